@@ -1,0 +1,34 @@
+"""The warning and the errors that are this library's own."""
+
+import importlib
+import inspect
+import os
+import warnings
+from typing import Any
+
+
+class UelcWarning(UserWarning):
+    """A result was produced, but on an assumption or a fallback worth knowing about."""
+
+
+class BackendError(RuntimeError):
+    """The requested backend cannot do the job; the message says what is missing."""
+
+
+def warn(message: str) -> None:
+    """Issue a `UelcWarning` that points at the caller's own line."""
+    package, frame, depth = os.path.dirname(__file__) + os.sep, inspect.currentframe(), 1
+    while frame is not None and frame.f_code.co_filename.startswith(package):
+        frame, depth = frame.f_back, depth + 1
+    warnings.warn(message, UelcWarning, stacklevel=depth)
+
+
+def need(module: str, purpose: str, package: str | None = None) -> Any:
+    """Import an optional dependency, or give the line that installs it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        package = package or module.partition(".")[0]
+        raise ImportError(
+            f"{purpose} needs {package} ({error}); run: pip install {package}"
+        ) from None

@@ -1,0 +1,216 @@
+"""The canonical form of a network, and how rows of links become one."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .names import Codes, Names
+
+# Each link is stored from both ends, under 32-bit indices.
+MAX_LINKS = 2**30 - 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class InputReport:
+    """What was done to the input to make it a simple undirected graph.
+
+    ``rows`` is the number of links plus ``self_loops``, ``repeats`` and ``reversed``.
+
+    Attributes
+    ----------
+    rows : int
+        Links as given.
+    self_loops : int
+        Rows that join a node to itself. They are dropped; the node is kept.
+    repeats : int
+        Rows that repeat another in the same direction. They are merged.
+    reversed : int
+        Links given in both directions. The two are merged.
+    notes : tuple of str
+        What a reader assumed or passed over, in words.
+    """
+
+    rows: int
+    self_loops: int = 0
+    repeats: int = 0
+    reversed: int = 0
+    notes: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        changes = {
+            "self-loops dropped": self.self_loops,
+            "repeated rows merged": self.repeats,
+            "reversed rows merged (direction is ignored)": self.reversed,
+        }
+        lines = [f"{what}: {count:,}" for what, count in changes.items() if count]
+        return "\n".join([*lines, *self.notes])
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Graph:
+    """A simple undirected network. Make one with `as_graph` or `read_graph`.
+
+    Nodes are sorted by name and links by their ends, so the order of the input rows has
+    no effect on any result.
+
+    Attributes
+    ----------
+    nodes : (n,) array
+        The node names, isolated nodes included.
+    pairs : (m, 2) array of int
+        Each link once, as positions in `nodes`, the smaller first.
+    weights : (m,) array of float, or None
+        The weight of each link, summed over its rows, if weights were asked for.
+    report : InputReport
+        What was dropped, merged or assumed.
+    """
+
+    nodes: Names
+    pairs: Codes
+    weights: NDArray[np.float64] | None
+    report: InputReport
+    _row_keys: NDArray[np.int64] = field(repr=False)
+    _device: int | None = None
+
+    def __post_init__(self) -> None:
+        for array in (self.nodes, self.pairs, self.weights):
+            if array is not None:
+                array.flags.writeable = False
+
+    @property
+    def n_nodes(self) -> int:
+        """The number of nodes, isolated ones included."""
+        return len(self.nodes)
+
+    @property
+    def n_links(self) -> int:
+        """The number of distinct links."""
+        return len(self.pairs)
+
+    @cached_property
+    def edges(self) -> Names:
+        """(m, 2): each link once, in the nodes' own names."""
+        return self.nodes[self.pairs]
+
+    @cached_property
+    def degrees(self) -> NDArray[np.int64]:
+        """(n,): the number of links at each node."""
+        degrees = np.zeros(self.n_nodes, np.int64)
+        np.add.at(degrees, self.pairs.ravel(), 1)
+        return degrees
+
+    @cached_property
+    def row_links(self) -> NDArray[np.int64]:
+        """For each input row its position in `edges`, or -1 for a self-loop."""
+        rows = self._row_keys
+        links = np.searchsorted(link_keys(self.pairs[:, 0], self.pairs[:, 1]), rows & ~1)
+        return np.where(rows < 0, -1, links)
+
+    def node_index(self, node: Hashable) -> int:
+        """The position of a node in `nodes`."""
+        if self.nodes.dtype != object and isinstance(node, int | np.integer):
+            found = np.flatnonzero(self.nodes == node)
+            position = int(found[0]) if len(found) else None
+        else:
+            position = self._positions.get(node)
+        if position is None:
+            raise ValueError(
+                f"the graph has no node {node!r}; its names look like {self.nodes[:3].tolist()}"
+            )
+        return position
+
+    def link_index(self, u: Hashable, v: Hashable) -> int:
+        """The position in `edges` of the link between two nodes."""
+        low, high = sorted((self.node_index(u), self.node_index(v)))
+        found = np.flatnonzero((self.pairs[:, 0] == low) & (self.pairs[:, 1] == high))
+        if not len(found):
+            raise ValueError(f"the graph has no link between {u!r} and {v!r}; see Graph.edges")
+        return int(found[0])
+
+    @cached_property
+    def _positions(self) -> dict[Hashable, int]:
+        return {name: position for position, name in enumerate(self.nodes.tolist())}
+
+    def __repr__(self) -> str:
+        weighted = "" if self.weights is None else ", weighted"
+        return f"<Graph: {self.n_nodes:,} nodes, {self.n_links:,} links{weighted}>"
+
+
+def link_keys(u: Codes, v: Codes) -> NDArray[np.int64]:
+    """One sortable integer a row: smaller end, larger end, and a last bit for direction."""
+    halves = np.empty((len(u), 2), "<i4")
+    np.minimum(u, v, out=halves[:, 1])
+    np.maximum(u, v, out=halves[:, 0])
+    halves[:, 0] <<= 1
+    halves[:, 0] |= u > v
+    return halves.view("<i8").ravel()
+
+
+def build_graph(
+    nodes: Names, u: Codes, v: Codes, weights: object = None, notes: Sequence[str] = ()
+) -> Graph:
+    """Make a `Graph` of rows whose ends are positions among canonically ordered names."""
+    if max(len(u), len(nodes)) > MAX_LINKS:
+        raise ValueError(f"a graph may have {MAX_LINKS:,} links or nodes at most")
+    row_keys = link_keys(u, v)
+    loops = u == v
+    n_loops = int(np.count_nonzero(loops))
+    if n_loops:
+        row_keys[loops] = -1
+    if n_loops == len(u):
+        cause = "holds only self-loops" if n_loops else "is empty"
+        raise ValueError(f"the graph {cause}: at least one link between two nodes is needed")
+
+    directed = _distinct(np.sort(row_keys)[n_loops:])
+    directed >>= 1
+    keys = _distinct(directed)
+    pairs = np.empty((len(keys), 2), np.int32)
+    np.right_shift(keys, 31, out=pairs[:, 0], casting="unsafe")
+    np.bitwise_and(keys, 2**31 - 1, out=pairs[:, 1], casting="unsafe")
+
+    summed = None
+    if weights is not None:
+        row_weights = checked_weights(weights, len(u), "row")[~loops]
+        # Smallest first, so that the rounding of a sum does not depend on the row order.
+        order = np.argsort(row_weights)
+        links = np.searchsorted(keys, row_keys[~loops] >> 1)
+        summed = checked_weights(np.bincount(links[order], row_weights[order]), len(keys), "link")
+    report = InputReport(
+        rows=len(u),
+        self_loops=n_loops,
+        repeats=len(u) - n_loops - len(directed),
+        reversed=len(directed) - len(keys),
+        notes=tuple(notes),
+    )
+    return Graph(nodes=nodes, pairs=pairs, weights=summed, report=report, _row_keys=row_keys)
+
+
+def checked_weights(weights: Any, count: int, unit: str) -> NDArray[np.float64]:
+    """Return a float copy of `count` weights, or say what is wrong with them."""
+    try:
+        if np.iscomplexobj(weights):
+            raise TypeError("they are complex")
+        values = np.array(weights, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"weights must be real numbers ({error})") from None
+    if values.shape != (count,):
+        raise ValueError(f"weight needs one value a {unit}, {count:,} in all, not {values.shape}")
+    bad = np.flatnonzero(~(np.isfinite(values) & (values >= 0)))
+    if len(bad):
+        raise ValueError(
+            f"weights must be finite and not negative, but {unit} {bad[0]} (from 0) has "
+            f"{values[bad[0]]}; correct it, or run without weights"
+        )
+    if not values.any():
+        raise ValueError("all weights are zero; run without weights")
+    return values
+
+
+def _distinct(ordered: NDArray[np.int64]) -> NDArray[np.int64]:
+    first = np.ones(len(ordered), dtype=bool)
+    np.not_equal(ordered[1:], ordered[:-1], out=first[1:])
+    return ordered if first.all() else ordered[first]

@@ -1,0 +1,93 @@
+"""Number nodes in an order that depends on their names alone, never on the row order."""
+
+import numbers
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Names = NDArray[Any]
+Codes = NDArray[np.int32]
+
+
+def number_integers(*columns: NDArray[Any]) -> tuple[Names, list[Codes]]:
+    """Return the distinct ids in order, and each column as positions among them."""
+    filled = [column for column in columns if len(column)]
+    if not filled:
+        return np.empty(0, np.int64), [np.empty(0, np.int32) for _ in columns]
+    low, high = min(int(c.min()) for c in filled), max(int(c.max()) for c in filled)
+    if low < 0 or high > 4 * sum(map(len, columns)):
+        # A table indexed by id would cost memory in proportion to the ids themselves.
+        ids, codes = np.unique(np.concatenate(filled), return_inverse=True)
+        bounds = np.cumsum([len(column) for column in columns])[:-1]
+        ids = ids.astype(np.int64) if high < 2**63 else ids
+        return ids, np.split(codes.astype(np.int32), bounds)
+    present = np.zeros(high + 1, dtype=bool)
+    for column in filled:
+        present[column] = True
+    ids = np.flatnonzero(present)
+    if len(ids) == high + 1 - low:
+        return ids, [np.subtract(c, low, dtype=np.int32, casting="unsafe") for c in columns]
+    position = np.cumsum(present, dtype=np.int32) - 1
+    return ids, [position[column] for column in columns]
+
+
+def number_objects(*columns: Sequence[Hashable]) -> tuple[Names, list[Codes]]:
+    """Like `number_integers`, for any hashable names."""
+    seen: dict[Hashable, int] = {}
+    try:
+        codes = [
+            np.fromiter((seen.setdefault(n, len(seen)) for n in column), np.int32, len(column))
+            for column in columns
+        ]
+    except TypeError as error:
+        raise TypeError(
+            f"node names must be hashable, such as numbers, strings or tuples ({error})"
+        ) from None
+    names, rank = sort_names(list(seen))
+    return names, [rank[column] for column in codes]
+
+
+def sort_names(distinct: Sequence[Hashable]) -> tuple[Names, Codes]:
+    """Return distinct names in canonical order, and the place that each has in it."""
+    plain: list[Any] = list(distinct)
+    kinds = set(map(type, plain))
+    if any(issubclass(kind, np.number | np.str_ | np.bool_) for kind in kinds):
+        plain = [name.item() if isinstance(name, np.generic) else name for name in plain]
+        kinds = set(map(type, plain))
+    if kinds <= {int} or kinds == {str}:
+        keys = plain
+    else:
+        if any(map(_is_missing, plain)):
+            raise ValueError("a node name is missing (NaN or None); drop or fill those rows")
+        keys = [_sort_key(name) for name in plain]
+    order = sorted(range(len(plain)), key=keys.__getitem__)
+    rank = np.empty(len(plain), np.int32)
+    rank[order] = np.arange(len(plain))
+    fits = kinds <= {int} and all(-(2**63) <= plain[i] < 2**63 for i in order[:1] + order[-1:])
+    return name_array((plain[i] for i in order), np.int64 if fits else object), rank
+
+
+def name_array(names: Iterable[Hashable], dtype: type = object) -> Names:
+    """A one-dimensional array of names; `np.array` would unpack tuples."""
+    return np.fromiter(names, dtype)
+
+
+def _is_missing(name: object) -> bool:
+    try:
+        return name is None or bool(name != name)
+    except TypeError:  # pandas.NA has no truth value
+        return True
+
+
+def _sort_key(name: object) -> tuple[Any, ...]:
+    if isinstance(name, numbers.Real):
+        return (0, name)
+    if isinstance(name, str):
+        return (1, name)
+    if isinstance(name, tuple):
+        return (2, [_sort_key(part) for part in name])
+    if isinstance(name, frozenset):
+        return (3, sorted(_sort_key(part) for part in name))
+    return (4, type(name).__qualname__, repr(name))
