@@ -1,0 +1,105 @@
+"""Choose where a job runs, and see it through when a GPU's memory runs out."""
+
+import os
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+from ..errors import BackendError, warn
+from .base import Backend
+from .cupy_backend import CupyBackend
+from .numpy_backend import NumpyBackend
+
+Result = TypeVar("Result")
+
+NAMES = ("auto", "numpy", "cupy")
+# Below these sizes, loading compiled kernels or starting CUDA takes longer than the job.
+THREADED_FROM_LINKS = 100_000
+GPU_FROM_LINKS = 1_000_000
+# The most that the portable primitives hold at once; `bench/portable.py` measures it.
+GPU_BYTES_PER_LINK = 400
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the user asked for."""
+
+    backend: str = "auto"
+    device: int | None = None
+    threads: int | None = None
+
+    @property
+    def name(self) -> str:
+        """The backend's name, with ``UELC_BACKEND`` standing in for "auto"."""
+        if self.backend != "auto":
+            return self.backend
+        name = os.environ.get("UELC_BACKEND", "").strip().lower() or "auto"
+        if name not in NAMES:
+            raise ValueError(f"UELC_BACKEND must be auto, numpy or cupy, not {name!r}")
+        return name
+
+
+def allowed_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def cpu_backend(n_links: int, threads: int | None) -> Backend:
+    if n_links < THREADED_FROM_LINKS:
+        return NumpyBackend()
+    try:
+        from .threaded import ThreadedBackend
+    except ImportError as error:
+        warn(f"Numba does not load ({error}), so this runs slowly; run: pip install -U numba")
+        return NumpyBackend()
+    return ThreadedBackend(threads or allowed_cores())
+
+
+def gpu_backend(request: Request, n_links: int, input_device: int | None) -> Backend | None:
+    """The GPU to use, or None for the CPU."""
+    device = input_device if request.device is None else request.device
+    if request.name == "cupy":
+        return CupyBackend(device)
+    if request.name == "numpy" or (device is None and n_links < GPU_FROM_LINKS):
+        return None
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return CupyBackend(device)
+    except BackendError as error:
+        if device is not None:
+            warn(f"running on the CPU, because {error}")
+        return None
+
+
+def run_guarded(
+    request: Request,
+    gpu: Backend,
+    needed_bytes: int,
+    on_gpu: Callable[[], Result] | None,
+    on_cpu: Callable[[], Result],
+) -> Result:
+    """Call `on_gpu`. If it is None or runs out of memory, fall back or say what is needed."""
+    if on_gpu is not None:
+        with gpu.active():
+            try:
+                return on_gpu()
+            except MemoryError:
+                pass  # leave this block first: its traceback still holds the device arrays
+    shortage = (
+        f"the GPU ran out of memory: this graph needs about {size_text(needed_bytes)}, "
+        f"and {size_text(gpu.free_bytes())} is free"
+    )
+    if request.name == "cupy":
+        raise BackendError(f"{shortage}; free some, or use the backend auto or numpy")
+    warn(f"{shortage}; finishing on the CPU")
+    return on_cpu()
+
+
+def size_text(n_bytes: float) -> str:
+    for unit, size in (("GB", 1e9), ("MB", 1e6)):
+        if n_bytes >= size:
+            return f"{n_bytes / size:,.1f} {unit}"
+    return f"{n_bytes / 1e3:,.1f} kB"

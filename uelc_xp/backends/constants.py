@@ -1,0 +1,27 @@
+"""Numbers that a portable primitive and its threaded twin must share."""
+
+# The walk's deviation is rescaled to this length and rounded to whole numbers at each step.
+# Sums of whole numbers are exact in any order, so nodes that are alike by symmetry keep
+# identical values, and rounding cannot seed a mode that the source does not excite.
+GRID = 2.0**44
+
+# A deviation under this share of the length of the piece's whole deviation is a tie.
+TIE_TOLERANCE = 1e-10
+
+# SplitMix64's increment and multipliers.
+GOLDEN, MIX_1, MIX_2 = 0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB
+
+# A move must gain this much for each unit of the mover's volume, so rounding decides none.
+LEAST_GAIN = 1e-7
+# A community is worth scoring for a node if it has this share of the best count of links.
+CONTENDER_SHARE = 1 / 3
+
+# A node draws its neighbours to this many of its communities, so a hub costs no more.
+MAX_VOTES = 8
+# Weights and evidence are summed in multiples of 1/FIXED_POINT, which is exact in any order.
+FIXED_POINT = 2.0**20
+
+
+def chebyshev_terms(edge: float) -> tuple[float, float]:
+    """The slope and shift that map eigenvalues from [-1, edge] to [-2, 2]."""
+    return 4 / (1 + edge), 2 * (1 - edge) / (1 + edge)

@@ -1,0 +1,50 @@
+"""NumPy and SciPy, through the portable primitives."""
+
+from typing import Any
+
+import array_api_compat.numpy
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+from .base import Backend
+from .level import Array, SparseMatrix
+
+
+class NumpyBackend(Backend):
+    name = "numpy"
+    xp = array_api_compat.numpy
+
+    def upload(self, array: NDArray[Any]) -> Array:
+        return array
+
+    def download(self, array: Array) -> NDArray[Any]:
+        return np.asarray(array)
+
+    def csr(
+        self, data: Array, indices: Array, indptr: Array, shape: tuple[int, int]
+    ) -> SparseMatrix:
+        return sp.csr_array((data, indices, indptr), shape=shape)
+
+    def stable_order(self, keys: Array) -> Array:
+        bits = len(keys).bit_length()
+        if len(keys) < 1000 or int(keys.max()) >> (63 - bits):
+            return np.argsort(keys, kind="stable")
+        # NumPy's plain sort is vectorised, and several times as fast as its stable argsort.
+        tagged = np.left_shift(keys, bits, dtype=np.int64)
+        tagged |= np.arange(len(keys))
+        tagged.sort()
+        tagged &= (1 << bits) - 1
+        return tagged
+
+    def second_eigenvector(self, matrix: SparseMatrix, start: Array, max_products: int) -> Array:
+        from scipy.sparse.linalg import ArpackError, eigsh
+
+        basis = min(40, len(start) - 1)
+        try:
+            values, vectors = eigsh(
+                matrix, 2, which="LA", v0=start, ncv=basis, maxiter=max_products // basis, tol=1e-11
+            )
+        except ArpackError:
+            return np.full_like(start, np.nan)
+        return vectors[:, np.argmin(values)]

@@ -1,0 +1,82 @@
+"""Score communities, and find each unit's best move between them."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ..blocks import Blocks, Model, Network, Sums
+from ..constants import CONTENDER_SHARE
+from ..level import Array
+from .tallies import row_best, tally
+
+if TYPE_CHECKING:
+    from ..base import Backend
+
+
+def block_scores(backend: Backend, sums: Sums, model: Model) -> Array:
+    """Twice the log-likelihood that a community's own rate of links gains on the background's."""
+    xp = backend.xp
+    volume = xp.maximum(sums.volume, 1e-100)
+    expected = volume * volume * (model.mixing / model.total)
+    inner = xp.maximum(sums.inner, expected)
+    score = inner * xp.log(inner / expected) - inner + expected
+    if model.bonus or model.charge:
+        score += (model.bonus * volume - model.charge * sums.nodes) * xp.log(model.total / volume)
+    return score
+
+
+def best_moves(
+    backend: Backend, network: Network, units: Array, blocks: Blocks, model: Model
+) -> tuple[Array, Array, Array]:
+    """For each listed unit: the best other label next to it, and two gains in score.
+
+    The first is from joining that label (-inf if there is none) and the second from
+    staying, both compared with being alone. A unit with no link to its own label has
+    nothing to stay for: that gain is -inf, unless it has links within itself.
+    """
+    xp, count = backend.xp, units.shape[0]
+    row, stubs = backend.expand(network.indptr[units], network.degrees[units])
+    weight = None if network.weight is None else network.weight[stubs]
+    near = tally(backend, row, blocks.label[network.indices[stubs]], weight, blocks.count)
+    own, unit = blocks.label[units], network.sums.at(units)
+    at_home = near.label == own[near.row]
+    home_links = backend.segment_sum(near.total * at_home, near.row, count)
+    most = xp.zeros(count, dtype=xp.float64)
+    backend.maximum_at(most, near.row, near.total)
+    enough = most * (CONTENDER_SHARE * (unit.inner == 0))
+    rivals = backend.where_true(~at_home & (near.total >= enough[near.row]))
+    row, label = near.row[rivals], near.label[rivals]
+
+    def gain(block: Sums, unit: Sums, links: Array, sign: float) -> Array:
+        inner = block.inner + sign * (unit.inner + 2 * links)
+        after = Sums(inner, block.volume + sign * unit.volume, block.nodes + sign * unit.nodes)
+        return block_scores(backend, after, model) - block_scores(backend, block, model)
+
+    alone = block_scores(backend, unit, model)
+    joined = gain(blocks.sums.at(label), unit.at(row), near.total[rivals], 1.0)
+    join, target = row_best(backend, row, joined, label, count)
+    stay = -gain(blocks.sums.at(own), unit, home_links, -1.0) - alone
+    return target, join - alone, xp.where(home_links + unit.inner > 0, stay, -float("inf"))
+
+
+def after_moves(
+    backend: Backend, network: Network, moved: Array, old: Array, new: Array, unsettled: Array
+) -> tuple[Array, Array]:
+    """The inner weight that each moved unit takes from its old label and brings to its new.
+
+    Its neighbours outside the new label are marked in `unsettled`.
+    """
+    xp, count = backend.xp, moved.shape[0]
+    row, stubs = backend.expand(network.indptr[moved], network.degrees[moved])
+    other = network.indices[stubs]
+    was, now = old[other], new[other]
+    # A link between two movers is met from both ends, and any other from one.
+    weight = 1.0 + xp.astype(was == now, xp.float64)
+    if network.weight is not None:
+        weight = weight * network.weight[stubs]
+    together = now == new[moved][row]
+    unsettled[other[backend.where_true(~together)]] = True
+    taken = backend.segment_sum(weight * (was == old[moved][row]), row, count)
+    brought = backend.segment_sum(weight * together, row, count)
+    within = network.sums.inner[moved]
+    return taken + within, brought + within

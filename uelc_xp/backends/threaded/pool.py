@@ -1,0 +1,82 @@
+"""Run kernels that release the GIL on a few plain threads.
+
+Numba's own `parallel=True` compiles several times as slowly, and its default threading
+layer is not safe to call from two threads or after a fork.
+"""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ..level import Array
+
+# Below this many stubs, handing work to another thread costs more than it saves.
+_WORTH_SHARING = 30_000
+# A task is kept short enough for Ctrl-C to be prompt.
+_LONGEST_TASK = 100_000_000
+
+
+class Pool:
+    def __init__(self, threads: int) -> None:
+        self.threads = threads
+        self._executor: ThreadPoolExecutor | None = None
+
+    def close(self) -> None:
+        if self._executor is not None:
+            self._executor.shutdown(cancel_futures=True)
+            self._executor = None
+
+    def run(self, tasks: Sequence[Callable[[], object]]) -> None:
+        """Do the tasks, in any order, the calling thread among the workers."""
+        waiting = list(reversed(tasks))
+
+        def work() -> None:
+            while True:
+                try:
+                    task = waiting.pop()
+                except IndexError:
+                    return
+                task()
+
+        n_helpers = min(self.threads, len(tasks)) - 1
+        if n_helpers < 1:
+            return work()
+        if self._executor is None:
+            self._executor = ThreadPoolExecutor(self.threads - 1, thread_name_prefix="uelc")
+        helpers = [self._executor.submit(work) for _ in range(n_helpers)]
+        try:
+            work()
+        finally:
+            waiting.clear()
+        for helper in helpers:
+            helper.result()
+
+    def shares(self, work_before: Array, per_thread: int) -> list[tuple[int, int]]:
+        """Cut items into ranges of about equal work, given the running total of the work."""
+        first, total = int(work_before[0]), int(work_before[-1] - work_before[0])
+        count = min(self.threads * per_thread, total // _WORTH_SHARING) if self.threads > 1 else 1
+        count = max(count, total // _LONGEST_TASK + 1)
+        targets = (first + np.arange(1, count) * total // count).astype(work_before.dtype)
+        bounds = [0, *np.searchsorted(work_before, targets).tolist(), len(work_before) - 1]
+        return [(low, high) for low, high in pairwise(bounds) if low < high]
+
+    def over(
+        self, work_before: Array, kernel: Callable[..., object], *args: Any, per_thread: int = 4
+    ) -> None:
+        """Call ``kernel(*args, low, high)`` on ranges that together cover all items."""
+        shares = self.shares(work_before, per_thread)
+        self.run([partial(kernel, *args, *share) for share in shares])
+
+    def split(
+        self, count: int, kernel: Callable[..., object], *args: Any, work_each: int = 1
+    ) -> None:
+        """Like `over`, for `count` items of equal work."""
+        parts = max(1, min(2 * self.threads, count * work_each // _WORTH_SHARING))
+        bounds = (
+            [count * part // parts for part in range(parts + 1)] if self.threads > 1 else [0, count]
+        )
+        self.run([partial(kernel, *args, *share) for share in pairwise(bounds)])
