@@ -1,0 +1,31 @@
+"""Overlapping communities in large networks, by a random walk on the links."""
+
+from .api import bipartition, link_communities, node_communities
+from .dynamics import spectral_gap, transition_matrix, walk
+from .errors import BackendError, UelcWarning
+from .examples import example
+from .graph import Graph, InputReport, as_graph, read_graph
+from .results import LinkCommunities, NodeCommunities, Tree, load
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "BackendError",
+    "Graph",
+    "InputReport",
+    "LinkCommunities",
+    "NodeCommunities",
+    "Tree",
+    "UelcWarning",
+    "__version__",
+    "as_graph",
+    "bipartition",
+    "example",
+    "link_communities",
+    "load",
+    "node_communities",
+    "read_graph",
+    "spectral_gap",
+    "transition_matrix",
+    "walk",
+]

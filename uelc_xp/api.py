@@ -1,0 +1,201 @@
+"""The public functions that find communities."""
+
+from collections.abc import Hashable
+from typing import Any, TypeAlias
+
+from .errors import warn
+from .graph import Graph, GraphLike, Weight, as_graph
+from .options import (
+    PAPER_STEPS,
+    BackendName,
+    Method,
+    Operator,
+    Seed,
+    Settings,
+    Steps,
+    checked_request,
+    checked_settings,
+)
+from .backends.choice import Request
+from .partition import jobs
+from .partition.cluster import checked_client
+from .progress import progress_bar
+from .results import LinkCommunities, NodeCommunities
+from .results.base import parameters_of
+
+Link: TypeAlias = tuple[Hashable, Hashable]
+
+
+def link_communities(
+    graph: GraphLike,
+    /,
+    *,
+    method: Method = "refined",
+    weight: Weight = None,
+    resolution: float = 1.0,
+    n_communities: int | None = None,
+    seed: Seed = 0,
+    steps: Steps | None = None,
+    operator: Operator = "factored",
+    backend: BackendName = "auto",
+    device: int | None = None,
+    threads: int | None = None,
+    executor: Any = None,
+    progress: bool = False,
+) -> LinkCommunities:
+    """Group the links of a network, so that a node can be in several communities.
+
+    Parameters
+    ----------
+    graph
+        Anything that `as_graph` takes.
+    method : "refined" or "paper"
+        Both bisect by a random walk on the links. "paper" stops by the published density
+        rule, often at once; "refined" splits further and fits a model to the pieces.
+    weight : bool, str or array, optional
+        Which weights to use, as in `as_graph`. By default there are none.
+    resolution : float
+        Above 1 gives smaller communities, and below 1 larger. Refined method only.
+    n_communities : int, optional
+        Return exactly this many. Refined method only.
+    seed : int, NumPy generator or None
+        The same graph and seed give the same result. None draws a seed.
+    steps : int or "spectral", optional
+        The length of each walk; "spectral" is ⌈1/λ₂⌉ for each piece, up to 10,000. By default
+        the paper's method takes 100, and the refined one a short accelerated walk.
+    operator : "factored" or "explicit"
+        "explicit" multiplies by Q itself: the same walk, in far more time and memory.
+    backend : "auto", "numpy" or "cupy"
+        "auto" follows ``UELC_BACKEND`` if that is set. Otherwise it takes a GPU that works,
+        if the graph has a million links or is on one already.
+    device : int, optional
+        The GPU's number.
+    threads : int, optional
+        The most cores to use. By default, all that the process is allowed.
+    executor : dask.distributed.Client, optional
+        Grow the subtrees on its workers. The result is the same.
+    progress : bool
+        Show a progress bar if the work takes over a second.
+
+    References
+    ----------
+    He, Liu, Zhang, Jin and Yang, "Discovering link communities in complex networks by
+    exploiting link dynamics", J. Stat. Mech. (2012) P10015.
+
+    Examples
+    --------
+    >>> from itertools import combinations
+    >>> links = [*combinations("abcdex", 2), *combinations("pqrstx", 2)]
+    >>> found = link_communities(links)
+    >>> ["".join(sorted(nodes)) for nodes in found.communities()]
+    ['abcdex', 'pqrstx']
+    >>> found.overlapping_nodes
+    {'x'}
+    """
+    settings = checked_settings(method, seed, steps, operator, resolution, n_communities)
+    request = checked_request(backend, device, threads)
+    return LinkCommunities._of(*_find(graph, weight, settings, False, request, executor, progress))
+
+
+def node_communities(
+    graph: GraphLike,
+    /,
+    *,
+    method: Method = "refined",
+    weight: Weight = None,
+    resolution: float = 1.0,
+    n_communities: int | None = None,
+    seed: Seed = 0,
+    steps: Steps | None = None,
+    operator: Operator = "factored",
+    backend: BackendName = "auto",
+    device: int | None = None,
+    threads: int | None = None,
+    executor: Any = None,
+    progress: bool = False,
+) -> NodeCommunities:
+    """Divide the nodes into disjoint communities; an isolated node is one of its own.
+
+    The options are those of `link_communities`, and "paper" is the paper's section 4.
+
+    Examples
+    --------
+    >>> from itertools import combinations
+    >>> links = [*combinations("abcd", 2), *combinations("wxyz", 2), ("d", "w")]
+    >>> node_communities(links).labels.tolist()
+    [0, 0, 0, 0, 1, 1, 1, 1]
+    """
+    settings = checked_settings(method, seed, steps, operator, resolution, n_communities)
+    request = checked_request(backend, device, threads)
+    return NodeCommunities._of(*_find(graph, weight, settings, True, request, executor, progress))
+
+
+def bipartition(
+    graph: GraphLike,
+    /,
+    *,
+    source: Link | None = None,
+    steps: Steps = PAPER_STEPS,
+    weight: Weight = None,
+    seed: Seed = 0,
+    operator: Operator = "factored",
+    backend: BackendName = "auto",
+    device: int | None = None,
+    threads: int | None = None,
+) -> LinkCommunities:
+    """Split the links once, with no stop rule: those where α^l is above 1/m, and the rest.
+
+    The walk starts on the link `source`, or on one drawn with `seed`. If no link is above
+    1/m, there is one community. The other options are those of `link_communities`.
+
+    Examples
+    --------
+    >>> from uelc_xp import example
+    >>> sorted(bipartition(example("karate"), source=(1, 2)).overlapping_nodes)
+    [3, 9, 14, 20, 31, 32]
+    """
+    settings = checked_settings("paper", seed, steps, operator)
+    request = checked_request(backend, device, threads)
+    graph = as_graph(graph, weight=weight)
+    link = None if source is None else source_link(graph, source)
+    outcome = jobs.bisect(graph, link, settings, request)
+    parameters = {**parameters_of(settings), "method": "bipartition", "source_link": link}
+    return LinkCommunities._of(graph, outcome, parameters)
+
+
+def source_link(graph: Graph, source: Any) -> int:
+    if isinstance(source, str | bytes) or not hasattr(source, "__len__") or len(source) != 2:
+        raise ValueError(f"source must be a link, as a pair of node names, not {source!r}")
+    try:
+        return graph.link_index(*source)
+    except ValueError as error:
+        raise ValueError(f"unknown source: {error}") from None
+
+
+def _find(
+    data: GraphLike,
+    weight: Weight,
+    settings: Settings,
+    by_node: bool,
+    request: Request,
+    executor: Any,
+    progress: bool,
+) -> tuple[Graph, jobs.Outcome, dict[str, Any]]:
+    client = None if executor is None else checked_client(executor)
+    graph = as_graph(data, weight=weight)
+    with progress_bar(progress) as report:
+        outcome = jobs.find(graph, settings, by_node, request, client, report)
+    if settings.method == "paper" and _stopped_at_once(outcome):
+        warn(
+            "the paper's density rule refused the first split, as it does on most graphs; "
+            'the default method, "refined", does not have that fault'
+        )
+    return graph, outcome, parameters_of(settings)
+
+
+def _stopped_at_once(outcome: jobs.Outcome) -> bool:
+    """Whether one leaf at the top of the tree holds nearly the whole graph."""
+    top = outcome.depth[outcome.leaf] <= 1
+    return len(outcome.parent) == 1 or bool(
+        outcome.n_links[outcome.leaf[top]].max(initial=0) > 0.9 * outcome.n_links[0]
+    )

@@ -1,0 +1,78 @@
+"""The refined method's rule: go on bisecting by the walk until a piece is tiny."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from ..backends import Array, Backend, Level
+from ..options import Settings
+from ..walks.chance import random_start
+from .growth import Frontier, Growth, keep_pieces, split_components
+from .paper import PaperRule
+
+# A piece is a leaf once it holds no more than this many nodes, each counted by the share
+# of its links that are in the piece.
+LEAF_NODES = int(os.environ.get("LEAF", 4))
+# The walk damps the modes of D⁻¹A below this eigenvalue, and tells apart those above it.
+EDGE = float(os.environ.get("EDGE", 0.6))
+# Small splits are soon mended by moves, large ones are not: a piece gets `_MORE_STEPS` for
+# each of the graph's first `_HALVINGS` halvings that it is larger than.
+FEWEST_STEPS, _MORE_STEPS, _HALVINGS = (
+    int(os.environ.get("P", 5)),
+    int(os.environ.get("PS", 3)),
+    int(os.environ.get("H", 7)),
+)
+_WHOLE_NODE = 2**30
+
+
+@dataclass(frozen=True)
+class DeepRule:
+    seed: int
+    n_links: int  # of the whole graph
+    link_worth: Array  # int32, per node: the part of the node that each of its links is
+    plain_walk: PaperRule | None  # in place of the accelerated one, if steps were asked for
+    by_node: bool = False
+
+    def __call__(self, growth: Growth, frontier: Frontier) -> Frontier:
+        backend, xp = growth.backend, growth.backend.xp
+        chosen = backend.effective_nodes(frontier.level, self.link_worth) > LEAF_NODES * _WHOLE_NODE
+        chosen = chosen & (frontier.ids >= 0)
+        if self.plain_walk is None:
+            halves = self._halves(backend, frontier.level, chosen)
+        elif (large := keep_pieces(backend, frontier, chosen).level).n_pieces:
+            halves = self.plain_walk.halves(backend, large)
+        else:
+            halves = large
+
+        picked = backend.where_true(chosen)
+        count, links = picked.shape[0], halves.piece_links
+        split = xp.minimum(links[:count], links[count:]) > 0
+        chosen[picked] = split
+        growth.close(frontier, ~chosen)
+        parents = xp.concat([frontier.ids[picked]] * 2)
+        frontier = Frontier(halves, growth.add(halves, parents, xp.concat([split] * 2)))
+        # A single walker never leaves its component.
+        return frontier if self.plain_walk is None else split_components(growth, frontier)
+
+    def _halves(self, backend: Backend, level: Level, chosen: Array) -> Level:
+        xp = backend.xp
+        bounds = self.n_links >> xp.arange(_HALVINGS, 0, -1, dtype=xp.int32)
+        steps = FEWEST_STEPS + _MORE_STEPS * xp.searchsorted(bounds, level.piece_links)
+        values = slow_mode(backend, level, xp.astype(steps, xp.int32) * chosen, self.seed)
+        side = backend.link_sides(level, values, xp.zeros(level.n_pieces, dtype=xp.float32))
+        return backend.divide(level, side, chosen)
+
+    def moved(self, move: Callable[[Array], Array]) -> "DeepRule":
+        return replace(self, link_worth=move(self.link_worth))
+
+
+def deep_rule(whole: Level, settings: Settings) -> DeepRule:
+    plain = None
+    if settings.steps is not None:
+        plain = PaperRule(False, settings.seed, settings.steps, settings.operator == "explicit")
+    return DeepRule(settings.seed, whole.n_stubs // 2, _WHOLE_NODE // whole.degrees, plain)
+
+
+def slow_mode(backend: Backend, level: Level, steps: Array, seed: int) -> Array:
+    """What is left of a random start on each piece after an accelerated walk."""
+    return backend.smooth(level, random_start(backend, level, seed), steps, EDGE)

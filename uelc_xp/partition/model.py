@@ -1,0 +1,66 @@
+"""The model behind the refined method: communities of their own density over a background."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from ..backends import Backend, Level
+from ..backends.blocks import Blocks, Model, Network, Sums
+from ..backends.constants import FIXED_POINT
+
+_MOST_MIXING = 0.95
+
+
+class Prior(NamedTuple):
+    """What leans the score towards smaller or larger communities; see `Model`."""
+
+    bonus: float = 0.0
+    charge: float = 0.0
+
+
+@dataclass(frozen=True)
+class Search:
+    """What stays fixed while partitions of the nodes are tried."""
+
+    backend: Backend
+    whole: Level
+    network: Network
+    total: float
+    seed: int
+
+
+def prepare(backend: Backend, whole: Level, seed: int) -> Search:
+    """Weights become counts of links: their mean is 1, and their sums are exact."""
+    xp, weight = backend.xp, None
+    if whole.weight is not None:
+        weight = xp.astype(whole.weight, xp.float64)
+        scale = _rounded(whole.n_stubs / float(xp.sum(weight)), 6)
+        weight = xp.maximum(xp.round(weight * (scale * FIXED_POINT)), 1.0) / FIXED_POINT
+        whole = replace(whole, weight=xp.astype(weight, xp.float32))
+        weight = xp.astype(whole.weight, xp.float64)
+    volume = backend.strengths(whole)
+    sums = Sums(xp.zeros_like(volume), volume, xp.ones_like(volume))
+    network = Network(whole.indptr, whole.indices, weight, sums)
+    return Search(backend, whole, network, float(xp.sum(volume)), seed)
+
+
+def fitted(search: Search, prior: Prior, sums: Sums) -> Model:
+    """The background's rate is the stubs between communities, over a random graph's share."""
+    xp, total = search.backend.xp, search.total
+    within, squares = search.backend.download(
+        xp.stack([xp.sum(sums.inner), xp.sum(sums.volume**2)])
+    )
+    mixing = (total - within + 1) / (total - squares / total + 1)
+    return Model(total, _rounded(min(mixing, _MOST_MIXING), 3), *prior)
+
+
+def evidence(search: Search, prior: Prior, blocks: Blocks) -> float:
+    """A partition's whole score at its own best background. One community scores 0."""
+    backend, model = search.backend, fitted(search, prior, blocks.sums)
+    gained = float(backend.xp.sum(backend.block_scores(blocks.sums, model)))
+    return round(gained / search.total + math.log(model.mixing) - model.mixing + 1, 9)
+
+
+def _rounded(value: float, digits: int) -> float:
+    """Few digits, so that the order of a sum on a GPU does not show."""
+    return float(f"{value:.{digits}g}")

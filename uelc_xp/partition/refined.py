@@ -1,0 +1,42 @@
+"""The refined method, from the tree of splits to labels."""
+
+from ..backends import Array
+from ..options import Settings
+from .count import counted_partition
+from .cover import label_links, overlap, single_memberships
+from .cut import node_tree
+from .model import prepare
+from .problem import Problem
+from .scale import best_partition
+
+
+def refine(
+    problem: Problem,
+    parent: Array,
+    depth: Array,
+    leaf: Array,
+    settings: Settings,
+    by_node: bool,
+    isolated: int,
+) -> tuple[Array, Array | None]:
+    """A label for each node; or for each link, with the links that are bridges.
+
+    `isolated` nodes are not in the problem, but count towards the communities asked for.
+    """
+    backend, wanted = problem.backend, settings.n_communities
+    search = prepare(backend, problem.level, settings.seed)
+    tree = node_tree(search, parent, depth, leaf)
+    if wanted is None:
+        blocks = best_partition(search, tree, settings.resolution)
+    else:
+        blocks = counted_partition(search, tree, wanted, isolated)
+    if by_node:
+        return blocks.label, None
+
+    label, bridges = label_links(search, problem.pairs, *overlap(search, blocks))
+    if wanted is not None and not bool(backend.xp.all(backend.segment_count(label, wanted) > 0)):
+        # The overlaps swallowed a community, and the count comes first.
+        label, bridges = label_links(
+            search, problem.pairs, single_memberships(search, blocks), blocks.sums.volume
+        )
+    return label, bridges

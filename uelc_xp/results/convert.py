@@ -1,0 +1,42 @@
+"""Results as the objects of other libraries."""
+
+import contextlib
+import io
+from collections.abc import Mapping
+from typing import Any
+
+from ..errors import need
+from ..graph import Graph
+from .base import Communities
+
+Attributes = Mapping[str, list[Any]]
+
+
+def to_networkx(graph: Graph, on_nodes: Attributes, on_links: Attributes) -> Any:
+    network = need("networkx", "to_networkx()").Graph()
+    if graph.weights is not None:
+        on_links = {**on_links, "weight": graph.weights.tolist()}
+
+    def row(columns: Attributes, number: int) -> dict[str, Any]:
+        return {name: values[number] for name, values in columns.items()}
+
+    network.add_nodes_from((node, row(on_nodes, i)) for i, node in enumerate(graph.nodes.tolist()))
+    network.add_edges_from(
+        (u, v, row(on_links, i)) for i, (u, v) in enumerate(graph.edges.tolist())
+    )
+    return network
+
+
+def to_cdlib(
+    found: Communities, groups: list[list[Any]], overlap: bool, kind: str = "NodeClustering"
+) -> Any:
+    with contextlib.redirect_stdout(io.StringIO()):  # cdlib lists its missing extras on import
+        cdlib = need("cdlib", "to_cdlib()")
+    network = to_networkx(found.graph, {}, {})
+    # Filled in afterwards: the constructor rewrites names that start with a backslash.
+    clustering = getattr(cdlib, kind)([], network, "UELC", dict(found.parameters), overlap)
+    clustering.communities = sorted(groups, key=len, reverse=True)
+    covered = {member for group in groups for member in group}
+    size = found.graph.n_nodes if kind == "NodeClustering" else found.graph.n_links
+    clustering.node_coverage = len(covered) / size
+    return clustering

@@ -1,0 +1,188 @@
+"""Communities of links, and the overlapping communities of nodes that follow from them."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal, Self
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+from ..errors import need
+from ..graph import Graph
+from ..options import one_of
+from ..partition.jobs import Outcome
+from . import convert
+from .base import Communities, largest_first, tree_of, with_singletons
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class LinkCommunities(Communities):
+    """What `link_communities` and `bipartition` return.
+
+    Attributes
+    ----------
+    graph : Graph
+    labels : (m,) array of int
+        The community of each link of `edges`, from 0, the one with most links first.
+    bridges : (m,) array of bool
+        The links that run between communities. A bridge has a label, but makes no node a
+        member. The paper's method marks none.
+    tree : Tree
+    backend : str
+        What really ran: "numpy" or "cupy".
+    parameters : dict
+        The options that the result depends on.
+    """
+
+    bridges: NDArray[np.bool_]
+
+    _by_node = False
+
+    @classmethod
+    def _of(cls, graph: Graph, outcome: Outcome, parameters: dict[str, Any]) -> Self:
+        return cls(
+            graph=graph,
+            labels=largest_first(outcome.label),
+            bridges=np.zeros(graph.n_links, bool) if outcome.bridges is None else outcome.bridges,
+            tree=tree_of(outcome, outcome.leaf),
+            backend=outcome.backend,
+            parameters=parameters,
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"<LinkCommunities: {self.n_communities:,} in {self.graph.n_links:,} links, "
+            f"{np.count_nonzero(self._counts > 1):,} of {self.graph.n_nodes:,} nodes overlap; "
+            f"{self.parameters['method']} on {self.backend}>"
+        )
+
+    @property
+    def edges(self) -> NDArray[Any]:
+        """(m, 2): each link once, in the nodes' own names."""
+        return self.graph.edges
+
+    @cached_property
+    def row_labels(self) -> NDArray[np.int64]:
+        """The community of each row of the input, in its order; -1 for a self-loop."""
+        links = self.graph.row_links
+        return np.where(links < 0, -1, self.labels[links])
+
+    @cached_property
+    def memberships(self) -> sp.csr_array:
+        """Sparse, nodes by communities: the share of a node's links in each, bridges included."""
+        shares = self._link_counts(slice(None)).astype(np.float64)
+        shares.data /= np.repeat(self.graph.degrees, np.diff(shares.indptr))
+        return shares
+
+    @cached_property
+    def cover(self) -> sp.csr_array:
+        """Like `memberships`, with only the communities that each node belongs to."""
+        if not self.bridges.any():
+            return self.memberships
+        return sp.csr_array(self.memberships.multiply(self._belongs))
+
+    def communities(self, *, every_link: bool = False) -> list[set[Hashable]]:
+        """The nodes of each community; entry c is community c.
+
+        With ``every_link=True`` bridges count too: a node is wherever it has a link.
+        """
+        columns = (self.memberships if every_link else self._belongs).tocsc()
+        return self._sets(columns.indices, columns.indptr)
+
+    @property
+    def overlapping_nodes(self) -> set[Hashable]:
+        """The nodes that are in more than one of `communities`."""
+        return set(self.nodes[self._counts > 1].tolist())
+
+    def communities_of(self, node: Hashable, /) -> dict[int, float]:
+        """A node's communities, each with the share of its links there, the largest first."""
+        cover, row = self.cover, self.graph.node_index(node)
+        entries = slice(*cover.indptr[row : row + 2])
+        pairs = zip(cover.indices[entries].tolist(), cover.data[entries].tolist(), strict=True)
+        return dict(sorted(pairs, key=lambda pair: (-pair[1], pair[0])))
+
+    @cached_property
+    def node_labels(self) -> NDArray[np.int64]:
+        """(n,): each node's main community, where its share is largest; -1 if it is isolated."""
+        node, community, _ = self._node_rows()
+        labels = np.full(self.graph.n_nodes, -1)
+        first = np.flatnonzero(np.diff(node, prepend=-1))
+        labels[node[first]] = community[first]
+        return labels
+
+    def partition(self) -> list[set[Hashable]]:
+        """Disjoint sets of all nodes, by `node_labels`; each isolated node is a set."""
+        return [nodes for nodes in self._groups(with_singletons(self.node_labels)) if nodes]
+
+    def to_frame(self, table: Literal["links", "nodes"] = "links") -> Any:
+        """A pandas table.
+
+        "links" has source, target, community and bridge (and weight, if there are weights).
+        "nodes" has node, community and share for each membership; an isolated node has
+        community -1.
+        """
+        links = one_of("table", table, ("links", "nodes")) == "links"
+        columns = self._link_table() if links else self._node_table()
+        return need("pandas", "to_frame()").DataFrame(columns)
+
+    def to_networkx(self) -> Any:
+        """A NetworkX graph.
+
+        Links have ``community`` and ``bridge``; nodes have ``community``, the main one, and
+        ``communities``, a list.
+        """
+        on_nodes = {"community": self.node_labels.tolist(), "communities": self._node_lists()}
+        on_links = {"community": self.labels.tolist(), "bridge": self.bridges.tolist()}
+        return convert.to_networkx(self.graph, on_nodes, on_links)
+
+    def to_cdlib(self, kind: Literal["nodes", "links"] = "nodes") -> Any:
+        """cdlib's ``NodeClustering`` of `communities`, or its ``EdgeClustering`` of the links.
+
+        cdlib sorts communities by size, so a position there need not be a label here.
+        """
+        if one_of("kind", kind, ("nodes", "links")) == "nodes":
+            return convert.to_cdlib(self, [list(nodes) for nodes in self.communities()], True)
+        groups: list[list[Any]] = [[] for _ in range(self.n_communities)]
+        for label, (u, v) in zip(self.labels.tolist(), self.edges.tolist(), strict=True):
+            groups[label].append((u, v))
+        return convert.to_cdlib(self, groups, False, "EdgeClustering")
+
+    def _link_counts(self, links: Any) -> sp.csr_array:
+        pairs, labels = self.graph.pairs[links], self.labels[links].astype(np.int32)
+        entries = np.ones(pairs.size, np.int32), (pairs.ravel(), np.repeat(labels, 2))
+        return sp.csr_array(entries, shape=(self.graph.n_nodes, self.n_communities))
+
+    @cached_property
+    def _belongs(self) -> sp.csr_array:
+        return self._link_counts(~self.bridges).astype(bool)
+
+    @property
+    def _counts(self) -> NDArray[Any]:
+        return np.diff(self._belongs.indptr)
+
+    def _node_rows(self) -> tuple[NDArray[Any], NDArray[Any], NDArray[np.float64]]:
+        """Each membership's node, community and share, a node's largest share first."""
+        node = np.repeat(np.arange(self.graph.n_nodes), np.diff(self.cover.indptr))
+        order = np.lexsort((self.cover.indices, -self.cover.data, node))
+        return node, self.cover.indices[order].astype(np.int64), self.cover.data[order]
+
+    def _node_lists(self) -> list[list[int]]:
+        community, starts = self._node_rows()[1].tolist(), self.cover.indptr.tolist()
+        return [community[starts[row] : starts[row + 1]] for row in range(self.graph.n_nodes)]
+
+    def _link_table(self) -> dict[str, NDArray[Any]]:
+        table = {"source": self.edges[:, 0], "target": self.edges[:, 1], "community": self.labels}
+        weights = {} if self.graph.weights is None else {"weight": self.graph.weights}
+        return {**table, "bridge": self.bridges, **weights}
+
+    def _node_table(self) -> dict[str, NDArray[Any]]:
+        node, community, share = self._node_rows()
+        alone = np.flatnonzero(self._counts == 0)
+        places = np.searchsorted(node, alone)
+        return {
+            "node": self.nodes[np.insert(node, places, alone)],
+            "community": np.insert(community, places, -1),
+            "share": np.insert(share, places, 0.0),
+        }

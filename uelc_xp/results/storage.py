@@ -1,0 +1,148 @@
+"""Saved results: a zip of NumPy arrays and one JSON header. `docs/formats.md` has the layout."""
+
+import datetime
+import json
+import os
+import zipfile
+import zlib
+from collections.abc import Hashable
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..atomic import replacing
+from ..graph import Graph, InputReport
+from ..graph.names import name_array
+from .base import Communities
+from .links import LinkCommunities
+from .nodes import NodeCommunities
+from .tree import Tree
+
+FORMAT, VERSION = "uelc-xp result", 1
+_HEADER = "header.json"
+_TREE = ("parent", "depth", "n_links", "n_nodes", "leaf")
+
+
+def save(found: Communities, path: str | os.PathLike[str]) -> None:
+    graph = found.graph
+    header = {
+        "format": FORMAT,
+        "version": VERSION,
+        "kind": "links" if isinstance(found, LinkCommunities) else "nodes",
+        "backend": found.backend,
+        "parameters": found.parameters,
+        "report": asdict(graph.report),
+    }
+    arrays = {"pairs": graph.pairs, "rows": graph._row_keys, "labels": found.labels}
+    arrays |= {f"tree_{name}": getattr(found.tree, name) for name in _TREE}
+    if isinstance(found, LinkCommunities):
+        arrays["bridges"] = found.bridges
+    if graph.weights is not None:
+        arrays["weights"] = graph.weights
+    if graph.nodes.dtype == object:
+        header["nodes"] = [_encoded(name) for name in graph.nodes.tolist()]
+    else:
+        arrays["nodes"] = graph.nodes
+    with (
+        replacing(path) as stream,
+        zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+    ):
+        with archive.open(_HEADER, "w", force_zip64=True) as member:
+            member.write(json.dumps(header).encode())
+        for name, array in arrays.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                np.lib.format.write_array(member, array, allow_pickle=False)
+
+
+def load(path: str | os.PathLike[str], /) -> LinkCommunities | NodeCommunities:
+    """Open a result that was written by its ``save``. Nothing in the file is executed."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            header = json.loads(archive.read(_HEADER))
+            if header["format"] != FORMAT:
+                raise ValueError("it is of another format")
+            if header["version"] <= VERSION:
+                return _result(header, _arrays(archive))
+    except (zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError) as error:
+        raise ValueError(
+            f"{path} is not a result written by save(), or is damaged ({error}); "
+            "to read a network, use read_graph"
+        ) from None
+    raise ValueError(
+        f"{path} has format version {header['version']}, and this uelc-xp reads up to "
+        f"{VERSION}; upgrade uelc-xp"
+    )
+
+
+def _arrays(archive: zipfile.ZipFile) -> dict[str, NDArray[Any]]:
+    from ..graph.formats.arrays import read_member
+
+    members = [name for name in archive.namelist() if name.endswith(".npy")]
+    return {name.removesuffix(".npy"): read_member(archive, name) for name in members}
+
+
+def _result(header: Any, arrays: dict[str, NDArray[Any]]) -> LinkCommunities | NodeCommunities:
+    graph = Graph(
+        nodes=arrays["nodes"] if "nodes" in arrays else name_array(map(_decoded, header["nodes"])),
+        pairs=arrays["pairs"],
+        weights=arrays.get("weights"),
+        report=InputReport(**{**header["report"], "notes": tuple(header["report"]["notes"])}),
+        _row_keys=arrays["rows"],
+    )
+    tree, labels = Tree(**{name: arrays[f"tree_{name}"] for name in _TREE}), arrays["labels"]
+    of_links = header["kind"] == "links"
+    of_nodes = not of_links and header["parameters"]["method"] == "paper"
+    _check(graph.pairs, (graph.n_links, 2), 0, graph.n_nodes)
+    _check(labels, (graph.n_links if of_links else graph.n_nodes,), 0, len(labels))
+    _check(tree.leaf, (graph.n_nodes if of_nodes else graph.n_links,), -of_nodes, len(tree))
+    _check(np.arange(len(tree))[1:] - tree.parent[1:], (len(tree) - 1,), 1, len(tree))
+    if tree.parent[0] != -1 or (tree.parent[1:] < 0).any():
+        raise ValueError("its tree has no single root")
+    labels.flags.writeable = False
+    common = {"graph": graph, "labels": labels, "tree": tree, "backend": header["backend"]}
+    if of_links:
+        return LinkCommunities(**common, parameters=header["parameters"], bridges=arrays["bridges"])
+    return NodeCommunities(**common, parameters=header["parameters"])
+
+
+def _check(array: NDArray[Any], shape: tuple[int, ...], low: int, high: int) -> None:
+    """Compiled kernels do not check their indices, so a file's must be checked here."""
+    if array.shape != shape or array.dtype.kind != "i" or ((array < low) | (array >= high)).any():
+        raise ValueError("its arrays do not fit together")
+
+
+_TIMES = {"datetime": datetime.datetime, "date": datetime.date}
+
+
+def _encoded(name: Any) -> Any:
+    if isinstance(name, np.generic):
+        name = name.item()
+    if name is None or isinstance(name, str | int | float):
+        return name
+    if isinstance(name, tuple):
+        return [_encoded(part) for part in name]
+    if isinstance(name, frozenset):
+        return {"set": [_encoded(part) for part in name]}
+    if isinstance(name, bytes):
+        return {"bytes": name.hex()}
+    for tag, kind in _TIMES.items():
+        if isinstance(name, kind):
+            return {tag: name.isoformat()}
+    raise TypeError(
+        f"cannot save a node name of type {type(name).__name__}; rename the nodes to numbers, "
+        "strings, bytes, dates, or tuples or frozensets of those"
+    )
+
+
+def _decoded(name: Any) -> Hashable:
+    if isinstance(name, list):
+        return tuple(map(_decoded, name))
+    if not isinstance(name, dict):
+        plain: Hashable = name
+        return plain
+    ((tag, value),) = name.items()
+    if tag == "set":
+        return frozenset(map(_decoded, value))
+    return bytes.fromhex(value) if tag == "bytes" else _TIMES[tag].fromisoformat(value)
