@@ -1,5 +1,6 @@
 """Turn the objects that people hold a network in into a `Graph`."""
 
+import io
 import os
 import sys
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -10,17 +11,27 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike, NDArray
 
-from .core import Graph, build_graph, checked_weights
+from .columns import Column, checked_columns
+from .core import DIRECTED_NOTE, Graph, build_graph, checked_weights
 from .formats import read_graph
-from .names import number_integers, number_objects
+from .matrices import from_matrix
+from .names import number_arrays, number_objects
+from .tables import from_table
 
 GraphLike: TypeAlias = Any
 Weight: TypeAlias = bool | str | ArrayLike | None
 
-DIRECTED_NOTE = "the input is directed; directions are ignored"
+_TABLES = (
+    ("pandas", "DataFrame"),
+    ("polars", "DataFrame"),
+    ("pyarrow", "Table"),
+    ("pyarrow", "RecordBatch"),
+)
 
 
-def as_graph(data: GraphLike, /, *, weight: Weight = None) -> Graph:
+def as_graph(
+    data: GraphLike, /, *, weight: Weight = None, columns: Sequence[Column] | None = None
+) -> Graph:
     """Return the `Graph` that every function of this library works on.
 
     Self-loops are dropped, repeated links merged and directions ignored;
@@ -30,13 +41,17 @@ def as_graph(data: GraphLike, /, *, weight: Weight = None) -> Graph:
     ----------
     data
         A `Graph`, a path, an (m, 2) array, an iterable of pairs, a square sparse
-        adjacency matrix, or a NetworkX graph. Arrays and matrices may be CuPy's.
+        adjacency matrix, a pandas, Polars or Arrow table, or a NetworkX or igraph graph.
+        Arrays and matrices may be CuPy's.
     weight : bool, str or array, optional
         ``True`` takes the input's own weights: a matrix's values, the attribute
         ``"weight"``, or a third column. A string names the attribute or column. An array
         gives one weight for each input row (for a `Graph`, each of its links). By default
         weights are ignored, though a `Graph` keeps those it was made with; ``False``
         drops them.
+    columns : pair of str or int, optional
+        The source and target columns of a table or file, by name or by position from 0. By
+        default those that are named like it, or else the first two.
 
     Examples
     --------
@@ -48,17 +63,27 @@ def as_graph(data: GraphLike, /, *, weight: Weight = None) -> Graph:
     """
     if isinstance(weight, np.bool_):
         weight = bool(weight)
+    is_table = any(_is_instance(data, *kind) for kind in _TABLES)
+    is_file = isinstance(data, str | os.PathLike | io.IOBase)
+    if checked_columns(columns) is not None and not (is_table or is_file):
+        raise ValueError("columns applies to tables and files only")
     if isinstance(data, Graph):
         return _reweighted(data, _on_host(weight))
     weight = None if weight is False else _on_host(weight)
-    if isinstance(data, str | os.PathLike):
-        if weight is None or isinstance(weight, bool | str):
-            return read_graph(data, weight=weight)
+    if is_table:
+        return from_table(data, weight, columns)
+    if is_file:
+        if weight is None or isinstance(weight, int | str):
+            return read_graph(data, weight=weight, columns=columns)
         raise ValueError("for a file, weight must be True or the name of a column")
     if (device := _device_of(data)) is not None:
         return replace(as_graph(data.get(), weight=weight), _device=device)
     if sp.issparse(data):
-        return _from_matrix(data, weight)
+        if weight is not None and weight is not True:
+            raise ValueError("a matrix's weights are its values: pass weight=True")
+        return from_matrix(data, weight is True)
+    if _is_instance(data, "igraph", "Graph"):
+        return _from_igraph(data, weight)
     if _is_instance(data, "networkx", "Graph"):
         return _from_networkx(data, weight)
     if hasattr(data, "__array__"):
@@ -119,33 +144,8 @@ def _from_array(rows: NDArray[Any], weight: Weight) -> Graph:
     if not rows.size:
         return _from_rows([], None)
     _check_width(rows.shape[1] if rows.ndim == 2 else 0, weight, f"an array of shape {rows.shape}")
-    return from_columns(rows[:, 0], rows[:, 1], rows[:, 2] if weight is True else weight)
-
-
-def from_columns(source: NDArray[Any], target: NDArray[Any], weights: object) -> Graph:
-    """Make a graph of two arrays of names."""
-    source, target = _whole_numbers(source), _whole_numbers(target)
-    if source.dtype.kind in "iu" and source.dtype.kind == target.dtype.kind:
-        nodes, (u, v) = number_integers(source, target)
-    else:
-        nodes, (u, v) = number_objects(source.tolist(), target.tolist())
-    return build_graph(nodes, u, v, weights)
-
-
-def _whole_numbers(names: NDArray[Any]) -> NDArray[Any]:
-    """Integer ids that arrive as floats, as from `np.loadtxt`, become integers again."""
-    if names.dtype.kind != "f" or not len(names):
-        return names
-    if len(bad := np.flatnonzero(~np.isfinite(names))):
-        raise ValueError(
-            f"row {bad[0]} (from 0) has NaN or infinity for a node id; drop or fill such rows"
-        )
-    if np.abs(names).max() > 2.0 ** (np.finfo(names.dtype).nmant + 1):
-        raise ValueError(
-            f"node ids this large lose digits as {names.dtype}; pass them as integers or strings"
-        )
-    whole = names.astype(np.int64)
-    return whole if (whole == names).all() else names
+    nodes, (u, v) = number_arrays(rows[:, 0], rows[:, 1])
+    return build_graph(nodes, u, v, rows[:, 2] if weight is True else weight)
 
 
 def _from_rows(rows: list[Any], weight: Weight) -> Graph:
@@ -159,24 +159,22 @@ def _from_rows(rows: list[Any], weight: Weight) -> Graph:
     return build_graph(nodes, u, v, columns[2] if weight is True else weight)
 
 
-def _from_matrix(matrix: Any, weight: Weight) -> Graph:
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise ValueError(
-            f"an adjacency matrix must be square, but this one has shape {matrix.shape}; for a "
-            "bipartite network pass scipy.sparse.block_array([[None, B], [B.T, None]])"
-        )
-    if weight is not None and weight is not True:
-        raise ValueError("a matrix's weights are its values: pass weight=True")
-    rows = sp.csr_array(matrix, copy=True)
-    rows.sum_duplicates()
-    rows.eliminate_zeros()
-    if np.isnan(rows.data).any():
-        raise ValueError("the adjacency matrix holds NaN; set those entries to 0 or a weight")
-    symmetric = not (rows != rows.T).nnz
-    entries = sp.triu(rows, format="coo") if symmetric else rows.tocoo()
-    u, v = (ends.astype(np.int32) for ends in entries.coords)
-    notes = [] if symmetric else [DIRECTED_NOTE]
-    return build_graph(np.arange(rows.shape[0]), u, v, entries.data if weight else None, notes)
+def _from_igraph(graph: Any, weight: Weight) -> Graph:
+    attribute = "weight" if weight is True else weight
+    if isinstance(attribute, str):
+        known = attribute in graph.edge_attributes()
+        weight = _attribute(graph.es[attribute] if known else [None] * graph.ecount(), attribute)
+    notes = [DIRECTED_NOTE] if graph.is_directed() else []
+    nodes, ends = np.arange(graph.vcount()), np.array(graph.get_edgelist(), np.int32).reshape(-1, 2)
+    if "name" in graph.vertex_attributes():
+        if len(set(names := graph.vs["name"]) - {None}) == len(nodes):
+            nodes, (rank,) = number_objects(names)
+            ends = rank[ends]
+        else:
+            notes.append(
+                "some vertices lack a name or share one, so all are named by their numbers"
+            )
+    return build_graph(nodes, ends[:, 0], ends[:, 1], weight, notes)
 
 
 def _from_networkx(graph: Any, weight: Weight) -> Graph:

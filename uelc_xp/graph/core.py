@@ -12,6 +12,7 @@ from .names import Codes, Names
 
 # Each link is stored from both ends, under 32-bit indices.
 MAX_LINKS = 2**30 - 1
+DIRECTED_NOTE = "the input is directed; directions are ignored"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,6 +1,7 @@
 """Number nodes in an order that depends on their names alone, never on the row order."""
 
 import numbers
+import re
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
@@ -9,6 +10,8 @@ from numpy.typing import NDArray
 
 Names = NDArray[Any]
 Codes = NDArray[np.int32]
+
+_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 
 
 def number_integers(*columns: NDArray[Any]) -> tuple[Names, list[Codes]]:
@@ -47,6 +50,44 @@ def number_objects(*columns: Sequence[Hashable]) -> tuple[Names, list[Codes]]:
         ) from None
     names, rank = sort_names(list(seen))
     return names, [rank[column] for column in codes]
+
+
+def number_arrays(source: NDArray[Any], target: NDArray[Any]) -> tuple[Names, list[Codes]]:
+    """Like `number_integers`, for two arrays of any type."""
+    source, target = _whole_numbers(source), _whole_numbers(target)
+    if source.dtype.kind in "iu" and source.dtype.kind == target.dtype.kind:
+        return number_integers(source, target)
+    return number_objects(source.tolist(), target.tolist())
+
+
+def _whole_numbers(names: NDArray[Any]) -> NDArray[Any]:
+    """Integer ids that arrive as floats, as from `np.loadtxt`, become integers again."""
+    if names.dtype.kind != "f" or not len(names):
+        return names
+    if len(bad := np.flatnonzero(~np.isfinite(names))):
+        raise ValueError(
+            f"row {bad[0]} (from 0) has NaN or infinity for a node id; drop or fill such rows"
+        )
+    if np.abs(names).max() > 2.0 ** (np.finfo(names.dtype).nmant + 1):
+        raise ValueError(
+            f"node ids this large lose digits as {names.dtype}; pass them as integers or strings"
+        )
+    whole = names.astype(np.int64)
+    return whole if (whole == names).all() else names
+
+
+def is_integer(text: str) -> bool:
+    """Whether this is how an integer is printed: 7 is, but 007, +7 and 7.0 are not."""
+    return _INTEGER.fullmatch(text) is not None
+
+
+def number_text(*columns: Sequence[str]) -> tuple[Names, list[Codes]]:
+    """Like `number_objects`, for names from a file: integers if they all are, else strings."""
+    names, codes = number_objects(*columns)
+    if not all(isinstance(name, str) and is_integer(name) for name in names):
+        return names, codes
+    ids, rank = sort_names([int(name) for name in names])
+    return ids, [rank[column] for column in codes]
 
 
 def sort_names(distinct: Sequence[Hashable]) -> tuple[Names, Codes]:

@@ -1,0 +1,120 @@
+"""Tell which columns of a table hold the two ends of a link, and which the weight."""
+
+import re
+from collections.abc import Sequence
+from typing import TypeAlias
+
+Column: TypeAlias = str | int
+
+# A pair of columns whose names differ in just these words, the surest first.
+_END_WORDS = (
+    ("source", "target"),
+    ("from", "to"),
+    ("src", "dst"),
+    ("src", "dest"),
+    ("src", "tgt"),
+    ("src", "trg"),
+    ("source", "destination"),
+    ("origin", "destination"),
+    ("origin", "dest"),
+    ("sender", "receiver"),
+    ("sender", "recipient"),
+    ("bait", "prey"),
+    ("ego", "alter"),
+    ("head", "tail"),
+    ("parent", "child"),
+    ("citing", "cited"),
+    ("1", "2"),
+    ("a", "b"),
+)
+_WEIGHT_NAMES = ("weight", "weights", "combined score", "value", "score", "strength", "count")
+
+
+def _words(name: str) -> list[str]:
+    return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+|\d+", name)]
+
+
+def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
+    """The positions of two columns that are named like the ends of a link."""
+    plain = [name.strip("# ").lower() for name in names]
+    for pair in _END_WORDS[:-2]:
+        if pair[0] in plain and pair[1] in plain:
+            return plain.index(pair[0]), plain.index(pair[1])
+    words = [_words(name) for name in names[:200]]
+    for first, second in _END_WORDS:
+        for position, name in enumerate(words):
+            other = [second if word == first else word for word in name]
+            # "valid_from" and "valid_to" are dates: further right, "from" must lead.
+            dated = first == "from" and position > 1 and name[:1] != [first]
+            if len(name) > 1 and other != name and other in words and not dated:
+                return position, words.index(other)
+    return None
+
+
+def checked_columns(columns: Sequence[Column] | None) -> Sequence[Column] | None:
+    if columns is not None and (isinstance(columns, str) or len(columns) != 2):
+        raise ValueError(f"columns must name two, the source and the target, not {columns!r}")
+    return columns
+
+
+def end_columns(
+    names: Sequence[str] | None, width: int, asked: Sequence[Column] | None
+) -> tuple[int, int]:
+    if asked is not None:
+        source, target = (position_of(column, names, width) for column in asked)
+        if source == target:
+            raise ValueError("columns must name two different columns")
+        return source, target
+    if width < 2:
+        raise ValueError("a table of links needs two columns, the source and the target")
+    if names is None:
+        return 0, 1
+    # A first column without a name holds row numbers.
+    return named_ends(names) or ((1, 2) if width > 2 and names[0] in ("", "Unnamed: 0") else (0, 1))
+
+
+def weight_column(
+    names: Sequence[str] | None, width: int, asked: bool | Column, ends: tuple[int, int]
+) -> int:
+    if asked is not True:
+        if (position := position_of(asked, names, width)) in ends:
+            raise ValueError("the weight's column is one of the link's ends; name another")
+        return position
+    others = [k for k in range(width) if k not in ends and (names is None or names[k])]
+    if not others:
+        raise ValueError("there is no column for weights; run without them")
+    if names is None or len(others) == 1:
+        return others[0]
+    for name in _WEIGHT_NAMES:
+        for position in others:
+            if " ".join(_words(names[position])) == name:
+                return position
+    raise ValueError(f"cannot tell which column is the weight; name one of {_listed(names)}")
+
+
+def position_of(column: Column, names: Sequence[str] | None, width: int) -> int:
+    if not isinstance(column, str):
+        if not 0 <= column < width:
+            raise ValueError(f"a column's position is out of range: there are {width} columns")
+        return int(column)
+    if names is None:
+        raise ValueError(f"no header names a column {column!r}; give its position")
+    for fold in (str, str.casefold):
+        if fold(column) in (folded := [fold(name) for name in names]):
+            if folded.count(fold(column)) > 1:
+                raise ValueError(f"several columns are named {column!r}; give a position")
+            return folded.index(fold(column))
+    raise ValueError(f"there is no column {column!r}; the columns are {_listed(names)}")
+
+
+def columns_note(names: Sequence[str] | None, width: int, used: Sequence[int]) -> list[str]:
+    """Say which columns were read, if there was a choice."""
+    if width == 2:
+        return []
+    shown = [repr(names[k]) if names else str(k + 1) for k in used]
+    weights = f", weights from {shown[2]}" if len(used) > 2 else ""
+    return [f"of {width} columns, links were read from {shown[0]} and {shown[1]}{weights}"]
+
+
+def _listed(names: Sequence[str]) -> str:
+    return ", ".join(map(repr, names[:20])) + (", ..." if len(names) > 20 else "")
