@@ -1,0 +1,132 @@
+"""Random networks with known overlapping communities."""
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+from .options import whole_number
+
+__all__ = ["Planted", "ball_karrer_newman", "planted_overlap"]
+
+_LINKS_AT_ONCE = 1_000_000
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Planted:
+    """A generated network, and the communities that it was made from.
+
+    Attributes
+    ----------
+    edges : (rows, 2) array of int
+        Links as drawn, so a few are repeats or self-loops, which `as_graph` removes.
+    memberships : sparse array of bool, nodes by communities
+    """
+
+    edges: NDArray[np.int32]
+    memberships: sp.csc_array
+
+    def communities(self) -> list[set[Hashable]]:
+        """The nodes of each community."""
+        members = self.memberships.indices.tolist()
+        return [set(members[low:high]) for low, high in pairwise(self.memberships.indptr.tolist())]
+
+
+def ball_karrer_newman(
+    only_first: int, only_second: int, both: int, /, *, mean_degree: float, seed: int | None = 0
+) -> Planted:
+    """Two overlapping communities, as in section 3.1 of the paper.
+
+    Every node has the same expected degree, and one in both has half its links in each.
+
+    Examples
+    --------
+    >>> first, second = ball_karrer_newman(475, 475, 50, mean_degree=10).communities()
+    >>> len(first), len(first & second)
+    (525, 50)
+    """
+    x, y = whole_number("only_first", only_first, 0), whole_number("only_second", only_second, 0)
+    z, rng = whole_number("both", both, 0), np.random.default_rng(seed)
+    _within("mean_degree", mean_degree, 0, math.inf)
+    if min(x, y) + z < 2:
+        raise ValueError("each community needs at least two nodes")
+    shares = np.repeat([[1, 0], [0, 1], [0.5, 0.5]], [x, y, z], axis=0)
+    links = [
+        rng.choice(
+            len(share), (rng.poisson(share.sum() * mean_degree / 2), 2), p=share / share.sum()
+        )
+        for share in shares.T
+    ]
+    return Planted(
+        edges=np.concatenate(links).astype(np.int32), memberships=sp.csc_array(shares > 0)
+    )
+
+
+def planted_overlap(
+    n_nodes: int,
+    /,
+    *,
+    mean_degree: float = 20.0,
+    mixing: float = 0.3,
+    overlap: float = 0.1,
+    sizes: tuple[int, int] = (30, 150),
+    seed: int | None = 0,
+) -> Planted:
+    """Many overlapping communities, in time and memory proportional to the links.
+
+    Expected degrees follow a power law of exponent 2 over a five-fold range.
+
+    Parameters
+    ----------
+    mean_degree : float
+        Before repeats are merged, which takes more from small communities.
+    mixing : float
+        The share of links that are drawn without regard to communities.
+    overlap : float
+        The share of nodes that are in two communities, with half their links in each.
+    sizes : (int, int)
+        The range of community sizes, which follow a power law of exponent 1.
+    """
+    n, rng = whole_number("n_nodes", n_nodes, 2), np.random.default_rng(seed)
+    _within("mean_degree", mean_degree, 0, math.inf)
+    _within("mixing", mixing, 0, 1)
+    _within("overlap", overlap, 0, 1)
+    smallest = whole_number("the smallest size", sizes[0], 2)
+    largest = whole_number("the largest size", sizes[1], smallest)
+
+    # A seat is one membership. Seats are shuffled, and each run of them is a community.
+    holder = rng.permutation(
+        np.concatenate([np.arange(n), rng.choice(n, round(overlap * n), replace=False)])
+    ).astype(np.int32)
+    drawn = smallest * (largest / smallest) ** rng.random(len(holder) // smallest + 1)
+    ends = np.cumsum(drawn.round().astype(np.int64))
+    starts = np.concatenate([[0], ends[ends <= len(holder) - smallest], [len(holder)]])
+    weight = (1 / (1 - 0.8 * rng.random(n)) / np.bincount(holder))[holder]
+    before = np.cumulative_sum(weight, include_initial=True)
+
+    def seats(low: Any, high: Any, count: int) -> NDArray[np.int64]:
+        return np.searchsorted(before[1:-1], low + (high - low) * rng.random(count), side="right")
+
+    edges = np.empty((round(n * mean_degree / 2), 2), np.int32)
+    for first in range(0, len(edges), _LINKS_AT_ONCE):
+        rows = edges[first : first + _LINKS_AT_ONCE]
+        span = before[-1] * np.array([first, first + len(rows)]) / len(edges)
+        here = np.sort(seats(*span, len(rows)))
+        community = np.searchsorted(starts, here, side="right") - 1
+        anywhere = rng.random(len(rows)) < mixing
+        low = np.where(anywhere, 0, before[starts[community]])
+        high = np.where(anywhere, before[-1], before[starts[community + 1]])
+        rows[:, 0], rows[:, 1] = holder[here], holder[seats(low, high, len(rows))]
+    memberships = sp.csc_array((np.ones(len(holder), bool), holder, starts), (n, len(starts) - 1))
+    memberships.sum_duplicates()
+    return Planted(edges=edges, memberships=memberships)
+
+
+def _within(name: str, value: float, low: float, high: float) -> None:
+    if not (low <= value <= high and math.isfinite(value)):
+        raise ValueError(f"{name} must be a number from {low} to {high}, not {value!r}")
