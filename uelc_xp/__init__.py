@@ -1,9 +1,11 @@
 """Overlapping communities in large networks, by a random walk on the links."""
 
+from . import generators, metrics, plots
 from .api import bipartition, link_communities, node_communities
 from .dynamics import spectral_gap, transition_matrix, walk
 from .errors import BackendError, UelcWarning
 from .examples import example
+from .files import write
 from .graph import Graph, InputReport, as_graph, read_graph
 from .results import LinkCommunities, NodeCommunities, Tree, load
 
@@ -21,11 +23,15 @@ __all__ = [
     "as_graph",
     "bipartition",
     "example",
+    "generators",
     "link_communities",
     "load",
+    "metrics",
     "node_communities",
+    "plots",
     "read_graph",
     "spectral_gap",
     "transition_matrix",
     "walk",
+    "write",
 ]

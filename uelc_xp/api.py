@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from typing import Any, TypeAlias
 
+from .backends.choice import Request
 from .errors import warn
 from .graph import Graph, GraphLike, Weight, as_graph
 from .options import (
@@ -16,7 +17,6 @@ from .options import (
     checked_request,
     checked_settings,
 )
-from .backends.choice import Request
 from .partition import jobs
 from .partition.cluster import checked_client
 from .progress import progress_bar

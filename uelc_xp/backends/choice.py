@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from ..errors import BackendError, warn
 from .base import Backend
-from .cupy_backend import CupyBackend
+from .cupy_backend import CupyBackend, count_devices
 from .numpy_backend import NumpyBackend
 
 Result = TypeVar("Result")
@@ -72,6 +72,21 @@ def gpu_backend(request: Request, n_links: int, input_device: int | None) -> Bac
         if device is not None:
             warn(f"running on the CPU, because {error}")
         return None
+
+
+def survey_gpus() -> list[tuple[int, Backend | str]]:
+    """Each device with its backend, or the reason why there is none."""
+    try:
+        count = count_devices()
+    except BackendError as error:
+        return [(0, str(error))]
+    found: list[tuple[int, Backend | str]] = []
+    for device in range(count):
+        try:
+            found.append((device, CupyBackend(device)))
+        except BackendError as error:
+            found.append((device, f"GPU {device}: {error}"))
+    return found
 
 
 def run_guarded(

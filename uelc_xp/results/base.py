@@ -15,6 +15,8 @@ from ..options import BackendName, Settings, checked_request, checked_settings
 from ..partition.jobs import Outcome, find_again
 from .tree import Tree
 
+NAME_COLUMNS = ("source", "target", "node")
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Communities:
@@ -90,13 +92,25 @@ class Communities:
         outcome = find_again(self.graph, known, settings, self._by_node, request)
         return self._of(self.graph, outcome, parameters_of(settings))
 
+    def _members(self) -> tuple[NDArray[Any], NDArray[Any]]:
+        """The nodes' positions, community by community, and where each community starts."""
+        raise NotImplementedError
+
     def _sets(self, members: NDArray[Any], starts: NDArray[Any]) -> list[set[Hashable]]:
         names = self.nodes[members].tolist()
         return [set(names[low:high]) for low, high in pairwise(starts.tolist())]
 
-    def _groups(self, labels: NDArray[Any]) -> list[set[Hashable]]:
-        starts = np.cumulative_sum(np.bincount(labels), include_initial=True)
-        return self._sets(np.argsort(labels, kind="stable"), starts)
+    def _named(self, table: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
+        """A table with names in place of the nodes' positions."""
+        return {
+            key: self.nodes[column] if key in NAME_COLUMNS else column
+            for key, column in table.items()
+        }
+
+
+def grouped(labels: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+    starts = np.cumulative_sum(np.bincount(labels), include_initial=True)
+    return np.argsort(labels, kind="stable"), starts
 
 
 def parameters_of(settings: Settings) -> dict[str, Any]:

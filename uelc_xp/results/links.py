@@ -14,7 +14,7 @@ from ..graph import Graph
 from ..options import one_of
 from ..partition.jobs import Outcome
 from . import convert
-from .base import Communities, largest_first, tree_of, with_singletons
+from .base import Communities, grouped, largest_first, tree_of, with_singletons
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -88,8 +88,7 @@ class LinkCommunities(Communities):
 
         With ``every_link=True`` bridges count too: a node is wherever it has a link.
         """
-        columns = (self.memberships if every_link else self._belongs).tocsc()
-        return self._sets(columns.indices, columns.indptr)
+        return self._sets(*self._members(every_link))
 
     @property
     def overlapping_nodes(self) -> set[Hashable]:
@@ -114,7 +113,7 @@ class LinkCommunities(Communities):
 
     def partition(self) -> list[set[Hashable]]:
         """Disjoint sets of all nodes, by `node_labels`; each isolated node is a set."""
-        return [nodes for nodes in self._groups(with_singletons(self.node_labels)) if nodes]
+        return [nodes for nodes in self._sets(*grouped(with_singletons(self.node_labels))) if nodes]
 
     def to_frame(self, table: Literal["links", "nodes"] = "links") -> Any:
         """A pandas table.
@@ -125,7 +124,7 @@ class LinkCommunities(Communities):
         """
         links = one_of("table", table, ("links", "nodes")) == "links"
         columns = self._link_table() if links else self._node_table()
-        return need("pandas", "to_frame()").DataFrame(columns)
+        return need("pandas", "to_frame()").DataFrame(self._named(columns))
 
     def to_networkx(self) -> Any:
         """A NetworkX graph.
@@ -148,6 +147,10 @@ class LinkCommunities(Communities):
         for label, (u, v) in zip(self.labels.tolist(), self.edges.tolist(), strict=True):
             groups[label].append((u, v))
         return convert.to_cdlib(self, groups, False, "EdgeClustering")
+
+    def _members(self, every_link: bool = False) -> tuple[NDArray[Any], NDArray[Any]]:
+        columns = (self.memberships if every_link else self._belongs).tocsc()
+        return columns.indices, columns.indptr
 
     def _link_counts(self, links: Any) -> sp.csr_array:
         pairs, labels = self.graph.pairs[links], self.labels[links].astype(np.int32)
@@ -173,7 +176,11 @@ class LinkCommunities(Communities):
         return [community[starts[row] : starts[row + 1]] for row in range(self.graph.n_nodes)]
 
     def _link_table(self) -> dict[str, NDArray[Any]]:
-        table = {"source": self.edges[:, 0], "target": self.edges[:, 1], "community": self.labels}
+        table = {
+            "source": self.graph.pairs[:, 0],
+            "target": self.graph.pairs[:, 1],
+            "community": self.labels,
+        }
         weights = {} if self.graph.weights is None else {"weight": self.graph.weights}
         return {**table, "bridge": self.bridges, **weights}
 
@@ -182,7 +189,7 @@ class LinkCommunities(Communities):
         alone = np.flatnonzero(self._counts == 0)
         places = np.searchsorted(node, alone)
         return {
-            "node": self.nodes[np.insert(node, places, alone)],
+            "node": np.insert(node, places, alone),
             "community": np.insert(community, places, -1),
             "share": np.insert(share, places, 0.0),
         }

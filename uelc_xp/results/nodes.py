@@ -11,7 +11,7 @@ from ..errors import need
 from ..graph import Graph
 from ..partition.jobs import Outcome
 from . import convert
-from .base import Communities, largest_first, tree_of, with_singletons
+from .base import Communities, grouped, largest_first, tree_of, with_singletons
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -54,11 +54,11 @@ class NodeCommunities(Communities):
 
     def communities(self) -> list[set[Hashable]]:
         """The nodes of each community; entry c is community c."""
-        return self._groups(self.labels)
+        return self._sets(*self._members())
 
     def to_frame(self) -> Any:
         """A pandas table of node and community."""
-        return need("pandas", "to_frame()").DataFrame(self._node_table())
+        return need("pandas", "to_frame()").DataFrame(self._named(self._node_table()))
 
     def to_networkx(self) -> Any:
         """A NetworkX graph whose nodes have ``community``."""
@@ -68,5 +68,8 @@ class NodeCommunities(Communities):
         """cdlib's ``NodeClustering``."""
         return convert.to_cdlib(self, [list(nodes) for nodes in self.communities()], False)
 
+    def _members(self) -> tuple[NDArray[Any], NDArray[Any]]:
+        return grouped(self.labels)
+
     def _node_table(self) -> dict[str, NDArray[Any]]:
-        return {"node": self.nodes, "community": self.labels}
+        return {"node": np.arange(len(self.labels)), "community": self.labels}

@@ -1,0 +1,6 @@
+"""``python -m uelc_xp`` is the command ``uelc``."""
+
+from .cli import main
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -1,0 +1,46 @@
+"""The command ``uelc``."""
+
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from ..errors import BackendError, UelcWarning
+from .arguments import parser
+from .summary import printable
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    options = parser().parse_args(argv)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", UelcWarning)
+            warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+            status: int = options.run(options)
+            sys.stdout.flush()
+            return status
+    except KeyboardInterrupt:
+        _say("interrupted")
+        return 130
+    except BrokenPipeError:
+        # Python flushes once more on its way out, and would complain of the pipe again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except MemoryError:
+        _say("error: out of memory; allow about 150 bytes a link, or use a larger machine")
+    except (ValueError, OSError, ImportError, BackendError) as error:
+        _say(f"error: {error}")
+    except Exception as error:
+        if os.environ.get("UELC_DEBUG"):
+            raise
+        _say(f"error: {type(error).__name__}: {error}; this is a bug, and UELC_DEBUG=1 shows where")
+    return 1
+
+
+def _say(message: str) -> None:
+    print(f"uelc: {printable(message)}", file=sys.stderr)

@@ -1,0 +1,136 @@
+"""The command's options."""
+
+import argparse
+from collections.abc import Callable
+from functools import partial
+
+from .. import __version__, examples
+from ..backends.choice import NAMES
+from ..graph.formats import FORMATS
+from .detect import PICTURES, detect
+from .doctor import doctor
+
+
+def parser() -> argparse.ArgumentParser:
+    # Abbreviations would stop working whenever an option is added.
+    main = argparse.ArgumentParser(
+        prog="uelc", description="Find overlapping communities in a network.", allow_abbrev=False
+    )
+    main.add_argument("--version", action="version", version=f"uelc {__version__}")
+    commands = main.add_subparsers(required=True, metavar="COMMAND")
+    add_command = partial(commands.add_parser, allow_abbrev=False)
+
+    about = "find the communities of a network, and print a summary"
+    command = add_command(
+        "detect",
+        help=about,
+        description=about,
+        usage="uelc detect (FILE | --example NAME) [-o OUT] [options]",
+        epilog="example: uelc detect links.csv -o communities.csv --plot map.png",
+    )
+    command.set_defaults(run=detect)
+    for add_options in (_input, _output, _method, _hardware):
+        add_options(command)
+
+    about = "list the backends and devices, and check that they agree"
+    command = add_command("doctor", help=about, description=about)
+    command.add_argument(
+        "--links",
+        type=int,
+        default=1_000_000,
+        metavar="N",
+        help="the size of the timed graph (default: 1000000)",
+    )
+    command.set_defaults(run=doctor)
+    return main
+
+
+def _number_or_word(first: int = 0) -> Callable[[str], int | str]:
+    return lambda text: int(text) - first if text.isascii() and text.isdigit() else text
+
+
+def _input(command: argparse.ArgumentParser) -> None:
+    group = command.add_argument_group("input")
+    either = group.add_mutually_exclusive_group(required=True)
+    either.add_argument(
+        "file", nargs="?", metavar="FILE", help="a network, compressed or not; - for standard input"
+    )
+    either.add_argument("--example", choices=examples.NAMES, help="a network that comes with uelc")
+    add, column = group.add_argument, _number_or_word(first=1)
+    add(
+        "--format",
+        choices=FORMATS,
+        metavar="NAME",
+        help=f"one of {', '.join(FORMATS)} (default: guessed)",
+    )
+    add(
+        "--columns",
+        nargs=2,
+        type=column,
+        metavar=("SOURCE", "TARGET"),
+        help="by name, or by position from 1",
+    )
+    add(
+        "--weight",
+        nargs="?",
+        const=True,
+        type=column,
+        metavar="COLUMN",
+        help="use the file's weights, or those in this column or attribute",
+    )
+    add("--separator", metavar="CHAR", help="one character, or tab or space (default: guessed)")
+    add(
+        "--header",
+        action=argparse.BooleanOptionalAction,
+        help="whether the first row names the columns (default: guessed)",
+    )
+    add("--encoding", metavar="NAME", help="such as cp1251 (default: guessed)")
+
+
+def _output(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("output").add_argument
+    add(
+        "-o",
+        "--output",
+        metavar="OUT",
+        help="links (.csv .tsv .parquet), network (.json .graphml .gexf) or saved result (.uelc); - for CSV on standard output",
+    )
+    add("--bridges", action="store_true", help="add a column that marks links between communities")
+    add("--nodes", metavar="OUT", help="a table of node, community and share")
+    add("--communities", metavar="OUT", help="one community a line (.txt .csv .tsv)")
+    add("--plot", metavar="OUT", help="a picture (.png .svg .pdf)")
+    add("--plot-kind", choices=PICTURES, help="default: the network, or its map if it is large")
+    add("--around", metavar="NODE", help="make the picture the view around this node")
+    add("-q", "--quiet", action="store_true", help="no summary and no progress bar")
+
+
+def _method(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("method").add_argument
+    add("--method", choices=("refined", "paper"), default="refined", help="default: refined")
+    add("--disjoint", action="store_true", help="put each node in exactly one community")
+    add(
+        "--resolution",
+        type=float,
+        default=1.0,
+        metavar="R",
+        help="higher gives smaller communities (default: 1)",
+    )
+    add("--n-communities", type=int, metavar="K", help="find exactly this many")
+    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+    add(
+        "--steps",
+        type=_number_or_word(),
+        metavar="L",
+        help="of each walk, or spectral (the paper's default: 100)",
+    )
+    add(
+        "--operator", choices=("factored", "explicit"), default="factored", help="default: factored"
+    )
+
+
+def _hardware(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("hardware").add_argument
+    add("--backend", choices=NAMES, default="auto", help="default: UELC_BACKEND, or else auto")
+    add("--device", type=int, metavar="N", help="which GPU")
+    add("--threads", type=int, metavar="N", help="default: all cores that the process is allowed")
+    add("--scheduler", metavar="ADDRESS", help="grow the subtrees on this Dask cluster")

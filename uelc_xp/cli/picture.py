@@ -1,0 +1,74 @@
+"""The picture of ``uelc detect --plot``."""
+
+from argparse import Namespace
+from collections.abc import Hashable
+from pathlib import Path
+
+from .. import plots
+from ..atomic import check_writable, replacing
+from ..errors import need
+from ..graph import Graph
+from ..graph.names import is_integer
+from ..results import LinkCommunities, NodeCommunities
+
+_SIZES = {"tree": (10, 4.5), "walk": (7, 4)}
+
+
+def check(options: Namespace) -> None:
+    if options.plot is None:
+        if options.plot_kind or options.around is not None:
+            raise ValueError("--plot-kind and --around need --plot, with the picture's file name")
+        return
+    if Path(options.plot).suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise ValueError(
+            f"cannot tell what to write to {options.plot}; end it with .png, .svg, .pdf"
+        )
+    if options.plot_kind and options.around is not None:
+        raise ValueError("give --plot-kind or --around, not both")
+    if options.disjoint and options.plot_kind not in _SIZES:
+        raise ValueError("with --disjoint, --plot-kind must be tree or walk")
+    check_writable(options.plot)
+    for module in ("matplotlib", "networkx"):
+        need(module, "--plot", "matplotlib networkx")
+
+
+def centre(graph: Graph, options: Namespace) -> Hashable:
+    """The node that --around names, once it is sure that the picture can be drawn."""
+    if options.plot_kind == "network" and graph.n_links > plots.MAX_DRAWN_LINKS:
+        raise ValueError(
+            f"over {plots.MAX_DRAWN_LINKS:,} links cannot be drawn; use --plot-kind map or --around"
+        )
+    name: Hashable = options.around
+    if name is None:
+        return None
+    if isinstance(graph.nodes[0], str) is False and is_integer(options.around):
+        name = int(options.around)
+    graph.node_index(name)
+    return name
+
+
+def save(found: LinkCommunities | NodeCommunities, options: Namespace, node: Hashable) -> None:
+    graph = found.graph
+    kind = options.plot_kind or ("network" if graph.n_links <= plots.MAX_DRAWN_LINKS else "map")
+    figure = need("matplotlib.figure", "--plot").Figure(
+        _SIZES.get(kind, (10, 9)), layout="constrained"
+    )
+    ax = figure.subplots()
+    if kind == "walk":
+        u, v = graph.edges[graph.degrees[graph.pairs].sum(axis=1).argmax()].tolist()
+        plots.walk_profile(
+            graph,
+            source=(u, v),
+            steps=options.steps if isinstance(options.steps, int) else 16,
+            ax=ax,
+        )
+    elif kind == "tree" or isinstance(found, NodeCommunities):
+        plots.tree(found, ax=ax)
+    elif node is not None:
+        plots.around(found, node, ax=ax)
+    else:
+        (plots.network if kind == "network" else plots.community_map)(found, ax=ax)
+    with replacing(options.plot) as stream:
+        figure.savefig(
+            stream, format=Path(options.plot).suffix[1:].lower(), dpi=130, bbox_inches="tight"
+        )

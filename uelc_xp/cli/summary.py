@@ -1,0 +1,63 @@
+"""A result in a few lines that a person can read."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..results import LinkCommunities, NodeCommunities
+
+_SHOWN_COMMUNITIES, _SHOWN_NODES = 10, 5
+
+
+def printable(text: object) -> str:
+    """Without the control characters by which a name could steer the terminal."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
+
+
+def summary(found: LinkCommunities | NodeCommunities, source: str, seconds: float) -> str:
+    graph, count = found.graph, found.n_communities
+    isolated = int(np.count_nonzero(graph.degrees == 0))
+    lines = [
+        f"{'standard input' if source == '-' else source}: {_counted(graph.n_nodes, 'node')}"
+        + (f" ({isolated:,} isolated)" if isolated else "")
+        + f", {_counted(graph.n_links, 'link')}"
+        + ("" if graph.weights is None else ", weighted"),
+        *(f"  {line}" for line in str(graph.report).splitlines()),
+        f"{count:,} communit{'y' if count == 1 else 'ies'} (method {found.parameters['method']}, "
+        f"backend {found.backend}, seed {found.parameters['seed']}, {seconds:.2f} s)",
+    ]
+    if isinstance(found, LinkCommunities):
+        counts, pairs, labels = found._counts, graph.pairs, found.labels
+        most = np.lexsort((-graph.degrees, -counts))[: np.count_nonzero(counts > 1)]
+        lines.append(
+            f"  nodes in more than one: {len(most):,}"
+            + (f" ({_names(found, most)})" if len(most) else "")
+        )
+        if found.bridges.any():
+            lines.append(f"  bridges, the links between communities: {found.bridges.sum():,}")
+        inside = labels >= 0
+    else:
+        pairs, labels = graph.pairs, found.labels[graph.pairs[:, 0]]
+        inside = labels == found.labels[pairs[:, 1]]
+
+    lines += ["", "community     nodes     links  best-connected nodes"]
+    members, starts = found._members()
+    for c in range(min(count, _SHOWN_COMMUNITIES)):
+        nodes, links = members[starts[c] : starts[c + 1]], pairs[inside & (labels == c)]
+        degrees = np.bincount(links.ravel(), minlength=graph.n_nodes)[nodes]
+        names = _names(found, nodes[np.argsort(-degrees, kind="stable")])
+        lines.append(f"{c:>9} {len(nodes):>9,} {len(links):>9,}  {names}")
+    if count > _SHOWN_COMMUNITIES:
+        lines.append(f"{'...':>9} and {count - _SHOWN_COMMUNITIES:,} more; -o FILE writes them all")
+    return "\n".join(map(printable, lines))
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _names(found: LinkCommunities | NodeCommunities, nodes: NDArray[Any]) -> str:
+    names = [str(name)[:30] for name in found.nodes[nodes[:_SHOWN_NODES]].tolist()]
+    names += ["..."] * (len(nodes) > _SHOWN_NODES)
+    return ("; " if any("," in name for name in names) else ", ").join(names)

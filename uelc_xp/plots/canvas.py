@@ -1,0 +1,93 @@
+"""What the pictures share: axes, layouts and labels."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import need
+
+
+def axes(ax: Any, size: tuple[float, float]) -> Any:
+    if ax is not None:
+        return ax
+    return need("matplotlib.pyplot", "a picture").subplots(figsize=size, layout="constrained")[1]
+
+
+def layout(
+    size: int, pairs: NDArray[Any], lengths: NDArray[Any], radii: NDArray[Any]
+) -> NDArray[np.float64]:
+    """Positions within about ±1 at which links have roughly these lengths, and discs do not touch."""
+    nx = need("networkx", "a picture")
+    graph = nx.empty_graph(size)
+    graph.add_weighted_edges_from(zip(*pairs.T.tolist(), lengths.tolist(), strict=True))
+    if size > 400:
+        nx.set_edge_attributes(
+            graph, {(u, v): w**-3 for u, v, w in graph.edges(data="weight")}, "weight"
+        )
+        places = nx.spring_layout(graph, iterations=80, seed=0)
+        return _fitted(np.array([places[node] for node in range(size)]))
+    distances = nx.floyd_warshall_numpy(graph)
+    distances[np.isinf(distances)] = distances[np.isfinite(distances)].max() * 0.8 + 1
+    table = {row: dict(enumerate(values)) for row, values in enumerate(distances.tolist())}
+    # Classical scaling gives a start without folds.
+    centred = distances**2 - (distances**2).mean(0)
+    values, vectors = np.linalg.eigh(-(centred - centred.mean(1, keepdims=True)) / 2)
+    start = np.random.default_rng(0).normal(0, 0.05, (size, 2))
+    start[:, : min(size, 2)] += vectors[:, :-3:-1] * np.sqrt(np.abs(values[:-3:-1]))
+    places = nx.kamada_kawai_layout(graph, dist=table, pos=dict(enumerate(start)))
+    return _spaced(_fitted(np.array([places[node] for node in range(size)])), radii)
+
+
+def _fitted(points: NDArray[np.float64]) -> NDArray[np.float64]:
+    points = points - (points.max(0) + points.min(0)) / 2
+    fitted: NDArray[np.float64] = points / max(np.abs(points).max(), 1e-9)
+    return fitted
+
+
+def _spaced(points: NDArray[np.float64], radii: NDArray[Any]) -> NDArray[np.float64]:
+    wanted = 1.25 * (radii[:, None] + radii) * (1 - np.eye(len(radii)))
+    for _ in range(60):
+        apart = points[:, None] - points
+        distance = np.maximum(np.linalg.norm(apart, axis=2), 1e-6)
+        points = points + 0.3 * (
+            apart * (np.maximum(wanted - distance, 0) / distance)[..., None]
+        ).sum(1)
+    return points
+
+
+def frame(ax: Any, points: NDArray[np.float64], title: str) -> None:
+    (left, bottom), (right, top) = points.min(0) - 0.16, points.max(0) + 0.16
+    ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+    ax.set_title(title, parse_math=False, fontsize=11)
+    ax.set_axis_off()
+
+
+def place_labels(ax: Any, points: NDArray[Any], radii: NDArray[Any], texts: dict[int, str]) -> None:
+    """Label the points in the order given, leaving out a label that has no free place."""
+    halo = [need("matplotlib.patheffects", "a picture").withStroke(linewidth=2.5, foreground="w")]
+    taken: list[Any] = []
+    ax.figure.draw_without_rendering()
+    for point, text in texts.items():
+        (x, y), gap = points[point], radii[point] + 0.004
+        for place, side in (((x, y + gap), "bottom"), ((x, y - gap), "top")):
+            label = ax.text(
+                *place,
+                text,
+                ha="center",
+                va=side,
+                fontsize=8,
+                path_effects=halo,
+                parse_math=False,
+                zorder=4,
+            )
+            box = label.get_window_extent()
+            if not box.count_overlaps(taken):
+                taken.append(box)
+                break
+            label.remove()
+
+
+def short(name: object) -> str:
+    text = " ".join(str(name).split())
+    return text if len(text) <= 24 else text[:23] + "…"

@@ -1,0 +1,98 @@
+"""The network itself: links coloured by community, and overlapping nodes as pies."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..colours import colour
+from ..errors import need
+from ..results import LinkCommunities
+from .canvas import axes, frame, layout, place_labels, short
+
+MAX_DRAWN_LINKS = 5000
+_MOST_NEIGHBOURS, _MOST_LABELS = 150, 120
+
+
+def network(found: LinkCommunities, /, *, ax: Any = None, labels: bool = True) -> Any:
+    """Draw every link, bridges in grey. For up to `MAX_DRAWN_LINKS` links."""
+    if checked(found).graph.n_links > MAX_DRAWN_LINKS:
+        raise ValueError(
+            f"{found.graph.n_links:,} links are too many to draw (the limit is {MAX_DRAWN_LINKS:,}); "
+            "draw the map of the communities, or the view around one node"
+        )
+    title = f"{found.n_communities} communities; the {len(found.overlapping_nodes)} pies are nodes in several"
+    return _draw(found, np.arange(found.graph.n_links), axes(ax, (10, 9)), labels, title)
+
+
+def around(
+    found: LinkCommunities, node: Hashable, /, *, ax: Any = None, labels: bool = True
+) -> Any:
+    """Draw a node, up to 150 of its neighbours, and the links among them."""
+    pairs, centre = checked(found).graph.pairs, found.graph.node_index(node)
+    neighbours = pairs[(pairs == centre).any(axis=1)].sum(axis=1) - centre
+    if not len(neighbours):
+        raise ValueError(f"node {node!r} has no links to draw; choose another")
+    busiest = np.argsort(-found.graph.degrees[neighbours], kind="stable")[:_MOST_NEIGHBOURS]
+    links = np.flatnonzero(np.isin(pairs, [centre, *neighbours[busiest]]).all(axis=1))
+    shown = "" if len(busiest) == len(neighbours) else f", the {len(busiest)} busiest shown"
+    title = f"{short(node)}: {len(neighbours):,} neighbours{shown}; in communities " + ", ".join(
+        map(str, list(found.communities_of(node))[:12])
+    )
+    return _draw(found, links, axes(ax, (10, 9)), labels, title)
+
+
+def checked(found: Any) -> LinkCommunities:
+    if not isinstance(found, LinkCommunities):
+        raise TypeError("this picture needs a result of link_communities or bipartition")
+    return found
+
+
+def _draw(found: LinkCommunities, links: NDArray[Any], ax: Any, labels: bool, title: str) -> Any:
+    collections, patches = (
+        need(f"matplotlib.{name}", "a picture") for name in ("collections", "patches")
+    )
+    nodes, ends = np.unique(found.graph.pairs[links], return_inverse=True)
+    ends, bridges = ends.reshape(-1, 2), found.bridges[links]
+    degrees, cover = np.bincount(ends.ravel()), found.cover[nodes]
+    overlaps = np.diff(cover.indptr) > 1
+    radii = (0.35 + np.sqrt(degrees / degrees.max()) + 0.3 * overlaps) * min(
+        0.03, 0.26 / len(nodes) ** 0.5
+    )
+    lengths = np.where(bridges, 2.2, 1.0 + 0.5 * overlaps[ends].any(axis=1))
+    points = layout(len(nodes), ends, lengths, radii + 0.014 * labels)
+
+    order = np.argsort(~bridges, kind="stable")
+    shades = [colour(c) for c in np.where(bridges, -1, found.labels[links])[order].tolist()]
+    widths = np.where(bridges, 0.7, 1.5)[order] * min(1, (400 / len(links)) ** 0.4)
+    ax.add_collection(
+        collections.LineCollection(
+            points[ends[order]], colors=shades, linewidths=widths, alpha=0.75
+        )
+    )
+    slices = []
+    for row, (point, radius) in enumerate(zip(points, radii, strict=True)):
+        entries = slice(*cover.indptr[row : row + 2])
+        angles = (
+            90
+            + 360
+            * np.cumulative_sum(cover.data[entries], include_initial=True)
+            / cover.data[entries].sum()
+        )
+        for k, community in enumerate(cover.indices[entries].tolist()):
+            shape = (
+                patches.Wedge(point, radius, *angles[k : k + 2])
+                if overlaps[row]
+                else patches.Circle(point, radius)
+            )
+            shape.set(facecolor=colour(community), edgecolor="white", linewidth=0.6)
+            slices.append(shape)
+    ax.add_collection(collections.PatchCollection(slices, match_original=True, zorder=3))
+    frame(ax, points, title)
+    if labels:
+        first = np.lexsort((-degrees, ~overlaps))[
+            : _MOST_LABELS if len(nodes) <= 200 else 30
+        ].tolist()
+        place_labels(ax, points, radii, {row: short(found.nodes[nodes[row]]) for row in first})
+    return ax

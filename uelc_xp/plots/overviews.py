@@ -1,0 +1,108 @@
+"""Pictures that work at any size: the map of the communities, the tree and the walk."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from ..colours import colour
+from ..dynamics import walk
+from ..errors import need
+from ..graph import GraphLike, as_graph
+from ..options import whole_number
+from ..results import LinkCommunities, NodeCommunities
+from .canvas import axes, frame, layout, place_labels, short
+from .networks import checked
+
+
+def community_map(found: LinkCommunities, /, *, ax: Any = None, largest: int = 60) -> Any:
+    """Draw the largest communities as discs, by their nodes, joined by the nodes they share.
+
+    Each has its number and the name of the member with most links in it.
+    """
+    count = min(whole_number("largest", largest, 1), checked(found).n_communities)
+    cover = found.cover[:, :count]
+    members = cover.astype(bool).astype(np.int64)
+    sizes, shared = members.sum(axis=0), sp.triu(members.T @ members, 1, format="coo")
+    # Each community keeps its strongest ties only, or the map would be a hairball.
+    closeness = shared.data / np.minimum(sizes[shared.row], sizes[shared.col])
+    ties = sp.coo_array((closeness, shared.coords), shape=shared.shape).toarray()
+    third = np.sort(ties + ties.T, axis=1)[:, -min(3, count)]
+    kept = closeness >= np.minimum(third[shared.row], third[shared.col])
+    pairs, weights = np.column_stack(shared.coords)[kept], shared.data[kept]
+    radii = np.sqrt(sizes / sizes.sum()) * min(0.45, 0.15 * count**0.5)
+    points = layout(count, pairs, 2 - closeness[kept] / closeness.max(initial=1e-9), radii + 0.02)
+
+    ax, collections = axes(ax, (10, 9)), need("matplotlib.collections", "a picture")
+    widths = 0.4 + 5 * weights / weights.max(initial=1)
+    ax.add_collection(collections.LineCollection(points[pairs], colors="0.65", linewidths=widths))
+    circle = need("matplotlib.patches", "a picture").Circle
+    for c in range(count):
+        ax.add_patch(circle(points[c], radii[c], facecolor=colour(c), edgecolor="white", zorder=3))
+    title = f"The {count} largest of {found.n_communities:,} communities; lines are shared nodes"
+    frame(ax, np.vstack([points - radii[:, None], points + radii[:, None]]), title)
+    hubs = np.ravel(cover.multiply(found.graph.degrees[:, None]).tocsc().argmax(axis=0))
+    place_labels(
+        ax, points, radii, {c: f"{c}: {short(found.nodes[hubs[c]])}" for c in range(count)}
+    )
+    return ax
+
+
+def tree(found: LinkCommunities | NodeCommunities, /, *, ax: Any = None, depth: int = 8) -> Any:
+    """Draw the tree of splits down to `depth`: a piece is as wide as its links, coloured by density."""
+    splits, ax = found.tree, axes(ax, (10, 4.5))
+    deepest = min(whole_number("depth", depth, 0), int(splits.depth[-1]))
+    boxes, waiting = [], [(0, 0)]
+    while waiting:
+        piece, left = waiting.pop()
+        boxes.append((piece, left))
+        for child in splits.children(piece) if splits.depth[piece] < deepest else ():
+            if splits.n_links[child] * 2000.0 > splits.n_links[0]:
+                waiting.append((child, left))
+            left += int(splits.n_links[child])
+    pieces, lefts = np.array(boxes).T
+    matplotlib = need("matplotlib.cm", "a picture"), need("matplotlib.colors", "a picture")
+    density = splits.density[pieces]
+    lowest = min(density[density > 0].min(initial=0.1), 0.1)
+    scale = matplotlib[0].ScalarMappable(matplotlib[1].LogNorm(lowest, 1), "viridis")
+    shades = scale.to_rgba(np.maximum(density, lowest))
+    ax.barh(
+        splits.depth[pieces],
+        splits.n_links[pieces],
+        0.9,
+        lefts,
+        color=shades,
+        edgecolor="white",
+        linewidth=0.4,
+    )
+    ax.set(xlim=(0, splits.n_links[0]), ylim=(deepest + 0.5, -0.5), yticks=range(deepest + 1))
+    ax.set(xlabel="links", ylabel="depth", title="The walk's splits")
+    ax.figure.colorbar(scale, ax=ax, label="density")
+    return ax
+
+
+def walk_profile(
+    graph: GraphLike, /, *, source: tuple[Hashable, Hashable], steps: int = 16, ax: Any = None
+) -> Any:
+    """Draw α^l of every link, highest first, against the 1/m that divides the two sides.
+
+    With weights, α is shown for each unit of the mean weight, so the limit is 1/m still.
+    """
+    graph = as_graph(graph)
+    alpha = walk(graph, source=source, steps=steps, backend="numpy")
+    if graph.weights is not None:
+        alpha = alpha / np.maximum(graph.weights / graph.weights.mean(), 1e-12)
+    alpha, limit, ax = np.sort(alpha)[::-1], 1 / graph.n_links, axes(ax, (7, 4))
+    ranks = np.unique(np.linspace(0, len(alpha) - 1, 2000).round().astype(int))
+    for side, name in enumerate(("above 1/m", "the rest")):
+        shown = ranks[(alpha[ranks] > limit) != side]
+        ax.plot(shown + 1, alpha[shown], "o", markersize=3.5, color=colour(side), label=name)
+    ax.axhline(limit, color="0.3", linestyle="--", linewidth=1, label="1/m")
+    if alpha[0] > 30 * limit:
+        ax.set_yscale("log")
+    ax.set(xlabel="links, by falling probability", ylabel="probability α")
+    title = f"The walk, {steps} steps from the link {short(source[0])} – {short(source[1])}"
+    ax.set_title(title, parse_math=False)
+    ax.legend(frameon=False)
+    return ax
