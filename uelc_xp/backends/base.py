@@ -8,7 +8,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from .level import Array, SparseMatrix
+from .level import Array, Bisection, Level, SparseMatrix, Subtrees
 from .portable import covers, levels, moves, segments, tallies, walks
 
 
@@ -62,6 +62,12 @@ class Backend(ABC):
     def stable_order(self, keys: Array) -> Array:
         """The stable argsort of integers that are not negative."""
         return self.xp.argsort(keys, stable=True)
+
+    def subtrees(
+        self, level: Level, wanted: Array, link_worth: Array, plan: Bisection
+    ) -> Iterator[Subtrees] | None:
+        """Bisect the wanted pieces to the end, if there is a faster way than level by level."""
+        return None
 
     offsets = segments.offsets
     owners = segments.owners

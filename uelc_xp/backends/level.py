@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 # An array of the active backend. The array API standard has no static type for one.
 Array: TypeAlias = Any
@@ -58,3 +58,25 @@ class Level:
     def moved(self, move: Callable[[Array], Array]) -> "Level":
         """The same level with every array uploaded or downloaded."""
         return Level(*(None if array is None else move(array) for array in vars(self).values()))
+
+
+class Bisection(NamedTuple):
+    """How the refined method bisects pieces."""
+
+    seed: int
+    leaf_worth: int  # a piece whose `effective_nodes` is no more than this is a leaf
+    bounds: tuple[int, ...]  # a piece with more links than k of these takes steps[k]
+    steps: tuple[int, ...]
+    edge: float  # as in `smooth`
+
+
+class Subtrees(NamedTuple):
+    """Whole subtrees below some pieces of a level. The next four arrays list the roots first."""
+
+    roots: Array
+    parent: Array
+    n_links: Array
+    n_nodes: Array
+    name: Array
+    link: Array
+    leaf: Array  # for each of `link`

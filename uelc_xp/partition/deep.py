@@ -1,10 +1,11 @@
 """The refined method's rule: go on bisecting by the walk until a piece is tiny."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from ..backends import Array, Backend, Level
+from ..backends.level import Bisection, Subtrees
 from ..options import Settings
 from ..walks.chance import random_start
 from .growth import Frontier, Growth, keep_pieces, split_components
@@ -14,28 +15,23 @@ from .paper import PaperRule
 # of its links that are in the piece.
 LEAF_NODES = int(os.environ.get("LEAF", 4))
 # The walk damps the modes of D⁻¹A below this eigenvalue, and tells apart those above it.
-EDGE = float(os.environ.get("EDGE", 0.6))
-# Small splits are soon mended by moves, large ones are not: a piece gets `_MORE_STEPS` for
-# each of the graph's first `_HALVINGS` halvings that it is larger than.
-FEWEST_STEPS, _MORE_STEPS, _HALVINGS = (
-    int(os.environ.get("P", 5)),
-    int(os.environ.get("PS", 3)),
-    int(os.environ.get("H", 7)),
-)
+EDGE = 0.6
+# Moves soon mend a small split, but not a large one. So a piece with over half of the links
+# gets the last number of steps, one with over a quarter the number before, and so on.
+STEPS = eval(os.environ.get("ST", "(3, 7, 11, 15, 19, 23)"))
 _WHOLE_NODE = 2**30
 
 
 @dataclass(frozen=True)
 class DeepRule:
-    seed: int
-    n_links: int  # of the whole graph
+    plan: Bisection
     link_worth: Array  # int32, per node: the part of the node that each of its links is
     plain_walk: PaperRule | None  # in place of the accelerated one, if steps were asked for
     by_node: bool = False
 
     def __call__(self, growth: Growth, frontier: Frontier) -> Frontier:
         backend, xp = growth.backend, growth.backend.xp
-        chosen = backend.effective_nodes(frontier.level, self.link_worth) > LEAF_NODES * _WHOLE_NODE
+        chosen = backend.effective_nodes(frontier.level, self.link_worth) > self.plan.leaf_worth
         chosen = chosen & (frontier.ids >= 0)
         if self.plain_walk is None:
             halves = self._halves(backend, frontier.level, chosen)
@@ -56,11 +52,20 @@ class DeepRule:
 
     def _halves(self, backend: Backend, level: Level, chosen: Array) -> Level:
         xp = backend.xp
-        bounds = self.n_links >> xp.arange(_HALVINGS, 0, -1, dtype=xp.int32)
-        steps = FEWEST_STEPS + _MORE_STEPS * xp.searchsorted(bounds, level.piece_links)
-        values = slow_mode(backend, level, xp.astype(steps, xp.int32) * chosen, self.seed)
+        links, steps = (
+            level.piece_links,
+            xp.full(level.n_pieces, self.plan.steps[0], dtype=xp.int32),
+        )
+        for bound, more in zip(self.plan.bounds, self.plan.steps[1:], strict=True):
+            steps = xp.where(links > bound, more, steps)
+        values = slow_mode(backend, level, steps * chosen, self.plan.seed)
         side = backend.link_sides(level, values, xp.zeros(level.n_pieces, dtype=xp.float32))
         return backend.divide(level, side, chosen)
+
+    def subtrees(self, backend: Backend, frontier: Frontier) -> Iterator[Subtrees] | None:
+        if self.plain_walk is not None:
+            return None
+        return backend.subtrees(frontier.level, frontier.ids >= 0, self.link_worth, self.plan)
 
     def moved(self, move: Callable[[Array], Array]) -> "DeepRule":
         return replace(self, link_worth=move(self.link_worth))
@@ -70,7 +75,9 @@ def deep_rule(whole: Level, settings: Settings) -> DeepRule:
     plain = None
     if settings.steps is not None:
         plain = PaperRule(False, settings.seed, settings.steps, settings.operator == "explicit")
-    return DeepRule(settings.seed, whole.n_stubs // 2, _WHOLE_NODE // whole.degrees, plain)
+    bounds = tuple(whole.n_stubs // 2 >> halvings for halvings in range(len(STEPS) - 1, 0, -1))
+    plan = Bisection(settings.seed, LEAF_NODES * _WHOLE_NODE, bounds, STEPS, EDGE)
+    return DeepRule(plan, _WHOLE_NODE // whole.degrees, plain)
 
 
 def slow_mode(backend: Backend, level: Level, steps: Array, seed: int) -> Array:

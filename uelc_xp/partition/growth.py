@@ -1,10 +1,11 @@
 """Grow a tree of splits breadth first, whatever the rule that splits a piece."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
 from ..backends import Array, Backend, Level
+from ..backends.level import Subtrees
 from ..walks.chance import piece_names
 
 
@@ -52,7 +53,7 @@ class Growth:
         self._rows.append((parent, n_links, n_nodes, name))
         self.size += parent.shape[0]
 
-    def graft(self, ids: Array, splits: Splits) -> Array:
+    def graft(self, ids: Array, splits: Splits | Subtrees) -> Array:
         """Enter subtrees whose roots, listed first, are the pieces `ids`. Returns all their ids."""
         xp, n_roots = self.backend.xp, ids.shape[0]
         n_new = splits.parent.shape[0] - n_roots
@@ -92,20 +93,37 @@ class Rule(Protocol):
 
     def __call__(self, growth: Growth, frontier: Frontier) -> Frontier: ...
 
+    def subtrees(self, backend: Backend, frontier: Frontier) -> Iterator[Subtrees] | None:
+        """All remaining rounds at once, if the backend offers that."""
+
     def moved(self, move: Callable[[Array], Array]) -> "Rule":
         """The same rule with its arrays uploaded or downloaded."""
 
 
 def grow(
-    growth: Growth,
-    frontier: Frontier,
-    rule: Rule,
-    watch: Callable[[Frontier], bool] = lambda frontier: False,
-) -> Frontier:
-    """Apply the rule until no piece is open, or `watch` returns True."""
-    while frontier.level.n_pieces and not watch(frontier):
+    growth: Growth, frontier: Frontier, rule: Rule, done: Callable[[float], None] | None = None
+) -> None:
+    """Apply the rule until no piece is open, telling `done` the share of the work that is."""
+    backend, whole = growth.backend, _work_ahead(growth.backend, frontier.level) if done else 1.0
+    while frontier.level.n_pieces:
+        ahead = _work_ahead(backend, frontier.level) / whole if done else 1.0
+        if done:
+            done(1 - ahead)
+        if (subtrees := rule.subtrees(backend, frontier)) is not None:
+            share = 2 * ahead / max(frontier.level.n_stubs, 1)
+            for part in subtrees:
+                growth.leaf[part.link] = growth.graft(frontier.ids[part.roots], part)[part.leaf]
+                ahead -= share * part.link.shape[0]
+                if done:
+                    done(1 - ahead)
+            return
         frontier = rule(growth, frontier)
-    return frontier
+
+
+def _work_ahead(backend: Backend, level: Level) -> float:
+    """A piece of k links has about log k levels still to go."""
+    links = backend.xp.astype(level.piece_links, backend.xp.float64)
+    return float(backend.xp.sum(links * backend.xp.log(links + 1)))
 
 
 def split_components(growth: Growth, frontier: Frontier) -> Frontier:

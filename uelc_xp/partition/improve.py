@@ -5,10 +5,11 @@ import os
 from ..backends import Array, Level
 from ..backends.blocks import Blocks, Model, Sums
 from ..backends.constants import LEAST_GAIN
-from .deep import FEWEST_STEPS, slow_mode
+from .deep import slow_mode
 from .model import Prior, Search, fitted
 from .moves import FEW_MERGES, merge, move
 
+_HALVING_STEPS = 6
 _CYCLES = int(os.environ.get("CYC", 4))
 
 
@@ -59,7 +60,7 @@ def _parts(search: Search, blocks: Blocks, prior: Prior, seed: int | None) -> tu
 def _second_half(search: Search, level: Level, blocks: Blocks, model: Model, seed: int) -> Array:
     """The slots that a walk splits off their community, where that raises the score."""
     backend, xp = search.backend, search.backend.xp
-    steps = xp.astype(level.piece_links > 2, xp.int32) * (2 * FEWEST_STEPS)
+    steps = xp.astype(level.piece_links > 2, xp.int32) * _HALVING_STEPS
     side = slow_mode(backend, level, steps, seed) > 0
     on_side = xp.astype(side, xp.float64)
     side_sum = backend.run_summer(level.piece_ptr, on_side)

@@ -1,6 +1,5 @@
 """Run a method on a graph: pick the backend, send the graph up, bring the result down."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
@@ -190,18 +189,10 @@ def _grow_tree(
         if report:
             report("walking", share * fraction)
 
-    def watch(frontier: Frontier) -> bool:
-        if report:
-            # A piece of k links has about log k levels still to go.
-            links = backend.xp.astype(frontier.level.piece_links, backend.xp.float64)
-            ahead = float(backend.xp.sum(links * backend.xp.log(links + 1)))
-            done(1 - ahead / (whole.n_stubs / 2 * math.log(whole.n_stubs)))
-        return False
-
     # Popped, so that the first level is freed as soon as the second is made.
     if hands is not None:
         return grow_spread(growth, start.pop(), rule, hands, done)
-    grow(growth, start.pop(), rule, watch)
+    grow(growth, start.pop(), rule, done if report else None)
     return set()
 
 

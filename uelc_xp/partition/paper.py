@@ -50,6 +50,9 @@ class PaperRule:
         ids = growth.add(halves, xp.concat([frontier.ids] * 2), xp.concat([denser] * 2))
         return split_components(growth, Frontier(halves, ids))
 
+    def subtrees(self, backend: Backend, frontier: Frontier) -> None:
+        return None
+
     def moved(self, move: Callable[[Array], Array]) -> "PaperRule":
         return self
 

@@ -70,7 +70,8 @@ def grow_spread(
     """
     backend, n_links = growth.backend, frontier.level.n_stubs // 2
     limit = hands.batch_links(n_links)
-    frontier = grow(growth, frontier, rule, lambda f: int(f.level.piece_links.max()) <= limit)
+    while frontier.level.piece_links.max(initial=0) > limit:
+        frontier = rule(growth, frontier)
     level = frontier.level
     group = _balanced(np.where(frontier.ids >= 0, level.piece_links, 0), limit)
     group[frontier.ids < 0] = -1

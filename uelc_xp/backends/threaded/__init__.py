@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ..numpy_backend import NumpyBackend
-from . import covers, levels, moves, tallies, walks
+from . import covers, levels, moves, subtrees, tallies, walks
 from .pool import Pool
 
 
@@ -29,6 +29,7 @@ class ThreadedBackend(NumpyBackend):
     diffuse = walks.diffuse
     smooth = walks.smooth
     noise = walks.noise
+    subtrees = subtrees.subtrees
     effective_nodes = walks.effective_nodes
 
     plurality = tallies.plurality

@@ -4,15 +4,17 @@ Numba's own `parallel=True` compiles several times as slowly, and its default th
 layer is not safe to call from two threads or after a fork.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ..level import Array
+
+Result = TypeVar("Result")
 
 # Below this many stubs, handing work to another thread costs more than it saves.
 _WORTH_SHARING = 30_000
@@ -45,9 +47,7 @@ class Pool:
         n_helpers = min(self.threads, len(tasks)) - 1
         if n_helpers < 1:
             return work()
-        if self._executor is None:
-            self._executor = ThreadPoolExecutor(self.threads - 1, thread_name_prefix="uelc")
-        helpers = [self._executor.submit(work) for _ in range(n_helpers)]
+        helpers = [self._helpers().submit(work) for _ in range(n_helpers)]
         try:
             work()
         finally:
@@ -55,11 +55,24 @@ class Pool:
         for helper in helpers:
             helper.result()
 
-    def shares(self, work_before: Array, per_thread: int) -> list[tuple[int, int]]:
+    def each(self, tasks: Sequence[Callable[[], Result]]) -> Iterator[Result]:
+        """The tasks' results in order, so that one can be used while the next are worked out."""
+        if self.threads == 1:
+            return (task() for task in tasks)
+        return self._helpers().map(lambda task: task(), tasks)
+
+    def _helpers(self) -> ThreadPoolExecutor:
+        if self._executor is None:
+            self._executor = ThreadPoolExecutor(self.threads, thread_name_prefix="uelc")
+        return self._executor
+
+    def shares(
+        self, work_before: Array, per_thread: int, longest: int = _LONGEST_TASK
+    ) -> list[tuple[int, int]]:
         """Cut items into ranges of about equal work, given the running total of the work."""
         first, total = int(work_before[0]), int(work_before[-1] - work_before[0])
         count = min(self.threads * per_thread, total // _WORTH_SHARING) if self.threads > 1 else 1
-        count = max(count, total // _LONGEST_TASK + 1)
+        count = max(count, total // longest + 1)
         targets = (first + np.arange(1, count) * total // count).astype(work_before.dtype)
         bounds = [0, *np.searchsorted(work_before, targets).tolist(), len(work_before) - 1]
         return [(low, high) for low, high in pairwise(bounds) if low < high]

@@ -254,14 +254,24 @@ def noise(backend: ThreadedBackend, level: Level, draws: Array) -> Array:
 
 
 @kernel
-def _noise(piece_ptr: Array, node: Array, draws: Array, values: Array, low: int, high: int) -> None:
+def hashed(key: int, salt: int) -> int:
     word = np.uint64
+    state = word(key) * word(GOLDEN) + word(salt)
+    state = (state ^ (state >> word(30))) * word(MIX_1)
+    state = (state ^ (state >> word(27))) * word(MIX_2)
+    return np.int64((state ^ (state >> word(31))) >> word(1))  # type: ignore[return-value]
+
+
+@kernel
+def uniform(node: int, draw: int) -> np.float32:
+    return np.float32(np.int32(hashed(np.int64(node), draw) >> 39) - 2**23) / np.float32(2**23)
+
+
+@kernel
+def _noise(piece_ptr: Array, node: Array, draws: Array, values: Array, low: int, high: int) -> None:
     for piece in range(low, high):
         for slot in range(at(piece_ptr[piece]), at(piece_ptr[piece + 1])):
-            state = word(node[slot]) * word(GOLDEN) + word(draws[piece])
-            state = (state ^ (state >> word(30))) * word(MIX_1)
-            state = (state ^ (state >> word(27))) * word(MIX_2)
-            values[slot] = (np.int32((state ^ (state >> word(31))) >> word(40)) - 2**23) / 2**23
+            values[slot] = uniform(node[slot], draws[piece])
 
 
 def effective_nodes(backend: ThreadedBackend, level: Level, link_worth: Array) -> Array:
