@@ -1,18 +1,17 @@
 """From a partition of the nodes to overlapping memberships, and a label for every link."""
 
 import math
-import os
 
 from ..backends import Array, Backend
 from ..backends.blocks import Blocks, Cover, Model, Odds, Sums
 from ..backends.constants import FIXED_POINT
 from .model import Prior, Search, fitted
 
-_SWEEPS = int(os.environ.get("OV", 3))
+_SWEEPS = 3
 # The prior on a node's number of communities is fitted up to this number, and flat beyond.
 _COUNTS = 12
 # It starts as that of this many nodes, each with this chance of one community more.
-_PRIOR_NODES, _PRIOR_OVERLAP = float(os.environ.get("PN", 50)), float(os.environ.get("PO", 0.2))
+_PRIOR_NODES, _PRIOR_OVERLAP = 50, 0.2
 
 
 def single_memberships(search: Search, blocks: Blocks) -> Cover:

@@ -1,6 +1,5 @@
 """The refined method's rule: go on bisecting by the walk until a piece is tiny."""
 
-import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
@@ -13,12 +12,12 @@ from .paper import PaperRule
 
 # A piece is a leaf once it holds no more than this many nodes, each counted by the share
 # of its links that are in the piece.
-LEAF_NODES = int(os.environ.get("LEAF", 4))
+LEAF_NODES = 4
 # The walk damps the modes of D⁻¹A below this eigenvalue, and tells apart those above it.
 EDGE = 0.6
 # Moves soon mend a small split, but not a large one. So a piece with over half of the links
 # gets the last number of steps, one with over a quarter the number before, and so on.
-STEPS = eval(os.environ.get("ST", "(3, 7, 11, 15, 19, 23)"))
+STEPS = (3, 7, 11, 15, 19, 23)
 _WHOLE_NODE = 2**30
 
 

@@ -1,7 +1,5 @@
 """Improve a partition of the nodes: move nodes, split communities, merge them, and repeat."""
 
-import os
-
 from ..backends import Array, Level
 from ..backends.blocks import Blocks, Model, Sums
 from ..backends.constants import LEAST_GAIN
@@ -10,7 +8,7 @@ from .model import Prior, Search, fitted
 from .moves import FEW_MERGES, merge, move
 
 _HALVING_STEPS = 6
-_CYCLES = int(os.environ.get("CYC", 4))
+_CYCLES = 4
 
 
 def improve(search: Search, blocks: Blocks, prior: Prior) -> Blocks:

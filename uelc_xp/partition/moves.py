@@ -1,14 +1,12 @@
 """Move units between labels while the score rises. A unit is a node, or a whole community."""
 
-import os
-
 from ..backends import Array, Backend
 from ..backends.blocks import Blocks, Model, Network, Sums
 from ..backends.constants import LEAST_GAIN
 
-_SWEEPS = int(os.environ.get("SW", 8))
+_SWEEPS = 8
 # Sweeps stop once this share of the units moves, and merging once this share merges.
-_FEW_MOVES, FEW_MERGES = float(os.environ.get("SET", 0.002)), float(os.environ.get("FM", 0.02))
+_FEW_MOVES, FEW_MERGES = 0.002, 0.02
 
 
 def move(
