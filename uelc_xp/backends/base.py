@@ -76,6 +76,7 @@ class Backend(ABC):
     segment_count = segments.segment_count
     run_summer = segments.run_summer
     where_true = segments.where_true
+    inverse = segments.inverse
     hashed = segments.hashed
 
     whole_level = levels.whole_level
@@ -96,6 +97,7 @@ class Backend(ABC):
     block_scores = moves.block_scores
     plurality = tallies.plurality
     contract = tallies.contract
+    reordered = tallies.reordered
     meeting_weights = tallies.meeting_weights
     best_moves = moves.best_moves
     after_moves = moves.after_moves

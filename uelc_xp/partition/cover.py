@@ -52,6 +52,7 @@ def _odds(backend: Backend, model: Model, sums: Sums, seen: Array) -> Odds:
 def label_links(search: Search, pairs: Array, cover: Cover, volume: Array) -> tuple[Array, Array]:
     """Each link's community, and whether it is a bridge: a link whose ends share none."""
     backend, network, xp = search.backend, search.network, search.backend.xp
+    pairs = search.place[pairs]
     label = backend.shared_communities(pairs, cover, volume)
     is_bridge = label < 0
     bridges = backend.where_true(is_bridge)

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
-from ..backends import Array, Backend
+from ..backends import Array, Backend, Level
 from ..backends.blocks import Blocks, Model, Sums
-from .model import Prior, Search, fitted
+from .growth import path_sums
+from .model import Prior, Search, counted, fitted
 
 
 @dataclass(frozen=True)
@@ -19,19 +20,41 @@ class NodeTree:
     is_leaf: Array
 
 
-def node_tree(search: Search, parent: Array, depth: Array, leaf: Array) -> NodeTree:
-    backend, network, size = search.backend, search.network, parent.shape[0]
-    home = backend.plurality(network, search.whole.link, leaf, size)
+def prepare(
+    backend: Backend, whole: Level, parent: Array, depth: Array, leaf: Array, seed: int
+) -> tuple[Search, NodeTree]:
+    """Put each node in a leaf, and number the nodes as the leaves stand from left to right."""
+    xp, size = backend.xp, parent.shape[0]
+    whole, network = counted(backend, whole)
+    home = backend.plurality(network, whole.link, leaf, size)
     starts = backend.offsets(backend.segment_count(depth, int(depth[-1]) + 1))
     layers = [slice(*bounds) for bounds in pairwise(backend.download(starts)[1:].tolist())]
-    inner = backend.meeting_weights(network, home, parent)
-    sums = Sums(inner, *(backend.segment_sum(column, home, size) for column in network.sums[1:]))
-    for layer in reversed(layers):
-        for column in sums:
-            backend.add_at(column[: layer.start], parent[layer], column[layer])
-    is_leaf = backend.xp.ones(size, dtype=backend.xp.bool)
+
+    def with_all_below(values: Array) -> Array:
+        for layer in reversed(layers):
+            backend.add_at(values[: layer.start], parent[layer], values[layer])
+        return values
+
+    nodes = with_all_below(backend.segment_count(home, size))
+    first = path_sums(backend, parent, _held_by_elders(backend, parent, nodes))
+    order, end = backend.stable_order(first[home]), first + nodes
+    network, home = backend.reordered(network, order), home[order]
+    inner = with_all_below(backend.meeting_weights(network, home, parent, end))
+    before = xp.cumulative_sum(network.sums.volume, include_initial=True)
+    sums = Sums(inner, before[end] - before[first], xp.astype(nodes, xp.float64))
+    is_leaf = xp.ones(size, dtype=xp.bool)
     is_leaf[parent[1:]] = False
-    return NodeTree(parent, layers, home, sums, is_leaf)
+    search = Search(backend, whole, network, backend.inverse(order), float(before[-1]), seed)
+    return search, NodeTree(parent, layers, home, sums, is_leaf)
+
+
+def _held_by_elders(backend: Backend, parent: Array, nodes: Array) -> Array:
+    """For each piece, the nodes below those of its siblings that have a lower number."""
+    xp = backend.xp
+    order = backend.stable_order(parent + 1)
+    before = xp.cumulative_sum(nodes[order], dtype=xp.int64, include_initial=True)
+    eldest = backend.offsets(backend.segment_count(parent + 1, parent.shape[0]))[parent + 1]
+    return xp.astype(before[backend.inverse(order)] - before[eldest], xp.int32)
 
 
 def fine_cut(search: Search, tree: NodeTree, prior: Prior) -> Blocks:
@@ -58,7 +81,7 @@ def cut_at(backend: Backend, tree: NodeTree, stops: Array) -> Blocks:
     top = xp.where(stops | tree.is_leaf, xp.arange(size, dtype=xp.int32), size)
     for layer in tree.layers:
         top[layer] = xp.minimum(top[tree.parent[layer]], top[layer])
-    top, used = top[tree.home], xp.zeros(size, dtype=xp.bool)
-    used[top] = True
-    pieces = backend.where_true(used)
-    return Blocks(backend.offsets(used)[top], tree.sums.at(pieces))
+    top = top[tree.home]
+    is_first = xp.concat([top[:1] >= 0, top[1:] != top[:-1]])
+    label = xp.cumulative_sum(is_first, dtype=xp.int32) - 1
+    return Blocks(label, tree.sums.at(top[backend.where_true(is_first)]))

@@ -152,24 +152,22 @@ def keep_pieces(backend: Backend, frontier: Frontier, wanted: Array) -> Frontier
     return Frontier(backend.regroup(level, slot_group, pieces.shape[0]), frontier.ids[pieces])
 
 
-def depths(backend: Backend, parent: Array) -> Array:
-    xp = backend.xp
-    above = xp.where(parent < 0, xp.arange(parent.shape[0], dtype=xp.int32), parent)
-    depth = xp.astype(parent >= 0, xp.int32)
-    while bool(xp.any(depth[above] > 0)):
-        depth, above = depth + depth[above], above[above]
-    return depth
+def path_sums(backend: Backend, parent: Array, values: Array) -> Array:
+    """For each piece, the sum of `values` from it up to the root, piece 0, whose own must be 0."""
+    above = backend.xp.maximum(parent, 0)
+    while bool(backend.xp.any(above > 0)):
+        values, above = values + values[above], above[above]
+    return values
 
 
 def in_canonical_order(backend: Backend, splits: Splits) -> tuple[Splits, Array]:
     """Renumber pieces by depth and name, so that batching leaves no trace; and give depths."""
     xp = backend.xp
-    depth = depths(backend, splits.parent)
-    order = xp.argsort(splits.name, stable=True)
+    depth = path_sums(backend, splits.parent, xp.astype(splits.parent >= 0, xp.int32))
+    # Pieces of one depth are disjoint, so no two of them have the same name.
+    order = xp.argsort(splits.name, stable=False)
     order = order[backend.stable_order(depth[order])]
-    place = xp.empty(order.shape[0], dtype=xp.int32)
-    place[order] = xp.arange(order.shape[0], dtype=xp.int32)
-    parent = splits.parent[order]
+    place, parent = backend.inverse(order), splits.parent[order]
     parent = xp.where(parent < 0, -1, place[xp.maximum(parent, 0)])
     sizes = (splits.n_links[order], splits.n_nodes[order])
     return Splits(parent, *sizes, splits.name[order], place[splits.leaf]), depth[order]

@@ -42,7 +42,7 @@ def merge_parts(search: Search, label: Array, count: int, prior: Prior, cycle: i
 def _parts(search: Search, blocks: Blocks, prior: Prior, seed: int | None) -> tuple[Array, int]:
     """Label the connected parts of the communities; with a seed, halve those that gain by it."""
     backend, xp = search.backend, search.backend.xp
-    level = backend.regroup(search.whole, blocks.label, blocks.count)
+    level = backend.regroup(search.whole, blocks.label[search.place], blocks.count)
     part = 2 * backend.components(level)
     if seed is not None:
         model = fitted(search, prior, blocks.sums)
@@ -51,7 +51,7 @@ def _parts(search: Search, blocks: Blocks, prior: Prior, seed: int | None) -> tu
     used[part] = True
     before = backend.offsets(used)
     label = xp.empty(level.n_slots, dtype=xp.int32)
-    label[level.node] = before[part]
+    label[search.place[level.node]] = before[part]
     return label, int(before[-1])
 
 
@@ -63,7 +63,7 @@ def _second_half(search: Search, level: Level, blocks: Blocks, model: Model, see
     on_side = xp.astype(side, xp.float64)
     side_sum = backend.run_summer(level.piece_ptr, on_side)
     inner = side_sum @ (backend.adjacency(level, xp.float64) @ on_side)
-    volume, nodes = (side_sum @ column[level.node] for column in search.network.sums[1:])
+    volume, nodes = (side_sum @ column for column in search.network.sums.at(search.place[level.node])[1:])
     both = blocks.sums
     other_inner = both.inner + inner - 2 * (side_sum @ backend.strengths(level))
     gain = (

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from ..backends import Backend, Level
+from ..backends import Array, Backend, Level
 from ..backends.blocks import Blocks, Model, Network, Sums
 from ..backends.constants import FIXED_POINT
 
@@ -24,13 +24,14 @@ class Search:
 
     backend: Backend
     whole: Level
-    network: Network
+    network: Network  # the same graph, renumbered so that a community's nodes are close in memory
+    place: Array  # for each node of `whole`, its number in `network`
     total: float
     seed: int
 
 
-def prepare(backend: Backend, whole: Level, seed: int) -> Search:
-    """Weights become counts of links: their mean is 1, and their sums are exact."""
+def counted(backend: Backend, whole: Level) -> tuple[Level, Network]:
+    """The graph in both forms. Weights become counts of links: their mean is 1, and their sums are exact."""
     xp, weight = backend.xp, None
     if whole.weight is not None:
         weight = xp.astype(whole.weight, xp.float64)
@@ -40,8 +41,7 @@ def prepare(backend: Backend, whole: Level, seed: int) -> Search:
         weight = xp.astype(whole.weight, xp.float64)
     volume = backend.strengths(whole)
     sums = Sums(xp.zeros_like(volume), volume, xp.ones_like(volume))
-    network = Network(whole.indptr, whole.indices, weight, sums)
-    return Search(backend, whole, network, float(xp.sum(volume)), seed)
+    return whole, Network(whole.indptr, whole.indices, weight, sums)
 
 
 def fitted(search: Search, prior: Prior, sums: Sums) -> Model:

@@ -4,8 +4,7 @@ from ..backends import Array
 from ..options import Settings
 from .count import counted_partition
 from .cover import label_links, overlap, single_memberships
-from .cut import node_tree
-from .model import prepare
+from .cut import prepare
 from .problem import Problem
 from .scale import best_partition
 
@@ -24,14 +23,13 @@ def refine(
     `isolated` nodes are not in the problem, but count towards the communities asked for.
     """
     backend, wanted = problem.backend, settings.n_communities
-    search = prepare(backend, problem.level, settings.seed)
-    tree = node_tree(search, parent, depth, leaf)
+    search, tree = prepare(backend, problem.level, parent, depth, leaf, settings.seed)
     if wanted is None:
         blocks = best_partition(search, tree, settings.resolution)
     else:
         blocks = counted_partition(search, tree, wanted, isolated)
     if by_node:
-        return blocks.label, None
+        return blocks.label[search.place], None
 
     label, bridges = label_links(search, problem.pairs, *overlap(search, blocks))
     if wanted is not None and not bool(backend.xp.all(backend.segment_count(label, wanted) > 0)):

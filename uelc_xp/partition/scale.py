@@ -60,7 +60,7 @@ def components(search: Search) -> Blocks:
     backend, xp = search.backend, search.backend.xp
     root = backend.components(search.whole)
     before = backend.offsets(root == xp.arange(root.shape[0], dtype=xp.int32))
-    label, count = before[root], int(before[-1])
+    label, count = before[root][backend.inverse(search.place)], int(before[-1])
     volume, nodes = (
         backend.segment_sum(column, label, count) for column in search.network.sums[1:]
     )

@@ -49,6 +49,14 @@ def where_true(backend: Backend, mask: Array) -> Array:
     return backend.xp.nonzero(mask)[0]
 
 
+def inverse(backend: Backend, order: Array) -> Array:
+    """The place of each element in a permutation."""
+    xp = backend.xp
+    place = xp.empty(order.shape[0], dtype=xp.int32)
+    place[order] = xp.arange(order.shape[0], dtype=xp.int32)
+    return place
+
+
 def hashed(backend: Backend, keys: Array, salt: Array | int) -> Array:
     """A well-mixed int64 in [0, 2⁶³) for each key: the same on every backend and batch."""
     xp = backend.xp

@@ -71,24 +71,33 @@ def contract(backend: Backend, network: Network, label: Array, n_labels: int) ->
     return Network(indptr, xp.astype(links.label, xp.int32), links.total, sums)
 
 
-def meeting_weights(backend: Backend, network: Network, home: Array, parent: Array) -> Array:
+def reordered(backend: Backend, network: Network, order: Array) -> Network:
+    """The same network, with unit ``order[k]`` as unit k."""
+    degrees = network.degrees[order]
+    stubs = backend.expand(network.indptr[order], degrees)[1]
+    weight = None if network.weight is None else network.weight[stubs]
+    indices = backend.inverse(order)[network.indices[stubs]]
+    return Network(backend.offsets(degrees), indices, weight, network.sums.at(order))
+
+
+def meeting_weights(
+    backend: Backend, network: Network, home: Array, parent: Array, end: Array
+) -> Array:
     """For each piece of a tree, the weight of the stubs whose ends' homes meet first in it.
 
-    A parent must have a lower number than its children.
+    The nodes below a piece must be consecutive, and stop short of its `end`.
     """
     xp = backend.xp
     row = backend.owners(network.indptr, network.indices.shape[0])
     stubs = backend.where_true(row < network.indices)
-    a, b = home[row[stubs]], home[network.indices[stubs]]
-    weight = (
-        xp.ones(a.shape[0], dtype=xp.float64) if network.weight is None else network.weight[stubs]
-    )
+    piece, far = home[row[stubs]], network.indices[stubs]
+    weight = xp.ones_like(far, dtype=xp.float64) if network.weight is None else network.weight[stubs]
     met = xp.zeros(parent.shape[0], dtype=xp.float64)
-    while a.shape[0]:
-        for _ in range(6):
-            low, high = xp.minimum(a, b), xp.maximum(a, b)
-            a, b = low, xp.where(low == high, high, parent[high])
-        backend.add_at(met, a, 2.0 * weight * (a == b))
-        apart = backend.where_true(a != b)
-        a, b, weight = a[apart], b[apart], weight[apart]
+    while piece.shape[0]:
+        for _ in range(4):
+            piece = xp.where(far < end[piece], piece, parent[piece])
+        arrived = far < end[piece]
+        backend.add_at(met, piece, 2.0 * weight * arrived)
+        apart = backend.where_true(~arrived)
+        piece, far, weight = piece[apart], far[apart], weight[apart]
     return met

@@ -34,6 +34,7 @@ class ThreadedBackend(NumpyBackend):
 
     plurality = tallies.plurality
     contract = tallies.contract
+    reordered = tallies.reordered
     meeting_weights = tallies.meeting_weights
     best_moves = moves.best_moves
     after_moves = moves.after_moves

@@ -4,11 +4,30 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import ir
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Numba checks a signed index for wrap-around at every use, and an unsigned one never.
 at: Callable[[Any], Any] = numba.uint32
+# How many rows ahead of its work a loop asks for the memory that it will need.
+AHEAD = 8
+
+
+def _prefetch(_context: Any, array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        data = context.make_array(signature.args[0])(context, builder, args[0]).data
+        pointer, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
+        address = builder.bitcast(builder.gep(data, [args[1]]), pointer)
+        builder.call(function, [address, word(0), word(3), word(1)])
+
+    return numba.void(array, numba.int64), generate
+
+
+# Start to load ``array[index]``. It is a hint: no index can make it fail.
+prefetch: Callable[[Any, Any], None] = numba.extending.intrinsic(_prefetch)
 
 
 def kernel(function: Function) -> Function:

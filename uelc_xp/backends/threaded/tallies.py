@@ -12,7 +12,7 @@ import numpy as np
 
 from ..blocks import Network, Sums
 from ..level import Array
-from .jit import at, kernel
+from .jit import AHEAD, at, kernel, prefetch
 
 if TYPE_CHECKING:
     from . import ThreadedBackend
@@ -127,14 +127,46 @@ def _gather(
     return used
 
 
+def reordered(backend: ThreadedBackend, network: Network, order: Array) -> Network:
+    indptr, indices = backend.offsets(network.degrees[order]), np.empty_like(network.indices)
+    weight = None if network.weight is None else np.empty_like(network.weight)
+    old = (network.indptr[order], network.indices, network.weight, backend.inverse(order))
+    backend.pool.over(indptr, _copy_rows, *old, indptr, indices, weight)
+    return Network(indptr, indices, weight, network.sums.at(order))
+
+
+@kernel
+def _copy_rows(
+    source: Array,
+    indices: Array,
+    weight: Array | None,
+    place: Array,
+    new_indptr: Array,
+    new_indices: Array,
+    new_weight: Array | None,
+    low: int,
+    high: int,
+) -> None:
+    for unit in range(low, high):
+        prefetch(indices, source[min(unit + AHEAD, high - 1)])
+        shift = source[unit] - new_indptr[unit]
+        for stub in range(new_indptr[unit], new_indptr[unit + 1]):
+            new_indices[at(stub)] = indices[at(stub + shift)]
+            if weight is not None and new_weight is not None:
+                new_weight[at(stub)] = weight[at(stub + shift)]
+    for stub in range(at(new_indptr[low]), at(new_indptr[high])):
+        new_indices[stub] = place[at(new_indices[stub])]
+
+
 def meeting_weights(
-    backend: ThreadedBackend, network: Network, home: Array, parent: Array
+    backend: ThreadedBackend, network: Network, home: Array, parent: Array, end: Array
 ) -> Array:
     parts = []
 
     def climb(low: int, high: int) -> None:
-        met = np.zeros(len(parent))
-        _climb(network.indptr, network.indices, network.weight, home, parent, met, low, high)
+        met, path = np.zeros(len(parent)), np.empty((len(parent), 2), np.int32)
+        rows = (network.indptr, network.indices, network.weight)
+        _climb(*rows, home, parent, end, path, met, low, high)
         parts.append(met)
 
     backend.pool.over(network.indptr, climb, per_thread=1)
@@ -148,22 +180,25 @@ def _climb(
     weight: Array | None,
     home: Array,
     parent: Array,
+    end: Array,
+    path: Array,
     met: Array,
     low: int,
     high: int,
 ) -> None:
-    # The node's own ancestors are marked once, so only its neighbours have to climb.
-    marked = np.full(len(parent), -1, np.int32)
+    length = 0
     for node in range(low, high):
-        piece = home[node]
-        while piece >= 0:
-            marked[at(piece)] = node
-            piece = parent[at(piece)]
+        if node == low or home[node] != home[node - 1]:
+            piece, length = home[node], 0
+            while piece >= 0:
+                path[length, 0], path[length, 1] = piece, end[at(piece)]
+                piece, length = parent[at(piece)], length + 1
         for stub in range(at(indptr[node]), at(indptr[node + 1])):
             other = indices[stub]
-            # Each link is taken from one end, and each node gets about half of its links.
-            if (other < node) == ((other ^ node) & 1):
-                piece = home[at(other)]
-                while marked[at(piece)] != node:
-                    piece = parent[at(piece)]
-                met[at(piece)] += 2.0 if weight is None else 2.0 * weight[stub]
+            if other > node:
+                # Bisect the path for the first piece that reaches the other end.
+                step, left = 0, length
+                while left > 1:
+                    step += (path[at(step + (left >> 1) - 1), 1] <= other) * (left >> 1)
+                    left -= left >> 1
+                met[at(path[at(step), 0])] += 2.0 if weight is None else 2.0 * weight[stub]
