@@ -102,4 +102,4 @@ class Backend(ABC):
     best_moves = moves.best_moves
     after_moves = moves.after_moves
     choose_memberships = covers.choose_memberships
-    shared_communities = covers.shared_communities
+    label_links = covers.label_links

@@ -13,8 +13,8 @@ GOLDEN, MIX_1, MIX_2 = 0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111E
 
 # A move must gain this much for each unit of the mover's volume, so rounding decides none.
 LEAST_GAIN = 1e-7
-# A community is worth scoring for a node if it has this share of the best count of links.
-CONTENDER_SHARE = 1 / 3
+# A label is worth scoring for a unit if it has over this share of the best count of links.
+CONTENDER_SHARE = 0.5
 
 # A node draws its neighbours to this many of its communities, so a hub costs no more.
 MAX_VOTES = 8

@@ -12,6 +12,8 @@ from .names import Codes, Names
 
 # Each link is stored from both ends, under 32-bit indices.
 MAX_LINKS = 2**30 - 1
+# Rows are worked on this many at a time, so that intermediate arrays stay in cache.
+_CHUNK = 2**15
 DIRECTED_NOTE = "the input is directed; directions are ignored"
 
 
@@ -143,12 +145,13 @@ class Graph:
 
 def link_keys(u: Codes, v: Codes) -> NDArray[np.int64]:
     """One sortable integer a row: smaller end, larger end, and a last bit for direction."""
-    halves = np.empty((len(u), 2), "<i4")
-    np.minimum(u, v, out=halves[:, 1])
-    np.maximum(u, v, out=halves[:, 0])
-    halves[:, 0] <<= 1
-    halves[:, 0] |= u > v
-    return halves.view("<i8").ravel()
+    keys = np.empty(len(u), np.int64)
+    for start in range(0, len(u), _CHUNK):
+        rows = slice(start, start + _CHUNK)
+        a, b = np.ascontiguousarray(u[rows]), np.ascontiguousarray(v[rows])
+        np.left_shift(np.minimum(a, b), 32, out=keys[rows], dtype=np.int64)
+        keys[rows] |= np.maximum(a, b) * 2 + (a > b)
+    return keys
 
 
 def build_graph(
@@ -166,25 +169,20 @@ def build_graph(
         cause = "holds only self-loops" if n_loops else "is empty"
         raise ValueError(f"the graph {cause}: at least one link between two nodes is needed")
 
-    directed = _distinct(np.sort(row_keys)[n_loops:])
-    directed >>= 1
-    keys = _distinct(directed)
-    pairs = np.empty((len(keys), 2), np.int32)
-    np.right_shift(keys, 31, out=pairs[:, 0], casting="unsafe")
-    np.bitwise_and(keys, 2**31 - 1, out=pairs[:, 1], casting="unsafe")
+    pairs, n_directed = _distinct_links(np.sort(row_keys)[n_loops:])
 
     summed = None
     if weights is not None:
         row_weights = checked_weights(weights, len(u), "row")[~loops]
         # Smallest first, so that the rounding of a sum does not depend on the row order.
         order = np.argsort(row_weights)
-        links = np.searchsorted(keys, row_keys[~loops] >> 1)
-        summed = checked_weights(np.bincount(links[order], row_weights[order]), len(keys), "link")
+        links = np.searchsorted(link_keys(pairs[:, 0], pairs[:, 1]), row_keys[~loops] & ~1)
+        summed = checked_weights(np.bincount(links[order], row_weights[order]), len(pairs), "link")
     report = InputReport(
         rows=len(u),
         self_loops=n_loops,
-        repeats=len(u) - n_loops - len(directed),
-        reversed=len(directed) - len(keys),
+        repeats=len(u) - n_loops - n_directed,
+        reversed=n_directed - len(pairs),
         notes=tuple(notes),
     )
     return Graph(nodes=nodes, pairs=pairs, weights=summed, report=report, _row_keys=row_keys)
@@ -211,7 +209,14 @@ def checked_weights(weights: Any, count: int, unit: str) -> NDArray[np.float64]:
     return values
 
 
-def _distinct(ordered: NDArray[np.int64]) -> NDArray[np.int64]:
-    first = np.ones(len(ordered), dtype=bool)
-    np.not_equal(ordered[1:], ordered[:-1], out=first[1:])
-    return ordered if first.all() else ordered[first]
+def _distinct_links(keys: NDArray[np.int64]) -> tuple[Codes, int]:
+    """Write the distinct links over their sorted keys. Also counts them with direction."""
+    pairs, n_links, n_directed, last = keys.view(np.int32).reshape(-1, 2), 0, 0, -1
+    for start in range(0, len(keys), _CHUNK):
+        chunk = keys[start : start + _CHUNK]
+        change = chunk ^ np.concatenate([[last], chunk[:-1]])
+        last, links = chunk[-1], chunk[change.view(np.uint64) > 1]
+        rows = pairs[n_links : n_links + len(links)]
+        rows[:, 0], rows[:, 1] = links >> 32, (links >> 1) & (2**31 - 1)
+        n_links, n_directed = n_links + len(links), n_directed + int(np.count_nonzero(change))
+    return pairs[:n_links] if n_links > 0.9 * len(keys) else pairs[:n_links].copy(), n_directed

@@ -31,7 +31,9 @@ def number_integers(*columns: NDArray[Any]) -> tuple[Names, list[Codes]]:
         present[column] = True
     ids = np.flatnonzero(present)
     if len(ids) == high + 1 - low:
-        return ids, [np.subtract(c, low, dtype=np.int32, casting="unsafe") for c in columns]
+        shifted = (np.subtract(c, low, dtype=np.int32, casting="unsafe") for c in columns)
+        as_they_are = low == 0 and all(column.dtype == np.int32 for column in columns)
+        return ids, list(columns if as_they_are else shifted)
     position = np.cumsum(present, dtype=np.int32) - 1
     return ids, [position[column] for column in columns]
 

@@ -51,32 +51,22 @@ def _odds(backend: Backend, model: Model, sums: Sums, seen: Array) -> Odds:
 
 def label_links(search: Search, pairs: Array, cover: Cover, volume: Array) -> tuple[Array, Array]:
     """Each link's community, and whether it is a bridge: a link whose ends share none."""
-    backend, network, xp = search.backend, search.network, search.backend.xp
-    pairs = search.place[pairs]
-    label = backend.shared_communities(pairs, cover, volume)
-    is_bridge = label < 0
-    bridges = backend.where_true(is_bridge)
-    u, v = pairs[:, 0][bridges], pairs[:, 1][bridges]
-    main = cover.community[cover.indptr[:-1]]
-    # A bridge goes with the end of which it is the larger part.
-    label[bridges] = main[xp.where(network.sums.volume[u] <= network.sums.volume[v], u, v)]
+    backend, whole, xp = search.backend, search.whole, search.backend.xp
+    counts = (cover.indptr[1:] - cover.indptr[:-1])[search.place]
+    holder, entries = backend.expand(cover.indptr[search.place], counts)
+    cover = Cover(backend.offsets(counts), cover.community[entries], cover.support[entries])
+    strength = xp.astype(search.network.sums.volume, xp.float32)[search.place]
+    label, is_bridge, used = backend.label_links(pairs, cover, volume, strength)
 
     # A node with nothing but bridges joins the community at the far end of its first.
-    ends, far = xp.concat([u, v]), xp.concat([v, u])
-    stranded = backend.segment_count(ends, network.n_units) == network.degrees
-    first = xp.full(network.n_units, ends.shape[0], dtype=xp.int32)
-    stubs = backend.where_true(stranded[ends])
-    backend.minimum_at(first, ends[stubs], xp.astype(stubs, xp.int32))
-    stubs = first[backend.where_true(stranded)]
-    links = xp.concat([bridges, bridges])[stubs]
+    used = backend.where_true(used)
+    stubs = whole.indptr[backend.where_true(backend.segment_count(holder[used], whole.n_slots) == 0)]
+    links = whole.link[stubs]
     label[links] = -1
-    backend.maximum_at(label, links, main[far[stubs]])
+    backend.maximum_at(label, links, cover.community[cover.indptr[whole.indices[stubs]]])
     is_bridge[links] = False
 
     # No community may consist of bridges alone.
-    n_bridges = backend.segment_sum(
-        xp.astype(is_bridge[bridges], xp.int32), label[bridges], volume.shape[0]
-    )
-    hollow = n_bridges == backend.segment_count(label, volume.shape[0])
-    is_bridge[bridges] = is_bridge[bridges] & ~hollow[label[bridges]]
-    return label, is_bridge
+    solid = xp.zeros(volume.shape[0], dtype=xp.bool)
+    solid[cover.community[used]] = solid[label[links]] = True
+    return label, is_bridge if bool(xp.all(solid)) else is_bridge & solid[label]

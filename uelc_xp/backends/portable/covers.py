@@ -76,8 +76,14 @@ def _candidates(
     return near.row[used], near.label[used], support[used], links[used]
 
 
-def shared_communities(backend: Backend, pairs: Array, cover: Cover, volume: Array) -> Array:
-    """For each link, the community of both its ends that best explains it, or -1."""
+def label_links(
+    backend: Backend, pairs: Array, cover: Cover, volume: Array, strength: Array
+) -> tuple[Array, Array, Array]:
+    """Give each link to the community of both its ends that best explains it.
+
+    If they share none it is a bridge, and goes with the main community of the end that has
+    less `strength`. Returns the labels, the bridges, and the memberships that got a link.
+    """
     xp, n_communities = backend.xp, volume.shape[0]
     counts = cover.indptr[1:] - cover.indptr[:-1]
     u, v = pairs[:, 0], pairs[:, 1]
@@ -94,4 +100,8 @@ def shared_communities(backend: Backend, pairs: Array, cover: Cover, volume: Arr
     rate = cover.support[entry] * cover.support[match] / volume[community]
     rate = xp.where(keys[match] == wanted, rate, -1.0)
     top, best = row_best(backend, link, rate, community, pairs.shape[0])
-    return xp.where(top >= 0, best, -1)
+
+    won, used = backend.where_true((rate >= 0) & (community == best[link])), holder < 0
+    used[entry[won]] = used[match[won]] = True
+    lighter = xp.where(strength[u] <= strength[v], u, v)
+    return xp.where(top < 0, cover.community[cover.indptr[lighter]], best), top < 0, used

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 from ..blocks import Blocks, Model, Network, Sums
@@ -31,8 +32,8 @@ def best_moves(
     """For each listed unit: the best other label next to it, and two gains in score.
 
     The first is from joining that label (-inf if there is none) and the second from
-    staying, both compared with being alone. A unit with no link to its own label has
-    nothing to stay for: that gain is -inf, unless it has links within itself.
+    staying, both compared with being alone. A unit without links within itself cannot be
+    alone: staying gains it -inf if it has no link to its label, and inf if that has no rival.
     """
     xp, count = backend.xp, units.shape[0]
     row, stubs = backend.expand(network.indptr[units], network.degrees[units])
@@ -43,8 +44,7 @@ def best_moves(
     home_links = backend.segment_sum(near.total * at_home, near.row, count)
     most = xp.zeros(count, dtype=xp.float64)
     backend.maximum_at(most, near.row, near.total)
-    enough = most * (CONTENDER_SHARE * (unit.inner == 0))
-    rivals = backend.where_true(~at_home & (near.total >= enough[near.row]))
+    rivals = backend.where_true(~at_home & (near.total > CONTENDER_SHARE * most[near.row]))
     row, label = near.row[rivals], near.label[rivals]
 
     def gain(block: Sums, unit: Sums, links: Array, sign: float) -> Array:
@@ -56,7 +56,8 @@ def best_moves(
     joined = gain(blocks.sums.at(label), unit.at(row), near.total[rivals], 1.0)
     join, target = row_best(backend, row, joined, label, count)
     stay = -gain(blocks.sums.at(own), unit, home_links, -1.0) - alone
-    return target, join - alone, xp.where(home_links + unit.inner > 0, stay, -float("inf"))
+    stay = xp.where(home_links + unit.inner > 0, stay, -math.inf)
+    return target, join - alone, xp.where((join > -math.inf) | (unit.inner > 0), stay, math.inf)
 
 
 def after_moves(

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ..numpy_backend import NumpyBackend
-from . import covers, levels, moves, subtrees, tallies, walks
+from . import covers, levels, links, moves, subtrees, tallies, walks
 from .pool import Pool
 
 
@@ -39,4 +39,4 @@ class ThreadedBackend(NumpyBackend):
     best_moves = moves.best_moves
     after_moves = moves.after_moves
     choose_memberships = covers.choose_memberships
-    shared_communities = covers.shared_communities
+    label_links = links.label_links

@@ -1,4 +1,4 @@
-"""Threaded twins of `portable.covers`."""
+"""The threaded twin of `portable.covers.choose_memberships`."""
 
 from __future__ import annotations
 
@@ -10,10 +10,13 @@ import numpy as np
 from ..blocks import Cover, Network, Odds
 from ..constants import FIXED_POINT, MAX_VOTES
 from ..level import Array
-from .jit import at, kernel
+from .jit import AHEAD, at, kernel, prefetch
 
 if TYPE_CHECKING:
     from . import ThreadedBackend
+
+# What a node has seen of a community: the weight that could go there, and what did go.
+_VOTES, _SUPPORT, _LINKS = range(3)
 
 
 def choose_memberships(
@@ -21,14 +24,18 @@ def choose_memberships(
 ) -> Cover:
     counts = np.empty(network.n_units, np.int32)
     rows = (network.indptr, network.indices, network.weight, network.sums.volume)
-    known = (cover.indptr, cover.community, *odds)
+    # A neighbour in one community, as most are, then costs a single look-up.
+    first = cover.community[cover.indptr[:-1]]
+    known = (np.where(np.diff(cover.indptr) == 1, first, -1), cover.indptr, cover.community, *odds)
     shares = backend.pool.shares(network.indptr, 2)
     parts: dict[int, tuple[Array, Array]] = {}
 
     def choose(low: int, high: int) -> None:
         room = network.indptr[high] - network.indptr[low]
         community, support = np.empty(room, np.int32), np.empty(room)
-        used = _choose(*rows, *known, counts, community, support, low, high)
+        size, longest = len(odds.per_link), np.diff(network.indptr[low : high + 1]).max()
+        scratch = np.zeros((size, 3)), np.empty(size + 1, np.int32), np.empty(longest, np.int32)
+        used = _choose(*rows, *known, *scratch, counts, community, support, low, high)
         parts[low] = community[:used], support[:used]
 
     backend.pool.run([partial(choose, *share) for share in shares])
@@ -42,60 +49,69 @@ def _choose(
     indices: Array,
     weight: Array | None,
     volume: Array,
+    only: Array,
     cover_ptr: Array,
     cover: Array,
     per_link: Array,
     per_degree: Array,
     naming: Array,
     count_cost: Array,
+    seen: Array,
+    near: Array,
+    undecided: Array,
     counts: Array,
     chosen: Array,
     chosen_support: Array,
     low: int,
     high: int,
 ) -> int:
-    size = len(per_link)
-    votes, support, links = np.zeros(size), np.zeros(size), np.zeros(size, np.int32)
-    near, ranked, worth = np.empty(size + 1, np.int32), np.empty(size, np.int32), np.empty(size)
+    ranked, worth = np.empty(len(seen), np.int32), np.empty(len(seen))
     used = 0
     for node in range(low, high):
-        count = 0
+        count = n_undecided = 0
         for stub in range(at(indptr[node]), at(indptr[node + 1])):
-            begin = cover_ptr[at(indices[stub])]
-            for entry in range(
-                at(begin), at(min(cover_ptr[at(indices[stub] + 1)], begin + MAX_VOTES))
-            ):
+            prefetch(only, indices[at(min(stub + 4 * AHEAD, len(indices) - 1))])
+            other, amount = at(indices[stub]), 1.0 if weight is None else weight[stub]
+            if only[other] >= 0:
+                c = at(only[other])
+                near[at(count)] = c
+                count += seen[c, _VOTES] == 0
+                seen[c, _VOTES] += amount
+                seen[c, _SUPPORT] += amount
+                seen[c, _LINKS] += 1
+            else:
+                prefetch(cover_ptr, other)
+                undecided[n_undecided] = stub
+                n_undecided += 1
+        for stub in undecided[:n_undecided]:
+            begin, end = cover_ptr[at(indices[stub])], cover_ptr[at(indices[stub] + 1)]
+            for entry in range(at(begin), at(min(end, begin + MAX_VOTES))):
                 c = at(cover[entry])
                 near[at(count)] = c
-                count += votes[c] == 0
-                votes[c] += 1.0 if weight is None else weight[stub]
-        for stub in range(at(indptr[node]), at(indptr[node + 1])):
-            begin = cover_ptr[at(indices[stub])]
-            best = at(cover[at(begin)])
-            for entry in range(
-                at(begin + 1), at(min(cover_ptr[at(indices[stub] + 1)], begin + MAX_VOTES))
-            ):
+                count += seen[c, _VOTES] == 0
+                seen[c, _VOTES] += 1.0 if weight is None else weight[stub]
+        for stub in undecided[:n_undecided]:
+            begin, end = cover_ptr[at(indices[stub])], cover_ptr[at(indices[stub] + 1)]
+            best, top = at(0), -np.inf
+            for entry in range(at(begin), at(min(end, begin + MAX_VOTES))):
                 c = at(cover[entry])
-                lead = votes[c] * per_link[c] - votes[best] * per_link[best]
-                if lead > 0 or (lead == 0 and c < best):
-                    best = c
-            support[best] += 1.0 if weight is None else weight[stub]
-            links[best] += 1
+                appeal = seen[c, _VOTES] * per_link[c]
+                if appeal > top or (appeal == top and c < best):
+                    best, top = c, appeal
+            seen[best, _SUPPORT] += 1.0 if weight is None else weight[stub]
+            seen[best, _LINKS] += 1
 
-        n_ranked = _rank(
-            near, count, support, links, volume[node], per_link, per_degree, ranked, worth
-        )
-        keep = 1
-        if n_ranked > 1:
+        keep = _rank(near, count, seen, volume[node], per_link, per_degree, ranked, worth)
+        if keep > 1:
             odds = (per_link, per_degree, naming, count_cost)
-            keep = _best_prefix(ranked, n_ranked, support, volume[node], *odds)
+            keep = _best_prefix(ranked, keep, seen, volume[node], *odds)
         counts[node] = keep
         for rank in range(keep):
-            chosen[used], chosen_support[used] = ranked[rank], support[at(ranked[rank])]
+            chosen[used], chosen_support[used] = ranked[rank], seen[at(ranked[rank]), _SUPPORT]
             used += 1
         for place in range(count):
             c = at(near[place])
-            votes[c], support[c], links[c] = 0.0, 0.0, 0
+            seen[c, _VOTES] = seen[c, _SUPPORT] = seen[c, _LINKS] = 0.0
     return used
 
 
@@ -103,35 +119,37 @@ def _choose(
 def _rank(
     near: Array,
     count: int,
-    support: Array,
-    links: Array,
+    seen: Array,
     volume: float,
     per_link: Array,
     per_degree: Array,
     ranked: Array,
     worth: Array,
 ) -> int:
-    """Order the candidates by insertion: the best of all, then those with several links."""
+    """Order the candidates: the best of all, then those with several links."""
     n_ranked, top, first = 0, -np.inf, 0
     for place in range(count):
-        c = near[place]
-        if links[at(c)]:
-            value = np.rint(support[at(c)] * per_link[at(c)] * FIXED_POINT)
-            value -= np.rint(volume * per_degree[at(c)] * FIXED_POINT)
+        c = at(near[place])
+        if seen[c, _LINKS]:
+            value = np.rint(seen[c, _SUPPORT] * per_link[c] * FIXED_POINT)
+            value -= np.rint(volume * per_degree[c] * FIXED_POINT)
             if value > top or (value == top and c < first):
                 top, first = value, c
-            if links[at(c)] > 1:
-                k = n_ranked
-                while k and (value > worth[k - 1] or (value == worth[k - 1] and c < ranked[k - 1])):
-                    ranked[k], worth[k] = ranked[k - 1], worth[k - 1]
-                    k -= 1
-                ranked[k], worth[k] = c, value
-                n_ranked += 1
-    if links[first] == 1:
-        for k in range(n_ranked, 0, -1):
-            ranked[k] = ranked[k - 1]
-        ranked[0] = first
+            ranked[at(n_ranked)], worth[at(n_ranked)] = c, value
+            n_ranked += seen[c, _LINKS] > 1
+    if seen[first, _LINKS] == 1:
+        ranked[n_ranked], worth[n_ranked] = first, top
         n_ranked += 1
+    # Shell's sort: as quick as insertion on a few, and not quadratic on a hub's thousands.
+    gap = n_ranked
+    while gap > 1:
+        gap = gap // 3 | 1
+        for place in range(gap, n_ranked):
+            moving, value, k = ranked[place], worth[place], place - gap
+            while k >= 0 and (value > worth[k] or (value == worth[k] and moving < ranked[k])):
+                ranked[k + gap], worth[k + gap] = ranked[k], worth[k]
+                k -= gap
+            ranked[k + gap], worth[k + gap] = moving, value
     return n_ranked
 
 
@@ -139,7 +157,7 @@ def _rank(
 def _best_prefix(
     ranked: Array,
     n_ranked: int,
-    support: Array,
+    seen: Array,
     volume: float,
     per_link: Array,
     per_degree: Array,
@@ -150,8 +168,8 @@ def _best_prefix(
     top, keep = -np.inf, 1
     for rank in range(n_ranked):
         c, share = at(ranked[rank]), 1.0 / (rank + 1.0)
-        covered += support[c]
-        gained += np.rint(support[c] * per_link[c] * FIXED_POINT) / FIXED_POINT
+        covered += seen[c, _SUPPORT]
+        gained += np.rint(seen[c, _SUPPORT] * per_link[c] * FIXED_POINT) / FIXED_POINT
         expected += np.rint(volume * per_degree[c] * FIXED_POINT) / FIXED_POINT
         named += np.rint(naming[c] * FIXED_POINT) / FIXED_POINT * (rank > 0)
         evidence = covered * np.log1p(np.expm1(gained / covered) * share) - expected * share
@@ -159,48 +177,3 @@ def _best_prefix(
         if evidence > top:
             top, keep = evidence, rank + 1
     return keep
-
-
-def shared_communities(
-    backend: ThreadedBackend, pairs: Array, cover: Cover, volume: Array
-) -> Array:
-    label = np.empty(len(pairs), np.int32)
-    ends = pairs.reshape(-1).view()
-    ends.flags.writeable = False
-    # Memberships in community order, so that a hub's long list can be searched by bisection.
-    holder = np.repeat(np.arange(len(cover.indptr) - 1), np.diff(cover.indptr))
-    order = backend.stable_order(holder * len(volume) + cover.community)
-    lists = (cover.indptr, cover.community[order], cover.support[order])
-    backend.pool.split(len(pairs), _share, ends, *lists, volume, label)
-    return label
-
-
-@kernel
-def _share(
-    ends: Array,
-    indptr: Array,
-    community: Array,
-    support: Array,
-    volume: Array,
-    label: Array,
-    low: int,
-    high: int,
-) -> None:
-    for link in range(low, high):
-        few, many = at(ends[2 * link]), at(ends[2 * link + 1])
-        if indptr[few + 1] - indptr[few] > indptr[many + 1] - indptr[many]:
-            few, many = many, few
-        top, best = -1.0, -1
-        for entry in range(at(indptr[few]), at(indptr[few + 1])):
-            left, right = indptr[many], indptr[many + 1] - 1
-            while left < right:
-                middle = (left + right) >> 1
-                if community[middle] < community[entry]:
-                    left = middle + 1
-                else:
-                    right = middle
-            if community[left] == community[entry]:
-                rate = support[entry] * support[left] / volume[community[entry]]
-                if rate > top:
-                    top, best = rate, community[entry]
-        label[link] = best

@@ -30,6 +30,13 @@ def _prefetch(_context: Any, array: Any, index: Any) -> Any:
 prefetch: Callable[[Any, Any], None] = numba.extending.intrinsic(_prefetch)
 
 
+def flat(pairs: Any) -> Any:
+    """The ends of links in one row, read-only: a writable array would be compiled for anew."""
+    ends = pairs.reshape(-1).view()
+    ends.flags.writeable = False
+    return ends
+
+
 def kernel(function: Function) -> Function:
     """Compile on first call, without the GIL, and cache the code where that is possible."""
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..level import Array, Level
-from .jit import at, kernel
+from .jit import AHEAD, at, flat, kernel, prefetch
 
 if TYPE_CHECKING:
     from . import ThreadedBackend
@@ -22,9 +22,7 @@ def whole_level(
 ) -> Level:
     indptr = np.zeros(n_nodes + 1, np.int32)
     indices, link = np.empty(pairs.size, np.int32), np.empty(pairs.size, np.int32)
-    # A read-only and a writable array would each get a compiled version of their own.
-    ends = pairs.reshape(-1).view()
-    ends.flags.writeable = False
+    ends = flat(pairs)
     _count_ends(ends, indptr)
     backend.pool.over(indptr, _fill_rows, ends, indptr[:-1].copy(), indices, link, per_thread=1)
     weight = None if weights is None else weights[link]
@@ -149,31 +147,33 @@ def _deal_stubs(
 
 
 def regroup(backend: ThreadedBackend, level: Level, group: Array, n_groups: int) -> Level:
-    kept = np.flatnonzero(group >= 0)
-    old_slot = kept[backend.stable_order(group[kept])]
-    new_slot = np.empty(level.n_slots, np.int32)
-    new_slot[old_slot] = np.arange(len(old_slot), dtype=np.int32)
-    degree = np.empty(level.n_slots, np.int32)
-    backend.pool.over(level.indptr, _inner_degrees, level.indptr, level.indices, group, degree)
+    order = backend.stable_order(group + 1)
+    piece_ptr = backend.offsets(backend.segment_count(group + 1, n_groups + 1))
+    # Dropped slots come first, so they get negative numbers.
+    new_slot, old_slot = backend.inverse(order) - piece_ptr[1], order[piece_ptr[1] :]
+    piece_ptr = piece_ptr[1:] - piece_ptr[1]
+    degree, inside = np.empty(level.n_slots, np.int32), np.empty(level.n_stubs, bool)
+    rows = (level.indptr, level.indices)
+    backend.pool.over(level.indptr, _mark_inner, *rows, group, inside, degree)
 
     indptr = backend.offsets(degree[old_slot])
     indices, link = np.empty(indptr[-1], np.int32), np.empty(indptr[-1], np.int32)
-    weight = _new_weights(level.weight, len(link))
-    old = (level.indptr, level.indices, level.link, level.weight)
-    new = (indptr, indices, link, weight)
-    backend.pool.over(level.indptr, _copy_inner, *old, group, new_slot, *new)
-    piece_ptr = backend.offsets(backend.segment_count(group[kept], n_groups))
+    new = (indptr, indices, link, _new_weights(level.weight, len(link)))
+    old = (*rows, level.link, level.weight)
+    backend.pool.over(level.indptr, _copy_inner, *old, inside, new_slot, *new)
     return Level(piece_ptr, *new, level.node[old_slot])
 
 
 @kernel
-def _inner_degrees(
-    indptr: Array, indices: Array, group: Array, degree: Array, low: int, high: int
+def _mark_inner(
+    indptr: Array, indices: Array, group: Array, inside: Array, degree: Array, low: int, high: int
 ) -> None:
     for slot in range(low, high):
-        count = 0
+        count, own = 0, group[slot]
         for stub in range(at(indptr[slot]), at(indptr[slot + 1])):
-            count += group[at(indices[stub])] == group[slot]
+            prefetch(group, indices[at(min(stub + 4 * AHEAD, len(indices) - 1))])
+            inside[stub] = same = group[at(indices[stub])] == own
+            count += same
         degree[slot] = count
 
 
@@ -183,7 +183,7 @@ def _copy_inner(
     indices: Array,
     link: Array,
     weight: Array | None,
-    group: Array,
+    inside: Array,
     new_slot: Array,
     new_indptr: Array,
     new_indices: Array,
@@ -193,16 +193,21 @@ def _copy_inner(
     high: int,
 ) -> None:
     for slot in range(low, high):
-        if group[slot] >= 0:
-            target = new_indptr[new_slot[slot]]
-            for stub in range(at(indptr[slot]), at(indptr[slot + 1])):
-                other = at(indices[stub])
-                if group[other] == group[slot]:
-                    new_indices[at(target)] = new_slot[other]
-                    new_link[at(target)] = link[stub]
-                    if weight is not None and new_weight is not None:
-                        new_weight[at(target)] = weight[stub]
-                    target += 1
+        soon = new_indptr[at(max(new_slot[min(slot + AHEAD, high - 1)], 0))]
+        prefetch(new_indices, soon)
+        prefetch(new_link, soon)
+        if new_slot[slot] >= 0:
+            stub, row = indptr[slot], at(new_slot[slot])
+            target, end = new_indptr[row], new_indptr[row + 1]
+            # A stub that is left out is written too, then overwritten: that saves a branch.
+            while target < end:
+                prefetch(new_slot, indices[at(min(stub + 4 * AHEAD, len(indices) - 1))])
+                new_indices[at(target)] = new_slot[at(indices[at(stub)])]
+                new_link[at(target)] = link[at(stub)]
+                if weight is not None and new_weight is not None:
+                    new_weight[at(target)] = weight[at(stub)]
+                target += inside[at(stub)]
+                stub += 1
 
 
 def components(backend: ThreadedBackend, level: Level) -> Array:

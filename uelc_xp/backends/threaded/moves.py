@@ -9,7 +9,7 @@ import numpy as np
 from ..blocks import Blocks, Model, Network
 from ..constants import CONTENDER_SHARE
 from ..level import Array
-from .jit import at, kernel
+from .jit import AHEAD, at, kernel, prefetch
 
 if TYPE_CHECKING:
     from . import ThreadedBackend
@@ -25,9 +25,12 @@ def best_moves(
     found = np.empty(len(units), np.int32), np.empty(len(units)), np.empty(len(units))
     rows = (network.indptr, network.indices, network.weight, *network.sums)
     state = (units, blocks.label, *blocks.sums, tuple(map(float, model)))
-    backend.pool.split(
-        len(units), _best_moves, *rows, *state, *found, work_each=_work_each(network)
-    )
+
+    def choose(low: int, high: int) -> None:
+        links = np.zeros(blocks.count, np.int32 if network.weight is None else np.float64)
+        _best_moves(*rows, *state, links, np.empty(blocks.count + 1, np.int32), *found, low, high)
+
+    backend.pool.split(len(units), choose, work_each=_work_each(network))
     return found
 
 
@@ -56,41 +59,48 @@ def _best_moves(
     block_volume: Array,
     block_nodes: Array,
     model: tuple[float, ...],
+    links: Array,
+    near: Array,
     target: Array,
     join: Array,
     stay: Array,
     low: int,
     high: int,
 ) -> None:
-    links, near = np.zeros(len(block_volume)), np.empty(len(block_volume) + 1, np.int32)
     for place in range(low, high):
-        unit = units[place]
-        count, most = 0, 0.0
+        unit = at(units[place])
+        prefetch(indices, indptr[at(units[min(place + AHEAD, high - 1)])])
+        count, most = 0, links[0]
         for stub in range(at(indptr[unit]), at(indptr[unit + 1])):
+            prefetch(label, indices[at(min(stub + 4 * AHEAD, len(indices) - 1))])
             other = at(label[at(indices[stub])])
+            before = links[other]
             near[at(count)] = other
-            count += links[other] == 0
-            links[other] += 1.0 if weight is None else weight[stub]
-            most = max(most, links[other])
-        own = label[unit]
+            count += before == 0
+            links[other] = after = before + (1 if weight is None else weight[stub])
+            most = max(most, after)
+        own = at(label[unit])
         inner, volume, nodes = unit_inner[unit], unit_volume[unit], unit_nodes[unit]
-        home_links, enough = links[own], most * (CONTENDER_SHARE * (inner == 0))
+        home_links, enough = links[own], most * CONTENDER_SHARE
+        links[own] = 0
         top, best = -np.inf, 2**31 - 1
         for rank in range(count):
             rival = at(near[rank])
-            if rival != own and links[rival] >= enough:
+            if links[rival] > enough:
                 e, v, n = block_inner[rival], block_volume[rival], block_nodes[rival]
                 gain = _score(e + inner + 2 * links[rival], v + volume, n + nodes, model)
                 gain -= _score(e, v, n, model)
                 if gain > top or (gain == top and rival < best):
                     top, best = gain, rival
-            links[rival] = 0.0
-        alone = _score(inner, volume, nodes, model)
-        target[place], join[place], stay[place] = best, top - alone, -np.inf
-        if home_links + inner > 0:
-            e, v, n = block_inner[own], block_volume[own], block_nodes[own]
-            left = _score(e - inner - 2 * home_links, v - volume, n - nodes, model)
-            stay[place] = _score(e, v, n, model) - left - alone
+            links[rival] = 0
+        target[place], join[place], stay[place] = best, top, np.inf
+        if top > -np.inf or inner > 0:
+            alone = _score(inner, volume, nodes, model)
+            join[place], stay[place] = top - alone, -np.inf
+            if home_links + inner > 0:
+                e, v, n = block_inner[own], block_volume[own], block_nodes[own]
+                left = _score(e - inner - 2 * home_links, v - volume, n - nodes, model)
+                stay[place] = _score(e, v, n, model) - left - alone
 
 
 def after_moves(
