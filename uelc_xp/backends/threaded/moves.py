@@ -71,8 +71,14 @@ def _best_moves(
         unit = at(units[place])
         prefetch(indices, indptr[at(units[min(place + AHEAD, high - 1)])])
         count, most = 0, links[0]
+        # The labels around the unit after next, and the counts of those around the next.
+        second, first = (
+            indptr[at(units[min(place + 2, high - 1)])] - indptr[unit],
+            indptr[at(units[min(place + 1, high - 1)])] - indptr[unit],
+        )
         for stub in range(at(indptr[unit]), at(indptr[unit + 1])):
-            prefetch(label, indices[at(min(stub + 4 * AHEAD, len(indices) - 1))])
+            prefetch(label, indices[at(min(stub + second, len(indices) - 1))])
+            prefetch(links, label[at(indices[at(min(stub + first, len(indices) - 1))])])
             other = at(label[at(indices[stub])])
             before = links[other]
             near[at(count)] = other
@@ -134,12 +140,17 @@ def _after_moves(
     high: int,
 ) -> None:
     for place in range(low, high):
-        unit = moved[place]
+        unit = at(moved[place])
+        prefetch(indices, indptr[at(moved[min(place + AHEAD, high - 1)])])
+        left, joined, lost, gained = old[unit], new[unit], 0.0, 0.0
         for stub in range(at(indptr[unit]), at(indptr[unit + 1])):
             other = at(indices[stub])
-            counted = (1.0 + (old[other] == new[other])) * (1.0 if weight is None else weight[stub])
-            taken[place] += counted * (old[other] == old[unit])
-            if new[other] == new[unit]:
-                brought[place] += counted
-            else:
+            was, now = old[other], new[other]
+            counted = (1.0 + (was == now)) * (1.0 if weight is None else weight[stub])
+            lost += counted * (was == left)
+            gained += counted * (now == joined)
+            # Threads share these marks, so one that is set is not written again.
+            if (now != joined) > unsettled[other]:
                 unsettled[other] = True
+        taken[place] += lost
+        brought[place] += gained

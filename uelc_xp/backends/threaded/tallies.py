@@ -114,6 +114,7 @@ def _gather(
         for member in range(first[group], first[group + 1]):
             unit = members[member]
             for stub in range(at(indptr[unit]), at(indptr[unit + 1])):
+                prefetch(label, indices[at(min(stub + 4 * AHEAD, len(indices) - 1))])
                 other = at(label[at(indices[stub])])
                 new_indices[at(used)] = other
                 used += total[other] == 0
