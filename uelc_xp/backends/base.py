@@ -2,12 +2,13 @@
 
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from numpy.typing import NDArray
 
+from .blocks import Sums
 from .level import Array, Bisection, Level, SparseMatrix, Subtrees
 from .portable import covers, levels, moves, segments, tallies, walks
 
@@ -63,6 +64,16 @@ class Backend(ABC):
         """The stable argsort of integers that are not negative."""
         return self.xp.argsort(keys, stable=True)
 
+    def mapped(self, function: Callable[..., Array], *arrays: Array) -> Array:
+        """Call a function that works element by element, and so may be given part at a time."""
+        return function(*arrays)
+
+    def take(self, values: Array, index: Array) -> Array:
+        return self.mapped(values.__getitem__, index)
+
+    def take_sums(self, sums: Sums, index: Array) -> Sums:
+        return Sums(*(self.take(column, index) for column in sums))
+
     def subtrees(
         self, level: Level, wanted: Array, link_worth: Array, plan: Bisection
     ) -> Iterator[Subtrees] | None:
@@ -87,6 +98,7 @@ class Backend(ABC):
     stamp = levels.stamp
 
     adjacency = walks.adjacency
+    neighbour_sums = walks.neighbour_sums
     strengths = walks.strengths
     advance_deviation = walks.advance_deviation
     diffuse = walks.diffuse

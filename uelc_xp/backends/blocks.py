@@ -13,9 +13,6 @@ class Sums(NamedTuple):
     volume: Array  # the weight of all its stubs
     nodes: Array
 
-    def at(self, index: Array) -> "Sums":
-        return Sums(*(column[index] for column in self))
-
 
 @dataclass(frozen=True)
 class Network:

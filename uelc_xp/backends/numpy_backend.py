@@ -33,9 +33,12 @@ class NumpyBackend(Backend):
         # NumPy's plain sort is vectorised, and several times as fast as its stable argsort.
         tagged = np.left_shift(keys, bits, dtype=np.int64)
         tagged |= np.arange(len(keys))
-        tagged.sort()
+        self.sort_in_place(tagged)
         tagged &= (1 << bits) - 1
         return tagged
+
+    def sort_in_place(self, values: Array) -> None:
+        values.sort()
 
     def second_eigenvector(self, matrix: SparseMatrix, start: Array, max_products: int) -> Array:
         from scipy.sparse.linalg import ArpackError, eigsh

@@ -31,7 +31,7 @@ def overlap(search: Search, blocks: Blocks) -> tuple[Cover, Array]:
         counts = cover.indptr[1:] - cover.indptr[:-1]
         seen = backend.segment_count(xp.minimum(counts, _COUNTS) - 1, _COUNTS)
         share = xp.ceil(network.sums.volume / counts * FIXED_POINT) / FIXED_POINT
-        share = share[backend.owners(cover.indptr, cover.community.shape[0])]
+        share = backend.take(share, backend.owners(cover.indptr, cover.community.shape[0]))
         inner = backend.segment_sum(cover.support, cover.community, size)
         sums = Sums(inner, backend.segment_sum(share, cover.community, size), sums.nodes)
     return cover, sums.volume
@@ -52,15 +52,20 @@ def _odds(backend: Backend, model: Model, sums: Sums, seen: Array) -> Odds:
 def label_links(search: Search, pairs: Array, cover: Cover, volume: Array) -> tuple[Array, Array]:
     """Each link's community, and whether it is a bridge: a link whose ends share none."""
     backend, whole, xp = search.backend, search.whole, search.backend.xp
-    counts = (cover.indptr[1:] - cover.indptr[:-1])[search.place]
-    holder, entries = backend.expand(cover.indptr[search.place], counts)
-    cover = Cover(backend.offsets(counts), cover.community[entries], cover.support[entries])
-    strength = xp.astype(search.network.sums.volume, xp.float32)[search.place]
+    counts = backend.take(cover.indptr[1:] - cover.indptr[:-1], search.place)
+    holder, entries = backend.expand(backend.take(cover.indptr, search.place), counts)
+    cover = Cover(
+        backend.offsets(counts),
+        *(backend.take(v, entries) for v in (cover.community, cover.support)),
+    )
+    strength = backend.take(xp.astype(search.network.sums.volume, xp.float32), search.place)
     label, is_bridge, used = backend.label_links(pairs, cover, volume, strength)
 
     # A node with nothing but bridges joins the community at the far end of its first.
     used = backend.where_true(used)
-    stubs = whole.indptr[backend.where_true(backend.segment_count(holder[used], whole.n_slots) == 0)]
+    stubs = whole.indptr[
+        backend.where_true(backend.segment_count(holder[used], whole.n_slots) == 0)
+    ]
     links = whole.link[stubs]
     label[links] = -1
     backend.maximum_at(label, links, cover.community[cover.indptr[whole.indices[stubs]]])

@@ -37,11 +37,12 @@ def prepare(
 
     nodes = with_all_below(backend.segment_count(home, size))
     first = path_sums(backend, parent, _held_by_elders(backend, parent, nodes))
-    order, end = backend.stable_order(first[home]), first + nodes
-    network, home = backend.reordered(network, order), home[order]
+    order, end = backend.stable_order(backend.take(first, home)), first + nodes
+    network, home = backend.reordered(network, order), backend.take(home, order)
     inner = with_all_below(backend.meeting_weights(network, home, parent, end))
     before = xp.cumulative_sum(network.sums.volume, include_initial=True)
-    sums = Sums(inner, before[end] - before[first], xp.astype(nodes, xp.float64))
+    volume = backend.mapped(lambda low, high: before[high] - before[low], first, end)
+    sums = Sums(inner, volume, xp.astype(nodes, xp.float64))
     is_leaf = xp.ones(size, dtype=xp.bool)
     is_leaf[parent[1:]] = False
     search = Search(backend, whole, network, backend.inverse(order), float(before[-1]), seed)
@@ -54,7 +55,8 @@ def _held_by_elders(backend: Backend, parent: Array, nodes: Array) -> Array:
     order = backend.stable_order(parent + 1)
     before = xp.cumulative_sum(nodes[order], dtype=xp.int64, include_initial=True)
     eldest = backend.offsets(backend.segment_count(parent + 1, parent.shape[0]))[parent + 1]
-    return xp.astype(before[backend.inverse(order)] - before[eldest], xp.int32)
+    held = backend.mapped(lambda a, b: before[a] - before[b], backend.inverse(order), eldest)
+    return xp.astype(held, xp.int32)
 
 
 def fine_cut(search: Search, tree: NodeTree, prior: Prior) -> Blocks:
@@ -84,4 +86,4 @@ def cut_at(backend: Backend, tree: NodeTree, stops: Array) -> Blocks:
     top = top[tree.home]
     is_first = xp.concat([top[:1] >= 0, top[1:] != top[:-1]])
     label = xp.cumulative_sum(is_first, dtype=xp.int32) - 1
-    return Blocks(label, tree.sums.at(top[backend.where_true(is_first)]))
+    return Blocks(label, backend.take_sums(tree.sums, top[backend.where_true(is_first)]))

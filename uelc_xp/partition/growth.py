@@ -156,7 +156,7 @@ def path_sums(backend: Backend, parent: Array, values: Array) -> Array:
     """For each piece, the sum of `values` from it up to the root, piece 0, whose own must be 0."""
     above = backend.xp.maximum(parent, 0)
     while bool(backend.xp.any(above > 0)):
-        values, above = values + values[above], above[above]
+        values, above = values + backend.take(values, above), backend.take(above, above)
     return values
 
 
@@ -164,10 +164,13 @@ def in_canonical_order(backend: Backend, splits: Splits) -> tuple[Splits, Array]
     """Renumber pieces by depth and name, so that batching leaves no trace; and give depths."""
     xp = backend.xp
     depth = path_sums(backend, splits.parent, xp.astype(splits.parent >= 0, xp.int32))
-    # Pieces of one depth are disjoint, so no two of them have the same name.
-    order = xp.argsort(splits.name, stable=False)
-    order = order[backend.stable_order(depth[order])]
-    place, parent = backend.inverse(order), splits.parent[order]
-    parent = xp.where(parent < 0, -1, place[xp.maximum(parent, 0)])
-    sizes = (splits.n_links[order], splits.n_nodes[order])
-    return Splits(parent, *sizes, splits.name[order], place[splits.leaf]), depth[order]
+    # In two keys, each short enough for a quick sort.
+    first, second = splits.name >> 31, splits.name & (2**31 - 1)
+    order = backend.stable_order(second)
+    first = xp.astype(depth, xp.int64) * (xp.max(first) + 1) + first
+    order = backend.take(order, backend.stable_order(backend.take(first, order)))
+    columns = (splits.parent, splits.n_links, splits.n_nodes, splits.name, depth)
+    parent, n_links, n_nodes, name, depth = (backend.take(column, order) for column in columns)
+    place = backend.inverse(order)
+    parent = xp.concat([parent[:1], backend.take(place, parent[1:])])
+    return Splits(parent, n_links, n_nodes, name, backend.take(place, splits.leaf)), depth

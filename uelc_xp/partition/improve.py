@@ -19,7 +19,8 @@ def improve(search: Search, blocks: Blocks, prior: Prior) -> Blocks:
         # The first cycle has fragments, which are not worth halving.
         label, count = _parts(search, before, prior, search.seed + cycle if cycle else None)
         blocks = merge_parts(search, label, count, prior, cycle)
-        unsettled = unsettled | (blocks.sums.nodes[blocks.label] != before.sums.nodes[before.label])
+        old, new = (backend.take(b.sums.nodes, b.label) for b in (before, blocks))
+        unsettled = unsettled | (old != new)
         if cycle and count - blocks.count <= FEW_MERGES * count:
             break
     return move_nodes(search, blocks, prior, _CYCLES, unsettled)
@@ -36,34 +37,37 @@ def merge_parts(search: Search, label: Array, count: int, prior: Prior, cycle: i
     units = search.backend.contract(search.network, label, count)
     model = fitted(search, prior, units.sums)
     merged = merge(search.backend, units, model, search.seed + cycle)
-    return Blocks(merged.label[label], merged.sums)
+    return Blocks(search.backend.take(merged.label, label), merged.sums)
 
 
 def _parts(search: Search, blocks: Blocks, prior: Prior, seed: int | None) -> tuple[Array, int]:
     """Label the connected parts of the communities; with a seed, halve those that gain by it."""
     backend, xp = search.backend, search.backend.xp
-    level = backend.regroup(search.whole, blocks.label[search.place], blocks.count)
+    level = backend.regroup(search.whole, backend.take(blocks.label, search.place), blocks.count)
+    node = backend.take(search.place, level.node)
     part = 2 * backend.components(level)
     if seed is not None:
         model = fitted(search, prior, blocks.sums)
-        part = part + _second_half(search, level, blocks, model, seed)
+        part = part + _second_half(search, level, node, blocks, model, seed)
     used = xp.zeros(2 * level.n_slots, dtype=xp.bool)
     used[part] = True
     before = backend.offsets(used)
     label = xp.empty(level.n_slots, dtype=xp.int32)
-    label[search.place[level.node]] = before[part]
+    label[node] = backend.take(before, part)
     return label, int(before[-1])
 
 
-def _second_half(search: Search, level: Level, blocks: Blocks, model: Model, seed: int) -> Array:
+def _second_half(
+    search: Search, level: Level, node: Array, blocks: Blocks, model: Model, seed: int
+) -> Array:
     """The slots that a walk splits off their community, where that raises the score."""
     backend, xp = search.backend, search.backend.xp
     steps = xp.astype(level.piece_links > 2, xp.int32) * _HALVING_STEPS
     side = slow_mode(backend, level, steps, seed) > 0
     on_side = xp.astype(side, xp.float64)
     side_sum = backend.run_summer(level.piece_ptr, on_side)
-    inner = side_sum @ (backend.adjacency(level, xp.float64) @ on_side)
-    volume, nodes = (side_sum @ column for column in search.network.sums.at(search.place[level.node])[1:])
+    inner = side_sum @ backend.neighbour_sums(level, on_side)
+    volume, nodes = (side_sum @ backend.take(column, node) for column in search.network.sums[1:])
     both = blocks.sums
     other_inner = both.inner + inner - 2 * (side_sum @ backend.strengths(level))
     gain = (

@@ -1,5 +1,7 @@
 """Move units between labels while the score rises. A unit is a node, or a whole community."""
 
+from functools import partial
+
 from ..backends import Array, Backend
 from ..backends.blocks import Blocks, Model, Network, Sums
 from ..backends.constants import LEAST_GAIN
@@ -36,14 +38,20 @@ def move(
             target, join, stay = backend.best_moves(network, units, blocks, model)
             if spare is not None:
                 target, join = xp.where(join > 0, target, spare[units]), xp.maximum(join, 0.0)
-            going = join > stay + LEAST_GAIN * network.sums.volume[units]
-            going = backend.where_true(going & (target != blocks.label[units]))
+            going = backend.mapped(partial(_leaves, network, blocks), units, target, join, stay)
+            going = backend.where_true(going)
             if going.shape[0]:
                 blocks = _moved(backend, network, blocks, units[going], target[going], unsettled)
                 n_moved += going.shape[0]
         if n_moved <= _FEW_MOVES * network.n_units:
             break
     return compacted(backend, blocks)
+
+
+def _leaves(
+    network: Network, blocks: Blocks, units: Array, target: Array, join: Array, stay: Array
+) -> Array:
+    return (join > stay + LEAST_GAIN * network.sums.volume[units]) & (target != blocks.label[units])
 
 
 def _moved(
@@ -57,7 +65,7 @@ def _moved(
     label = backend.xp.asarray(blocks.label, copy=True)
     label[units] = target
     taken, brought = backend.after_moves(network, units, blocks.label, label, unsettled)
-    source, (_, volume, nodes) = blocks.label[units], network.sums.at(units)
+    source, volume, nodes = (backend.take(v, units) for v in (blocks.label, *network.sums[1:]))
     changes = ((taken, brought), (volume, volume), (nodes, nodes))
     for column, (lost, gained) in zip(blocks.sums, changes, strict=True):
         backend.add_at(column, source, -lost)
@@ -84,4 +92,6 @@ def compacted(backend: Backend, blocks: Blocks) -> Blocks:
     """Without the labels that no unit has."""
     used = blocks.sums.nodes > 0
     kept = backend.where_true(used)
-    return Blocks(backend.offsets(used)[blocks.label], blocks.sums.at(kept))
+    return Blocks(
+        backend.take(backend.offsets(used), blocks.label), backend.take_sums(blocks.sums, kept)
+    )

@@ -73,5 +73,5 @@ class PaperRule:
 def _majority(backend: Backend, level: Level, side: Array) -> Array:
     """Move, all at once, each node that has most of its neighbours on the other side."""
     xp = backend.xp
-    lead = backend.adjacency(level, xp.float64) @ (2.0 * xp.astype(side, xp.float64) - 1.0)
+    lead = backend.neighbour_sums(level, 2.0 * xp.astype(side, xp.float64) - 1.0)
     return xp.where(xp.abs(lead) <= 1e-9 * backend.strengths(level), side, lead > 0)

@@ -1,6 +1,6 @@
 """A graph as the engine sees it: on a backend, without isolated nodes, its weights scaled."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,13 +23,21 @@ class Problem:
 
 
 def upload(backend: Backend, graph: Graph) -> Problem:
-    pairs, linked = graph.pairs, np.zeros(graph.n_nodes, bool)
-    linked[pairs.ravel()] = True
-    if not linked.all():
-        pairs = (np.cumsum(linked, dtype=np.int32) - 1)[pairs]
     weights = None
     if graph.weights is not None and graph.weights.min() < graph.weights.max():
         scaled = np.maximum(graph.weights / graph.weights.max(), _LIGHTEST)
         weights = backend.upload(scaled.astype(np.float32))
-    pairs = backend.upload(pairs)
-    return Problem(backend, pairs, backend.whole_level(pairs, int(linked.sum()), weights))
+    xp, pairs = backend.xp, backend.upload(graph.pairs)
+    level = backend.whole_level(pairs, graph.n_nodes, weights)
+    linked = backend.where_true(level.degrees > 0)
+    if (count := linked.shape[0]) == graph.n_nodes:
+        return Problem(backend, pairs, level)
+    rank = backend.offsets(level.degrees > 0)
+    level = replace(
+        level,
+        piece_ptr=xp.arange(2, dtype=xp.int32) * count,
+        indptr=xp.concat([level.indptr[linked], level.indptr[-1:]]),
+        indices=backend.take(rank, level.indices),
+        node=xp.arange(count, dtype=xp.int32),
+    )
+    return Problem(backend, rank[pairs], level)

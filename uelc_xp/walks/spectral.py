@@ -67,7 +67,7 @@ def _rayleigh(backend: Backend, level: Level, x: Array) -> Array:
     mass = backend.strengths(level)
     weighted_sum = backend.run_summer(level.piece_ptr, mass)
     length = weighted_sum @ (x * x)
-    lost = x * (x - (backend.adjacency(level, xp.float64) @ x) / xp.maximum(mass, 1e-300))
+    lost = x * (x - backend.neighbour_sums(level, x) / xp.maximum(mass, 1e-300))
     return xp.where(length > 1e-12, 0.5 * (weighted_sum @ lost) / xp.maximum(length, 1e-12), 1.0)
 
 

@@ -39,7 +39,7 @@ def best_moves(
     row, stubs = backend.expand(network.indptr[units], network.degrees[units])
     weight = None if network.weight is None else network.weight[stubs]
     near = tally(backend, row, blocks.label[network.indices[stubs]], weight, blocks.count)
-    own, unit = blocks.label[units], network.sums.at(units)
+    own, unit = blocks.label[units], backend.take_sums(network.sums, units)
     at_home = near.label == own[near.row]
     home_links = backend.segment_sum(near.total * at_home, near.row, count)
     most = xp.zeros(count, dtype=xp.float64)
@@ -53,9 +53,10 @@ def best_moves(
         return block_scores(backend, after, model) - block_scores(backend, block, model)
 
     alone = block_scores(backend, unit, model)
-    joined = gain(blocks.sums.at(label), unit.at(row), near.total[rivals], 1.0)
+    joining = backend.take_sums(blocks.sums, label), backend.take_sums(unit, row)
+    joined = gain(*joining, near.total[rivals], 1.0)
     join, target = row_best(backend, row, joined, label, count)
-    stay = -gain(blocks.sums.at(own), unit, home_links, -1.0) - alone
+    stay = -gain(backend.take_sums(blocks.sums, own), unit, home_links, -1.0) - alone
     stay = xp.where(home_links + unit.inner > 0, stay, -math.inf)
     return target, join - alone, xp.where((join > -math.inf) | (unit.inner > 0), stay, math.inf)
 

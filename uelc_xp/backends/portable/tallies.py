@@ -77,7 +77,9 @@ def reordered(backend: Backend, network: Network, order: Array) -> Network:
     stubs = backend.expand(network.indptr[order], degrees)[1]
     weight = None if network.weight is None else network.weight[stubs]
     indices = backend.inverse(order)[network.indices[stubs]]
-    return Network(backend.offsets(degrees), indices, weight, network.sums.at(order))
+    return Network(
+        backend.offsets(degrees), indices, weight, backend.take_sums(network.sums, order)
+    )
 
 
 def meeting_weights(
@@ -91,7 +93,9 @@ def meeting_weights(
     row = backend.owners(network.indptr, network.indices.shape[0])
     stubs = backend.where_true(row < network.indices)
     piece, far = home[row[stubs]], network.indices[stubs]
-    weight = xp.ones_like(far, dtype=xp.float64) if network.weight is None else network.weight[stubs]
+    weight = (
+        xp.ones_like(far, dtype=xp.float64) if network.weight is None else network.weight[stubs]
+    )
     met = xp.zeros(parent.shape[0], dtype=xp.float64)
     while piece.shape[0]:
         for _ in range(4):

@@ -22,12 +22,17 @@ def adjacency(backend: Backend, level: Level, dtype: object) -> SparseMatrix:
     return backend.csr(data, level.indices, level.indptr, (level.n_slots, level.n_slots))
 
 
+def neighbour_sums(backend: Backend, level: Level, values: Array) -> Array:
+    """One product with the adjacency matrix, in float64."""
+    return backend.adjacency(level, backend.xp.float64) @ values
+
+
 def strengths(backend: Backend, level: Level) -> Array:
     """The weight at each slot, in float64: its degree, if there are no weights."""
     xp = backend.xp
     if level.weight is None:
         return xp.astype(level.degrees, xp.float64)
-    return backend.adjacency(level, xp.float64) @ xp.ones(level.n_slots, dtype=xp.float64)
+    return backend.neighbour_sums(level, xp.ones(level.n_slots, dtype=xp.float64))
 
 
 def advance_deviation(

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ..numpy_backend import NumpyBackend
-from . import covers, levels, links, moves, subtrees, tallies, walks
+from . import covers, levels, links, moves, segments, subtrees, tallies, walks
 from .pool import Pool
 
 
@@ -19,6 +19,11 @@ class ThreadedBackend(NumpyBackend):
         finally:
             self.pool.close()
 
+    mapped = segments.mapped
+    hashed = segments.hashed
+    block_scores = segments.block_scores
+    sort_in_place = segments.sort_in_place
+
     whole_level = levels.whole_level
     link_sides = levels.link_sides
     divide = levels.divide
@@ -26,6 +31,7 @@ class ThreadedBackend(NumpyBackend):
     components = levels.components
     stamp = levels.stamp
 
+    neighbour_sums = walks.neighbour_sums
     diffuse = walks.diffuse
     smooth = walks.smooth
     noise = walks.noise

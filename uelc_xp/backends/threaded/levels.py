@@ -156,12 +156,12 @@ def regroup(backend: ThreadedBackend, level: Level, group: Array, n_groups: int)
     rows = (level.indptr, level.indices)
     backend.pool.over(level.indptr, _mark_inner, *rows, group, inside, degree)
 
-    indptr = backend.offsets(degree[old_slot])
+    indptr = backend.offsets(backend.take(degree, old_slot))
     indices, link = np.empty(indptr[-1], np.int32), np.empty(indptr[-1], np.int32)
     new = (indptr, indices, link, _new_weights(level.weight, len(link)))
     old = (*rows, level.link, level.weight)
     backend.pool.over(level.indptr, _copy_inner, *old, inside, new_slot, *new)
-    return Level(piece_ptr, *new, level.node[old_slot])
+    return Level(piece_ptr, *new, backend.take(level.node, old_slot))
 
 
 @kernel

@@ -58,8 +58,10 @@ def contract(backend: ThreadedBackend, network: Network, label: Array, n_labels:
     """Unlike its twin, this leaves a row's neighbours unsorted; nothing depends on their order."""
     first, stubs_before = np.zeros(n_labels + 1, np.int32), np.zeros(n_labels + 1, np.int32)
     members = np.empty_like(label)
-    _list_members(network.indptr, label, first, stubs_before, members)
-    volume, nodes = (backend.segment_sum(column, label, n_labels) for column in network.sums[1:])
+    volume, nodes = np.zeros(n_labels), np.zeros(n_labels)
+    _list_members(
+        network.indptr, label, *network.sums[1:], first, stubs_before, members, volume, nodes
+    )
     degree, inner = np.empty(n_labels, np.int32), volume.copy()
     shares = backend.pool.shares(stubs_before, 2)
     parts: dict[int, tuple[Array, Array]] = {}
@@ -78,10 +80,20 @@ def contract(backend: ThreadedBackend, network: Network, label: Array, n_labels:
 
 @kernel
 def _list_members(
-    indptr: Array, label: Array, first: Array, stubs_before: Array, members: Array
+    indptr: Array,
+    label: Array,
+    unit_volume: Array,
+    unit_nodes: Array,
+    first: Array,
+    stubs_before: Array,
+    members: Array,
+    volume: Array,
+    nodes: Array,
 ) -> None:
     for unit in range(len(label)):
         first[at(label[unit])] += 1
+        volume[at(label[unit])] += unit_volume[unit]
+        nodes[at(label[unit])] += unit_nodes[unit]
         stubs_before[at(label[unit] + 1)] += indptr[unit + 1] - indptr[unit]
     for group in range(1, len(first)):
         first[group] += first[group - 1]
@@ -129,11 +141,14 @@ def _gather(
 
 
 def reordered(backend: ThreadedBackend, network: Network, order: Array) -> Network:
-    indptr, indices = backend.offsets(network.degrees[order]), np.empty_like(network.indices)
+    indptr, indices = (
+        backend.offsets(backend.take(network.degrees, order)),
+        np.empty_like(network.indices),
+    )
     weight = None if network.weight is None else np.empty_like(network.weight)
-    old = (network.indptr[order], network.indices, network.weight, backend.inverse(order))
-    backend.pool.over(indptr, _copy_rows, *old, indptr, indices, weight)
-    return Network(indptr, indices, weight, network.sums.at(order))
+    old = (backend.take(network.indptr, order), network.indices, network.weight)
+    backend.pool.over(indptr, _copy_rows, *old, backend.inverse(order), indptr, indices, weight)
+    return Network(indptr, indices, weight, backend.take_sums(network.sums, order))
 
 
 @kernel

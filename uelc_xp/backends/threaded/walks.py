@@ -33,6 +33,24 @@ def _plan(backend: ThreadedBackend, level: Level, steps: Array) -> tuple[Array, 
     return np.flatnonzero(large), small, work_before
 
 
+def neighbour_sums(backend: ThreadedBackend, level: Level, values: Array) -> Array:
+    sums = np.empty(level.n_slots)
+    rows = (level.indptr, level.indices, level.weight)
+    backend.pool.over(level.indptr, _neighbour_sums, *rows, values, sums)
+    return sums
+
+
+@kernel
+def _neighbour_sums(
+    indptr: Array, indices: Array, weight: Array | None, x: Array, sums: Array, low: int, high: int
+) -> None:
+    for slot in range(low, high):
+        around = 0.0
+        for stub in range(at(indptr[slot]), at(indptr[slot + 1])):
+            around += x[at(indices[stub])] * (1.0 if weight is None else weight[stub])
+        sums[slot] = around
+
+
 def diffuse(backend: ThreadedBackend, level: Level, start: Array, steps: Array) -> Array:
     mass = backend.strengths(level)
     rows = (level.indptr, level.indices, level.weight, mass)
