@@ -4,7 +4,10 @@ import colorsys
 
 GREY = "#b8b8b8"
 # Paul Tol's vibrant and muted schemes, which colour-blind readers can tell apart.
-_FIRST = "#0077bb #ee7733 #009988 #cc3311 #aa4499 #ddaa33 #33bbee #117733 #332288 #ee3377 #999933 #882255"
+_FIRST = (
+    "#0077bb #ee7733 #009988 #cc3311 #aa4499 #ddaa33 "
+    "#33bbee #117733 #332288 #ee3377 #999933 #882255"
+)
 
 
 def colour(community: int) -> str:

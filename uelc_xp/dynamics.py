@@ -12,7 +12,8 @@ from .options import (
     checked_steps,
     one_of,
 )
-from .partition.jobs import on_backend, whole_steps
+from .partition.jobs import whole_steps
+from .partition.placement import on_backend
 from .partition.problem import Problem
 from .walks.spectral import spectral_gaps
 from .walks.transition import explicit_matrix, link_probabilities

@@ -110,13 +110,14 @@ def planted_overlap(
     before = np.cumulative_sum(weight, include_initial=True)
 
     def seats(low: Any, high: Any, count: int) -> NDArray[np.int64]:
-        return np.searchsorted(before[1:-1], low + (high - low) * rng.random(count), side="right")
+        places: NDArray[np.float64] = low + (high - low) * rng.random(count)
+        return np.searchsorted(before[1:-1], places, side="right")
 
     edges = np.empty((round(n * mean_degree / 2), 2), np.int32)
     for first in range(0, len(edges), _LINKS_AT_ONCE):
         rows = edges[first : first + _LINKS_AT_ONCE]
         span = before[-1] * np.array([first, first + len(rows)]) / len(edges)
-        here = np.sort(seats(*span, len(rows)))
+        here = np.sort(seats(span[0], span[1], len(rows)))
         community = np.searchsorted(starts, here, side="right") - 1
         anywhere = rng.random(len(rows)) < mixing
         low = np.where(anywhere, 0, before[starts[community]])

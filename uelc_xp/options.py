@@ -89,9 +89,9 @@ def one_of(name: str, value: object, choices: Sequence[str]) -> str:
 
 
 def whole_number(name: str, value: Any, lowest: int, other: str = "") -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or value < lowest:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < lowest:
         raise ValueError(f"{name} must be a whole number from {lowest} up{other}, not {value!r}")
-    if value >= 2**31 and name != "seed":
+    if int(value) >= 2**31 and name != "seed":
         raise ValueError(f"{name} must be below 2**31, not {value!r}")
     return int(value)
 

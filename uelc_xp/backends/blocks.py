@@ -18,7 +18,8 @@ class Sums(NamedTuple):
 class Network:
     """Units, which are nodes or whole communities, and the links between them in CSR form.
 
-    Rows need not be sorted. Weights are multiples of a power of two, so their sums are exact in any order.
+    Rows need not be sorted. Weights are multiples of a power of two, so their sums are
+    exact in any order.
     """
 
     indptr: Array  # int32

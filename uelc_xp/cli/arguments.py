@@ -93,7 +93,8 @@ def _output(command: argparse.ArgumentParser) -> None:
         "-o",
         "--output",
         metavar="OUT",
-        help="links (.csv .tsv .parquet), network (.json .graphml .gexf) or saved result (.uelc); - for CSV on standard output",
+        help="links (.csv .tsv .parquet), network (.json .graphml .gexf) "
+        "or saved result (.uelc); - for CSV on standard output",
     )
     add("--bridges", action="store_true", help="add a column that marks links between communities")
     add("--nodes", metavar="OUT", help="a table of node, community and share")

@@ -51,7 +51,8 @@ def detect(options: Namespace) -> int:
     sheets = any(path == "-" or path.lower().endswith((".csv", ".tsv")) for path in paths)
     if sheets and graph.nodes.dtype == object and any(map(is_formula, graph.nodes)):
         warn(
-            "names that a spreadsheet would compute were written with ' in front; Parquet and JSON keep them as they are"
+            "names that a spreadsheet would compute were written with ' in front; "
+            "Parquet and JSON keep them as they are"
         )
     if options.plot:
         picture.save(found, options, centre)

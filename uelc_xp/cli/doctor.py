@@ -61,7 +61,8 @@ def doctor(options: Namespace) -> int:
         quality, agreement = overlapping_nmi(planted, found), nmi(timed[0][0].labels, found.labels)
         text = f"{timed[-1][1]:.2f} s, overlapping NMI {quality:.3f} with the planted communities"
         if place["backend"] == "cupy":
-            text += f", NMI {agreement:.3f} with the CPU, {timed[0][1] / timed[-1][1]:.2f} times its speed"
+            ratio = timed[0][1] / timed[-1][1]
+            text += f", NMI {agreement:.3f} with the CPU, {ratio:.2f} times its speed"
         return quality > 0.85 and agreement > 0.95, text
 
     checks: dict[str, Callable[[dict[str, Any]], tuple[bool, str]]] = {

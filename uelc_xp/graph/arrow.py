@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .names import Codes, Names, number_objects, number_text
 
 
-def integer_ids(*columns: Any) -> list[NDArray[np.signedinteger]] | None:
+def integer_ids(*columns: Any) -> list[NDArray[Any]] | None:
     """Columns of strings as integers, if each string is the plain way to write its integer."""
     for dtype in (np.int32, np.int64):
         ids = [np.empty(len(column), dtype) for column in columns]
@@ -20,7 +20,7 @@ def integer_ids(*columns: Any) -> list[NDArray[np.signedinteger]] | None:
             places += np.split(out, np.cumsum([len(chunk) for chunk in column.chunks])[:-1])
         with ThreadPoolExecutor(pa.cpu_count()) as pool:
             if all(pool.map(_cast_plain, chunks, places)):
-                return list(ids)
+                return ids
     return None
 
 
@@ -50,5 +50,5 @@ def number_strings(*columns: Any, as_text: bool) -> tuple[Names, list[Codes]]:
         nodes, (rank,) = number_text([name.strip() for name in distinct])
     else:
         nodes, (rank,) = number_objects(distinct)
-    codes = rank[np.from_dlpack(encoded.indices)]
+    codes = rank[np.asarray(np.from_dlpack(encoded.indices), np.int32)]
     return nodes, np.split(codes, np.cumsum([len(column) for column in columns])[:-1])

@@ -16,8 +16,8 @@ def from_table(
     names = [str(name) for name in getattr(table, "column_names", None) or table.columns]
     if columns is None and len(names) > 2 and _is_square(table):
         raise ValueError(
-            "this table looks like an adjacency matrix; pass networkx.from_pandas_adjacency(table), "
-            "or name the source and target with columns="
+            "this table looks like an adjacency matrix; pass "
+            "networkx.from_pandas_adjacency(table), or name the source and target with columns="
         )
     used = list(ends := end_columns(names, len(names), columns))
     if isinstance(weight, str | int):
@@ -30,7 +30,8 @@ def from_table(
         if getattr(column, "null_count", 0):
             row = np.flatnonzero(np.asarray(column.is_null()))[0]
             raise ValueError(
-                f"row {row} (from 0) has no name in column {names[position]!r}; drop or fill such rows"
+                f"row {row} (from 0) has no name in column {names[position]!r}; "
+                "drop or fill such rows"
             )
     if all(
         str(getattr(column, "type", "")).startswith(("string", "large_string"))

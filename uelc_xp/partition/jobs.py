@@ -1,20 +1,14 @@
-"""Run a method on a graph: pick the backend, send the graph up, bring the result down."""
+"""Run a method from start to end, and bring the result down to the host."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..backends import Array, Backend, Level
 from ..backends.choice import (
-    GPU_BYTES_PER_LINK,
     Request,
-    cpu_backend,
-    gpu_backend,
-    run_guarded,
-    size_text,
 )
 from ..errors import warn
 from ..graph import Graph
@@ -25,16 +19,13 @@ from ..walks.sides import link_sides
 from ..walks.spectral import too_few_steps
 from .cluster import Cluster
 from .deep import deep_rule
-from .growth import Frontier, Growth, Rule, grow, in_canonical_order, split_components
+from .growth import Frontier, Growth, Rule, Splits, grow, in_canonical_order, split_components
 from .paper import PaperRule, piece_steps
-from .problem import Problem, upload
+from .placement import on_backend
+from .problem import Problem
 from .refined import refine
-from .spread import Hands, InTurn, grow_spread
+from .spread import Hands, grow_spread
 
-Result = TypeVar("Result")
-
-# With room for fewer links than this, feeding a GPU batches takes longer than the CPU would.
-SMALLEST_GPU_BATCH = 100_000
 _GROWING_SHARE = 0.6
 
 
@@ -52,34 +43,6 @@ class Outcome:
     backend: str
 
 
-def on_backend(
-    graph: Graph,
-    request: Request,
-    work: Callable[[Problem], Result],
-    in_batches: Callable[[Problem, Hands], Result] | None = None,
-) -> Result:
-    """Do `work` on the GPU if that is wanted and the graph fits, and else on the CPU."""
-
-    def on_cpu(job: Callable[[Problem], Result] = work) -> Result:
-        with (cpu := cpu_backend(graph.n_links, request.threads)).active():
-            return job(upload(cpu, graph))
-
-    if (gpu := gpu_backend(request, graph.n_links, graph._device)) is None:
-        return on_cpu()
-    needed, free = graph.n_links * GPU_BYTES_PER_LINK, gpu.free_bytes()
-    if needed <= free:
-        return run_guarded(request, gpu, needed, lambda: work(upload(gpu, graph)), on_cpu)
-    if in_batches is None or free < SMALLEST_GPU_BATCH * GPU_BYTES_PER_LINK:
-        return run_guarded(request, gpu, needed, None, on_cpu)
-    warn(
-        f"this graph needs about {size_text(needed)} on the GPU, and {size_text(free)} is free: "
-        "the GPU takes the subtrees in batches, and the CPU does the rest"
-    )
-    return run_guarded(
-        request, gpu, needed, lambda: on_cpu(lambda p: in_batches(p, InTurn(gpu))), on_cpu
-    )
-
-
 def find(
     graph: Graph,
     settings: Settings,
@@ -94,27 +57,14 @@ def find(
         if paper:
             steps = settings.steps or 0
             rule = PaperRule(by_node, settings.seed, steps, settings.operator == "explicit")
-        growth = Growth(
-            backend, problem.level.n_slots if rule.by_node else problem.n_links, rule.by_node
-        )
-        names = _grow_tree(growth, problem.level, rule, settings, hands, report)
-        splits, depth = in_canonical_order(backend, growth.finish())
-        del growth
-        tree = (splits.parent, depth, splits.n_links, splits.n_nodes, splits.leaf)
+        splits, depth, names = _grown_tree(problem, rule, settings, hands, report)
         found: tuple[Array, Array | None] = (splits.leaf, None)
         if not paper:
             if report:
                 report("refining", _GROWING_SHARE)
-            found = refine(
-                problem,
-                splits.parent,
-                depth,
-                splits.leaf,
-                settings,
-                by_node,
-                _isolated(graph, problem, by_node),
-            )
-        return _outcome(backend, tree, *found, "cupy" if "cupy" in names else backend.name)
+            tree = (splits.parent, depth, splits.leaf)
+            found = refine(problem, *tree, settings, by_node, graph.n_nodes)
+        return _outcome(backend, splits, depth, *found, "cupy" if "cupy" in names else backend.name)
 
     if client is None:
         return on_backend(graph, request, work, work)
@@ -129,10 +79,8 @@ def find_again(
 
     def work(problem: Problem) -> Outcome:
         backend = problem.backend
-        tree = map(backend.upload, (known.parent, known.depth, known.leaf))
-        label, bridges = refine(
-            problem, *tree, settings, by_node, _isolated(graph, problem, by_node)
-        )
+        parent, depth, leaf = map(backend.upload, (known.parent, known.depth, known.leaf))
+        label, bridges = refine(problem, parent, depth, leaf, settings, by_node, graph.n_nodes)
         on_host = None if bridges is None else backend.download(bridges)
         return replace(known, label=backend.download(label), bridges=on_host, backend=backend.name)
 
@@ -158,8 +106,7 @@ def bisect(graph: Graph, source: int | None, settings: Settings, request: Reques
         ids = growth.add(halves, xp.concat([root.ids] * 2), split)
         growth.close(Frontier(halves, ids), split)
         splits, depth = in_canonical_order(backend, growth.finish())
-        tree = (splits.parent, depth, splits.n_links, splits.n_nodes, splits.leaf)
-        return _outcome(backend, tree, splits.leaf, None, backend.name)
+        return _outcome(backend, splits, depth, splits.leaf, None, backend.name)
 
     return on_backend(graph, request, work)
 
@@ -173,16 +120,14 @@ def whole_steps(problem: Problem, steps: Any) -> int:
     return int(problem.backend.xp.max(piece_steps(problem.backend, parts, steps)))
 
 
-def _grow_tree(
-    growth: Growth,
-    whole: Level,
-    rule: Rule,
-    settings: Settings,
-    hands: Hands | None,
-    report: Report | None,
-) -> set[str]:
-    backend, share = growth.backend, 1.0 if settings.method == "paper" else _GROWING_SHARE
-    start = [split_components(growth, growth.plant(whole))]
+def _grown_tree(
+    problem: Problem, rule: Rule, settings: Settings, hands: Hands | None, report: Report | None
+) -> tuple[Splits, Array, set[str]]:
+    """The tree, its pieces' depths, and the names of the other backends that helped."""
+    backend, share = problem.backend, 1.0 if settings.method == "paper" else _GROWING_SHARE
+    n_items = problem.level.n_slots if rule.by_node else problem.n_links
+    growth = Growth(backend, n_items, rule.by_node)
+    start = [split_components(growth, growth.plant(problem.level))]
     _check_mixing(backend, start[0].level, settings)
 
     def done(fraction: float) -> None:
@@ -190,10 +135,12 @@ def _grow_tree(
             report("walking", share * fraction)
 
     # Popped, so that the first level is freed as soon as the second is made.
-    if hands is not None:
-        return grow_spread(growth, start.pop(), rule, hands, done)
-    grow(growth, start.pop(), rule, done if report else None)
-    return set()
+    helpers: set[str] = set()
+    if hands is None:
+        grow(growth, start.pop(), rule, done if report else None)
+    else:
+        helpers = grow_spread(growth, start.pop(), rule, hands, done)
+    return *in_canonical_order(backend, growth.finish()), helpers
 
 
 def _check_mixing(backend: Backend, level: Level, settings: Settings) -> None:
@@ -206,14 +153,11 @@ def _check_mixing(backend: Backend, level: Level, settings: Settings) -> None:
         )
 
 
-def _isolated(graph: Graph, problem: Problem, by_node: bool) -> int:
-    return graph.n_nodes - problem.level.n_slots if by_node else 0
-
-
 def _outcome(
-    backend: Backend, tree: tuple[Array, ...], label: Array, bridges: Array | None, name: str
+    backend: Backend, splits: Splits, depth: Array, label: Array, bridges: Array | None, name: str
 ) -> Outcome:
+    tree = (splits.parent, depth, splits.n_links, splits.n_nodes, splits.leaf)
     parent, depth, n_links, n_nodes, leaf = map(backend.download, tree)
-    label = leaf if label is tree[-1] else backend.download(label)
+    label = leaf if label is splits.leaf else backend.download(label)
     on_host = None if bridges is None else backend.download(bridges)
     return Outcome(parent, depth, n_links, n_nodes, leaf, label, on_host, name)

@@ -31,7 +31,7 @@ class Search:
 
 
 def counted(backend: Backend, whole: Level) -> tuple[Level, Network]:
-    """The graph in both forms. Weights become counts of links: their mean is 1, and their sums are exact."""
+    """The graph in both forms, its weights as counts of links: with mean 1, and exact sums."""
     xp, weight = backend.xp, None
     if whole.weight is not None:
         weight = xp.astype(whole.weight, xp.float64)

@@ -16,17 +16,18 @@ def refine(
     leaf: Array,
     settings: Settings,
     by_node: bool,
-    isolated: int,
+    n_nodes: int,
 ) -> tuple[Array, Array | None]:
     """A label for each node; or for each link, with the links that are bridges.
 
-    `isolated` nodes are not in the problem, but count towards the communities asked for.
+    `n_nodes` includes the isolated ones, which count towards the node communities asked for.
     """
     backend, wanted = problem.backend, settings.n_communities
     search, tree = prepare(backend, problem.level, parent, depth, leaf, settings.seed)
     if wanted is None:
         blocks = best_partition(search, tree, settings.resolution)
     else:
+        isolated = n_nodes - problem.level.n_slots if by_node else 0
         blocks = counted_partition(search, tree, wanted, isolated)
     if by_node:
         return blocks.label[search.place], None

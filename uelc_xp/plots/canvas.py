@@ -17,7 +17,7 @@ def axes(ax: Any, size: tuple[float, float]) -> Any:
 def layout(
     size: int, pairs: NDArray[Any], lengths: NDArray[Any], radii: NDArray[Any]
 ) -> NDArray[np.float64]:
-    """Positions within about ±1 at which links have roughly these lengths, and discs do not touch."""
+    """Positions within about ±1 where links have roughly these lengths and discs do not touch."""
     nx = need("networkx", "a picture")
     graph = nx.empty_graph(size)
     graph.add_weighted_edges_from(zip(*pairs.T.tolist(), lengths.tolist(), strict=True))

@@ -19,10 +19,11 @@ def network(found: LinkCommunities, /, *, ax: Any = None, labels: bool = True) -
     """Draw every link, bridges in grey. For up to `MAX_DRAWN_LINKS` links."""
     if checked(found).graph.n_links > MAX_DRAWN_LINKS:
         raise ValueError(
-            f"{found.graph.n_links:,} links are too many to draw (the limit is {MAX_DRAWN_LINKS:,}); "
-            "draw the map of the communities, or the view around one node"
+            f"{found.graph.n_links:,} links are too many to draw (the limit is "
+            f"{MAX_DRAWN_LINKS:,}); draw the map of the communities, or the view around one node"
         )
-    title = f"{found.n_communities} communities; the {len(found.overlapping_nodes)} pies are nodes in several"
+    pies = len(found.overlapping_nodes)
+    title = f"Communities: {found.n_communities}. Nodes in several, drawn as pies: {pies}"
     return _draw(found, np.arange(found.graph.n_links), axes(ax, (10, 9)), labels, title)
 
 

@@ -50,7 +50,7 @@ def community_map(found: LinkCommunities, /, *, ax: Any = None, largest: int = 6
 
 
 def tree(found: LinkCommunities | NodeCommunities, /, *, ax: Any = None, depth: int = 8) -> Any:
-    """Draw the tree of splits down to `depth`: a piece is as wide as its links, coloured by density."""
+    """Draw the splits down to `depth`: a piece is as wide as its links, coloured by density."""
     splits, ax = found.tree, axes(ax, (10, 4.5))
     deepest = min(whole_number("depth", depth, 0), int(splits.depth[-1]))
     boxes, waiting = [], [(0, 0)]

@@ -163,7 +163,8 @@ class LinkCommunities(Communities):
 
     @property
     def _counts(self) -> NDArray[Any]:
-        return np.diff(self._belongs.indptr)
+        counts: NDArray[Any] = np.diff(self._belongs.indptr)
+        return counts
 
     def _node_rows(self) -> tuple[NDArray[Any], NDArray[Any], NDArray[np.float64]]:
         """Each membership's node, community and share, a node's largest share first."""
@@ -176,7 +177,7 @@ class LinkCommunities(Communities):
         return [community[starts[row] : starts[row + 1]] for row in range(self.graph.n_nodes)]
 
     def _link_table(self) -> dict[str, NDArray[Any]]:
-        table = {
+        table: dict[str, NDArray[Any]] = {
             "source": self.graph.pairs[:, 0],
             "target": self.graph.pairs[:, 1],
             "community": self.labels,

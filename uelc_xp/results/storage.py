@@ -35,7 +35,8 @@ def save(found: Communities, path: str | os.PathLike[str]) -> None:
         "parameters": found.parameters,
         "report": asdict(graph.report),
     }
-    arrays = {"pairs": graph.pairs, "rows": graph._row_keys, "labels": found.labels}
+    arrays: dict[str, NDArray[Any]] = {"pairs": graph.pairs, "rows": graph._row_keys}
+    arrays["labels"] = found.labels
     arrays |= {f"tree_{name}": getattr(found.tree, name) for name in _TREE}
     if isinstance(found, LinkCommunities):
         arrays["bridges"] = found.bridges

@@ -10,7 +10,7 @@ import numpy as np
 from ..blocks import Cover, Network, Odds
 from ..constants import FIXED_POINT, MAX_VOTES
 from ..level import Array
-from .jit import AHEAD, at, kernel, prefetch
+from .jit import AHEAD, at, kernel, prefetch, subroutine, wide
 
 if TYPE_CHECKING:
     from . import ThreadedBackend
@@ -34,7 +34,8 @@ def choose_memberships(
         room = network.indptr[high] - network.indptr[low]
         community, support = np.empty(room, np.int32), np.empty(room)
         size, longest = len(odds.per_link), np.diff(network.indptr[low : high + 1]).max()
-        scratch = np.zeros((size, 3)), np.empty(size + 1, np.int32), np.empty(longest, np.int32)
+        near, undecided, ranked = (np.empty(k + 1, np.int32) for k in (size, longest, size))
+        scratch = (np.zeros((size, 3)), near, undecided, ranked, np.empty(size + 1))
         used = _choose(*rows, *known, *scratch, counts, community, support, low, high)
         parts[low] = community[:used], support[:used]
 
@@ -59,13 +60,14 @@ def _choose(
     seen: Array,
     near: Array,
     undecided: Array,
+    ranked: Array,
+    worth: Array,
     counts: Array,
     chosen: Array,
     chosen_support: Array,
     low: int,
     high: int,
 ) -> int:
-    ranked, worth = np.empty(len(seen), np.int32), np.empty(len(seen))
     used = 0
     for node in range(low, high):
         count = n_undecided = 0
@@ -101,7 +103,7 @@ def _choose(
             seen[best, _SUPPORT] += 1.0 if weight is None else weight[stub]
             seen[best, _LINKS] += 1
 
-        keep = _rank(near, count, seen, volume[node], per_link, per_degree, ranked, worth)
+        keep = _rank(near, wide(count), seen, volume[node], per_link, per_degree, ranked, worth)
         if keep > 1:
             odds = (per_link, per_degree, naming, count_cost)
             keep = _best_prefix(ranked, keep, seen, volume[node], *odds)
@@ -115,7 +117,7 @@ def _choose(
     return used
 
 
-@kernel
+@subroutine
 def _rank(
     near: Array,
     count: int,
@@ -153,7 +155,7 @@ def _rank(
     return n_ranked
 
 
-@kernel
+@subroutine
 def _best_prefix(
     ranked: Array,
     n_ranked: int,

@@ -10,6 +10,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Numba checks a signed index for wrap-around at every use, and an unsigned one never.
 at: Callable[[Any], Any] = numba.uint32
+# Each other type of an argument, a literal 0 included, would be compiled for anew.
+wide: Callable[[Any], Any] = numba.int64
 # How many rows ahead of its work a loop asks for the memory that it will need.
 AHEAD = 8
 
@@ -37,10 +39,19 @@ def flat(pairs: Any) -> Any:
     return ends
 
 
+# Kernels get all their arrays from the caller. Without Numba's memory management they count
+# no references, and compile much sooner.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+
+
 def kernel(function: Function) -> Function:
     """Compile on first call, without the GIL, and cache the code where that is possible."""
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # neither the package's folder nor the user's cache is writable
-        return cast(Function, numba.njit(**options)(function))
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def subroutine(function: Function) -> Function:
+    """Compile a function that only kernels may call."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))

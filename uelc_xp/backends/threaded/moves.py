@@ -9,7 +9,7 @@ import numpy as np
 from ..blocks import Blocks, Model, Network
 from ..constants import CONTENDER_SHARE
 from ..level import Array
-from .jit import AHEAD, at, kernel, prefetch
+from .jit import AHEAD, at, kernel, prefetch, subroutine
 
 if TYPE_CHECKING:
     from . import ThreadedBackend
@@ -34,7 +34,7 @@ def best_moves(
     return found
 
 
-@kernel
+@subroutine
 def _score(inner: float, volume: float, nodes: float, model: tuple[float, ...]) -> float:
     total, mixing, bonus, charge = model
     volume = max(volume, 1e-100)

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..constants import chebyshev_terms
 from ..level import Array, Bisection, Level, Subtrees
-from .jit import at, kernel
+from .jit import at, kernel, subroutine, wide
 from .walks import hashed, uniform
 
 if TYPE_CHECKING:
@@ -66,7 +66,8 @@ def subtrees(
             np.empty(n_slots),
             np.empty((largest + 1, 5), np.int32),
         )
-        size = _grow(*rows, link_worth, roots, *walk, *scratch, tree, name, link, leaf)
+        given: Array = (*rows, link_worth, roots, *walk, *scratch, tree, name, link, leaf)
+        size = _grow(*given)
         parent, links, nodes = tree[:size].T.copy()
         return Subtrees(roots, parent, links, nodes, name[:size].copy(), link, leaf)
 
@@ -119,22 +120,22 @@ def _grow(
                     if weight is not None and stub_weight is not None:
                         weight[0, n_links] = stub_weight[stub]
                     n_links += 1
-        _push(stack, np.int64(0), root, np.int64(0), n_links, np.int64(0), np.int64(n_slots))
+        _push(stack, wide(0), root, wide(0), wide(n_links), wide(0), wide(n_slots))
         height = 1
         while height:
             height -= 1
             piece, low, high = (
                 stack[height, 0],
-                np.int64(stack[height, 1]),
-                np.int64(stack[height, 2]),
+                wide(stack[height, 1]),
+                wide(stack[height, 2]),
             )
-            base, n_slots = np.int64(stack[height, 3]), stack[height, 4]
+            base, n_slots = wide(stack[height, 3]), stack[height, 4]
             here, ends = slots[base : base + n_slots], links[0, low:high]
-            name[piece] = (np.int64(here[0, _NODE]) << 31) + here[ends[0, 1], _NODE]
+            name[piece] = (wide(here[0, _NODE]) << 31) + here[ends[0, 1], _NODE]
             tree[piece, 1], tree[piece, 2] = high - low, n_slots
             worth = n_false = 0
             for slot in range(n_slots):
-                worth += np.int64(here[slot, _DEGREE]) * here[slot, _WORTH]
+                worth += wide(here[slot, _DEGREE]) * here[slot, _WORTH]
             if worth > leaf_worth:
                 tier = 0
                 while tier < len(bounds) and bounds[tier] < high - low:
@@ -156,13 +157,13 @@ def _grow(
     return size
 
 
-@kernel
+@subroutine
 def _push(stack: Array, row: int, piece: int, low: int, high: int, base: int, n_slots: int) -> None:
     stack[row, 0], stack[row, 1], stack[row, 2] = piece, low, high
     stack[row, 3], stack[row, 4] = base, n_slots
 
 
-@kernel
+@subroutine
 def _walk(
     ends: Array,
     weight: Array | None,
@@ -202,7 +203,7 @@ def _walk(
     _centre(x, mass, size)
 
 
-@kernel
+@subroutine
 def _centre(x: Array, mass: Array, size: int) -> None:
     total = weighted = 0.0
     for slot in range(size):
@@ -212,7 +213,7 @@ def _centre(x: Array, mass: Array, size: int) -> None:
         x[slot] -= weighted / total
 
 
-@kernel
+@subroutine
 def _count_sides(ends: Array, x: Array, degree: Array) -> int:
     """Count each slot's links on the true side, and return the links on the false side."""
     for slot in range(len(degree)):
@@ -223,16 +224,16 @@ def _count_sides(ends: Array, x: Array, degree: Array) -> int:
         side = at(x[u] + x[v] > 0)
         degree[u, 1] += side
         degree[v, 1] += side
-        n_true += np.int64(side)
+        n_true += wide(side)
     return len(ends) - n_true
 
 
-@kernel
+@subroutine
 def _halve_slots(old: Array, place: Array, spare: Array, out: Array) -> tuple[int, int]:
     """Turn the counts in `place` into new slots, and write both halves over the old ones."""
     size, n_false, n_true = len(old), 0, 0
     for slot in range(size):
-        node, worth, true_degree = old[slot, _NODE], old[slot, _WORTH], np.int32(place[slot, 1])
+        node, worth, true_degree = old[slot, _NODE], old[slot, _WORTH], wide(place[slot, 1])
         false_degree = old[slot, _DEGREE] - true_degree
         place[slot, 0], place[slot, 1] = n_false, n_true
         # An absent slot is written too, then overwritten: that saves a branch.
@@ -254,7 +255,7 @@ def _halve_slots(old: Array, place: Array, spare: Array, out: Array) -> tuple[in
     return n_false, n_true
 
 
-@kernel
+@subroutine
 def _halve_links(
     ends: Array, spare: Array, weight: Array | None, low: int, x: Array, place: Array
 ) -> None:
@@ -267,8 +268,8 @@ def _halve_links(
         spare[at(n_true), 0], spare[at(n_true), 1], spare[at(n_true), 2] = u, v, link
         if weight is not None:
             weight[0, low + n_false] = weight[1, n_true] = weight[0, low + row]
-        n_true += np.int64(side)
-        n_false += 1 - np.int64(side)
+        n_true += wide(side)
+        n_false += 1 - wide(side)
     for row in range(n_true):
         for column in range(3):
             ends[at(n_false + row), column] = spare[row, column]

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..constants import GOLDEN, GRID, MIX_1, MIX_2, chebyshev_terms
 from ..level import Array, Level
-from .jit import at, kernel
+from .jit import at, kernel, subroutine, wide
 
 if TYPE_CHECKING:
     from . import ThreadedBackend
@@ -56,15 +56,18 @@ def diffuse(backend: ThreadedBackend, level: Level, start: Array, steps: Array) 
     rows = (level.indptr, level.indices, level.weight, mass)
     values, spare = start.copy(), np.empty_like(start)
     large, small, work_before = _plan(backend, level, steps)
-    backend.pool.over(
-        work_before, _diffuse_pieces, *rows, level.piece_ptr, small, steps, values, spare
-    )
+
+    def whole_pieces(low: int, high: int) -> None:
+        sums = np.empty((level.n_slots // _BLOCK + 1, 2))
+        _diffuse_pieces(*rows, level.piece_ptr, small[low:high], steps, values, spare, sums)
+
+    backend.pool.over(work_before, whole_pieces)
     for piece in large:
         first, last = (int(bound) for bound in level.piece_ptr[piece : piece + 2])
         block_stubs = level.indptr[np.append(np.arange(first, last, _BLOCK), last)]
         sums = np.empty((len(block_stubs) - 1, 2))
         x, y = values, spare
-        total, mean, scale = _onto_grid(x, mass, first, last)
+        total, mean, scale = _onto_grid(x, mass, first, last, sums[:1])
         for _ in range(steps[piece]):
             step = (*rows, x, y, mean, scale, first, last, sums)
             backend.pool.over(block_stubs, _step_blocks, *step, per_thread=1)
@@ -91,9 +94,11 @@ def _standardise(x: Array, out: Array, mass: Array, first: int, last: int, lengt
 
 
 @kernel
-def _onto_grid(x: Array, mass: Array, first: int, last: int) -> tuple[float, float, float]:
+def _onto_grid(
+    x: Array, mass: Array, first: int, last: int, sums: Array
+) -> tuple[float, float, float]:
     total = _standardise(x, x, mass, first, last, GRID)
-    sums = np.zeros((1, 2))
+    sums[0, 0] = sums[0, 1] = 0.0
     for slot in range(first, last):
         x[slot] = np.rint(x[slot])
         sums[0, 0] += mass[slot] * x[slot]
@@ -155,17 +160,28 @@ def _diffuse_pieces(
     steps: Array,
     values: Array,
     spare: Array,
-    low: int,
-    high: int,
+    scratch: Array,
 ) -> None:
-    for piece in pieces[low:high]:
-        first, last = np.int64(piece_ptr[piece]), np.int64(piece_ptr[piece + 1])
-        sums = np.empty(((last - first + _BLOCK - 1) // _BLOCK, 2))
+    for piece in pieces:
+        first, last = wide(piece_ptr[piece]), wide(piece_ptr[piece + 1])
+        sums = scratch[: (last - first + _BLOCK - 1) // _BLOCK]
         x, y = values, spare
-        total, mean, scale = _onto_grid(x, mass, first, last)
+        total, mean, scale = _onto_grid(x, mass, first, last, sums[:1])
         for _ in range(steps[piece]):
             _step_blocks(
-                indptr, indices, weight, mass, x, y, mean, scale, first, last, sums, 0, len(sums)
+                indptr,
+                indices,
+                weight,
+                mass,
+                x,
+                y,
+                mean,
+                scale,
+                first,
+                last,
+                sums,
+                wide(0),
+                len(sums),
             )
             mean, scale = _mean_and_scale(sums, total)
             x, y = y, x
@@ -256,11 +272,11 @@ def _smooth_pieces(
     high: int,
 ) -> None:
     for piece in pieces[low:high]:
-        first, last = np.int64(piece_ptr[piece]), np.int64(piece_ptr[piece + 1])
+        first, last = wide(piece_ptr[piece]), wide(piece_ptr[piece + 1])
         x, y = values, spare
         _prime(start, x, y, gain, slope, mass, first, last)
         for _ in range(steps[piece]):
-            _recur(indptr, indices, weight, gain, shift, x, y, first, np.int64(0), last - first)
+            _recur(indptr, indices, weight, gain, shift, x, y, first, wide(0), last - first)
             x, y = y, x
         _centre(x, values, mass, first, last)
 
@@ -271,18 +287,19 @@ def noise(backend: ThreadedBackend, level: Level, draws: Array) -> Array:
     return values
 
 
-@kernel
+@subroutine
 def hashed(key: int, salt: int) -> int:
     word = np.uint64
     state = word(key) * word(GOLDEN) + word(salt)
     state = (state ^ (state >> word(30))) * word(MIX_1)
     state = (state ^ (state >> word(27))) * word(MIX_2)
-    return np.int64((state ^ (state >> word(31))) >> word(1))  # type: ignore[return-value]
+    mixed: int = wide((state ^ (state >> word(31))) >> word(1))
+    return mixed
 
 
-@kernel
+@subroutine
 def uniform(node: int, draw: int) -> np.float32:
-    return np.float32(np.int32(hashed(np.int64(node), draw) >> 39) - 2**23) / np.float32(2**23)
+    return np.float32(np.int32(hashed(wide(node), draw) >> 39) - 2**23) / np.float32(2**23)
 
 
 @kernel
@@ -312,5 +329,5 @@ def _effective_nodes(
     for piece in range(low, high):
         total = 0
         for slot in range(at(piece_ptr[piece]), at(piece_ptr[piece + 1])):
-            total += np.int64(indptr[slot + 1] - indptr[slot]) * link_worth[at(node[slot])]
+            total += wide(indptr[slot + 1] - indptr[slot]) * link_worth[at(node[slot])]
         sums[piece] = total

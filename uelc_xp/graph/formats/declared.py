@@ -53,14 +53,16 @@ class Declared:
             names = list(self.labels)
         nodes, (rank,) = number_text(names)
         position = dict(zip(self.labels, rank.tolist(), strict=True))
-        u, v = (np.array([position[link[end]] for link in self.links], np.int32) for end in (0, 1))
+        u = np.array([position[link[0]] for link in self.links], np.int32)
+        v = np.array([position[link[1]] for link in self.links], np.int32)
         weights = self._weights(default_weight) if self.reading.weighted else None
         return build_graph(nodes, u, v, weights, notes + [DIRECTED_NOTE] * self.directed)
 
     def _weights(self, default: str | None) -> list[float]:
         if all(link[2] is None for link in self.links):
             raise ValueError(
-                f"no link has a {self.weight_names[0]!r}; name the attribute, or run without weights"
+                f"no link has a {self.weight_names[0]!r}; "
+                "name the attribute, or run without weights"
             )
         return [
             weight_on_line(default if text is None else text, line)

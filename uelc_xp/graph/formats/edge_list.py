@@ -13,7 +13,7 @@ import numpy as np
 
 from ..columns import columns_note, end_columns, weight_column
 from ..core import Graph, build_graph
-from ..names import Codes, Names, name_array, number_objects, number_text
+from ..names import Codes, Names, number_objects, number_text
 from .layout import Layout, find_layout, split
 from .reading import Reading, weight_on_line
 
@@ -59,9 +59,9 @@ def _parse(
         )
         if too_few or (strict and any(row[layout.width :])):
             raise ValueError(
-                f"line {line} has {len(row)} field{'s' * (len(row) > 1)} where the table has {layout.width}: "
-                f"{layout.separator.join(row)[:60]!r}; correct it, quote names that hold the "
-                "separator, or name the columns"
+                f"line {line} has {len(row)} field{'s' * (len(row) > 1)} where the table has "
+                f"{layout.width}: {layout.separator.join(row)[:60]!r}; correct it, quote names "
+                "that hold the separator, or name the columns"
             )
         source, target = row[used[0]], row[used[1]]
         if not source or not target or "\n" in source + target:
@@ -169,13 +169,10 @@ def _two_sides(nodes: Names, u: Codes, v: Codes, reading: Reading) -> tuple[Name
     reading.notes.append(
         "the file is bipartite and numbers each side from 1: nodes are L1, ... and R1, ..."
     )
-    (left, u), (right, v) = (np.unique(ends, return_inverse=True) for ends in (u, v))
-    names = [
-        name_array(f"{side}{n}" for n in nodes[ends]).tolist()
-        for side, ends in (("L", left), ("R", right))
-    ]
+    (left, at_left), (right, at_right) = (np.unique(ends, return_inverse=True) for ends in (u, v))
+    names = [f"L{n}" for n in nodes[left]], [f"R{n}" for n in nodes[right]]
     nodes, (left, right) = number_objects(*names)
-    return nodes, left[u], right[v]
+    return nodes, left[at_left], right[at_right]
 
 
 def _question_first_row(nodes: Names, u: Codes, v: Codes, layout: Layout, reading: Reading) -> None:

@@ -64,7 +64,8 @@ class _Reader:
             self.default_weight = "1" if tag == "gexf" else None
             if tag not in ("graphml", "gexf"):
                 raise ValueError(
-                    f"it is XML with the root <{tag[:40]}>, not GraphML or GEXF; export one of those"
+                    f"it is XML with the root <{tag[:40]}>, not GraphML or GEXF; "
+                    "export one of those"
                 )
         if tag in ("node", "edge"):
             self.items.append((tag, attributes, {}, self.line))

@@ -12,7 +12,8 @@ from ..matrices import check_square
 from .reading import Reading, declared_nodes, whole
 
 _HEAD = re.compile(
-    rb"\s*%+\s*matrixmarket[ \t]+matrix[ \t]+(\w+)[ \t]+(\w+)[ \t]+([\w-]+).*\n(?:[ \t]*(?:%.*)?\n)*(.*)\n?",
+    rb"\s*%+\s*matrixmarket[ \t]+matrix[ \t]+(\w+)[ \t]+(\w+)[ \t]+([\w-]+).*\n"
+    rb"(?:[ \t]*(?:%.*)?\n)*(.*)\n?",
     re.I,
 )
 

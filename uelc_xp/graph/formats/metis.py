@@ -47,8 +47,8 @@ def read(data: bytes, reading: Reading) -> Graph:
     forward, backward = (np.sort(link_keys(u[side], v[side]) >> 1) for side in (u < v, u > v))
     if not np.array_equal(forward, backward) or not len(forward) <= n_links <= len(u):
         raise ValueError(
-            f"it must list each of its {n_links:,} links from both ends, but has {len(u):,} entries "
-            f"that do not pair up so; it may be cut short, and {_WAY_OUT}"
+            f"it must list each of its {n_links:,} links from both ends, but has "
+            f"{len(u):,} entries that do not pair up so; it may be cut short, and {_WAY_OUT}"
         )
     once = u <= v
     kept = np.array(weights)[once] if reading.weighted else None

@@ -16,7 +16,9 @@ from typing import IO, Any
 from .reading import Reading
 
 MAX_LINE_BYTES = 64 * 2**20
-_CHUNK = 2**22
+_CHUNKS_A_LINE = 16
+_CHUNK = MAX_LINE_BYTES // _CHUNKS_A_LINE
+_ENDLESS = f"it has a line of over {MAX_LINE_BYTES >> 20} MiB, so it is no network file"
 _MOST_LAYERS = 3
 _SIDE_FILES = re.compile(
     r"(^|/)(\.|__MACOSX|readme|licen[sc]e|meta\.|ent\.)|\.(html?|md|pdf)$", re.I
@@ -79,34 +81,31 @@ def _from_disk(path: str) -> bytes:
     with open(path, "rb") as stream:
         if not os.path.isfile(path):
             return _drained(stream.read)
-        check_size(os.path.getsize(path))
-        _drained(stream.read, stop_at_line_end=True)
-        stream.seek(0)
-        data = stream.read()
-    view = io.BytesIO(data)
-    # A line over the limit must cover one of these windows.
-    for start in range(0, len(data) - MAX_LINE_BYTES // 2, MAX_LINE_BYTES // 2):
-        view.seek(start)
-        _drained(view.read, stop_at_line_end=True, start=data[:16])
-    return data
+        check_size(size := os.path.getsize(path))
+        # A look every so often finds an endless line before the file is read.
+        for start in range(0, size - MAX_LINE_BYTES + 1, MAX_LINE_BYTES):
+            head = stream.read(16)
+            stream.seek(start)
+            if not any(_ends_line(stream.read(_CHUNK), head) for _ in range(_CHUNKS_A_LINE)):
+                raise ValueError(_ENDLESS)
+            stream.seek(0)
+        return stream.read()
 
 
-def _drained(
-    read: Callable[[int], bytes], stop_at_line_end: bool = False, start: bytes = b""
-) -> bytes:
+def _ends_line(chunk: bytes, head: bytes) -> bool:
+    """XML may be all on one line, and binary formats have none."""
+    marks = (b"\n", b"\r", b">") if b"<" in head else (b"\n", b"\r")
+    return head.startswith((b"PAR1", b"PK")) or any(mark in chunk for mark in marks)
+
+
+def _drained(read: Callable[[int], bytes]) -> bytes:
     """Read to the end, unless a line or the whole grows past its limit."""
-    content, since_line_end = io.BytesIO(), 0
+    content, head, since_line_end = io.BytesIO(), b"", 0
     while chunk := read(_CHUNK):
-        start = start or chunk[:16]
-        marks = (b"\n", b"\r", b">") if b"<" in start else (b"\n", b"\r")
-        ends = start.startswith((b"PAR1", b"PK")) or any(mark in chunk for mark in marks)
-        if ends and stop_at_line_end:
-            break
-        since_line_end = 0 if ends else since_line_end + len(chunk)
+        head = head or chunk[:16]
+        since_line_end = 0 if _ends_line(chunk, head) else since_line_end + len(chunk)
         if since_line_end >= MAX_LINE_BYTES:
-            raise ValueError(
-                f"it has a line of over {MAX_LINE_BYTES >> 20} MiB, so it is no network file"
-            )
+            raise ValueError(_ENDLESS)
         content.write(chunk)
         check_size(content.tell())
     return content.getvalue()

@@ -1,0 +1,44 @@
+"""Put a job on the backend that the user asked for and that the graph fits."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from ..backends import choice
+from ..backends.choice import GPU_BYTES_PER_LINK, Request, run_guarded, size_text
+from ..errors import warn
+from ..graph import Graph
+from .problem import Problem, upload
+from .spread import Hands, InTurn
+
+Result = TypeVar("Result")
+
+# With room for fewer links than this, feeding a GPU batches takes longer than the CPU would.
+SMALLEST_GPU_BATCH = 100_000
+
+
+def on_backend(
+    graph: Graph,
+    request: Request,
+    work: Callable[[Problem], Result],
+    in_batches: Callable[[Problem, Hands], Result] | None = None,
+) -> Result:
+    """Do `work` on the GPU if that is wanted and the graph fits, and else on the CPU."""
+
+    def on_cpu(job: Callable[[Problem], Result] = work) -> Result:
+        with (cpu := choice.cpu_backend(graph.n_links, request.threads)).active():
+            return job(upload(cpu, graph))
+
+    if (gpu := choice.gpu_backend(request, graph.n_links, graph._device)) is None:
+        return on_cpu()
+    needed, free = graph.n_links * GPU_BYTES_PER_LINK, gpu.free_bytes()
+    if needed <= free:
+        return run_guarded(request, gpu, needed, lambda: work(upload(gpu, graph)), on_cpu)
+    if in_batches is None or free < SMALLEST_GPU_BATCH * GPU_BYTES_PER_LINK:
+        return run_guarded(request, gpu, needed, None, on_cpu)
+    warn(
+        f"this graph needs about {size_text(needed)} on the GPU, and {size_text(free)} is free: "
+        "the GPU takes the subtrees in batches, and the CPU does the rest"
+    )
+    return run_guarded(
+        request, gpu, needed, lambda: on_cpu(lambda p: in_batches(p, InTurn(gpu))), on_cpu
+    )
