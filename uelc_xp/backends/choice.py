@@ -17,8 +17,11 @@ NAMES = ("auto", "numpy", "cupy")
 # Below these sizes, loading compiled kernels or starting CUDA takes longer than the job.
 THREADED_FROM_LINKS = 100_000
 GPU_FROM_LINKS = 1_000_000
-# The most that the portable primitives hold at once; `bench/portable.py` measures it.
-GPU_BYTES_PER_LINK = 400
+
+
+def gpu_bytes(n_links: int, n_nodes: int) -> int:
+    """The most that a job holds at once, with a margin; ``bench.portable`` measures it."""
+    return 260 * n_links + 380 * n_nodes
 
 
 @dataclass(frozen=True)

@@ -86,7 +86,7 @@ class CupyBackend(Backend):
         xp = self.xp
         values = xp.astype(xp.arange(3), xp.float32)
         matrix = self.run_summer(xp.arange(2, dtype=xp.int32) * 3, values)
-        return float((matrix @ values)[0]) == 5.0
+        return abs(float((matrix @ values)[0]) - 5.0) < 1e-3
 
     @contextmanager
     def active(self) -> Iterator[None]:

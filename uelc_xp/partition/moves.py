@@ -90,7 +90,7 @@ def merge(backend: Backend, units: Network, model: Model, seed: int) -> Blocks:
 
 def compacted(backend: Backend, blocks: Blocks) -> Blocks:
     """Without the labels that no unit has."""
-    used = blocks.sums.nodes > 0
+    used = blocks.sums.nodes > 0.5
     kept = backend.where_true(used)
     return Blocks(
         backend.take(backend.offsets(used), blocks.label), backend.take_sums(blocks.sums, kept)

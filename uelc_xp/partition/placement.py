@@ -3,8 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from ..backends import choice
-from ..backends.choice import GPU_BYTES_PER_LINK, Request, run_guarded, size_text
+from ..backends.choice import Request, cpu_backend, gpu_backend, gpu_bytes, run_guarded, size_text
 from ..errors import warn
 from ..graph import Graph
 from .problem import Problem, upload
@@ -25,15 +24,15 @@ def on_backend(
     """Do `work` on the GPU if that is wanted and the graph fits, and else on the CPU."""
 
     def on_cpu(job: Callable[[Problem], Result] = work) -> Result:
-        with (cpu := choice.cpu_backend(graph.n_links, request.threads)).active():
+        with (cpu := cpu_backend(graph.n_links, request.threads)).active():
             return job(upload(cpu, graph))
 
-    if (gpu := choice.gpu_backend(request, graph.n_links, graph._device)) is None:
+    if (gpu := gpu_backend(request, graph.n_links, graph._device)) is None:
         return on_cpu()
-    needed, free = graph.n_links * GPU_BYTES_PER_LINK, gpu.free_bytes()
+    needed, free = gpu_bytes(graph.n_links, graph.n_nodes), gpu.free_bytes()
     if needed <= free:
         return run_guarded(request, gpu, needed, lambda: work(upload(gpu, graph)), on_cpu)
-    if in_batches is None or free < SMALLEST_GPU_BATCH * GPU_BYTES_PER_LINK:
+    if in_batches is None or free < gpu_bytes(SMALLEST_GPU_BATCH, 0):
         return run_guarded(request, gpu, needed, None, on_cpu)
     warn(
         f"this graph needs about {size_text(needed)} on the GPU, and {size_text(free)} is free: "

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from ..backends import Array, Backend, Level
-from ..backends.choice import GPU_BYTES_PER_LINK, Request, cpu_backend, gpu_backend, run_guarded
+from ..backends.choice import Request, cpu_backend, gpu_backend, gpu_bytes, run_guarded
 from .growth import Frontier, Growth, Rule, Splits, grow, keep_pieces
 
 
@@ -32,7 +32,6 @@ def grow_batch(batch: Batch, request: Request, graph_links: int) -> tuple[Splits
 
     Their `leaf` is given per stub of the batch, or per slot if the rule splits nodes.
     """
-    n_links = batch.level.n_stubs // 2
 
     def on_cpu() -> tuple[Splits, str]:
         with (cpu := cpu_backend(graph_links, request.threads)).active():
@@ -40,9 +39,8 @@ def grow_batch(batch: Batch, request: Request, graph_links: int) -> tuple[Splits
 
     if (gpu := gpu_backend(request, graph_links, None)) is None:
         return on_cpu()
-    return run_guarded(
-        request, gpu, n_links * GPU_BYTES_PER_LINK, lambda: _grown(gpu, batch), on_cpu
-    )
+    needed = gpu_bytes(batch.level.n_stubs // 2, batch.level.n_slots)
+    return run_guarded(request, gpu, needed, lambda: _grown(gpu, batch), on_cpu)
 
 
 def _grown(backend: Backend, batch: Batch) -> tuple[Splits, str]:
@@ -107,7 +105,8 @@ class InTurn:
     gpu: Backend
 
     def batch_links(self, n_links: int) -> int:
-        return max(1, self.gpu.free_bytes() // (2 * GPU_BYTES_PER_LINK))
+        # A batch has up to twice these links. Growing alone needs little for each node.
+        return max(1, self.gpu.free_bytes() // gpu_bytes(2, 1))
 
     def grow(self, batches: Iterable[Batch]) -> Iterator[tuple[Splits, str]]:
         return (_grown(self.gpu, batch) for batch in batches)

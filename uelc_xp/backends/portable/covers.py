@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from ..blocks import Cover, Network, Odds
+from ..blocks import Cover, Network, Odds, Sums
 from ..constants import FIXED_POINT, MAX_VOTES
 from ..level import Array
 from .tallies import row_best, tally
@@ -15,8 +16,32 @@ if TYPE_CHECKING:
 
 def choose_memberships(backend: Backend, network: Network, cover: Cover, odds: Odds) -> Cover:
     """Give every node the set of communities that best explains its links, all at once."""
+    xp, n_stubs = backend.xp, network.indices.shape[0]
+    votes = xp.minimum(cover.indptr[1:] - cover.indptr[:-1], MAX_VOTES)
+    # Overlaps multiply the work, up to `MAX_VOTES` times; in parts, they add no memory.
+    n_parts = int(xp.sum(votes * network.degrees)) // n_stubs + 1
+    targets = xp.astype(xp.arange(n_parts + 1) * n_stubs // n_parts, xp.int32)
+    rows = xp.searchsorted(network.indptr, targets)
+    bounds = zip(backend.download(rows), backend.download(network.indptr[rows]), strict=True)
+    parts = []
+    for (low, first), (high, last) in pairwise(bounds):
+        if low < high:
+            part = Network(
+                network.indptr[low : high + 1] - first,
+                network.indices[first:last],
+                None if network.weight is None else network.weight[first:last],
+                Sums(*(column[low:high] for column in network.sums)),
+            )
+            parts.append(_choose(backend, part, cover, votes, odds))
+    counts, community, support = (xp.concat(list(column)) for column in zip(*parts, strict=True))
+    return Cover(backend.offsets(counts), community, support)
+
+
+def _choose(
+    backend: Backend, network: Network, cover: Cover, votes: Array, odds: Odds
+) -> tuple[Array, Array, Array]:
     xp, n_nodes = backend.xp, network.n_units
-    node, community, support, links = _candidates(backend, network, cover, odds)
+    node, community, support, links = _candidates(backend, network, cover, votes, odds)
 
     def fixed(nats: Array) -> Array:
         return xp.astype(xp.round(nats * FIXED_POINT), xp.int64)
@@ -44,7 +69,7 @@ def choose_memberships(backend: Backend, network: Network, cover: Cover, odds: O
     evidence = evidence - odds.plurality[xp.minimum(rank, odds.plurality.shape[0] - 1)]
     last = row_best(backend, node, evidence, rank, n_nodes)[1]
     kept = backend.where_true(rank <= last[node])
-    return Cover(backend.offsets(last + 1), community[kept], support[kept])
+    return last + 1, community[kept], support[kept]
 
 
 def _ranks(backend: Backend, node: Array, n_nodes: int) -> Array:
@@ -53,14 +78,13 @@ def _ranks(backend: Backend, node: Array, n_nodes: int) -> Array:
 
 
 def _candidates(
-    backend: Backend, network: Network, cover: Cover, odds: Odds
+    backend: Backend, network: Network, cover: Cover, votes: Array, odds: Odds
 ) -> tuple[Array, Array, Array, Array]:
     """Each node's neighbouring communities, with the weight and number of its links there.
 
     A link to a neighbour in several communities counts for one: that with most evidence.
     """
     xp, n_stubs = backend.xp, network.indices.shape[0]
-    votes = xp.minimum(cover.indptr[1:] - cover.indptr[:-1], MAX_VOTES)
     stub, entry = backend.expand(cover.indptr[network.indices], votes[network.indices])
     row = backend.owners(network.indptr, n_stubs)
     weight = None if network.weight is None else network.weight[stub]

@@ -47,16 +47,18 @@ def best_moves(
     rivals = backend.where_true(~at_home & (near.total > CONTENDER_SHARE * most[near.row]))
     row, label = near.row[rivals], near.label[rivals]
 
-    def gain(block: Sums, unit: Sums, links: Array, sign: float) -> Array:
-        inner = block.inner + sign * (unit.inner + 2 * links)
-        after = Sums(inner, block.volume + sign * unit.volume, block.nodes + sign * unit.nodes)
-        return block_scores(backend, after, model) - block_scores(backend, block, model)
-
-    alone = block_scores(backend, unit, model)
-    joining = backend.take_sums(blocks.sums, label), backend.take_sums(unit, row)
-    joined = gain(*joining, near.total[rivals], 1.0)
-    join, target = row_best(backend, row, joined, label, count)
-    stay = -gain(backend.take_sums(blocks.sums, own), unit, home_links, -1.0) - alone
+    # Joining and leaving are scored together, since each call is a launch on a GPU.
+    size, places = rivals.shape[0], xp.concat([row, xp.arange(count, dtype=xp.int32)])
+    sign = xp.where(xp.arange(size + count) < size, 1.0, -1.0)
+    mover = backend.take_sums(unit, places)
+    mover = mover._replace(inner=mover.inner + 2 * xp.concat([near.total[rivals], home_links]))
+    before = backend.take_sums(blocks.sums, xp.concat([label, own]))
+    columns = zip(before, mover, unit, strict=True)
+    stacked = Sums(*(xp.concat([old, old + sign * change, lone]) for old, change, lone in columns))
+    scores = block_scores(backend, stacked, model)
+    gain, alone = scores[size + count : -count] - scores[: size + count], scores[-count:]
+    join, target = row_best(backend, row, gain[:size], label, count)
+    stay = -gain[size:] - alone
     stay = xp.where(home_links + unit.inner > 0, stay, -math.inf)
     return target, join - alone, xp.where((join > -math.inf) | (unit.inner > 0), stay, math.inf)
 

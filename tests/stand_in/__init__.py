@@ -1,0 +1,43 @@
+"""A strict stand-in for ``cupy`` and ``cupyx``, so that the real adapter runs without a GPU.
+
+It refuses what CuPy refuses, raises where CuPy is silently wrong, and offers no more than the
+library uses. ``ci/check_cupy.py`` holds its names and keywords against the real package.
+"""
+
+import sys
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+
+from . import functions, sparse
+from .device import Device, MemoryPool, OutOfMemoryError, RuntimeCalls, gpu
+
+__all__ = ["NAMES", "gpu", "install"]
+
+NAMES = {
+    "cupy": {
+        **functions.NAMES,
+        "__version__": "14.2.0",
+        "get_default_memory_pool": MemoryPool,
+    },
+    "cupy.cuda": {"Device": Device},
+    "cupy.cuda.device": {"Device": Device},
+    "cupy.cuda.memory": {"OutOfMemoryError": OutOfMemoryError},
+    "cupy.cuda.runtime": {n: v for n, v in vars(RuntimeCalls).items() if not n.startswith("_")},
+    "cupy.fft": {},
+    "cupy.linalg": functions.LINALG,
+    "cupyx": {},
+    "cupyx.scipy": {},
+    "cupyx.scipy.sparse": {"csr_array": sparse.csr_array},
+    "cupyx.scipy.sparse.linalg": {"eigsh": sparse.eigsh},
+}
+
+
+def install():
+    """Take CuPy's place in this process, as on a machine that has no driver yet."""
+    for name, members in NAMES.items():
+        module = sys.modules[name] = ModuleType(name)
+        vars(module).update(members, __spec__=ModuleSpec(name, None), __path__=[])
+        parent, _, last = name.rpartition(".")
+        if parent:
+            setattr(sys.modules[parent], last, module)
+    gpu.reset(driver=False)
