@@ -2,7 +2,8 @@
 
 The plain score finds small communities well, but it also finds them in noise. The strict
 score charges for naming each node's community, so it finds none in noise, but it lumps
-small real ones together. So the plain score proposes and the strict one checks.
+small real ones together. So the plain score proposes and the strict one checks; and where
+that finds against it, triangles have the last word, since noise makes none.
 """
 
 from functools import partial
@@ -11,6 +12,7 @@ from ..backends.blocks import Blocks, Model, Sums
 from .cut import NodeTree, best_cut, cut_at, fine_cut
 from .improve import improve, merge_parts
 from .model import Prior, Search, evidence
+from .triangles import hides_groups
 
 # The best bisection of a large random graph gains P*²/ln 2 = 0.84 of the cost of naming the
 # sides, where P* = 0.7632 is Parisi's constant. Charging just more leaves it whole.
@@ -42,9 +44,10 @@ def best_partition(search: Search, tree: NodeTree, resolution: float) -> Blocks:
         rivals.append(improve(search, _coarse_start(search, tree, strict), strict))
         rivals.insert(0, components(search))
     coarse = max(rivals, key=strict_score)
-    if kept > max(_CREDIBLE * strict_score(coarse), 0) and plain_score(fine) > plain_score(coarse):
-        return fine
-    return coarse
+    if plain_score(fine) <= plain_score(coarse):
+        return coarse
+    credible = kept > max(_CREDIBLE * strict_score(coarse), 0)
+    return fine if credible or hides_groups(search, coarse) else coarse
 
 
 def _coarse_start(search: Search, tree: NodeTree, prior: Prior) -> Blocks:
