@@ -7,7 +7,7 @@ from .improve import move_nodes
 from .model import Prior, Search, fitted
 from .scale import best_partition, components, fine_partition
 
-_RESOLUTIONS = (1.0, 1.25, 1.5, 2.0, 3.0, 5.0, 9.0, 17.0, 65.0)
+_FINENESSES = (1.0, 1.25, 1.5, 2.0, 3.0, 5.0, 9.0, 17.0, 65.0)
 
 
 def counted_partition(search: Search, tree: NodeTree, wanted: int, isolated: int) -> Blocks:
@@ -21,9 +21,9 @@ def counted_partition(search: Search, tree: NodeTree, wanted: int, isolated: int
     wanted -= isolated
     blocks = _merged_down(search, best_partition(search, tree, 1.0), wanted)
     most = blocks.count
-    for resolution in _RESOLUTIONS:
+    for fineness in _FINENESSES:
         if blocks.count < wanted:
-            blocks = _merged_down(search, fine_partition(search, tree, resolution), wanted)
+            blocks = _merged_down(search, fine_partition(search, tree, fineness), wanted)
             most = max(most, blocks.count)
     if blocks.count < wanted:
         raise ValueError(

@@ -25,7 +25,8 @@ def refine(
     backend, wanted = problem.backend, settings.n_communities
     search, tree = prepare(backend, problem.level, parent, depth, leaf, settings.seed)
     if wanted is None:
-        blocks = best_partition(search, tree, settings.resolution)
+        # The score is so sensitive that this spreads its useful range over about 0.1 to 10.
+        blocks = best_partition(search, tree, settings.resolution ** (1 / 3))
     else:
         isolated = n_nodes - problem.level.n_slots if by_node else 0
         blocks = counted_partition(search, tree, wanted, isolated)

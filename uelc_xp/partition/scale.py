@@ -24,16 +24,16 @@ _BEYOND_DOUBT, _CREDIBLE = 0.98, 0.7
 _BLIND_PARTS = 32
 
 
-def fine_partition(search: Search, tree: NodeTree, resolution: float) -> Blocks:
-    # Cutting too finely is mended by merges, so the cut is made at twice the resolution.
-    return improve(search, fine_cut(search, tree, Prior(2 * resolution - 1)), Prior(resolution - 1))
+def fine_partition(search: Search, tree: NodeTree, fineness: float) -> Blocks:
+    # Cutting too finely is mended by merges, so the cut is made at twice the fineness.
+    return improve(search, fine_cut(search, tree, Prior(2 * fineness - 1)), Prior(fineness - 1))
 
 
-def best_partition(search: Search, tree: NodeTree, resolution: float) -> Blocks:
-    plain, strict = Prior(resolution - 1), Prior(resolution - 1, 2 * _NAMING_CHARGE * resolution)
+def best_partition(search: Search, tree: NodeTree, fineness: float) -> Blocks:
+    plain, strict = Prior(fineness - 1), Prior(fineness - 1, 2 * _NAMING_CHARGE * fineness)
     strict_score, plain_score = partial(evidence, search, strict), partial(evidence, search, plain)
 
-    fine = fine_partition(search, tree, resolution)
+    fine = fine_partition(search, tree, fineness)
     merged = merge_parts(search, fine.label, fine.count, strict)
     kept = strict_score(fine)
     if kept > 0 and kept >= _BEYOND_DOUBT * strict_score(merged):

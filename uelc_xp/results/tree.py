@@ -29,7 +29,7 @@ class Tree:
     >>> import uelc_xp as ux
     >>> tree = ux.link_communities(ux.example("karate"), method="paper").tree
     >>> tree.n_links[tree.children(0)].tolist()
-    [37, 41]
+    [36, 42]
     """
 
     parent: NDArray[np.int32]

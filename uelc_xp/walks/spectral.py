@@ -14,6 +14,7 @@ MAX_SPECTRAL_STEPS = 10_000
 _DENSE_SIZES = (4, 8, 16, 32, 64, 128)
 _BATCH_ENTRIES = 2**23
 _MAX_PRODUCTS = 4000
+_FILTERINGS = 3
 
 
 def spectral_steps(backend: Backend, level: Level) -> Array:
@@ -47,7 +48,7 @@ def gap_bounds(backend: Backend, level: Level, products: int) -> Array:
 def too_few_steps(backend: Backend, level: Level, steps: int) -> int | None:
     """A lower bound on 1/λ₂, if it shows that most links need over twice `steps` to mix."""
     xp = backend.xp
-    bounds = gap_bounds(backend, level, 4 * math.isqrt(steps) + 4)
+    bounds = gap_bounds(backend, level, 3 * math.isqrt(steps))
     slow = bounds * (2 * steps) < 1
     if 4 * int(xp.sum(level.piece_links * slow)) <= level.n_stubs:
         return None
@@ -55,10 +56,12 @@ def too_few_steps(backend: Backend, level: Level, steps: int) -> int | None:
 
 
 def _slow_vector(backend: Backend, level: Level, products: int) -> Array:
-    start = random_start(backend, level, 0)
-    xp = backend.xp
-    steps = xp.astype(level.piece_links > 0, xp.int32) * products
-    return xp.astype(backend.smooth(level, start, steps, 1.0), xp.float64)
+    """Filtered several times over: once leaves enough of the fast modes to spoil the bound."""
+    xp, values = backend.xp, random_start(backend, level, 0)
+    steps = xp.astype(level.piece_links > 0, xp.int32) * (products // _FILTERINGS + 1)
+    for _ in range(_FILTERINGS):
+        values = backend.smooth(level, values, steps, 1.0)
+    return xp.astype(values, xp.float64)
 
 
 def _rayleigh(backend: Backend, level: Level, x: Array) -> Array:

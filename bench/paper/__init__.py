@@ -1,0 +1,1 @@
+"""Reproduce the experiments of the paper: ``python -m bench.paper``."""

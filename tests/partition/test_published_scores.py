@@ -1,0 +1,53 @@
+"""Small versions of the benchmarks: the paper's experiments, and the graphs with known answers."""
+
+import numpy as np
+import pytest
+
+import uelc_xp as ux
+from bench import data as scored
+from bench.paper.rivals import expectation_maximisation, lfr
+from tests.graphs import quietly
+from uelc_xp.metrics import fvcc, nmi, overlap_jaccard
+
+
+@pytest.mark.parametrize(("degree", "least"), [(5, 0.93), (10, 0.99)])
+def test_two_planted_link_communities(backend, degree, least):
+    network = ux.generators.ball_karrer_newman(950, 950, 100, mean_degree=degree)
+    found = ux.bipartition(network.edges, backend=backend)
+    assert fvcc(network, found) > least
+    assert overlap_jaccard(network, found) > least - 0.3
+
+
+def test_the_rival_is_a_fair_one():
+    network = ux.generators.ball_karrer_newman(950, 950, 100, mean_degree=5)
+    assert fvcc(network, expectation_maximisation(ux.as_graph(network.edges), 2).cover()) > 0.93
+
+
+@pytest.mark.parametrize("mixing", [0.1, 0.3, 0.5])
+def test_disjoint_lfr(backend, mixing):
+    edges, truth = lfr(1000, 20, mixing, seed=0)
+    assert nmi(truth, ux.node_communities(edges, backend=backend).labels) >= 0.98
+
+
+def test_the_papers_node_method_on_lfr(backend):
+    edges, truth = lfr(1000, 20, 0.1, seed=0)
+    with quietly():
+        assert nmi(truth, ux.node_communities(edges, method="paper", backend=backend).labels) > 0.9
+
+
+def test_scored_graphs(data, threaded):
+    peers = {
+        name: best
+        for name, best in scored.peer_scores().items()
+        if name not in ("dblp", "lfr-100k")
+    }
+    ours = {
+        name: scored.score(
+            scored.truth(name), ux.link_communities(scored.edges(name), threads=1).communities()
+        )
+        for name in peers
+    }
+    lfr_graphs = [name for name in ours if name.startswith("lfr")]
+    assert all(ours[name] >= max(peers[name].values()) for name in lfr_graphs)
+    assert np.mean([ours[name] for name in lfr_graphs]) >= 0.93
+    assert np.mean([score for name, score in ours.items() if name not in lfr_graphs]) >= 0.48
