@@ -51,6 +51,32 @@ def test_a_hub_is_in_every_clique_that_it_belongs_to(backend):
     assert as_sets(found.communities()) == as_sets(groups)
 
 
+@pytest.mark.parametrize(
+    "groups",
+    [
+        "abx cdx",
+        "abxy cdxy",
+        "abcxy defxy",
+        "abcdwxyz efghwxyz",
+        "abcdex pqrsx",
+        "abcx defx ghix jklx",
+        "abcd defg ghij",
+        "abcde efghi ijklm",
+    ],
+)
+def test_textbook_overlaps(backend, groups):
+    links = [link for group in groups.split() for link in combinations(group, 2)]
+    for seed in range(3):
+        found = ux.link_communities(links, seed=seed, backend=backend)
+        assert as_sets(found.communities()) == as_sets(groups.split())
+        assert_valid(found)
+
+
+def test_a_clique_is_not_cut_for_a_missing_link():
+    for size in range(4, 30):
+        assert ux.link_communities(list(combinations(range(size), 2))[1:]).n_communities == 1
+
+
 def test_triangles_save_small_groups_in_a_sparse_noisy_graph(backend):
     """The strict score alone lumps these."""
     rng, groups = np.random.default_rng(0), np.arange(800).reshape(-1, 4).tolist()
@@ -66,6 +92,8 @@ def test_weights_alone_can_make_communities(backend):
     weights = np.where(u // 20 == v // 20, 6.0, 1.0)
     found = ux.node_communities(np.column_stack([u, v]), weight=weights, backend=backend)
     assert nmi(found.labels, found.nodes // 20) == 1
+    found = ux.link_communities(np.column_stack([u, v]), weight=weights, backend=backend)
+    assert as_sets(found.communities()) == as_sets(np.arange(60).reshape(3, 20).tolist())
 
 
 def test_resolution_moves_through_a_hierarchy(backend):

@@ -7,9 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..backends import Array, Backend, Level
-from ..backends.choice import (
-    Request,
-)
+from ..backends.choice import Request
 from ..errors import warn
 from ..graph import Graph
 from ..options import Settings

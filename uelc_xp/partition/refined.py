@@ -2,6 +2,7 @@
 
 from ..backends import Array
 from ..options import Settings
+from . import cliques
 from .count import counted_partition
 from .cover import label_links, overlap, single_memberships
 from .cut import prepare
@@ -39,4 +40,6 @@ def refine(
         label, bridges = label_links(
             search, problem.pairs, single_memberships(search, blocks), blocks.sums.volume
         )
+    if wanted is None and settings.resolution >= 1 and problem.n_links <= cliques.MOST_LINKS:
+        return cliques.cliques_or(problem, label, bridges)
     return label, bridges
