@@ -99,8 +99,17 @@ def _result(header: Any, arrays: dict[str, NDArray[Any]]) -> LinkCommunities | N
     _check(labels, (graph.n_links if of_links else graph.n_nodes,), 0, len(labels))
     _check(tree.leaf, (graph.n_nodes if of_nodes else graph.n_links,), -of_nodes, len(tree))
     _check(np.arange(len(tree))[1:] - tree.parent[1:], (len(tree) - 1,), 1, len(tree))
-    if tree.parent[0] != -1 or (tree.parent[1:] < 0).any():
-        raise ValueError("its tree has no single root")
+    _require(tree.parent[0] == -1 and (tree.parent[1:] >= 0).all())
+    _require(np.array_equal(tree.depth, np.append(0, tree.depth[tree.parent[1:]] + 1)))
+    _require(
+        len(tree.n_links) == len(tree.n_nodes) == len(tree) and (np.diff(tree.depth) >= 0).all()
+    )
+    first, second = graph.pairs.astype(np.int64).T
+    _require((first < second).all() and (np.diff(first * graph.n_nodes + second) > 0).all())
+    if (weights := graph.weights) is not None:
+        _require(weights.shape == first.shape and ((weights >= 0) & (weights < np.inf)).all())
+    if of_links:
+        _require(arrays["bridges"].shape == first.shape and arrays["bridges"].dtype == bool)
     labels.flags.writeable = False
     common = {"graph": graph, "labels": labels, "tree": tree, "backend": header["backend"]}
     if of_links:
@@ -109,8 +118,13 @@ def _result(header: Any, arrays: dict[str, NDArray[Any]]) -> LinkCommunities | N
 
 
 def _check(array: NDArray[Any], shape: tuple[int, ...], low: int, high: int) -> None:
+    _require(array.shape == shape and array.dtype.kind == "i")
+    _require(((array >= low) & (array < high)).all())
+
+
+def _require(fits: object) -> None:
     """Compiled kernels do not check their indices, so a file's must be checked here."""
-    if array.shape != shape or array.dtype.kind != "i" or ((array < low) | (array >= high)).any():
+    if not fits:
         raise ValueError("its arrays do not fit together")
 
 

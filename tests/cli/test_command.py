@@ -1,0 +1,191 @@
+import io
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+
+import uelc_xp as ux
+from uelc_xp.cli import main
+
+COMMAND = [sys.executable, "-m", "uelc_xp"]
+
+
+@pytest.fixture
+def uelc(capsys, tmp_path, monkeypatch):
+    """Run the command in a folder that holds links.csv. Gives its status, output and errors."""
+    monkeypatch.chdir(tmp_path)
+    rows = "".join(f"{u},{v}\n" for u, v in ux.example("les-miserables").edges)
+    (tmp_path / "links.csv").write_text(f"source,target\n{rows}Javert,Javert\n")
+
+    def run(line):
+        try:
+            status = main(line.split())
+        except SystemExit as exit:
+            status = exit.code
+        return status, *capsys.readouterr()
+
+    return run
+
+
+def test_summary(uelc):
+    status, out, err = uelc("detect links.csv")
+    count = ux.link_communities("links.csv").n_communities
+    assert (status, err) == (0, "")
+    for said in (
+        "77 nodes, 254 links",
+        "self-loops dropped: 1",
+        f"{count} communities",
+        "backend numpy",
+        "Valjean",
+    ):
+        assert said in out
+
+
+@pytest.mark.parametrize(
+    ("flags", "options"),
+    [
+        (
+            "--method paper --steps 30 --seed 4 --operator explicit",
+            {"method": "paper", "steps": 30, "seed": 4, "operator": "explicit"},
+        ),
+        ("--resolution 3 --threads 1", {"resolution": 3}),
+        ("--n-communities 3 --weight", {"n_communities": 3, "weight": True}),
+    ],
+)
+def test_flags_reach_the_library(uelc, backend, flags, options):
+    assert uelc(f"detect --example karate -q -o a.uelc --backend {backend} {flags}")[:2] == (0, "")
+    graph = ux.example("karate", weight="weight" in options)
+    found, expected = ux.load("a.uelc"), ux.link_communities(graph, **options)
+    assert (found.parameters, found.backend) == (expected.parameters, backend)
+    assert ux.metrics.nmi(found.labels, expected.labels) > 0.9
+
+
+def test_all_outputs_at_once(uelc, tmp_path):
+    status, out, _ = uelc(
+        "detect links.csv -o a.csv --bridges --nodes b.tsv --communities c.txt --plot d.png"
+    )
+    assert (status, out.count("wrote")) == (0, 4)
+    assert (tmp_path / "a.csv").read_text().startswith("source,target,community,bridge\n")
+    assert (tmp_path / "b.tsv").read_text().startswith("node\tcommunity\tshare\n")
+    assert set((tmp_path / "c.txt").read_text().split()) == set(ux.example("les-miserables").nodes)
+    assert (tmp_path / "d.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("flags", "title"),
+    [
+        ("--plot-kind map", "largest of"),
+        ("--plot-kind tree", "splits"),
+        ("--plot-kind walk", "16 steps"),
+        ("--around Javert", "17 neighbours"),
+    ],
+)
+def test_pictures(uelc, tmp_path, flags, title):
+    assert uelc(f"detect links.csv --plot a.svg {flags}")[0] == 0
+    assert title in (tmp_path / "a.svg").read_text()
+
+
+def test_a_pipe_carries_the_table_alone(uelc, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"x;a;b\nx;b;c\n")))
+    status, out, err = uelc("detect - --columns 2 3 --no-header --disjoint -o -")
+    assert (status, out) == (0, "node,community\na,0\nb,0\nc,0\n")
+    assert "standard input: 3 nodes" in err
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("missing.csv", "there is no file missing.csv"),
+        (".", "is a folder"),
+        ("links.csv -o links.csv", "never overwritten"),
+        ("links.csv --nodes ./links.csv", "never overwritten"),
+        ("links.csv -o a.csv --nodes a.csv", "two outputs"),
+        ("links.csv -o nowhere/a.csv", "there is no folder"),
+        ("links.csv -o a.xlsx", "end it with .csv"),
+        ("links.csv --plot a.bmp", "end it with .png"),
+        ("links.csv --plot a.png --around Nobody", "no node 'Nobody'"),
+        ("links.csv --resolution -1", "resolution must be"),
+        ("links.csv --weight", "no column for weights"),
+        ("links.csv --backend cupy --device 99", "driver|no GPU 99"),
+    ],
+)
+def test_errors_are_one_line_and_come_before_the_work(uelc, monkeypatch, tmp_path, line, cause):
+    monkeypatch.delattr("uelc_xp.partition.jobs.find")
+    before = (tmp_path / "links.csv").read_bytes()
+    status, out, err = uelc(f"detect {line}")
+    assert (status, out, err.count("\n")) == (1, "", 1)
+    assert any(words in err for words in cause.split("|"))
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [before]
+
+
+def test_a_missing_extra_gives_the_line_that_installs_it(uelc, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    assert "pip install matplotlib" in uelc("detect links.csv --plot a.png")[2]
+
+
+def test_names_cannot_steer_the_terminal(uelc, tmp_path):
+    (tmp_path / "odd.csv").write_text("a\x1b[2J,b\nb,c\n")
+    assert r"a\x1b[2J" in uelc("detect odd.csv")[1]
+
+
+def test_help_and_version(uelc):
+    assert uelc("--version") == (0, f"uelc {ux.__version__}\n", "")
+    assert "--resolution" in uelc("detect --help")[1]
+    assert uelc("detect")[0] == 2
+
+
+def test_doctor_without_a_gpu(uelc, gpu):
+    gpu.driver = False
+    status, out, _ = uelc("doctor --links 10000")
+    assert (status, out.count("  ok  ")) == (0, 5)
+    assert "backend cupy: not usable: the NVIDIA driver" in out
+
+
+@pytest.mark.parametrize("backend", ["cupy"], indirect=True)
+def test_doctor_compares_the_backends(uelc, backend):
+    status, out, _ = uelc("doctor --links 10000")
+    assert status == 0
+    assert "times its speed" in out
+
+
+def test_doctor_reports_a_gpu_that_is_wrong(uelc, gpu, monkeypatch):
+    monkeypatch.setattr("cupy.linalg.eigvalsh", lambda matrices: matrices[:, 0] * 0)
+    monkeypatch.setattr(
+        "array_api_compat.cupy.linalg.eigvalsh", sys.modules["cupy"].linalg.eigvalsh
+    )
+    status, out, _ = uelc("doctor --links 10000")
+    assert status == 1
+    assert "but should be 15.1203" in out
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+def test_progress_shows_on_a_terminal_and_ctrl_c_is_clean(tmp_path):
+    import pty
+    import termios
+
+    np.savetxt(tmp_path / "a.txt", ux.generators.planted_overlap(8000, mixing=0.02).edges, "%d")
+    ours, theirs = pty.openpty()
+    termios.tcsetwinsize(theirs, (24, 80))
+    arguments = ["detect", "a.txt", "--steps", "500", "-o", "out.csv"]
+    shown, deadline = b"", time.monotonic() + 120
+    # A shell's background jobs ignore Ctrl-C, and so would their children.
+    with subprocess.Popen(
+        [*COMMAND, *arguments],
+        cwd=tmp_path,
+        stderr=theirs,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        os.close(theirs)
+        while b"walking" not in shown and time.monotonic() < deadline:
+            shown += os.read(ours, 4096)
+        process.send_signal(signal.SIGINT)
+        while b"interrupted" not in shown:
+            shown += os.read(ours, 4096)
+    os.close(ours)
+    assert process.returncode == 130
+    assert b"Traceback" not in shown
+    assert [path.name for path in tmp_path.iterdir()] == ["a.txt"]

@@ -1,0 +1,120 @@
+import datetime
+import io
+import json
+import zipfile
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import uelc_xp as ux
+from tests.graphs import assert_valid
+
+KEPT = Path(__file__).parent / "saved"
+KARATE = nx.disjoint_union(nx.karate_club_graph(), nx.empty_graph(1))
+
+
+def content(found):
+    graph = found.graph
+    arrays = (
+        graph.nodes,
+        graph.pairs,
+        graph.weights,
+        graph.row_links,
+        found.labels,
+        getattr(found, "bridges", None),
+    )
+    arrays += tuple(
+        getattr(found.tree, name) for name in ("parent", "depth", "n_links", "n_nodes", "leaf")
+    )
+    listed = [None if array is None else array.tolist() for array in arrays]
+    return type(found), repr(listed), graph.report, found.parameters, found.backend
+
+
+@pytest.mark.parametrize("find", [ux.link_communities, ux.node_communities])
+@pytest.mark.parametrize(
+    "options", [{"weight": True, "resolution": 2}, {"method": "paper", "steps": 50}]
+)
+def test_round_trip(tmp_path, find, options):
+    found = find(KARATE, seed=3, **options)
+    found.save(tmp_path / "a.uelc")
+    assert content(loaded := ux.load(tmp_path / "a.uelc")) == content(found)
+    assert loaded.communities() == found.communities()
+
+
+def test_names_keep_their_types(tmp_path):
+    names = [
+        1,
+        "1",
+        2**80,
+        0.5,
+        ("a", (1,)),
+        frozenset({2}),
+        b"\xff",
+        datetime.date(2020, 1, 2),
+        "\ud800",
+    ]
+    found = ux.link_communities(nx.cycle_graph(names))
+    found.save(tmp_path / "a.uelc")
+    assert content(ux.load(tmp_path / "a.uelc")) == content(found)
+
+
+def test_a_name_that_cannot_be_saved_leaves_no_file(tmp_path):
+    with pytest.raises(TypeError, match="cannot save a node name of type complex"):
+        ux.link_communities([(1j, 2)]).save(tmp_path / "a.uelc")
+    assert not list(tmp_path.iterdir())
+
+
+def test_version_1_opens_for_good():
+    """These files were written by the first release. Never write them again."""
+    links, nodes = ux.load(KEPT / "version-1-links.uelc"), ux.load(KEPT / "version-1-nodes.uelc")
+    assert links.communities() == [set("abcdex"), set("pqrsx")]
+    assert links.nodes.tolist() == list("abcdepqrsxz")
+    assert links.edges[links.bridges].tolist() == [["a", "p"]]
+    assert links.row_labels.tolist() == [0] * 15 + [1] * 10 + [1, -1]
+    assert links.graph.weights.tolist().count(2) == 25
+    assert (links.graph.report.self_loops, links.parameters["seed"]) == (1, 7)
+    assert_valid(links)
+    assert links.recut(n_communities=1).n_communities == 1
+    assert nodes.communities() == [{0, 1, 2, 3, 4}, {5, 6, 7, 8, 9}]
+    assert (nodes.parameters["method"], nodes.tree.n_links.tolist()) == ("paper", [21, 10, 10])
+
+
+def npy(array):
+    np.save(stream := io.BytesIO(), array)
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("member", "change", "cause"),
+    [
+        ("header.json", lambda old: json.dumps({**json.loads(old), "version": 2}), "upgrade"),
+        ("header.json", lambda old: "[]", "damaged"),
+        ("labels.npy", lambda old: old[:-8], "damaged"),
+        ("labels.npy", lambda old: npy(np.array([print], object)), "pickled"),
+        ("pairs.npy", lambda old: npy(np.load(io.BytesIO(old)) + 99), "do not fit"),
+        ("pairs.npy", lambda old: npy(np.load(io.BytesIO(old))[::-1]), "do not fit"),
+        ("tree_parent.npy", lambda old: npy(np.load(io.BytesIO(old))[::-1]), "do not fit"),
+        ("tree_depth.npy", lambda old: npy(np.load(io.BytesIO(old)) * 0), "do not fit"),
+        ("bridges.npy", lambda old: npy(np.zeros(3, bool)), "do not fit"),
+        ("weights.npy", lambda old: npy(np.ones(3)), "damaged"),
+    ],
+)
+def test_a_changed_file_is_refused(tmp_path, member, change, cause):
+    with (
+        zipfile.ZipFile(KEPT / "version-1-links.uelc") as old,
+        zipfile.ZipFile(tmp_path / "a", "w") as new,
+    ):
+        for name in old.namelist():
+            new.writestr(name, change(old.read(name)) if name == member else old.read(name))
+    with pytest.raises(ValueError, match=cause):
+        ux.load(tmp_path / "a")
+
+
+def test_a_network_and_a_result_are_not_mistaken_for_each_other(tmp_path):
+    (tmp_path / "a.csv").write_text("1,2\n")
+    with pytest.raises(ValueError, match="use read_graph"):
+        ux.load(tmp_path / "a.csv")
+    with pytest.raises(ValueError, match=r"open it with load\(\)"):
+        ux.read_graph(KEPT / "version-1-links.uelc")
