@@ -10,9 +10,8 @@ from uelc_xp.backends.choice import allowed_cores
 def machine(*packages):
     names = ("numpy", "scipy", "numba", *packages)
     versions = ", ".join(f"{name} {metadata.version(name)}" for name in names)
-    print(
-        f"{allowed_cores()} cores, {platform.machine()}, Python {platform.python_version()}, {versions}"
-    )
+    hardware = f"{allowed_cores()} cores, {platform.machine()}"
+    print(f"{hardware}, Python {platform.python_version()}, {versions}")
 
 
 def table(title, header, rows):

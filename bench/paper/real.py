@@ -66,7 +66,7 @@ def counts(options):
         }
         found = sorted({published}.union(*tallies.values()))
         report.table(
-            f"Figures 8 and 9: seeds, of {seeds}, by communities found in {name} (paper: {published})",
+            f"Figures 8 and 9: seeds, of {seeds}, by communities in {name} (paper: {published})",
             ["run", *map(str, found)],
             ([run, *(tally[count] for count in found)] for run, tally in tallies.items()),
         )
