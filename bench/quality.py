@@ -1,8 +1,6 @@
 """How well the communities match the known ones, beside the peers, and what each step adds."""
 
-import argparse
 import random
-import warnings
 from contextlib import ExitStack
 from functools import cache
 from unittest.mock import patch
@@ -66,7 +64,7 @@ def _families():
     return {"LFR": planted, "real": [name for name in names if name not in planted]}
 
 
-def scored():
+def scored(_):
     peers = data.peer_scores()
     for (family, names), least in zip(_families().items(), (0.93, 0.48), strict=True):
         rows = report.table(
@@ -83,7 +81,7 @@ def scored():
             report.target("least lead over a graph's best peer", lead, at_least=0)
 
 
-def steps():
+def steps(_):
     noise = nx.gnm_random_graph(1000, 10_000, seed=0)
 
     def row(stage, replaced=(), every_link=False, **options):
@@ -106,7 +104,7 @@ def steps():
     report.table("What each step adds, in mean overlapping NMI", header, rows())
 
 
-def disjoint():
+def disjoint(_):
     def trial(n_nodes, smallest, mixing, seed):
         edges, truth = lfr(n_nodes, smallest, mixing, seed)
         random.seed(seed)
@@ -130,14 +128,7 @@ def disjoint():
     report.target("lead over Leiden at 0.6", (table[:, -1, 0] - table[:, -1, 1]).min(), at_least=0)
 
 
-PARTS = {"scored": scored, "steps": steps, "disjoint": disjoint}
-
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(prog="python -m bench.quality", description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
-    wanted = parser.parse_args().only
-    warnings.simplefilter("ignore", ux.UelcWarning)
     choice.THREADED_FROM_LINKS = 0  # the same results, and this many runs repay the loading
-    report.machine("igraph", "networkit")
-    for part in wanted:
-        PARTS[part]()
+    parts = {part.__name__: part for part in (scored, steps, disjoint)}
+    report.run("quality", __doc__, parts, ("igraph", "networkit"))

@@ -1,10 +1,33 @@
-"""What every benchmark prints, and how it saves a picture."""
+"""What every benchmark takes and prints, and how it saves a picture."""
 
+import argparse
 import platform
+import warnings
 from importlib import metadata
 from pathlib import Path
 
+from uelc_xp import UelcWarning
 from uelc_xp.backends.choice import allowed_cores
+
+_FLAGS = {
+    "--backend": {"choices": ("numpy", "cupy"), "default": "numpy", "help": "default: numpy"},
+    "--quick": {"action": "store_true", "help": "few instances: a few minutes"},
+}
+
+
+def run(name, about, parts, packages, *flags, on_request=()):
+    """Call the parts that the command line asks for, each with its options."""
+    parser = argparse.ArgumentParser(prog=f"python -m bench.{name}", description=about)
+    usual = [part for part in parts if part not in on_request]
+    parser.add_argument("--only", nargs="+", choices=parts, default=usual)
+    parser.add_argument("--out", default="build/bench", help="the folder for the pictures")
+    for flag in flags:
+        parser.add_argument(flag, **_FLAGS[flag])
+    options = parser.parse_args()
+    warnings.simplefilter("ignore", UelcWarning)
+    machine(*packages)
+    for part in options.only:
+        parts[part](options)
 
 
 def machine(*packages):

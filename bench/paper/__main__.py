@@ -1,7 +1,4 @@
-import argparse
-import warnings
-
-import uelc_xp as ux
+"""Every experiment of the paper."""
 
 from .. import report
 from . import real, synthetic
@@ -15,17 +12,5 @@ PARTS = {
 }
 
 
-def main():
-    parser = argparse.ArgumentParser(prog="python -m bench.paper")
-    parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
-    parser.add_argument("--quick", action="store_true", help="few instances: a few minutes")
-    parser.add_argument("--out", default="build/bench", help="the folder for the pictures")
-    options = parser.parse_args()
-    warnings.simplefilter("ignore", ux.UelcWarning)
-    report.machine("networkx", "networkit")
-    for part in options.only:
-        PARTS[part](options)
-
-
 if __name__ == "__main__":
-    main()
+    report.run("paper", __doc__, PARTS, ("networkx", "networkit"), "--quick")

@@ -1,0 +1,118 @@
+"""From a million links to a hundred million: time, memory, reading, and Dask's share."""
+
+import tempfile
+import time
+from functools import partial
+from statistics import median
+from unittest.mock import patch
+
+import numpy as np
+
+import uelc_xp as ux
+from uelc_xp.partition import jobs, spread
+
+from . import report
+from .measure import apart, in_turn, load_kernels, peak_bytes, timed
+
+
+def _planted(millions):
+    # Merging the repeats leaves about nine links a node.
+    return ux.generators.planted_overlap(110_000 * millions)
+
+
+def _run(millions, backend, scored):
+    load_kernels(backend=backend)
+    network = _planted(millions)
+    seconds, found = timed(ux.link_communities, network.edges, backend=backend)
+    peak = peak_bytes()
+    quality = ux.metrics.overlapping_nmi(network, found) if scored else None
+    return found.graph.n_links, seconds, peak, quality
+
+
+def _table(runs):
+    report.table(
+        "Generated graphs; the peak is the whole process's, the input array included",
+        ["links", "seconds", "peak MB", "bytes a link", "overlapping NMI"],
+        ([f"{m:,}", f"{s:.2f}", f"{b / 1e6:,.0f}", round(b / m), q] for m, s, b, q in runs),
+    )
+
+
+def growth(options):
+    rounds = [[apart(_run, size, options.backend, not k) for size in (1, 10)] for k in range(5)]
+    small, large = (
+        (runs[0][0], median(run[1] for run in runs), *runs[0][2:])
+        for runs in zip(*rounds, strict=True)
+    )
+    _table([small, large])
+    report.target("growth of the time", large[1] / small[1], at_most=15)
+    report.target("bytes a link", large[2] / large[0], at_most=150)
+    report.target("loss of quality", small[3] - large[3], at_most=0.01)
+
+
+def huge(options):
+    _table([apart(_run, 100, options.backend, True)])
+
+
+def reading(_):
+    import pyarrow as pa
+    from pyarrow import csv
+
+    rows = np.random.default_rng(0).integers(0, 1_000_000, (2, 10_000_000))
+    with tempfile.TemporaryDirectory() as folder:
+        csv.write_csv(pa.table({"source": rows[0], "target": rows[1]}), path := f"{folder}/a.csv")
+
+        def floor():
+            u, v = (column.to_numpy() for column in csv.read_csv(path).columns)
+            np.sort(np.minimum(u, v) << 32 | np.maximum(u, v))
+
+        least, ours = in_turn([floor, partial(ux.read_graph, path)])
+    print(f"\n10 million rows: read_csv and a sort take {least:.2f} s, read_graph {ours:.2f} s")
+    report.target("their ratio", ours / least, at_most=2)
+
+
+class _Here:
+    """Hands that cut the work as a cluster of two threads does, and time it in this process."""
+
+    seconds = 0.0
+
+    def __init__(self, cluster):
+        self.batch_links, self.cluster = cluster.batch_links, cluster
+
+    def grow(self, batches):
+        for batch in batches:
+            started = time.perf_counter()
+            grown = spread.grow_batch(batch, self.cluster.request, self.cluster.graph_links)
+            _Here.seconds += time.perf_counter() - started
+            yield grown
+
+
+def dask(_):
+    import distributed
+
+    graph, cluster_type = ux.as_graph(_planted(10).edges), jobs.Cluster
+    run = partial(ux.link_communities, graph, backend="numpy")
+    options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
+    with distributed.Client(host="127.0.0.1", **options) as client:
+        for call in (load_kernels, partial(load_kernels, executor=client)):
+            call(backend="numpy")
+        alone, expected = timed(run, threads=1)
+        both, _ = timed(run)
+        spread_out, found = timed(run, executor=client)
+        with patch.object(jobs, "Cluster", lambda *args: _Here(cluster_type(*args))):
+            cut_up, _ = timed(run, executor=client, threads=1)
+    report.table(
+        f"{graph.n_links:,} links",
+        ["run", "seconds"],
+        [
+            ["one thread", f"{alone:.1f}"],
+            ["all cores", f"{both:.1f}"],
+            ["two workers on the same cores", f"{spread_out:.1f}"],
+        ],
+    )
+    print(f"\nthe same labels: {np.array_equal(found.labels, expected.labels)}")
+    print(f"share of one thread's work that is in the batches: {_Here.seconds / cut_up:.2f}")
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (growth, reading, dask, huge)}
+    report.run("scale", __doc__, parts, ("pyarrow",), "--backend", on_request={"huge"})

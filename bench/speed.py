@@ -1,0 +1,152 @@
+"""Time, memory and quality beside the peers; hard graphs; threads; the walk; start-up."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from statistics import median
+
+import numpy as np
+
+import uelc_xp as ux
+from uelc_xp.backends.choice import allowed_cores, cpu_backend
+from uelc_xp.partition.deep import EDGE
+from uelc_xp.partition.problem import upload
+
+from . import data, report
+from .measure import apart, in_turn, load_kernels, peak_bytes, timed
+from .peers import METHODS
+
+LARGE = ("lfr-100k", "dblp")
+_ROUNDS, _SLOW_SECONDS = 3, 10
+
+
+def _race(method, name, backend, scored):
+    edges, (build, run, communities) = data.edges(name), METHODS[method](backend)
+    building, graph = timed(build, edges)
+    running, found = timed(run, graph)
+    peak = round(peak_bytes() / 1e6)
+    score = data.score(data.truth(name), communities(found)) if scored else None
+    return (building + running, running), peak, score
+
+
+def peers(options):
+    figure, axes = report.panels(1, 2, (9, 3.6))
+    for ax, name in zip(axes.flat, LARGE, strict=True):
+        first = {method: apart(_race, method, name, options.backend, True) for method in METHODS}
+        times = {method: [seconds] for method, (seconds, _, _) in first.items()}
+        for method in [m for m in METHODS if times[m][0][0] < _SLOW_SECONDS] * (_ROUNDS - 1):
+            times[method].append(apart(_race, method, name, options.backend, False)[0])
+        times = {method: np.median(seconds, axis=0) for method, seconds in times.items()}
+        report.table(
+            name,
+            ["method", "seconds from the array", "from its own graph", "peak MB", "NMI"],
+            ([m, *(f"{s:.2f}" for s in times[m]), *first[m][1:]] for m in METHODS),
+        )
+        ratio = times["uelc-xp"][0] / times["Leiden"][1]
+        report.target("ours from the array, over Leiden from its own graph", ratio, at_most=2)
+        for method, (_, _, score) in first.items():
+            point = times[method][1], score
+            ax.plot(*point, "o", color="C3" if method == "uelc-xp" else "0.35")
+            ax.annotate(method, point, (5, 3), textcoords="offset points")
+        ax.set(title=name, xscale="log", ylabel="overlapping NMI")
+        ax.set_xlabel("seconds, from the library's own graph")
+        ax.margins(0.2, 0.12)
+        ax.grid(alpha=0.3)
+    report.save(figure, options.out, "time-and-quality")
+
+
+def _grid(side):
+    node = np.arange(side * side).reshape(side, side)
+    pairs = ((node[:-1], node[1:]), (node[:, :-1], node[:, 1:]))
+    return np.concatenate([np.column_stack([u.ravel(), v.ravel()]) for u, v in pairs])
+
+
+def _hub_peak(method):
+    ux.link_communities(data.folder() / "graphs/github.csv.gz", method=method, backend="numpy")
+    return peak_bytes() / 1e6
+
+
+def hard(options):
+    names = ("dblp", "github.csv.gz", "tech-RL-caida.edges.gz", "socfb-Northwestern25.edges.gz")
+    graphs = {name: data.edges(name) for name in names} | {"700 × 700 grid": _grid(700)}
+    graphs["power.graph"] = data.edges("power.graph")
+    load_kernels(backend=options.backend)
+    calls = [partial(ux.link_communities, e, backend=options.backend) for e in graphs.values()]
+    times = dict(zip(graphs, in_turn(calls, _ROUNDS), strict=True))
+    ratio = {n: times[n] / len(e) * len(graphs["dblp"]) / times["dblp"] for n, e in graphs.items()}
+    report.table(
+        "Hard graphs",
+        ["graph", "links", "seconds", "time a link, over dblp's"],
+        ([n, f"{len(e):,}", f"{times[n]:.2f}", f"{ratio[n]:.2f}"] for n, e in graphs.items()),
+    )
+    report.target("time a link, over dblp's", max(list(ratio.values())[:-1]), at_most=3)
+    report.target("seconds on power.graph", times["power.graph"], at_most=1)
+    for method in ("refined", "paper"):
+        report.target(f"peak MB on github, {method}", apart(_hub_peak, method), at_most=500)
+
+
+def threads(_):
+    load_kernels(backend="numpy")
+    for name in LARGE:
+        run = partial(ux.link_communities, data.edges(name), backend="numpy")
+        one, two = in_turn([partial(run, threads=1), partial(run, threads=2)], 7)
+        report.target(f"{name}, {one:.2f} s on one thread over two", one / two, at_least=1.6)
+
+
+def walk(_):
+    graph = ux.as_graph(data.edges("lfr-100k"))
+    matrix, start = ux.transition_matrix(graph, backend="numpy"), np.ones(graph.n_links)
+
+    def products():
+        vector = start
+        for _ in range(100):
+            vector = matrix @ vector
+
+    split = partial(ux.bipartition, graph, backend="numpy")
+    split()
+    explicit, ours = timed(products)[0], in_turn([split])[0]
+    print(f"\n100 products with Q take {explicit:.1f} s, and bipartition {ours:.3f} s")
+    report.target("their ratio", explicit / ours, at_least=20)
+
+    cores, steps = allowed_cores(), 30
+    arrays = [(np.ones(2**25), np.ones(2**25)) for _ in range(cores)]
+    with ThreadPoolExecutor(cores) as pool:
+        (copying,) = in_turn([lambda: list(pool.map(lambda pair: np.copyto(*pair), arrays))])
+    bandwidth = cores * 2**29 / copying / 1e9
+    print(f"\nmemory bandwidth, as read and written by a copy: {bandwidth:.1f} GB/s")
+    large = ux.as_graph(ux.generators.planted_overlap(1_100_000).edges)
+    for name, network in (("lfr-100k", graph), (f"{large.n_links:,} generated links", large)):
+        with (backend := cpu_backend(network.n_links, None)).active():
+            level = upload(backend, network).level
+            noise = np.random.default_rng(0).random(level.n_slots, np.float32)
+            counts = np.array([steps], np.int32)
+            (seconds,) = in_turn([partial(backend.smooth, level, noise, counts, EDGE)])
+        # A stub reads an index and a value; a node reads four numbers and writes one.
+        rate = steps * (8 * level.n_stubs + 20 * level.n_slots) / seconds / 1e9
+        print(f"the walk kernel on {name}: {1e3 * seconds / steps:.2f} ms a step, {rate:.1f} GB/s")
+
+
+def start(_):
+    with tempfile.TemporaryDirectory() as folder:
+        np.savetxt(
+            links := f"{folder}/links.txt", ux.generators.planted_overlap(20_000).edges, "%d"
+        )
+
+        def command(*args):
+            words = [sys.executable, "-m", "uelc_xp", "detect", "-q", "--backend", "numpy", *args]
+            empty_cache = {**os.environ, "NUMBA_CACHE_DIR": folder}
+            return timed(subprocess.run, words, check=True, env=empty_cache)[0]
+
+        karate = median(command("--example", "karate") for _ in range(5))
+        first, second = command(links), command(links)
+    print(f"\n200,000 rows by the command: {first:.1f} s at first, and then {second:.1f} s")
+    report.target("seconds for the karate club, with no kernel compiled", karate, at_most=1)
+    report.target("seconds of compiling", first - second, at_most=20)
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (peers, hard, threads, walk, start)}
+    report.run("speed", __doc__, parts, ("igraph", "networkit", "adaptive-cut"), "--backend")
