@@ -146,6 +146,29 @@ def test_what_was_passed_over_is_reported():
         assert said in notes
 
 
+@pytest.mark.parametrize("place", [0, 20])
+def test_a_spoilt_row_is_not_taken_for_a_title_or_a_comment(place):
+    rows = [f"{k}\t{k + 1}\n" for k in range(40)]
+
+    def spoilt(row):
+        return read("".join([*rows[:place], row, *rows[place:]]))
+
+    with pytest.raises(ValueError, match=f"line {place + 1} has"):
+        spoilt("\t7\n")
+    for name in ("#DIV/0!", "#N/A", "n/a"):
+        graph = spoilt(f"{name}\t7\n")
+        assert graph.n_links == 41
+        assert f"not integers, unlike the rest: 1, such as {name!r}" in str(graph.report)
+
+
+@pytest.mark.parametrize("twin", ["zoë", "Zoe\u0308", "Zoë.", "007.0"])
+def test_names_that_are_nearly_the_same_are_kept_apart_and_reported(twin):
+    assert "kept apart" not in str(read(CLEAN).report)
+    graph = read(f"{CLEAN}Bob,{twin},1\n")
+    assert graph.n_nodes == 5
+    assert "only in how they are written: 1," in str(graph.report)
+
+
 def test_an_unknown_header_is_questioned():
     with pytest.warns(ux.UelcWarning, match="line 1 was read as a link from 'who' to 'whom'"):
         read("who,whom\n" + "".join(f"n{k},n{k + 1}\n" for k in range(20)))

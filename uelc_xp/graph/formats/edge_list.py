@@ -16,6 +16,7 @@ from ..core import Graph, build_graph
 from ..names import Codes, Names, number_objects, number_text
 from .layout import Layout, find_layout, split
 from .reading import Reading, weight_on_line
+from .slips import notes_on_names
 
 ARROW_FROM_BYTES = 2**19
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
@@ -43,7 +44,7 @@ def read(data: bytes, reading: Reading) -> Graph:
         nodes, u, v = _two_sides(nodes, u, v, reading)
     if layout.names is None and reading.header is None and len(u):
         _question_first_row(nodes, u, v, layout, reading)
-    return build_graph(nodes, u, v, weights, reading.notes)
+    return build_graph(nodes, u, v, weights, reading.notes + notes_on_names(nodes))
 
 
 def _parse(

@@ -14,6 +14,7 @@ _SEPARATORS = ("\t", ";", ",", "|", " ")
 _MOST_TITLE_ROWS = 20
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _NO_VALUE = {"", "na", "nan", "null", "none", "n/a", "-", "inf"}
+_SHEET_ERROR = re.compile(r"#(N/A|NAME\?|(DIV/0|NULL|NUM|REF|SPILL|VALUE)!)")
 _QUOTED_OR_BARE = re.compile(r'"((?:[^"]|"")*)"(?=[ \t]|$)|([^ \t]+)')
 
 
@@ -28,7 +29,7 @@ class Layout:
     def is_comment(self, line: str) -> bool:
         """Whether a line is a comment, not a link from a node named like #this."""
         line = line.lstrip()
-        if not line.startswith(("#", "%")):
+        if not line.startswith(("#", "%")) or _SHEET_ERROR.match(line):
             return False
         return (
             self.numbered or _plain_comment(line) or len(split(line, self.separator)) != self.width
@@ -143,7 +144,7 @@ def _start(rows: list[list[str]], guess: Layout, header: bool | None) -> tuple[i
         raise ValueError("the file is empty, or holds only comments")
 
     def is_title(row: list[str], above_header: bool) -> bool:
-        if guess.numbered and is_integer(row[0]):
+        if guess.numbered and is_integer(next(filter(None, row))):
             return False
         filled = sum(map(bool, row))
         return filled < 2 or ((above_header or guess.numbered) and filled != guess.width)
