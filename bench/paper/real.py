@@ -46,8 +46,8 @@ def walk(options):
         ([steps, sources_that_agree(steps)] for steps in (16, 100, 5000)),
     )
     figure, axes = report.panels(1, 2, (11, 4.5))
-    ux.plots.walk_profile(karate, source=(1, 2), steps=16, ax=axes[0, 0])
-    ux.plots.network(ux.bipartition(karate, source=(1, 2)), ax=axes[0, 1])
+    ux.plots.walk_profile(karate, source=(33, 34), steps=16, ax=axes[0, 0])
+    ux.plots.network(ux.bipartition(karate, source=(33, 34)), ax=axes[0, 1])
     report.save(figure, options.out, "paper-walk")
 
 
@@ -74,7 +74,7 @@ def counts(options):
             ax.bar(np.array(list(tally)) + 0.2 * k - 0.3, list(tally.values()), 0.2, label=run)
         ax.axvspan(published - 0.45, published + 0.45, color="0.9", zorder=0, label="published")
         ax.set(title=name, xlabel="communities", ylabel="seeds", xticks=range(1, max(found) + 1))
-    axes[0, 1].legend()
+    axes[0, 0].legend(loc="upper right", fontsize="small")
     report.save(figure, options.out, "paper-counts")
 
 
@@ -119,5 +119,5 @@ def words(options):
         ax.set(
             xscale=scale, yscale="log", xlabel=kind.replace("_", " "), ylabel="share at or above"
         )
-    axes[0, 0].legend()
+    axes[1, 1].legend(fontsize="small")
     report.save(figure, options.out, "paper-words")

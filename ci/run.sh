@@ -1,0 +1,31 @@
+#!/usr/bin/env bash
+# Every check, on a copy of the project and in new virtual environments.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+scratch=$(mktemp -d)
+trap 'wait; rm -rf "$scratch"' EXIT
+export PIP_DISABLE_PIP_VERSION_CHECK=1
+unset PYTHONPATH
+
+mkdir "$scratch/project"
+git ls-files -z --cached --others --exclude-standard |
+    tar --null --ignore-failed-read -T - -cf - | tar -xf - -C "$scratch/project"
+cd "$scratch/project"
+
+bash ci/install.sh "$scratch" >"$scratch/install.log" 2>&1 &
+installing=$!
+
+echo "== The README's test command"
+command=$(grep -m1 '^python3 .*pytest' README.md)
+echo "$command"
+bash -c "$command"
+
+echo "== ruff and mypy"
+.venv/bin/ruff check .
+.venv/bin/ruff format --check .
+.venv/bin/mypy
+
+status=0
+wait "$installing" || status=$?
+cat "$scratch/install.log"
+exit "$status"
