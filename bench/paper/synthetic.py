@@ -39,8 +39,11 @@ def _means(trial, points, instances):
     context = get_context("spawn")
     with ProcessPoolExecutor(choice.allowed_cores(), context, _start_worker) as pool:
         runs = [[pool.submit(trial, *point, seed) for seed in range(instances)] for point in points]
-        for futures in runs:
-            yield np.mean([future.result() for future in futures], axis=0)
+        try:
+            for futures in runs:
+                yield np.mean([future.result() for future in futures], axis=0)
+        finally:
+            pool.shutdown(cancel_futures=True)
 
 
 def _largest_component(graph):
