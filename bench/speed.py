@@ -32,6 +32,19 @@ def _race(method, name, backend, scored):
     return (building + running, running), peak, score
 
 
+def _draw(ax, title, points):
+    for method, point in points.items():
+        ours = method == "uelc-xp"
+        ax.plot(*point, "o", color="C3" if ours else "0.35")
+        ax.annotate(method, point, (6, -10 if ours else 3), textcoords="offset points")
+    ax.set(title=title, xscale="log", ylabel="overlapping NMI")
+    ax.set_xlabel("seconds, from the library's own graph")
+    ax.set_xticks(ticks := [0.3, 1, 3, 10, 30, 100], map(str, ticks))
+    ax.minorticks_off()
+    ax.margins(0.2, 0.12)
+    ax.grid(alpha=0.3)
+
+
 def peers(options):
     figure, axes = report.panels(1, 2, (9, 3.6))
     for ax, name in zip(axes.flat, LARGE, strict=True):
@@ -47,14 +60,7 @@ def peers(options):
         )
         ratio = times["uelc-xp"][0] / times["Leiden"][1]
         report.target("ours from the array, over Leiden from its own graph", ratio, at_most=2)
-        for method, (_, _, score) in first.items():
-            point = times[method][1], score
-            ax.plot(*point, "o", color="C3" if method == "uelc-xp" else "0.35")
-            ax.annotate(method, point, (5, 3), textcoords="offset points")
-        ax.set(title=name, xscale="log", ylabel="overlapping NMI")
-        ax.set_xlabel("seconds, from the library's own graph")
-        ax.margins(0.2, 0.12)
-        ax.grid(alpha=0.3)
+        _draw(ax, name, {method: (times[method][1], first[method][2]) for method in METHODS})
     report.save(figure, options.out, "time-and-quality")
 
 
@@ -88,11 +94,18 @@ def hard(options):
         report.target(f"peak MB on github, {method}", apart(_hub_peak, method), at_most=500)
 
 
+def _both(pool, call):
+    return [future.result() for future in (pool.submit(call), pool.submit(call))]
+
+
 def threads(_):
     load_kernels(backend="numpy")
     for name in LARGE:
         run = partial(ux.link_communities, data.edges(name), backend="numpy")
-        one, two = in_turn([partial(run, threads=1), partial(run, threads=2)], 7)
+        with ThreadPoolExecutor(2) as pool:
+            twice = partial(_both, pool, partial(run, threads=1))
+            one, two, both = in_turn([partial(run, threads=1), partial(run, threads=2), twice], 9)
+        print(f"\n{name}: two runs side by side do {2 * one / both:.2f} times the work of one")
         report.target(f"{name}, {one:.2f} s on one thread over two", one / two, at_least=1.6)
 
 
