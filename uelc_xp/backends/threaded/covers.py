@@ -27,7 +27,7 @@ def choose_memberships(
     # A neighbour in one community, as most are, then costs a single look-up.
     first = cover.community[cover.indptr[:-1]]
     known = (np.where(np.diff(cover.indptr) == 1, first, -1), cover.indptr, cover.community, *odds)
-    shares = backend.pool.shares(network.indptr, 2)
+    shares = backend.pool.shares(network.indptr, 4)
     parts: dict[int, tuple[Array, Array]] = {}
 
     def choose(low: int, high: int) -> None:

@@ -69,11 +69,11 @@ class Pool:
     def shares(
         self, work_before: Array, per_thread: int, longest: int = _LONGEST_TASK
     ) -> list[tuple[int, int]]:
-        """Cut items into ranges of about equal work, given the running total of the work."""
+        """Cut items into ranges, given the running total of their work."""
         first, total = int(work_before[0]), int(work_before[-1] - work_before[0])
         count = min(self.threads * per_thread, total // _WORTH_SHARING) if self.threads > 1 else 1
-        count = max(count, total // longest + 1)
-        targets = (first + np.arange(1, count) * total // count).astype(work_before.dtype)
+        cuts = self._cuts(total, max(count, 2 * total // longest + 1))[1:-1]
+        targets = np.array([first + cut for cut in cuts], work_before.dtype)
         bounds = [0, *np.searchsorted(work_before, targets).tolist(), len(work_before) - 1]
         return [(low, high) for low, high in pairwise(bounds) if low < high]
 
@@ -88,8 +88,11 @@ class Pool:
         self, count: int, kernel: Callable[..., object], *args: Any, work_each: int = 1
     ) -> None:
         """Like `over`, for `count` items of equal work."""
-        parts = max(1, min(2 * self.threads, count * work_each // _WORTH_SHARING))
-        bounds = (
-            [count * part // parts for part in range(parts + 1)] if self.threads > 1 else [0, count]
-        )
+        parts = min(4 * self.threads, count * work_each // _WORTH_SHARING)
+        bounds = self._cuts(count, max(parts, 1) if self.threads > 1 else 1)
         self.run([partial(kernel, *args, *share) for share in pairwise(bounds)])
+
+    def _cuts(self, total: int, count: int) -> list[int]:
+        """With several tasks a thread, later ones are shorter, so the threads end together."""
+        power = 2 if count >= 2 * self.threads else 1
+        return [total - total * left**power // count**power for left in range(count, -1, -1)]

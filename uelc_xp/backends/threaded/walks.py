@@ -70,7 +70,7 @@ def diffuse(backend: ThreadedBackend, level: Level, start: Array, steps: Array) 
         total, mean, scale = _onto_grid(x, mass, first, last, sums[:1])
         for _ in range(steps[piece]):
             step = (*rows, x, y, mean, scale, first, last, sums)
-            backend.pool.over(block_stubs, _step_blocks, *step, per_thread=1)
+            backend.pool.over(block_stubs, _step_blocks, *step)
             mean, scale = _mean_and_scale(sums, total)
             x, y = y, x
         _standardise(x, values, mass, first, last, 1.0)
@@ -204,7 +204,7 @@ def smooth(
         _prime(start, x, y, gain, slope, mass, first, last)
         for _ in range(steps[piece]):
             stubs = level.indptr[first : last + 1]
-            backend.pool.over(stubs, _recur, *rows, x, y, first, per_thread=1)
+            backend.pool.over(stubs, _recur, *rows, x, y, first)
             x, y = y, x
         _centre(x, values, mass, first, last)
     return values
