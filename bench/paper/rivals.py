@@ -78,12 +78,13 @@ def lfr(n_nodes, smallest, mixing, seed):
     import networkit as nk
 
     nk.setNumberOfThreads(1)  # or the seed would not fix the graph
-    for attempt in range(10_000):
+    for attempt in range(100):
         nk.setSeed(10_000 * seed + attempt, False)
         generator = nk.generators.LFRGenerator(n_nodes)
-        # At low mixing, a degree of 50 fits no community of 50, so the cap yields if it must.
-        generator.generatePowerlawDegreeSequence(20, 50 - attempt // 5 % 20, -2)
-        generator.generatePowerlawCommunitySizeSequence(smallest, 5 * smallest, -1)
+        # Without mixing, degrees of 10 to 50 fit no communities of 10 to 50: those grow by one.
+        room = int(attempt >= 5)
+        generator.generatePowerlawDegreeSequence(20, 50, -2)
+        generator.generatePowerlawCommunitySizeSequence(smallest + room, 5 * smallest + room, -1)
         generator.setMu(mixing)
         try:
             generator.run()
