@@ -33,6 +33,8 @@ def _row(name):
 
 def calls(_):
     stand_in.install()
+    stand_in.gpu.reset()
+    choice.CupyBackend(None)  # the self-check is not counted
     warnings.simplefilter("error", ux.UelcWarning)
     counts = ["seconds on NumPy", "array calls", "synchronisations", "tree depth"]
     sizes = [f"bytes a link {kind}" for kind in ("up", "down", "at the peak", "estimated")]

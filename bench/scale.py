@@ -81,7 +81,7 @@ class _Here:
     def grow(self, batches):
         for batch in batches:
             started = time.perf_counter()
-            grown = spread.grow_batch(batch, self.cluster.request, self.cluster.graph_links)
+            grown = spread.grow_batch(batch, self.cluster.request, self.cluster.graph_links, print)
             _Here.seconds += time.perf_counter() - started
             yield grown
 

@@ -15,6 +15,15 @@ class BackendError(RuntimeError):
     """The requested backend cannot do the job; the message says what is missing."""
 
 
+class InputError(ValueError):
+    """A request that shows itself to be impossible only during the work. No device is at fault."""
+
+
+def brief(error: BaseException) -> str:
+    """An error's message on one short line."""
+    return " ".join(str(error).split())[:200] or type(error).__name__
+
+
 def warn(message: str) -> None:
     """Issue a `UelcWarning` that points at the caller's own line."""
     package, frame, depth = os.path.dirname(__file__) + os.sep, inspect.currentframe(), 1

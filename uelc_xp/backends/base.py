@@ -85,6 +85,7 @@ class Backend(ABC):
     expand = segments.expand
     segment_sum = segments.segment_sum
     segment_count = segments.segment_count
+    repeatable_sum = segments.repeatable_sum
     run_summer = segments.run_summer
     where_true = segments.where_true
     inverse = segments.inverse

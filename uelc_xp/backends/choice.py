@@ -1,17 +1,19 @@
-"""Choose where a job runs, and see it through when a GPU's memory runs out."""
+"""Choose where a job runs, and see it through when a GPU fails."""
 
 import os
+import traceback
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
-from ..errors import BackendError, warn
+from ..errors import BackendError, InputError, brief, warn
 from .base import Backend
-from .cupy_backend import CupyBackend, count_devices
+from .cupy_backend import CupyBackend, NoGpuError, count_devices
 from .numpy_backend import NumpyBackend
 
 Result = TypeVar("Result")
+Notify: TypeAlias = Callable[[str], None]
 
 NAMES = ("auto", "numpy", "cupy")
 # Below these sizes, loading compiled kernels or starting CUDA takes longer than the job.
@@ -60,7 +62,9 @@ def cpu_backend(n_links: int, threads: int | None) -> Backend:
     return ThreadedBackend(threads or allowed_cores())
 
 
-def gpu_backend(request: Request, n_links: int, input_device: int | None) -> Backend | None:
+def gpu_backend(
+    request: Request, n_links: int, input_device: int | None, notify: Notify = warn
+) -> Backend | None:
     """The GPU to use, or None for the CPU."""
     device = input_device if request.device is None else request.device
     if request.name == "cupy":
@@ -72,8 +76,8 @@ def gpu_backend(request: Request, n_links: int, input_device: int | None) -> Bac
             warnings.simplefilter("ignore")
             return CupyBackend(device)
     except BackendError as error:
-        if device is not None:
-            warn(f"running on the CPU, because {error}")
+        if device is not None or not isinstance(error, NoGpuError):
+            notify(f"running on the CPU, because {error}")
         return None
 
 
@@ -96,23 +100,39 @@ def run_guarded(
     request: Request,
     gpu: Backend,
     needed_bytes: int,
-    on_gpu: Callable[[], Result] | None,
+    on_gpu: Callable[[], Result],
     on_cpu: Callable[[], Result],
+    notify: Notify = warn,
 ) -> Result:
-    """Call `on_gpu`. If it is None or runs out of memory, fall back or say what is needed."""
-    if on_gpu is not None:
+    """Call `on_gpu`. If the device fails, fall back under "auto", and else give the cause.
+
+    Options and graph were checked before, so whatever is not an `InputError` is put down to
+    the device: a wrong number from it can surface as an error of any type.
+    """
+    cause: Exception | None = None
+    try:
         with gpu.active():
             try:
                 return on_gpu()
             except MemoryError:
                 pass  # leave this block first: its traceback still holds the device arrays
-    shortage = (
-        f"the GPU ran out of memory: this graph needs about {size_text(needed_bytes)}, "
-        f"and {size_text(gpu.free_bytes())} is free"
-    )
+            except Exception as error:
+                traceback.clear_frames(error.__traceback__)
+                raise
+        trouble = (
+            f"the GPU ran out of memory: this graph needs about {size_text(needed_bytes)}, "
+            f"and {size_text(gpu.free_bytes())} is free"
+        )
+        way_out = "free some"
+    except (InputError, Warning):
+        raise
+    except Exception as error:
+        trouble = f"the GPU failed ({type(error).__name__}: {brief(error)})"
+        way_out, cause = "check it with `uelc doctor`", error
     if request.name == "cupy":
-        raise BackendError(f"{shortage}; free some, or use the backend auto or numpy")
-    warn(f"{shortage}; finishing on the CPU")
+        raise BackendError(f"{trouble}; {way_out}, or use the backend auto or numpy") from cause
+    del cause
+    notify(f"{trouble}; finishing on the CPU")
     return on_cpu()
 
 

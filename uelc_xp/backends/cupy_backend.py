@@ -9,13 +9,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import BackendError
+from ..errors import BackendError, brief
 from .base import Backend
+from .compile_notice import compile_notice
 from .level import Array, SparseMatrix
+from .self_check import first_fault
 
 OLDEST_CUPY = (14, 2)
 _INSTALL = 'pip install "cupy-cuda12x[ctk]>=14.2" (cupy-cuda13x for CUDA 13)'
 _NO_DRIVER, _NO_DEVICE = 35, 100  # cudaErrorInsufficientDriver, cudaErrorNoDevice
+
+_trusted_devices: set[int] = set()
+
+
+class NoGpuError(BackendError):
+    """Nothing is broken: this machine has no such GPU, or no CuPy or driver for it."""
 
 
 def import_cupy() -> Any:
@@ -23,9 +31,12 @@ def import_cupy() -> Any:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # what CuPy cannot find, the probe reports
             cupy = importlib.import_module("cupy")
-    except ImportError as error:
-        cause = "is not installed" if error.name == "cupy" else f"fails to load ({_brief(error)})"
-        raise BackendError(f"the CuPy package {cause}; run: {_INSTALL}") from None
+    except Exception as error:  # loading a broken library can raise anything
+        if isinstance(error, ImportError) and error.name == "cupy":
+            raise NoGpuError(f"the CuPy package is not installed; run: {_INSTALL}") from None
+        raise BackendError(
+            f"the CuPy package fails to load ({brief(error)}); run: {_INSTALL}"
+        ) from None
     if tuple(int(part) for part in cupy.__version__.split(".")[:2]) < OLDEST_CUPY:
         raise BackendError(f"CuPy {cupy.__version__} is too old; run: {_INSTALL}")
     return cupy
@@ -39,58 +50,54 @@ def count_devices() -> int:
     except (RuntimeError, OSError) as error:
         status = getattr(error, "status", None)
         if status == _NO_DRIVER:
-            raise BackendError(
+            raise NoGpuError(
                 "the NVIDIA driver is missing, or too old for this CuPy; install it from "
                 "https://www.nvidia.com/drivers and check it with nvidia-smi"
             ) from None
         if status != _NO_DEVICE:
             raise BackendError(
-                f"the NVIDIA driver does not start ({_brief(error)}); check it with nvidia-smi"
+                f"the NVIDIA driver does not start ({brief(error)}); check it with nvidia-smi"
             ) from None
         count = 0
     if not count:
-        raise BackendError("the driver sees no GPU; check nvidia-smi and CUDA_VISIBLE_DEVICES")
+        raise NoGpuError("the driver sees no GPU; check nvidia-smi and CUDA_VISIBLE_DEVICES")
     return count
 
 
-def _brief(error: BaseException) -> str:
-    return " ".join(str(error).split())[:200] or type(error).__name__
-
-
 class CupyBackend(Backend):
-    """One GPU. Making one raises `BackendError` unless a tiny sparse product works on it."""
+    """One GPU. Making one raises `BackendError` unless the device passes the self-check."""
 
     name = "cupy"
 
     def __init__(self, device: int | None) -> None:
         count = count_devices()
         if device is not None and device >= count:
-            raise BackendError(f"there is no GPU {device}; device must be from 0 to {count - 1}")
+            raise NoGpuError(f"there is no GPU {device}; device must be from 0 to {count - 1}")
         self.cupy = import_cupy()
         try:
             self.device = self.cupy.cuda.Device(device)
             self.xp = importlib.import_module("array_api_compat.cupy")
             self.sparse = importlib.import_module("cupyx.scipy.sparse")
-            with self.device:
-                works = self._probe()
+            if self.device.id in _trusted_devices:
+                return
+            with self.active():
+                fault = first_fault(self)
         except MemoryError:
             raise BackendError("the GPU has no free memory; see nvidia-smi for its users") from None
         except Exception as error:  # a missing library surfaces as any of several types
             raise BackendError(
-                f"the CUDA libraries are missing or broken ({_brief(error)}); run: {_INSTALL}"
-            ) from None
-        if not works:
-            raise BackendError(f"cuSPARSE gave a wrong product; reinstall with: {_INSTALL}")
-
-    def _probe(self) -> bool:
-        xp = self.xp
-        values = xp.astype(xp.arange(3), xp.float32)
-        matrix = self.run_summer(xp.arange(2, dtype=xp.int32) * 3, values)
-        return abs(float((matrix @ values)[0]) - 5.0) < 1e-3
+                f"the CUDA libraries are missing or broken ({brief(error)}); run: {_INSTALL}"
+            ) from error
+        if fault:
+            raise BackendError(
+                f"the GPU failed its self-check: {fault} came out wrong; update the driver, "
+                f"and reinstall with: {_INSTALL}"
+            )
+        _trusted_devices.add(self.device.id)
 
     @contextmanager
     def active(self) -> Iterator[None]:
-        with self.device:
+        with self.device, compile_notice():
             try:
                 yield
             finally:
@@ -122,12 +129,35 @@ class CupyBackend(Backend):
         matrix.has_canonical_format = True
         return matrix
 
+    def minimum_at(self, out: Array, index: Array, values: Array) -> None:
+        self._extreme_at(self.cupy.minimum, out, index, values)
+
+    def maximum_at(self, out: Array, index: Array, values: Array) -> None:
+        self._extreme_at(self.cupy.maximum, out, index, values)
+
+    def _extreme_at(self, extreme: Any, out: Array, index: Array, values: Array) -> None:
+        """CuPy's atomics round float64 to float32, so floats are compared as integers."""
+        if out.dtype.kind != "f":
+            extreme.at(out, index, values)
+            return
+        keys, offered = (
+            _in_float_order(floats.astype(np.float64, copy=False).view(np.int64))
+            for floats in (out, values)
+        )
+        extreme.at(keys, index, offered)
+        out[:] = _in_float_order(keys).view(np.float64)
+
     def second_eigenvector(self, matrix: SparseMatrix, start: Array, max_products: int) -> Array:
+        eigsh = importlib.import_module("cupyx.scipy.sparse.linalg").eigsh
+        # CuPy 14.2 overwrites v0.
+        options = {"which": "LA", "v0": start.copy(), "maxiter": max_products, "tol": 1e-11}
         try:
-            eigsh = importlib.import_module("cupyx.scipy.sparse.linalg").eigsh
-            # CuPy overwrites v0, and its tolerance is absolute.
-            options = {"which": "LA", "v0": start.copy(), "maxiter": max_products, "tol": 1e-11}
             _, vectors = eigsh(matrix, 2, **options)
-        except (ImportError, IndexError, np.linalg.LinAlgError):
+        except np.linalg.LinAlgError:  # as 14.2 meets a breakdown, when it does not return NaN
             return start * float("nan")
         return vectors[:, 0].copy()
+
+
+def _in_float_order(bits: Array) -> Array:
+    """Flip all but the sign of a negative float's bits, so that they sort as it does; or back."""
+    return bits ^ ((bits >> 63) & (2**63 - 1))

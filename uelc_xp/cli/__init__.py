@@ -1,10 +1,12 @@
 """The command ``uelc``."""
 
 import io
+import logging
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from ..errors import BackendError, UelcWarning
 from .arguments import parser
@@ -18,7 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     options = parser().parse_args(argv)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _notices(shown=not getattr(options, "quiet", False)):
             warnings.simplefilter("always", UelcWarning)
             warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
             status: int = options.run(options)
@@ -40,6 +42,19 @@ def main(argv: Sequence[str] | None = None) -> int:
             raise
         _say(f"error: {type(error).__name__}: {error}; this is a bug, and UELC_DEBUG=1 shows where")
     return 1
+
+
+@contextmanager
+def _notices(*, shown: bool) -> Iterator[None]:
+    """Print what the library logs, such as the reason for a wait."""
+    handler = logging.StreamHandler() if shown else logging.NullHandler()
+    # On a terminal it takes the progress bar's line, and the bar goes on below.
+    handler.setFormatter(logging.Formatter("\r" * sys.stderr.isatty() + "uelc: %(message)s"))
+    logging.getLogger("uelc_xp").addHandler(handler)
+    try:
+        yield
+    finally:
+        logging.getLogger("uelc_xp").removeHandler(handler)
 
 
 def _say(message: str) -> None:

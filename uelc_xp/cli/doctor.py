@@ -6,16 +6,17 @@ import warnings
 from argparse import Namespace
 from collections.abc import Callable
 from importlib import metadata
+from itertools import product
 from typing import Any
 
 from .. import __version__
-from ..api import bipartition, link_communities
+from ..api import bipartition, link_communities, node_communities
 from ..backends.choice import allowed_cores, size_text, survey_gpus
-from ..dynamics import spectral_gap
+from ..dynamics import spectral_gap, walk
 from ..errors import UelcWarning
 from ..examples import example
 from ..generators import planted_overlap
-from ..graph import as_graph
+from ..graph import Graph, as_graph
 from ..metrics import nmi, overlapping_nmi
 from ..options import whole_number
 
@@ -76,12 +77,15 @@ def doctor(options: Namespace) -> int:
             link_communities(karate, method="paper", **p).n_communities,
             link_communities(karate, method="paper", backend="numpy").n_communities,
         ),
+        "every method and option": _every_option,
         f"{graph.n_links:,} generated links": large,
     }
     failures = 0
     for place in places:
         print(f"\nchecks on {' '.join(map(str, place.values()))}", flush=True)
         for name, check in checks.items():
+            if check is _every_option and place["backend"] == "numpy":
+                continue
             try:
                 with warnings.catch_warnings():
                     warnings.simplefilter("error", UelcWarning)
@@ -96,6 +100,31 @@ def doctor(options: Namespace) -> int:
         else f"\n{failures} failed; please report this output."
     )
     return int(failures > 0)
+
+
+def _every_option(place: dict[str, Any]) -> tuple[bool, str]:
+    """Compare them with the CPU. That also leaves their kernels in CuPy's cache."""
+    planted = as_graph(planted_overlap(300, sizes=(20, 60)).edges)
+    graphs = (example("karate"), example("les-miserables", weight=True), planted)
+    options: tuple[dict[str, Any], ...] = (
+        {},
+        {"resolution": 0.5},
+        {"n_communities": 3},
+        {"method": "paper"},
+        {"method": "paper", "steps": "spectral", "operator": "explicit"},
+    )
+
+    def agreement(find: Callable[..., Any], graph: Graph, chosen: dict[str, Any]) -> float:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "the paper's density rule")
+            cpu, gpu = (find(graph, **chosen, **where) for where in ({"backend": "numpy"}, place))
+        return nmi(cpu.labels, gpu.labels)
+
+    runs = list(product((link_communities, node_communities), graphs, options))
+    least = min(agreement(*run) for run in runs)
+    for graph in graphs:
+        walk(graph, source=tuple(graph.edges[0]), **place)
+    return least > 0.95, f"{len(runs)} runs, NMI at least {least:.3f} with the CPU"
 
 
 def _equal(found: Any, expected: Any) -> tuple[bool, str]:

@@ -11,6 +11,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike, NDArray
 
+from ..errors import BackendError, brief
 from .columns import Column, checked_columns
 from .core import DIRECTED_NOTE, Graph, build_graph, checked_weights
 from .formats import read_graph
@@ -77,7 +78,7 @@ def as_graph(
             return read_graph(data, weight=weight, columns=columns)
         raise ValueError("for a file, weight must be True or the name of a column")
     if (device := _device_of(data)) is not None:
-        return replace(as_graph(data.get(), weight=weight), _device=device)
+        return replace(as_graph(_on_host(data), weight=weight), _device=device)
     if sp.issparse(data):
         if weight is not None and weight is not True:
             raise ValueError("a matrix's weights are its values: pass weight=True")
@@ -110,7 +111,14 @@ def _device_of(data: Any) -> int | None:
 
 
 def _on_host(array: Any) -> Any:
-    return array if _device_of(array) is None else array.get()
+    if _device_of(array) is None:
+        return array
+    try:
+        return array.get()
+    except RuntimeError as error:  # no fallback can help, since the device has the only copy
+        raise BackendError(
+            f"the input cannot be read from the GPU ({brief(error)}); pass a copy from the host"
+        ) from error
 
 
 def _reweighted(graph: Graph, weight: Weight) -> Graph:

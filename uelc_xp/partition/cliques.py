@@ -64,4 +64,6 @@ def _density(problem: Problem, label: Array, bridges: Array) -> tuple[float, int
     members = tally(backend, ends, xp.concat([label, label]), None, size)
     links, nodes = (backend.segment_count(column, size) for column in (label, members.label))
     share = 2.0 * links / xp.maximum(nodes * (nodes - 1), 1)
-    return round(float(xp.sum(links * share)) / problem.n_links, 9), int(xp.sum(links > 0))
+    return round(float(backend.repeatable_sum(links * share)) / problem.n_links, 9), int(
+        xp.sum(links > 0)
+    )

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..backends.choice import Request
-from ..errors import BackendError, need
+from ..errors import BackendError, need, warn
 from .growth import Splits
 from .spread import Batch, grow_batch
 
@@ -61,13 +61,14 @@ class Cluster:
         # Dask gives a task one thread, and a worker its own GPU.
         request, window = replace(self.request, device=None, threads=1), 2 * self._threads()
         running: deque[Any] = deque()
+        told: set[str] = set()
         try:
             for batch in batches:
                 running.append(self._submit(batch, request))
                 if len(running) > window:
-                    yield _result(running.popleft())
+                    yield _result(running.popleft(), told)
             while running:
-                yield _result(running.popleft())
+                yield _result(running.popleft(), told)
         finally:
             for future in running:
                 future.cancel()
@@ -88,13 +89,15 @@ class _Task:
     request: Request
     graph_links: int
 
-    def __call__(self) -> tuple[Splits, str]:
-        return grow_batch(self.batch, self.request, self.graph_links)
+    def __call__(self) -> tuple[tuple[Splits, str], list[str]]:
+        # A warning would end in the worker's log, where the user does not look.
+        notes: list[str] = []
+        return grow_batch(self.batch, self.request, self.graph_links, notes.append), notes
 
 
-def _result(future: Any) -> tuple[Splits, str]:
+def _result(future: Any, told: set[str]) -> tuple[Splits, str]:
     try:
-        grown: tuple[Splits, str] = future.result()
+        (splits, name), notes = future.result()
     except (BackendError, ValueError):
         raise
     except Exception as error:
@@ -102,4 +105,7 @@ def _result(future: Any) -> tuple[Splits, str]:
             f"a batch failed on the Dask cluster ({type(error).__name__}: {error}); check the "
             "workers' logs and memory, and that they and the scheduler have this uelc-xp version"
         ) from error
-    return grown
+    for note in sorted(set(notes) - told):
+        warn(f"on a Dask worker: {note}")
+    told.update(notes)
+    return splits, name

@@ -2,6 +2,9 @@
 
 from ..backends import Array, Backend
 from ..backends.blocks import Blocks, Network
+from ..backends.portable.levels import lowest_connected
+from ..errors import InputError
+from ..guards import countdown
 from .cut import NodeTree
 from .improve import move_nodes
 from .model import Prior, Search, fitted
@@ -14,7 +17,7 @@ def counted_partition(search: Search, tree: NodeTree, wanted: int, isolated: int
     """`wanted` counts `isolated` nodes that are communities already; each other has a link."""
     xp = search.backend.xp
     if wanted < (fewest := components(search).count + isolated):
-        raise ValueError(
+        raise InputError(
             f"n_communities={wanted} is too few: the graph has {fewest:,} connected components, "
             "and a community lies within one; ask for more, or pass the largest component"
         )
@@ -26,7 +29,7 @@ def counted_partition(search: Search, tree: NodeTree, wanted: int, isolated: int
             blocks = _merged_down(search, fine_partition(search, tree, fineness), wanted)
             most = max(most, blocks.count)
     if blocks.count < wanted:
-        raise ValueError(
+        raise InputError(
             f"n_communities={wanted + isolated} is too many: this graph divides into "
             f"{most + isolated:,} at most"
         )
@@ -38,8 +41,10 @@ def _merged_down(search: Search, blocks: Blocks, wanted: int) -> Blocks:
     """Absorb communities without links, then make the merges that lose least."""
     backend, xp = search.backend, search.backend.xp
     label, units = blocks.label, backend.contract(search.network, blocks.label, blocks.count)
+    left = countdown("merging communities")
     while True:
         count, hollow = units.n_units, backend.where_true(units.sums.inner == 0)
+        left(count)
         if count <= wanted and not hollow.shape[0]:
             return Blocks(label, units.sums)
         own = xp.arange(count, dtype=xp.int32)
@@ -51,19 +56,13 @@ def _merged_down(search: Search, blocks: Blocks, wanted: int) -> Blocks:
             # A few at a time, since each merge changes what the next would lose.
             movers = xp.argsort(-gain, stable=True)[: max(1, (count - wanted) // 4)]
             movers = movers[backend.where_true(target[movers] < count)]
-        group, n_groups = _joined(backend, units, movers, target[movers])
+        group, n_groups = _joined(backend, units, own[movers], target[movers])
         label, units = group[label], backend.contract(units, group, n_groups)
 
 
 def _joined(backend: Backend, units: Network, u: Array, v: Array) -> tuple[Array, int]:
     """Label the units so that each u is with its v."""
     xp = backend.xp
-    pairs = xp.stack([xp.astype(u, xp.int32), v], axis=1)
-    root = xp.arange(units.n_units, dtype=xp.int32)
-    while (apart := backend.where_true(root[pairs[:, 0]] != root[pairs[:, 1]])).shape[0]:
-        a, b = root[pairs[:, 0][apart]], root[pairs[:, 1][apart]]
-        backend.minimum_at(root, xp.maximum(a, b), xp.minimum(a, b))
-        while not bool(xp.all(root == root[root])):
-            root = root[root]
+    root = lowest_connected(backend, units.n_units, xp.maximum(u, v), xp.minimum(u, v))
     before = backend.offsets(root == xp.arange(units.n_units, dtype=xp.int32))
     return before[root], int(before[-1])

@@ -4,8 +4,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..backends import Array, Backend, Level
 from ..backends.level import Subtrees
+from ..guards import countdown, require
 from ..walks.chance import piece_names
 
 
@@ -105,7 +109,10 @@ def grow(
 ) -> None:
     """Apply the rule until no piece is open, telling `done` the share of the work that is."""
     backend, whole = growth.backend, _work_ahead(growth.backend, frontier.level) if done else 1.0
+    left = countdown("growing the tree")
     while frontier.level.n_pieces:
+        # A round drops links, or else splits every piece.
+        left((frontier.level.n_stubs + 1) * 2**32 - frontier.level.n_pieces)
         ahead = _work_ahead(backend, frontier.level) / whole if done else 1.0
         if done:
             done(1 - ahead)
@@ -154,10 +161,22 @@ def keep_pieces(backend: Backend, frontier: Frontier, wanted: Array) -> Frontier
 
 def path_sums(backend: Backend, parent: Array, values: Array) -> Array:
     """For each piece, the sum of `values` from it up to the root, piece 0, whose own must be 0."""
-    above = backend.xp.maximum(parent, 0)
-    while bool(backend.xp.any(above > 0)):
+    above, left = backend.xp.maximum(parent, 0), countdown("climbing the tree")
+    while lowest := int(backend.xp.max(above)):
+        left(lowest)
         values, above = values + backend.take(values, above), backend.take(above, above)
     return values
+
+
+def check_tree(parent: NDArray[np.int32], size: NDArray[np.int32], leaf: NDArray[np.int32]) -> None:
+    """`size` is the number of entries in `leaf` that each piece has, if it is a leaf."""
+    count = len(parent)
+    require(((parent >= -1) & (parent < np.arange(count))).all(), "a piece follows its parent")
+    require(leaf.min() >= 0 and leaf.max() < count, "every link or node is in the tree")
+    held = np.append(size, 0)
+    held[parent] = 0
+    np.subtract.at(held, leaf, 1)
+    require(not held.any(), "the tree's leaves have the sizes that it says")
 
 
 def in_canonical_order(backend: Backend, splits: Splits) -> tuple[Splits, Array]:

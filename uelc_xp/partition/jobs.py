@@ -10,6 +10,7 @@ from ..backends import Array, Backend, Level
 from ..backends.choice import Request
 from ..errors import warn
 from ..graph import Graph
+from ..guards import require
 from ..options import Settings
 from ..progress import Report
 from ..walks.chance import random_sources
@@ -17,7 +18,16 @@ from ..walks.sides import link_sides
 from ..walks.spectral import too_few_steps
 from .cluster import Cluster
 from .deep import deep_rule
-from .growth import Frontier, Growth, Rule, Splits, grow, in_canonical_order, split_components
+from .growth import (
+    Frontier,
+    Growth,
+    Rule,
+    Splits,
+    check_tree,
+    grow,
+    in_canonical_order,
+    split_components,
+)
 from .paper import PaperRule, piece_steps
 from .placement import on_backend
 from .problem import Problem
@@ -62,7 +72,9 @@ def find(
                 report("refining", _GROWING_SHARE)
             tree = (splits.parent, depth, splits.leaf)
             found = refine(problem, *tree, settings, by_node, graph.n_nodes)
-        return _outcome(backend, splits, depth, *found, "cupy" if "cupy" in names else backend.name)
+        name = "cupy" if "cupy" in names else backend.name
+        outcome = _outcome(backend, splits, depth, *found, name, rule.by_node)
+        return outcome if paper else _checked(outcome, graph, settings, by_node)
 
     if client is None:
         return on_backend(graph, request, work, work)
@@ -80,7 +92,8 @@ def find_again(
         parent, depth, leaf = map(backend.upload, (known.parent, known.depth, known.leaf))
         label, bridges = refine(problem, parent, depth, leaf, settings, by_node, graph.n_nodes)
         on_host = None if bridges is None else backend.download(bridges)
-        return replace(known, label=backend.download(label), bridges=on_host, backend=backend.name)
+        found = replace(known, label=backend.download(label), bridges=on_host, backend=backend.name)
+        return _checked(found, graph, settings, by_node)
 
     return on_backend(graph, request, work)
 
@@ -104,7 +117,7 @@ def bisect(graph: Graph, source: int | None, settings: Settings, request: Reques
         ids = growth.add(halves, xp.concat([root.ids] * 2), split)
         growth.close(Frontier(halves, ids), split)
         splits, depth = in_canonical_order(backend, growth.finish())
-        return _outcome(backend, splits, depth, splits.leaf, None, backend.name)
+        return _outcome(backend, splits, depth, splits.leaf, None, backend.name, False)
 
     return on_backend(graph, request, work)
 
@@ -152,10 +165,28 @@ def _check_mixing(backend: Backend, level: Level, settings: Settings) -> None:
 
 
 def _outcome(
-    backend: Backend, splits: Splits, depth: Array, label: Array, bridges: Array | None, name: str
+    backend: Backend,
+    splits: Splits,
+    depth: Array,
+    label: Array,
+    bridges: Array | None,
+    name: str,
+    splits_nodes: bool,
 ) -> Outcome:
     tree = (splits.parent, depth, splits.n_links, splits.n_nodes, splits.leaf)
     parent, depth, n_links, n_nodes, leaf = map(backend.download, tree)
+    check_tree(parent, n_nodes if splits_nodes else n_links, leaf)
     label = leaf if label is splits.leaf else backend.download(label)
     on_host = None if bridges is None else backend.download(bridges)
     return Outcome(parent, depth, n_links, n_nodes, leaf, label, on_host, name)
+
+
+def _checked(outcome: Outcome, graph: Graph, settings: Settings, by_node: bool) -> Outcome:
+    """The refined method's labels, if they can be right."""
+    label, n_linked = outcome.label, int(outcome.n_nodes[0])
+    require(label.shape == (n_linked if by_node else graph.n_links,), "nothing is left unlabelled")
+    require(label.min() >= 0 and label.max() < n_linked, "labels are in range")
+    if settings.n_communities is not None:
+        count = np.count_nonzero(np.bincount(label)) + by_node * (graph.n_nodes - n_linked)
+        require(count == settings.n_communities, "there are as many communities as were asked for")
+    return outcome

@@ -35,7 +35,7 @@ def counted(backend: Backend, whole: Level) -> tuple[Level, Network]:
     xp, weight = backend.xp, None
     if whole.weight is not None:
         weight = xp.astype(whole.weight, xp.float64)
-        scale = _rounded(whole.n_stubs / float(xp.sum(weight)), 6)
+        scale = _rounded(whole.n_stubs / float(backend.repeatable_sum(weight)), 6)
         weight = xp.maximum(xp.round(weight * (scale * FIXED_POINT)), 1.0) / FIXED_POINT
         whole = replace(whole, weight=xp.astype(weight, xp.float32))
         weight = xp.astype(whole.weight, xp.float64)
@@ -48,7 +48,7 @@ def fitted(search: Search, prior: Prior, sums: Sums) -> Model:
     """The background's rate is the stubs between communities, over a random graph's share."""
     xp, total = search.backend.xp, search.total
     within, squares = search.backend.download(
-        xp.stack([xp.sum(sums.inner), xp.sum(sums.volume**2)])
+        xp.stack([xp.sum(sums.inner), search.backend.repeatable_sum(sums.volume * sums.volume)])
     )
     mixing = (total - within + 1) / (total - squares / total + 1)
     return Model(total, _rounded(min(mixing, _MOST_MIXING), 3), *prior)
@@ -57,10 +57,10 @@ def fitted(search: Search, prior: Prior, sums: Sums) -> Model:
 def evidence(search: Search, prior: Prior, blocks: Blocks) -> float:
     """A partition's whole score at its own best background. One community scores 0."""
     backend, model = search.backend, fitted(search, prior, blocks.sums)
-    gained = float(backend.xp.sum(backend.block_scores(blocks.sums, model)))
+    gained = float(backend.repeatable_sum(backend.block_scores(blocks.sums, model)))
     return round(gained / search.total + math.log(model.mixing) - model.mixing + 1, 9)
 
 
 def _rounded(value: float, digits: int) -> float:
-    """Few digits, so that the order of a sum on a GPU does not show."""
+    """Few digits, so that the rounding of the weights, which varies with their scale, is lost."""
     return float(f"{value:.{digits}g}")

@@ -4,7 +4,8 @@ from functools import partial
 
 from ..backends import Array, Backend
 from ..backends.blocks import Blocks, Model, Network, Sums
-from ..backends.constants import LEAST_GAIN
+from ..backends.constants import FIXED_POINT, LEAST_GAIN
+from ..guards import require
 
 _SWEEPS = 8
 # Sweeps stop once this share of the units moves, and merging once this share merges.
@@ -45,7 +46,18 @@ def move(
                 n_moved += going.shape[0]
         if n_moved <= _FEW_MOVES * network.n_units:
             break
+    _check_sums(backend, network, blocks)
     return compacted(backend, blocks)
+
+
+def _check_sums(backend: Backend, network: Network, blocks: Blocks) -> None:
+    """A GPU wraps an index that is out of range, so a wrong label would go unnoticed."""
+    xp, (inner, volume, _) = backend.xp, blocks.sums
+    label = xp.maximum(xp.minimum(blocks.label, blocks.count - 1), 0)
+    held = backend.segment_sum(network.sums.volume, label, blocks.count)
+    excess = xp.maximum(xp.abs(held - volume), xp.maximum(-inner, inner - held))
+    fits = xp.all(label == blocks.label) & xp.all(excess < 0.5 / FIXED_POINT)
+    require(fits, "each community has the volume of its nodes")
 
 
 def _leaves(

@@ -29,15 +29,17 @@ def on_backend(
 
     if (gpu := gpu_backend(request, graph.n_links, graph._device)) is None:
         return on_cpu()
-    needed, free = gpu_bytes(graph.n_links, graph.n_nodes), gpu.free_bytes()
-    if needed <= free:
-        return run_guarded(request, gpu, needed, lambda: work(upload(gpu, graph)), on_cpu)
-    if in_batches is None or free < gpu_bytes(SMALLEST_GPU_BATCH, 0):
-        return run_guarded(request, gpu, needed, None, on_cpu)
-    warn(
-        f"this graph needs about {size_text(needed)} on the GPU, and {size_text(free)} is free: "
-        "the GPU takes the subtrees in batches, and the CPU does the rest"
-    )
-    return run_guarded(
-        request, gpu, needed, lambda: on_cpu(lambda p: in_batches(p, InTurn(gpu))), on_cpu
-    )
+    needed = gpu_bytes(graph.n_links, graph.n_nodes)
+
+    def on_gpu() -> Result:
+        if needed <= (free := gpu.free_bytes()):
+            return work(upload(gpu, graph))
+        if in_batches is None or free < gpu_bytes(SMALLEST_GPU_BATCH, 0):
+            raise MemoryError
+        warn(
+            f"this graph needs about {size_text(needed)} on the GPU, and {size_text(free)} is "
+            "free: the GPU takes the subtrees in batches, and the CPU does the rest"
+        )
+        return on_cpu(lambda problem: in_batches(problem, InTurn(gpu)))
+
+    return run_guarded(request, gpu, needed, on_gpu, on_cpu)

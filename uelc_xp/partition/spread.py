@@ -7,8 +7,8 @@ from typing import Protocol
 import numpy as np
 
 from ..backends import Array, Backend, Level
-from ..backends.choice import Request, cpu_backend, gpu_backend, gpu_bytes, run_guarded
-from .growth import Frontier, Growth, Rule, Splits, grow, keep_pieces
+from ..backends.choice import Notify, Request, cpu_backend, gpu_backend, gpu_bytes, run_guarded
+from .growth import Frontier, Growth, Rule, Splits, check_tree, grow, keep_pieces
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,9 @@ class Hands(Protocol):
         """Each batch's subtrees, in order, and the name of the backend that grew them."""
 
 
-def grow_batch(batch: Batch, request: Request, graph_links: int) -> tuple[Splits, str]:
+def grow_batch(
+    batch: Batch, request: Request, graph_links: int, notify: Notify
+) -> tuple[Splits, str]:
     """Grow a batch's subtrees on the backend that suits this machine.
 
     Their `leaf` is given per stub of the batch, or per slot if the rule splits nodes.
@@ -37,10 +39,10 @@ def grow_batch(batch: Batch, request: Request, graph_links: int) -> tuple[Splits
         with (cpu := cpu_backend(graph_links, request.threads)).active():
             return _grown(cpu, batch)
 
-    if (gpu := gpu_backend(request, graph_links, None)) is None:
+    if (gpu := gpu_backend(request, graph_links, None, notify)) is None:
         return on_cpu()
     needed = gpu_bytes(batch.level.n_stubs // 2, batch.level.n_slots)
-    return run_guarded(request, gpu, needed, lambda: _grown(gpu, batch), on_cpu)
+    return run_guarded(request, gpu, needed, lambda: _grown(gpu, batch), on_cpu, notify)
 
 
 def _grown(backend: Backend, batch: Batch) -> tuple[Splits, str]:
@@ -56,7 +58,9 @@ def _grown(backend: Backend, batch: Batch) -> tuple[Splits, str]:
     growth = Growth(backend, n_items, rule.by_node)
     grow(growth, growth.plant(level), rule)
     splits = growth.finish()
-    return replace(splits, leaf=splits.leaf[items]).moved(backend.download), backend.name
+    splits = replace(splits, leaf=splits.leaf[items]).moved(backend.download)
+    check_tree(splits.parent, splits.n_nodes if rule.by_node else 2 * splits.n_links, splits.leaf)
+    return splits, backend.name
 
 
 def grow_spread(

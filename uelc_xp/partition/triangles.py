@@ -31,5 +31,5 @@ def hides_groups(search: Search, blocks: Blocks) -> bool:
 
     piece = backend.owners(level.piece_ptr, level.n_slots)[centre]
     chance = (degrees[u] - 1.0) * (degrees[v] - 1.0) / (2.0 * level.piece_links[piece])
-    expected = float(xp.sum(xp.minimum(chance, 1.0)))
+    expected = float(backend.repeatable_sum(xp.minimum(chance, 1.0)))
     return int(xp.sum(closed)) > (1 + _EXCESS) * expected + _DEVIATIONS * math.sqrt(expected + 1)

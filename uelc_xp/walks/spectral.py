@@ -7,6 +7,7 @@ import scipy.sparse as sp
 
 from ..backends import Array, Backend, Level
 from ..backends.numpy_backend import NumpyBackend
+from ..guards import require
 from .chance import random_start
 
 MAX_SPECTRAL_STEPS = 10_000
@@ -94,7 +95,10 @@ def _dense_gaps(backend: Backend, level: Level, pieces: Array, size: int) -> Arr
     dense = xp.zeros(count * size * size, dtype=xp.float64)
     dense[(piece * size + local) * size + local] = 1.0
     dense[(piece * size + local)[row] * size + local[part.indices]] = entries
-    return 1.0 - 0.5 * xp.linalg.eigvalsh(xp.reshape(dense, (count, size, size)))[:, -2]
+    gaps = 1.0 - 0.5 * xp.linalg.eigvalsh(xp.reshape(dense, (count, size, size)))[:, -2:]
+    steady = (xp.abs(gaps[:, 1]) < 1e-9) & (gaps[:, 0] >= gaps[:, 1])
+    require(xp.all(steady), "a walk's largest eigenvalue is 1")
+    return gaps[:, 0]
 
 
 def _one_piece(backend: Backend, level: Level, piece: int) -> Level:

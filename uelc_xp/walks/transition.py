@@ -1,9 +1,13 @@
 """Equations 1 and 2: the transition matrix Q, and α after l steps."""
 
 from ..backends import Array, Backend, Level, SparseMatrix
+from ..errors import InputError
+from ..guards import require
 
 # About 2 GB as a matrix, and twice that while it is built.
 MAX_EXPLICIT_ENTRIES = 150_000_000
+# Far more than rounding adds to a sum of probabilities.
+_SLACK = 1e-6
 
 
 def link_order(backend: Backend, level: Level) -> tuple[Array, Array, Array]:
@@ -30,7 +34,7 @@ def explicit_matrix(backend: Backend, level: Level) -> SparseMatrix:
     """Q = ½ BᵀD⁻¹B, its links in `link_order`. With weights, Q = ½ BᵀD⁻¹BW."""
     xp = backend.xp
     if (entries := explicit_entries(backend, level)) > MAX_EXPLICIT_ENTRIES:
-        raise ValueError(
+        raise InputError(
             f"the explicit transition matrix would have {entries:,} entries "
             f"({entries * 12 / 1e9:.1f} GB), and the limit is {MAX_EXPLICIT_ENTRIES:,}; "
             'the default, operator="factored", takes the same walk without it'
@@ -49,6 +53,9 @@ def explicit_matrix(backend: Backend, level: Level) -> SparseMatrix:
     pick_link = backend.csr(share, number, level.indptr, (level.n_slots, n_links))
     matrix = pick_end @ pick_link
     matrix.sum_duplicates()
+    # cuSPARSE has been seen to return zeros for a large product.
+    row_sums = matrix @ xp.ones(n_links, dtype=xp.float64)
+    require(xp.all(xp.abs(row_sums - 1) < _SLACK), "each row of the transition matrix sums to 1")
     return matrix
 
 
@@ -70,6 +77,7 @@ def link_probabilities(
         for _ in range(steps - 1):
             x = 0.5 * (x + (matrix @ x) / mass)
         alpha = (x[low] + x[high]) * link_weights(backend, level, number)
+    require(abs(float(xp.sum(alpha)) - 1) < _SLACK, "a walk's probabilities sum to 1")
     return alpha
 
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
 from typing import TYPE_CHECKING
 
+from ...guards import countdown, require
 from ..level import Array, Level
 
 if TYPE_CHECKING:
@@ -91,14 +93,21 @@ def regroup(backend: Backend, level: Level, group: Array, n_groups: int) -> Leve
 
 def components(backend: Backend, level: Level) -> Array:
     """For each slot, the first slot of its connected component."""
+    row = backend.owners(level.indptr, level.n_stubs)
+    return lowest_connected(backend, level.n_slots, row, level.indices)
+
+
+def lowest_connected(backend: Backend, count: int, u: Array, v: Array) -> Array:
+    """For each of `count` nodes, the lowest that it reaches by the links (u, v) with u > v."""
     xp = backend.xp
-    root = xp.arange(level.n_slots, dtype=xp.int32)
-    u, v = backend.owners(level.indptr, level.n_stubs), level.indices
+    root, left = xp.arange(count, dtype=xp.int32), countdown("finding components")
     while (joining := backend.where_true(u > v)).shape[0]:
+        left(joining.shape[0])
         u, v = u[joining], v[joining]
         backend.minimum_at(root, u, v)
-        # Hooks can form chains. Each jump halves them, so four cover a depth of 16.
-        while True:
+        # Hooks can form chains. Each jump halves them, and none is longer than 2³¹.
+        for jumps in itertools.count(4, 4):
+            require(jumps <= 32, "every chain of nodes has an end")
             for _ in range(4):
                 previous, root = root, root[root]
             if bool(xp.all(root == previous)):

@@ -35,6 +35,13 @@ def segment_count(backend: Backend, groups: Array, n_groups: int) -> Array:
     return backend.segment_sum(xp.ones(groups.shape[0], dtype=xp.int32), groups, n_groups)
 
 
+def repeatable_sum(backend: Backend, values: Array) -> Array:
+    """The sum of some floats, taken in whole numbers, so that its order does not matter."""
+    xp = backend.xp
+    unit = xp.maximum(xp.max(xp.abs(values)), 1e-200) * (values.shape[0] / 2**62)
+    return xp.sum(xp.astype(xp.round(values / unit), xp.int64)) * unit
+
+
 def run_summer(backend: Backend, starts: Array, factors: Array) -> SparseMatrix:
     """A matrix that sums each run of a vector, times `factors`.
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, NamedTuple
 
+from ...guards import countdown
 from ..blocks import Network, Sums
 from ..level import Array
 
@@ -97,7 +98,9 @@ def meeting_weights(
         xp.ones_like(far, dtype=xp.float64) if network.weight is None else network.weight[stubs]
     )
     met = xp.zeros(parent.shape[0], dtype=xp.float64)
+    left = countdown("climbing the tree")
     while piece.shape[0]:
+        left(int(xp.max(piece)))
         for _ in range(4):
             piece = xp.where(far < end[piece], piece, parent[piece])
         arrived = far < end[piece]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from ...guards import require
 from ..constants import GRID, chebyshev_terms
 from ..level import Array, Level, SparseMatrix
 
@@ -69,7 +70,7 @@ def advance_deviation(
         moved = xp.round((step(values) - mean) * (GRID * inverse_length(values)))
         values = xp.where(steps_here > done, moved, values)
     values = centred(values)
-    return values * inverse_length(values)
+    return _finite(backend, values * inverse_length(values))
 
 
 def diffuse(backend: Backend, level: Level, start: Array, steps: Array) -> Array:
@@ -88,13 +89,15 @@ def smooth(backend: Backend, level: Level, start: Array, steps: Array, edge: flo
     The polynomial, of the fourth kind in D⁻¹A, stays small from -1 to near `edge` and
     climbs steeply from there: a product does the work of several plain steps. The result
     is float32, with mean 0 on each piece. A piece with no steps gets zeros.
+
+    Sums are taken in float64, so their order is lost when they are rounded to float32.
     """
     xp = backend.xp
     piece = backend.owners(level.piece_ptr, level.n_slots)
     mass = backend.strengths(level)
     weighted_sum = backend.run_summer(level.piece_ptr, mass)
     total = xp.maximum(weighted_sum @ xp.ones_like(mass), 1e-300)
-    matrix = backend.adjacency(level, xp.float32)
+    matrix = backend.adjacency(level, xp.float64)
     slope, shift = chebyshev_terms(edge)
     gain = xp.astype(slope / xp.where(mass > 0, mass, 1.0), xp.float32)
 
@@ -108,10 +111,17 @@ def smooth(backend: Backend, level: Level, start: Array, steps: Array, edge: flo
     current = centred(start * (steps_here > 0))
     previous = -current
     for done in range(most):
-        ahead = (matrix @ current) * gain + (current * shift - previous)
+        around = xp.astype(matrix @ xp.astype(current, xp.float64), xp.float32)
+        ahead = around * gain + (current * shift - previous)
         previous = current
         current = ahead if done < fewest else xp.where(steps_here > done, ahead, current)
-    return centred(current)
+    return _finite(backend, centred(current))
+
+
+def _finite(backend: Backend, values: Array) -> Array:
+    """NaN compares as false, and so would pass for a piece that does not split."""
+    require(backend.xp.all(backend.xp.isfinite(values)), "a walk's values are finite")
+    return values
 
 
 def noise(backend: Backend, level: Level, draws: Array) -> Array:

@@ -62,8 +62,8 @@ def subtrees(
             np.empty((2 * largest + 2, 3), np.int32),
             np.empty((2 * n_slots + 1, 3), np.int32),
             np.empty((n_slots, 2), np.uint32),
-            np.empty((4, n_slots), np.float32),
-            np.empty(n_slots),
+            np.empty((3, n_slots), np.float32),
+            np.empty((2, n_slots)),
             np.empty((largest + 1, 5), np.int32),
         )
         given: Array = (*rows, link_worth, roots, *walk, *scratch, tree, name, link, leaf)
@@ -97,7 +97,7 @@ def _grow(
     new_slots: Array,
     place: Array,
     vectors: Array,
-    mass: Array,
+    sums: Array,
     stack: Array,
     tree: Array,
     name: Array,
@@ -141,7 +141,7 @@ def _grow(
                 while tier < len(bounds) and bounds[tier] < high - low:
                     tier += 1
                 draw = hashed(high - low, hashed(name[piece], seed))
-                _walk(ends, weight, low, here, draw, steps[tier], slope, shift, vectors, mass)
+                _walk(ends, weight, low, here, draw, steps[tier], slope, shift, vectors, sums)
                 n_false = _count_sides(ends, vectors[0], place[:n_slots])
             if n_false == 0 or n_false == high - low:
                 for row in range(high - low):
@@ -174,10 +174,11 @@ def _walk(
     slope: float,
     shift: float,
     vectors: Array,
-    mass: Array,
+    sums: Array,
 ) -> None:
     """Leave the smoothed noise in ``vectors[0]``."""
-    size, x, y, around, gain = len(slots), vectors[0], vectors[1], vectors[2], vectors[3]
+    size, x, y, gain = len(slots), vectors[0], vectors[1], vectors[2]
+    mass, around = sums[0], sums[1]
     for slot in range(size):
         mass[slot] = slots[slot, _DEGREE] if weight is None else 0.0
         x[slot] = uniform(slots[slot, _NODE], draw)
@@ -191,14 +192,14 @@ def _walk(
     for _ in range(steps):
         for row in range(len(ends)):
             u, v = ends[row, 0], ends[row, 1]
-            at_u, at_v = x[u], x[v]
+            at_u, at_v = np.float64(x[u]), np.float64(x[v])
             if weight is not None:
                 at_u, at_v = weight[0, low + row] * at_u, weight[0, low + row] * at_v
             around[u] += at_v
             around[v] += at_u
         for slot in range(size):
             now = x[slot]
-            x[slot] = around[slot] * gain[slot] + (now * shift - y[slot])
+            x[slot] = np.float32(around[slot]) * gain[slot] + (now * shift - y[slot])
             y[slot], around[slot] = now, 0.0
     _centre(x, mass, size)
 

@@ -244,13 +244,13 @@ def _recur(
     high: int,
 ) -> None:
     for slot in range(at(first + low), at(first + high)):
-        around = np.float32(0)
+        around = 0.0
         for stub in range(at(indptr[slot]), at(indptr[slot + 1])):
             if weight is None:
                 around += x[at(indices[stub])]
             else:
-                around += weight[stub] * x[at(indices[stub])]
-        y[slot] = around * gain[slot] + (x[slot] * shift - y[slot])
+                around += np.float64(weight[stub]) * x[at(indices[stub])]
+        y[slot] = np.float32(around) * gain[slot] + (x[slot] * shift - y[slot])
 
 
 @kernel
