@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Install as users do, outside the checkout; then add the real CuPy. The argument is a scratch folder.
+# Install as users do, outside the checkout. The argument is a scratch folder.
 set -euo pipefail
 project=$PWD
 cd "$1"
@@ -34,7 +34,3 @@ git -C repository -c user.name=ci -c user.email=ci@example.invalid commit -q -m 
 "$bin/pip" uninstall -q -y uelc-xp
 "$bin/pip" install -q "git+file://$PWD/repository"
 runs_the_example
-
-echo "== With the real CuPy"
-"$bin/pip" install -q "$(echo wheels/*.whl)[cuda12]"
-"$bin/python" "$project/ci/check_cupy.py"

@@ -25,6 +25,11 @@ echo "== ruff and mypy"
 .venv/bin/ruff format --check .
 .venv/bin/mypy
 
+echo "== The real CuPy: without a driver, and then with its kernels on the CPU"
+.venv/bin/pip install -q -e ".[cuda12]"
+.venv/bin/python ci/check_no_driver.py
+.venv/bin/pytest -q -n auto --cupy-on-cpu -m cupy tests/backends tests/walks
+
 status=0
 wait "$installing" || status=$?
 cat "$scratch/install.log"

@@ -1,14 +1,14 @@
 import os
+import sys
 from pathlib import Path
 
 import hypothesis
 import pytest
 
 from uelc_xp import BackendError
-from uelc_xp.backends import choice
-from uelc_xp.backends.cupy_backend import CupyBackend
+from uelc_xp.backends import choice, cupy_backend
 
-from . import stand_in
+from . import cupy_on_cpu, stand_in
 
 hypothesis.settings.register_profile(
     "seeded",
@@ -23,27 +23,59 @@ hypothesis.settings.load_profile("seeded")
 
 def pytest_addoption(parser):
     parser.addoption("--gpu", action="store_true", help="use a real GPU in the stand-in's place")
+    parser.addoption("--cupy-on-cpu", action="store_true", help="use the real CuPy, on the CPU")
+
+
+def has_real_cupy(config):
+    return config.getoption("--gpu") or config.getoption("--cupy-on-cpu")
 
 
 def pytest_configure(config):
     os.environ.pop("UELC_BACKEND", None)
     os.environ["MPLBACKEND"] = "agg"
-    if not config.getoption("--gpu"):
+    if not has_real_cupy(config):
         return stand_in.install()
+    if config.getoption("--cupy-on-cpu"):
+        cupy_on_cpu.install()
     try:
-        CupyBackend(None)
+        cupy_backend.CupyBackend(None)
     except BackendError as error:
-        raise pytest.UsageError(f"--gpu needs a GPU that works, but {error}") from None
+        raise pytest.UsageError(f"these tests need a GPU that works, but {error}") from None
 
 
 @pytest.fixture
-def gpu(request):
-    """The stand-in's device, switched on, for tests that count its work or break it."""
-    if request.config.getoption("--gpu"):
+def gpu(request, monkeypatch):
+    """The stand-in's device, past its self-check, for tests that count its work or break it."""
+    if has_real_cupy(request.config):
         pytest.skip("needs the stand-in")
+    monkeypatch.setattr(cupy_backend, "_trusted_devices", {0})
     stand_in.gpu.reset()
     yield stand_in.gpu
     stand_in.gpu.reset(driver=False)
+
+
+@pytest.fixture
+def cupy(request):
+    """The module: the stand-in, or the real one if an option asks for that."""
+    if not has_real_cupy(request.config):
+        request.getfixturevalue("gpu")
+    return sys.modules["cupy"]
+
+
+@pytest.fixture
+def real_cupy(request):
+    if not has_real_cupy(request.config):
+        pytest.skip("needs the real CuPy: --cupy-on-cpu or --gpu")
+    return sys.modules["cupy"]
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Mark what ``-m cupy`` selects: the tests that can run on the real package."""
+    for item in items:
+        backend = getattr(item, "callspec", None) and item.callspec.params.get("backend")
+        if backend == "cupy" or {"cupy", "real_cupy"} & set(getattr(item, "fixturenames", ())):
+            item.add_marker("cupy")
 
 
 @pytest.fixture
@@ -63,8 +95,8 @@ def backend(request, monkeypatch):
         monkeypatch.setattr(choice, "THREADED_FROM_LINKS", 2**31)
     elif request.param == "threaded":
         request.getfixturevalue("threaded")
-    elif not request.config.getoption("--gpu"):
-        request.getfixturevalue("gpu")
+    else:
+        request.getfixturevalue("cupy")
     return "cupy" if request.param == "cupy" else "numpy"
 
 

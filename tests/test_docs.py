@@ -37,8 +37,8 @@ def run_commands(block):
 @pytest.mark.parametrize("page", [page for page in PAGES if "```pycon" in text(page)])
 def test_examples(page, tmp_path, monkeypatch, request):
     """A page is one sitting. Its sh blocks install, start servers or benchmark, and are not run."""
-    if not request.config.getoption("--gpu") and page == "gpu.md":
-        request.getfixturevalue("gpu")
+    if page == "gpu.md":
+        request.getfixturevalue("cupy")
     monkeypatch.chdir(tmp_path)
     names, runner = {}, doctest.DocTestRunner(optionflags=FLAGS)
     for language, file, block in BLOCK.findall(text(page)):

@@ -1,38 +1,19 @@
-"""Choosing the GPU, failing on it, and what a job asks of it."""
+"""Choosing the GPU, and what a job asks of it."""
 
 import gc
-import sys
 
 import networkx as nx
 import numpy as np
 import pytest
-import scipy.sparse as sp
 
 import uelc_xp as ux
 from tests.graphs import SHAPES, assert_valid, planted, quietly
 from uelc_xp.backends import choice
+from uelc_xp.backends.cupy_backend import CupyBackend
+from uelc_xp.partition.deep import slow_mode
+from uelc_xp.partition.problem import upload
 
 KARATE = ux.example("karate")
-FAULTS = {
-    "no package": (
-        lambda gpu, patch: patch.setitem(sys.modules, "cupy", None),
-        "not installed.*pip install",
-    ),
-    "old package": (
-        lambda gpu, patch: patch.setattr("cupy.__version__", "13.6.0"),
-        "too old.*pip install",
-    ),
-    "no driver": (
-        lambda gpu, patch: patch.setattr(gpu, "driver", False),
-        "driver is missing.*nvidia",
-    ),
-    "no device": (lambda gpu, patch: patch.setattr(gpu, "devices", 0), "sees no GPU"),
-    "no libraries": (
-        lambda gpu, patch: patch.setattr(gpu, "libraries", False),
-        r"CUDA libraries.*\[ctk\]",
-    ),
-    "no memory": (lambda gpu, patch: patch.setattr(gpu, "capacity", 0), "no free memory"),
-}
 
 
 def test_auto_takes_the_gpu_for_large_graphs_only(gpu, monkeypatch):
@@ -40,16 +21,6 @@ def test_auto_takes_the_gpu_for_large_graphs_only(gpu, monkeypatch):
     assert ux.link_communities(KARATE).backend == "numpy"
     assert not gpu.calls
     assert ux.link_communities(ux.example("les-miserables")).backend == "cupy"
-
-
-@pytest.mark.parametrize("fault", FAULTS)
-def test_auto_falls_back_and_cupy_names_the_cause(gpu, monkeypatch, fault):
-    monkeypatch.setattr(choice, "GPU_FROM_LINKS", 0)
-    spoil, cause = FAULTS[fault]
-    spoil(gpu, monkeypatch)
-    assert ux.link_communities(KARATE).backend == "numpy"
-    with pytest.raises(ux.BackendError, match=cause):
-        ux.link_communities(KARATE, backend="cupy")
 
 
 def test_the_environment_stands_in_for_auto(gpu, monkeypatch):
@@ -72,27 +43,6 @@ def test_a_device_can_be_chosen(gpu):
         ux.link_communities(KARATE, device=2)
 
 
-@pytest.mark.parametrize("backend", ["cupy"], indirect=True)
-def test_input_on_the_device_is_worked_on_there(backend):
-    import cupy
-    import cupyx.scipy.sparse
-
-    matrix = sp.csr_array((np.ones(78), tuple(KARATE.pairs.T)), shape=(34, 34))
-    weights = np.arange(78) % 3 + 1.0
-    for graph, weight, host_weight in (
-        (cupy.asarray(KARATE.pairs), None, None),
-        (cupy.asarray(KARATE.pairs), cupy.asarray(weights), weights),
-        (cupyx.scipy.sparse.csr_array(matrix + matrix.T), None, None),
-    ):
-        found = ux.link_communities(graph, weight=weight)
-        assert found.backend == "cupy"
-        assert isinstance(found.labels, np.ndarray)
-        assert (
-            ux.metrics.nmi(found.labels, ux.link_communities(KARATE, weight=host_weight).labels)
-            > 0.8
-        )
-
-
 @pytest.mark.parametrize("foreseen", [True, False])
 def test_running_out_of_memory(gpu, monkeypatch, foreseen):
     monkeypatch.setattr(choice, "GPU_FROM_LINKS", 0)
@@ -107,7 +57,7 @@ def test_running_out_of_memory(gpu, monkeypatch, foreseen):
         assert gpu.used <= before
     finally:
         gc.enable()
-    assert gpu.uploads == gpu.releases == (0 if foreseen else 2)
+    assert (gpu.uploads, gpu.releases) == (0 if foreseen else 2, 2)
 
 
 @pytest.mark.parametrize("weighted", [False, True])
@@ -157,6 +107,28 @@ def test_synchronisations_do_not_grow_with_the_pieces(gpu, find):
     assert paper[0] == paper[1] < 120
     # The refined method's depth and sweeps vary by chance, so it gets a budget for any count.
     assert max(synchronisations(gpu, find, graph) for graph in (few, many)) < 600
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+@pytest.mark.parametrize("options", [{}, {"n_communities": 3}, {"resolution": 0.5}])
+def test_nothing_that_the_host_reads_depends_on_the_order_of_a_sum(gpu, weighted, options):
+    for source in (planted(200).edges, nx.gnm_random_graph(60, 200, 0), nx.windmill_graph(5, 4)):
+        graph, reads = ux.as_graph(source), []
+        weight = np.random.default_rng(0).lognormal(0, 6, graph.n_links) if weighted else None
+        for noise in (None, "order"):
+            gpu.reset()
+            gpu.noise = noise
+            ux.link_communities(graph, weight=weight, backend="cupy", **options)
+            reads.append(gpu.reads)
+        assert reads[0] == reads[1]
+
+
+def test_the_accelerated_walk_does_not_depend_on_the_order_of_a_sum(gpu):
+    backend, found = CupyBackend(None), []
+    level = upload(backend, ux.example("les-miserables", weight=True)).level
+    for gpu.noise in (None, "order"):
+        found.append(slow_mode(backend, level, backend.xp.full(1, 23), 0).get())
+    assert np.array_equal(*found)
 
 
 @pytest.mark.parametrize("noise", ["order", "last bit"])

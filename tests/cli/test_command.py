@@ -150,13 +150,11 @@ def test_doctor_compares_the_backends(uelc, backend):
     status, out, _ = uelc("doctor --links 10000")
     assert status == 0
     assert "times its speed" in out
+    assert "30 runs, NMI at least 1.000 with the CPU" in out
 
 
 def test_doctor_reports_a_gpu_that_is_wrong(uelc, gpu, monkeypatch):
-    monkeypatch.setattr("cupy.linalg.eigvalsh", lambda matrices: matrices[:, 0] * 0)
-    monkeypatch.setattr(
-        "array_api_compat.cupy.linalg.eigvalsh", sys.modules["cupy"].linalg.eigvalsh
-    )
+    gpu.broken["cupy.linalg.eigvalsh"] = lambda values: values**2 / 2
     status, out, _ = uelc("doctor --links 10000")
     assert status == 1
     assert "but should be 15.1203" in out

@@ -79,6 +79,32 @@ def test_a_worker_is_killed_in_mid_run(client, tmp_path):
     assert os.path.exists(mark)
 
 
+def test_a_workers_broken_gpu_is_reported_to_the_caller(client):
+    def give_a_broken_gpu():
+        from uelc_xp.backends import choice
+
+        def broken(device):
+            raise ux.BackendError("the GPU failed its self-check")
+
+        choice.kept = choice.CupyBackend, choice.GPU_FROM_LINKS
+        choice.CupyBackend, choice.GPU_FROM_LINKS = broken, 0
+
+    def take_it_away():
+        from uelc_xp.backends import choice
+
+        choice.CupyBackend, choice.GPU_FROM_LINKS = choice.kept
+
+    client.run(give_a_broken_gpu)
+    try:
+        with pytest.warns(ux.UelcWarning, match="on a Dask worker.*self-check") as caught:
+            assert_same(ux.link_communities(CAVES, executor=client), ux.link_communities(CAVES))
+        assert len(caught) == 1
+        with pytest.raises(ux.BackendError, match="self-check"):
+            ux.link_communities(CAVES, executor=client, backend="cupy")
+    finally:
+        client.run(take_it_away)
+
+
 def test_the_command_uses_a_scheduler(client, capsys):
     arguments = ["detect", "--example", "les-miserables", "-q", "-o", "-"]
     assert main([*arguments, "--scheduler", client.scheduler.address]) == 0

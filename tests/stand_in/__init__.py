@@ -1,7 +1,7 @@
-"""A strict stand-in for ``cupy`` and ``cupyx``, so that the real adapter runs without a GPU.
+"""A stand-in for ``cupy`` and ``cupyx``, for what the real CuPy of `cupy_on_cpu` cannot do.
 
-It refuses what CuPy refuses, raises where CuPy is silently wrong, and offers no more than the
-library uses. ``ci/check_cupy.py`` holds its names and keywords against the real package.
+It fails on demand, adds noise to sums, counts what is asked of it, and raises where CuPy is
+silently wrong. It needs no compiler, and offers no more than the library uses.
 """
 
 import sys
@@ -11,7 +11,7 @@ from types import ModuleType
 from . import functions, sparse
 from .device import Device, MemoryPool, OutOfMemoryError, RuntimeCalls, gpu
 
-__all__ = ["NAMES", "gpu", "install"]
+__all__ = ["gpu", "install"]
 
 NAMES = {
     "cupy": {

@@ -14,8 +14,6 @@ class ndarray:
 
     def __init__(self, values):
         self._values, self._device = np.asarray(values), gpu.current
-        if self._values.dtype.kind not in "biuf":
-            raise TypeError(f"Unsupported dtype {self._values.dtype}")
         gpu.hold(self._values)
 
     shape = property(lambda self: self._values.shape)
@@ -32,17 +30,20 @@ class ndarray:
         return len(self._values)
 
     def get(self):
-        gpu.syncs, gpu.downloads = gpu.syncs + 1, gpu.downloads + 1
+        gpu.downloads += 1
         gpu.bytes_down += self._values.nbytes
-        return self._values.copy()
+        return gpu.read(self._values)
 
     def astype(self, dtype, copy=True):
-        gpu.record("cupy.ndarray.astype", [self], ["dtype", "copy"])
+        gpu.record("cupy.ndarray.astype")
         with np.errstate(invalid="raise"):  # NaN as an integer differs from device to device
             return ndarray(inside(self).astype(dtype, copy=copy))
 
+    def view(self, dtype):
+        return ndarray(inside(self).view(dtype))
+
     def copy(self):
-        gpu.record("cupy.ndarray.copy", [self])
+        gpu.record("cupy.ndarray.copy")
         return ndarray(inside(self).copy())
 
     def __getitem__(self, key):
@@ -89,17 +90,15 @@ def _index(key, name):
         return slice(*(None if bound is None else operator.index(bound) for bound in bounds))
     if isinstance(key, int | np.integer):
         return key
-    gpu.record(name, [None, key])
+    gpu.record(name)
     return checked_index(key)
 
 
 def _method(name):
     def call(self, *other):
-        gpu.record(f"cupy.ndarray.{name}", [self, *other])
+        gpu.record(f"cupy.ndarray.{name}")
         with np.errstate(all="ignore"):
             result = getattr(inside(self), name)(*map(inside, other))
-        if result.dtype == np.float64 and self.dtype == np.uint64:
-            raise TypeError("uint64 with a signed integer gives float64, and loses digits")
         return ndarray(result)
 
     return call
@@ -107,8 +106,7 @@ def _method(name):
 
 def _conversion(kind):
     def call(self):
-        gpu.syncs += 1
-        return kind(self._values.item())
+        return kind(gpu.read(self._values).item())
 
     return call
 

@@ -14,7 +14,6 @@ class Gpu:
     def __init__(self):
         self.held = {}
         self.used = 0
-        self.signatures = set()  # (name, positional arguments, keywords) of every call
         self.reset()
 
     def reset(self, *, driver=True):
@@ -24,14 +23,30 @@ class Gpu:
         self.noise = None  # "order" sums in a random order, and "last bit" adds an error too
         self.rng = np.random.default_rng(0)
         self.eigsh_fault = None  # a function that spoils the values and vectors
+        self.broken = {}  # by a call's name, a function that spoils its result or raises
+        self.dies_after = None  # this many calls, and from then on every call raises
         self.calls = Counter()
+        self.reads = []  # every value that the host has read
         self.syncs = self.uploads = self.downloads = self.releases = 0
         self.bytes_up = self.bytes_down = 0
         self.peak = self.used
 
-    def record(self, name, args=(), keywords=()):
+    def record(self, name):
         self.calls[name] += 1
-        self.signatures.add((name, len(args), tuple(keywords)))
+        self.check_alive()
+
+    def check_alive(self):
+        if self.dies_after is not None and self.calls.total() > self.dies_after:
+            raise RuntimeCalls.CUDARuntimeError(700, "cudaErrorIllegalAddress")
+
+    def result(self, name, values):
+        return self.broken[name](values) if name in self.broken else values
+
+    def read(self, values):
+        self.check_alive()
+        self.syncs += 1
+        self.reads.append(values.tobytes())
+        return values.copy()
 
     def check_driver(self):
         if not self.driver:
@@ -103,6 +118,7 @@ class Device:
 
     @property
     def mem_info(self):
+        gpu.check_alive()
         return gpu.promised or gpu.capacity - gpu.used, gpu.capacity
 
     def __enter__(self):
@@ -126,4 +142,5 @@ class MemoryPool:
         return 0
 
     def free_all_blocks(self):
+        gpu.check_alive()
         gpu.releases += 1

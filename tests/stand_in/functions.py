@@ -7,13 +7,6 @@ from .device import gpu
 
 NAMES = {"ndarray": ndarray, "dtype": np.dtype, "issubdtype": np.issubdtype}
 LINALG = {}
-_SCATTER_TYPES = {np.dtype(name) for name in ("i4", "i8", "u4", "u8", "f4", "f8")}
-
-
-def _array(value):
-    if not isinstance(value, ndarray):
-        raise TypeError(f"Unsupported type {type(value)}")
-    return inside(value)
 
 
 def offered(name, function=None, *, into=NAMES, module="cupy"):
@@ -22,9 +15,9 @@ def offered(name, function=None, *, into=NAMES, module="cupy"):
         return lambda function: offered(name, function, into=into, module=module)
 
     def call(*args, **keywords):
-        gpu.record(f"{module}.{name}", args, keywords)
+        gpu.record(f"{module}.{name}")
         with np.errstate(all="ignore"):
-            result = function(*args, **keywords)
+            result = gpu.result(f"{module}.{name}", function(*args, **keywords))
         return tuple(map(ndarray, result)) if isinstance(result, tuple) else ndarray(result)
 
     into[name] = call
@@ -36,33 +29,35 @@ def _elementwise(function):
 
 
 def _of_array(function):
-    return lambda array, *args, **keywords: function(_array(array), *args, **keywords)
+    return lambda array, *args, **keywords: function(inside(array), *args, **keywords)
 
 
 def _of_arrays(function):
-    return lambda arrays, axis=0: function(list(map(_array, arrays)), axis=axis)
+    return lambda arrays, axis=0: function(list(map(inside, arrays)), axis=axis)
 
 
 def _scatter(name):
     def at(target, index, values):
-        gpu.record(f"cupy.{name}.at", [target, index, values])
-        target, index = _array(target), checked_index(index)
-        if target.dtype not in _SCATTER_TYPES:
-            raise TypeError(f"cupy.{name}.at does not support {target.dtype}")
+        gpu.record(f"cupy.{name}.at")
+        target, index = inside(target), checked_index(index)
         values = np.broadcast_to(inside(values), index.shape)
         if np.shares_memory(target, values):
             raise ValueError("a scatter reads what it writes: the result is undefined on a GPU")
         order = gpu.order(len(index))
         getattr(np, name).at(target, index[order], values[order].astype(target.dtype))
+        if name != "add" and target.dtype == np.float64:  # CuPy's atomics call fmaxf and fminf
+            with np.errstate(over="ignore"):
+                target[index] = target[index].astype(np.float32)
         if name == "add" and gpu.noise:
             target[index] = gpu.blurred(target[index])
+        target[:] = gpu.result(f"cupy.{name}.at", target)
 
     return at
 
 
 for _name in ("bool_", "int32", "int64", "uint64", "float32", "float64", "integer"):
     NAMES[_name] = getattr(np, _name)
-for _name in ("abs", "ceil", "exp", "expm1", "log", "log1p", "sqrt"):
+for _name in ("abs", "ceil", "exp", "expm1", "isfinite", "log", "log1p", "sqrt"):
     offered(_name, _elementwise(getattr(np, _name)))
 for _name in ("add", "maximum", "minimum"):
     offered(_name, _elementwise(getattr(np, _name))).at = _scatter(_name)
@@ -73,7 +68,7 @@ for _name in ("all", "any", "max", "min", "ones_like", "reshape", "round", "zero
 for _name in ("concatenate", "stack"):
     offered(_name, _of_arrays(getattr(np, _name)))
 offered("eigvalsh", _of_array(np.linalg.eigvalsh), into=LINALG, module="cupy.linalg")
-offered("where", lambda mask, a, b: np.where(_array(mask), inside(a), inside(b)))
+offered("where", lambda mask, a, b: np.where(inside(mask), inside(a), inside(b)))
 
 
 @offered("empty")
@@ -100,34 +95,32 @@ offered("asarray", lambda values, dtype=None: _copy(values, dtype, None)._values
 
 @offered("sum")
 def _sum(array):
-    return gpu.blurred(np.asarray(_array(array).ravel()[gpu.order(array.size)].sum()))
+    return gpu.blurred(np.asarray(inside(array).ravel()[gpu.order(array.size)].sum()))
 
 
 @offered("cumsum")
 def _cumsum(array, axis=None, dtype=None):
-    return gpu.blurred(np.cumsum(_array(array), axis, dtype))
+    return gpu.blurred(np.cumsum(inside(array), axis, dtype))
 
 
 @offered("nonzero")
 def _nonzero(array):
     gpu.syncs += 1
     gpu.reserve(12 * array.size)  # a running count, and the result
-    return tuple(np.array(part) for part in np.nonzero(_array(array)))
+    return tuple(np.array(part) for part in np.nonzero(inside(array)))
 
 
 @offered("argsort")
 def _argsort(array, axis=-1, kind=None):
-    if kind not in (None, "stable"):
-        raise ValueError("kind can only be None or 'stable'")
     gpu.reserve(2 * array.size * (array.dtype.itemsize + 8))  # keys and indices, twice over
-    return np.argsort(_array(array), axis, kind="stable")
+    return np.argsort(inside(array), axis, kind="stable")
 
 
 @offered("searchsorted")
 def _searchsorted(array, values, side="left", sorter=None):
-    if (np.diff(_array(array)) < 0).any():
+    if (np.diff(inside(array)) < 0).any():
         raise ValueError("the array is not sorted: the result is undefined")
-    return np.searchsorted(_array(array), inside(values), side, sorter)
+    return np.searchsorted(inside(array), inside(values), side, sorter)
 
 
 def _absent(*args, **keywords):

@@ -12,21 +12,13 @@ _NAME = "cupyx.scipy.sparse.csr_array"
 
 class csr_array:
     def __init__(self, source, shape=None):
-        gpu.record(_NAME, [source], ["shape"])
+        gpu.record(_NAME)
         if not gpu.libraries:
             raise ImportError("libnvJitLink.so.12: cannot open shared object file")
         if sp.issparse(source):
             host = sp.csr_array(source, copy=True)
             source, shape = map(ndarray, (host.data, host.indices, host.indptr)), host.shape
-        self._parts = data, indices, indptr = tuple(source)
-        if not all(isinstance(part, ndarray) for part in self._parts):
-            raise ValueError("Unsupported initializer format")
-        if data.dtype.kind in "iu":
-            raise ValueError("Only bool, float32, float64, complex64 and complex128 are supported")
-        if not all(inside(part).flags.c_contiguous for part in self._parts):
-            raise ValueError("cuSPARSE would misread a strided array")
-        if indices.dtype != indptr.dtype or int(inside(indptr)[-1]) != data.size:
-            raise ValueError("the index arrays do not fit together")
+        self._parts = tuple(source)
         gpu.syncs += 1
         self._host = sp.csr_array(tuple(map(inside, self._parts)), shape=tuple(map(int, shape)))
         self._host.copy().check_format(full_check=True)
@@ -62,28 +54,23 @@ class csr_array:
         return self._host.copy()
 
     def __matmul__(self, other):
-        gpu.record(f"{_NAME}.__matmul__", [self, other])
+        gpu.record(f"{_NAME}.__matmul__")
         for matrix in (self, other):
             if isinstance(matrix, csr_array) and not matrix.has_canonical_format:
                 raise ValueError("a product would rebuild this matrix in place")
         if isinstance(other, csr_array):
-            return csr_array(self._host @ other._host)
+            return csr_array(gpu.result("spgemm", self._host @ other._host))
         inside(self.data)
         vector, host = inside(other), self._host
         if gpu.noise and host.nnz:
             row = np.repeat(np.arange(host.shape[0]), np.diff(host.indptr))
             order = np.argsort(row + gpu.rng.random(host.nnz) / 2)
             host = sp.csr_array((host.data[order], host.indices[order], host.indptr), host.shape)
-        return ndarray(gpu.blurred(host @ vector))
+        return ndarray(gpu.result("spmv", gpu.blurred(host @ vector)))
 
 
 def eigsh(a, k=6, *, which="LM", v0=None, maxiter=None, tol=0):
-    keywords = ["which", "v0", "maxiter", "tol"]
-    gpu.record("cupyx.scipy.sparse.linalg.eigsh", [a, k], keywords)
-    if a.shape[0] <= k + 2:
-        raise IndexError("Index 3 is out of bounds for axis 0")
-    if v0.dtype != a.data.dtype or which not in ("LM", "LA", "SA"):
-        raise TypeError("v0 must have the matrix's dtype, and which be LM, LA or SA")
+    gpu.record("cupyx.scipy.sparse.linalg.eigsh")
     start, basis = inside(v0), min(k + 32, a.shape[0] - 1)
     gpu.reserve(8 * basis * len(start))
     gpu.syncs += 1

@@ -1,0 +1,26 @@
+"""The real CuPy on a machine without a GPU. It needs Linux, g++ and the ``cuda12`` extra.
+
+CuPy's own Python, dtype rules, memory pool, kernel cache and generated kernels all run. Only
+what NVIDIA supplies is replaced: the runtime (`runtime.cpp`), the compiler (`toolchain`) and
+the libraries (`libraries`). CUB is switched off, and races and timing cannot show.
+"""
+
+import os
+import sys
+
+from . import libraries, runtime, toolchain
+from .runtime import count
+
+__all__ = ["count", "install"]
+
+
+def install():
+    """Put the CPU under CuPy in this process. CuPy must not have been imported yet."""
+    if "cupy" in sys.modules:
+        raise RuntimeError("CuPy is imported already, and has bound the real CUDA runtime")
+    os.environ["CUPY_ACCELERATORS"] = ""
+    # Never the user's own cache: a GPU would choke on these kernels.
+    os.environ["CUPY_CACHE_DIR"] = str(toolchain.kernel_cache())
+    runtime.install()
+    libraries.install()
+    toolchain.install()
