@@ -8,6 +8,7 @@ import numpy as np
 import uelc_xp as ux
 from tests import stand_in
 from uelc_xp.backends import choice
+from uelc_xp.execution import costs
 
 from . import data, report
 from .measure import timed
@@ -15,11 +16,11 @@ from .measure import timed
 
 def _row(name):
     graph, gpu = ux.as_graph(data.edges(name)), stand_in.gpu
-    with patch.object(choice, "THREADED_FROM_LINKS", 2**31):
+    with patch.object(costs, "THREADED_FROM_LINKS", 2**31):
         seconds, expected = timed(ux.link_communities, graph, backend="numpy")
     gpu.reset()
     found = ux.link_communities(graph, backend="cupy")
-    estimate = choice.gpu_bytes(graph.n_links, graph.n_nodes)
+    estimate = costs.gpu_bytes(graph.n_links, graph.n_nodes)
     counts = (gpu.calls.total(), gpu.syncs, found.tree.depth.max())
     sizes = (gpu.bytes_up, gpu.bytes_down, gpu.peak, estimate)
     return [

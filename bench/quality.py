@@ -10,11 +10,11 @@ import networkx as nx
 import numpy as np
 
 import uelc_xp as ux
-from uelc_xp.backends import choice
-from uelc_xp.backends.blocks import Blocks
-from uelc_xp.partition import cover, cut, refined, scale
-from uelc_xp.partition.improve import improve
-from uelc_xp.partition.model import Prior
+from uelc_xp.execution import costs
+from uelc_xp.kernels.partitions import Partition
+from uelc_xp.methods.refined import cover, cut, method, scale
+from uelc_xp.methods.refined.likelihood import Prior
+from uelc_xp.methods.refined.louvain import louvain_cycles
 
 from . import data, report
 from .paper.rivals import lfr
@@ -22,18 +22,18 @@ from .paper.rivals import lfr
 SEEDS = (0, 1, 2)
 
 
-def _no_overlap(search, blocks):
-    return cover.single_memberships(search, blocks), blocks.sums.volume
+def _no_overlap(search, partition):
+    return cover.single_memberships(search, partition), partition.stats.volume
 
 
-def _cut_alone(search, tree, fineness):
+def _cut_alone(search, tree, resolution):
     return cut.fine_cut(search, tree, Prior())
 
 
-def _without_tree(search, tree, fineness):
-    network = search.network
-    return improve(
-        search, Blocks(np.arange(network.n_units, dtype=np.int32), network.sums), Prior()
+def _without_tree(search, tree, resolution):
+    graph = search.graph
+    return louvain_cycles(
+        search, Partition(np.arange(graph.n_supernodes, dtype=np.int32), graph.stats), Prior()
     )
 
 
@@ -87,7 +87,7 @@ def steps(_):
     def row(stage, replaced=(), every_link=False, **options):
         with ExitStack() as stack:
             for name in replaced:
-                module = refined if hasattr(refined, name) else scale
+                module = method if hasattr(method, name) else scale
                 stack.enter_context(patch.object(module, name, replaced[name]))
             means = [
                 np.mean([_score(name, every_link, **options) for name in names])
@@ -129,6 +129,6 @@ def disjoint(_):
 
 
 if __name__ == "__main__":
-    choice.THREADED_FROM_LINKS = 0  # the same results, and this many runs repay the loading
+    costs.THREADED_FROM_LINKS = 0  # the same results, and this many runs repay the loading
     parts = {part.__name__: part for part in (scored, steps, disjoint)}
     report.run("quality", __doc__, parts, ("igraph", "networkit"))

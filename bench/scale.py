@@ -9,7 +9,8 @@ from unittest.mock import patch
 import numpy as np
 
 import uelc_xp as ux
-from uelc_xp.partition import jobs, spread
+from uelc_xp.execution import jobs
+from uelc_xp.execution.batches import grow_batch
 
 from . import report
 from .measure import apart, in_turn, load_kernels, peak_bytes, timed
@@ -71,7 +72,7 @@ def reading(_):
 
 
 class _Here:
-    """Hands that cut the work as a cluster of two threads does, and time it in this process."""
+    """Cuts the work as a cluster of two threads does, and times it in this process."""
 
     seconds = 0.0
 
@@ -81,7 +82,7 @@ class _Here:
     def grow(self, batches):
         for batch in batches:
             started = time.perf_counter()
-            grown = spread.grow_batch(batch, self.cluster.request, self.cluster.graph_links, print)
+            grown = grow_batch(batch, self.cluster.request, self.cluster.graph_links, print)
             _Here.seconds += time.perf_counter() - started
             yield grown
 
@@ -89,7 +90,7 @@ class _Here:
 def dask(_):
     import distributed
 
-    graph, cluster_type = ux.as_graph(_planted(10).edges), jobs.Cluster
+    graph, cluster_type = ux.as_graph(_planted(10).edges), jobs.DaskExecutor
     run = partial(ux.link_communities, graph, backend="numpy")
     options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
     with distributed.Client(host="127.0.0.1", **options) as client:
@@ -98,7 +99,7 @@ def dask(_):
         alone, expected = timed(run, threads=1)
         both, _ = timed(run)
         spread_out, found = timed(run, executor=client)
-        with patch.object(jobs, "Cluster", lambda *args: _Here(cluster_type(*args))):
+        with patch.object(jobs, "DaskExecutor", lambda *args: _Here(cluster_type(*args))):
             cut_up, _ = timed(run, executor=client, threads=1)
     report.table(
         f"{graph.n_links:,} links",

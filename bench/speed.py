@@ -11,9 +11,11 @@ from statistics import median
 import numpy as np
 
 import uelc_xp as ux
-from uelc_xp.backends.choice import allowed_cores, cpu_backend
-from uelc_xp.partition.deep import EDGE
-from uelc_xp.partition.problem import upload
+from uelc_xp.backends.choice import allowed_cores
+from uelc_xp.execution.costs import cpu_backend
+from uelc_xp.kernels.portable.walks import chebyshev_filter
+from uelc_xp.methods.problem import upload
+from uelc_xp.walks.bisection import CUTOFF
 
 from . import data, report
 from .measure import apart, in_turn, load_kernels, peak_bytes, timed
@@ -133,12 +135,12 @@ def walk(_):
     large = ux.as_graph(ux.generators.planted_overlap(1_100_000).edges)
     for name, network in (("lfr-100k", graph), (f"{large.n_links:,} generated links", large)):
         with (backend := cpu_backend(network.n_links, None)).active():
-            level = upload(backend, network).level
-            noise = np.random.default_rng(0).random(level.n_slots, np.float32)
+            batch = upload(backend, network).batch
+            noise = np.random.default_rng(0).random(batch.n_local, np.float32)
             counts = np.array([steps], np.int32)
-            (seconds,) = in_turn([partial(backend.smooth, level, noise, counts, EDGE)])
+            (seconds,) = in_turn([partial(chebyshev_filter, backend, batch, noise, counts, CUTOFF)])
         # A stub reads an index and a value; a node reads four numbers and writes one.
-        rate = steps * (8 * level.n_stubs + 20 * level.n_slots) / seconds / 1e9
+        rate = steps * (8 * batch.n_stubs + 20 * batch.n_local) / seconds / 1e9
         print(f"the walk kernel on {name}: {1e3 * seconds / steps:.2f} ms a step, {rate:.1f} GB/s")
 
 

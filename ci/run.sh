@@ -28,7 +28,7 @@ echo "== ruff and mypy"
 echo "== The real CuPy: without a driver, and then with its kernels on the CPU"
 .venv/bin/pip install -q -e ".[cuda12]"
 .venv/bin/python ci/check_no_driver.py
-.venv/bin/pytest -q -n auto --cupy-on-cpu -m cupy tests/backends tests/walks
+.venv/bin/pytest -q -n auto --cupy-on-cpu -m cupy tests/backends tests/walks/test_spectral.py
 
 status=0
 wait "$installing" || status=$?

@@ -6,7 +6,8 @@ import hypothesis
 import pytest
 
 from uelc_xp import BackendError
-from uelc_xp.backends import choice, cupy_backend
+from uelc_xp.backends import cupy_backend
+from uelc_xp.execution import costs
 
 from . import cupy_on_cpu, stand_in
 
@@ -81,18 +82,18 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture
 def threaded(monkeypatch):
     """Send even a tiny graph through the Numba kernels, and share it among three threads."""
-    monkeypatch.setattr(choice, "THREADED_FROM_LINKS", 0)
-    monkeypatch.setattr(choice, "allowed_cores", lambda: 3)
-    monkeypatch.setattr("uelc_xp.backends.threaded.pool._WORTH_SHARING", 300)
-    monkeypatch.setattr("uelc_xp.backends.threaded.segments._CHUNK", 128)
-    monkeypatch.setattr("uelc_xp.backends.threaded.walks._LARGE_PIECE", 200)
+    monkeypatch.setattr(costs, "THREADED_FROM_LINKS", 0)
+    monkeypatch.setattr(costs, "allowed_cores", lambda: 3)
+    monkeypatch.setattr("uelc_xp.backends.pool._WORTH_SHARING", 300)
+    monkeypatch.setattr("uelc_xp.backends.threaded_backend._CHUNK", 128)
+    monkeypatch.setattr("uelc_xp.kernels.threaded.walks._LARGE_SUBGRAPH", 200)
 
 
 @pytest.fixture(params=["portable", "threaded", "cupy"])
 def backend(request, monkeypatch):
     """A value for ``backend=``, once for each way in which the algorithm can run."""
     if request.param == "portable":
-        monkeypatch.setattr(choice, "THREADED_FROM_LINKS", 2**31)
+        monkeypatch.setattr(costs, "THREADED_FROM_LINKS", 2**31)
     elif request.param == "threaded":
         request.getfixturevalue("threaded")
     else:

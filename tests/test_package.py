@@ -1,45 +1,84 @@
 import ast
+import re
 import subprocess
 import sys
+from importlib.util import resolve_name
 from pathlib import Path
+
+import networkx as nx
+import pytest
 
 import uelc_xp
 
 ROOT = Path(uelc_xp.__file__).parent
-LAYERS = [
-    {"cli"},
-    {"plots", "files"},
-    {"dynamics"},
-    {"api"},
-    {"results"},
-    {"partition"},
-    {"walks"},
-    {"backends"},
-    {"graph"},
-]
+MODULES = {
+    ".".join(path.relative_to(ROOT.parent).with_suffix("").parts).removesuffix(".__init__"): path
+    for path in ROOT.rglob("*.py")
+}
+# A part may import those that follow it.
+PARTS = """__main__ cli plots metrics generators examples api results execution methods walks
+kernels io graph options backends guards errors""".split()  # noqa: SIM905
 
 
-def imports():
-    """Each module's top-level part of the package, and a dotted name that it imports."""
-    for path in ROOT.rglob("*.py"):
-        parts = path.relative_to(ROOT).with_suffix("").parts
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.Import):
-                yield from ((parts[0], alias.name) for alias in node.names)
-            elif isinstance(node, ast.ImportFrom) and node.level in (0, len(parts)):
-                yield from ((parts[0], node.module or alias.name) for alias in node.names)
+def imported_by(module):
+    """Every module that it names, also inside functions and for type checkers alone."""
+    path = MODULES[module]
+    package = module if path.name == "__init__.py" else module.rpartition(".")[0]
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            source = resolve_name("." * node.level + (node.module or ""), package)
+            for alias in node.names:
+                yield name if (name := f"{source}.{alias.name}") in MODULES else source
+
+
+IMPORTS = [(module, name) for module in MODULES for name in imported_by(module)]
+OURS = [(module, name) for module, name in IMPORTS if name in MODULES]
+
+
+def circles(links):
+    graph = nx.DiGraph(list(links))
+    return [sorted(part) for part in nx.strongly_connected_components(graph) if len(part) > 1]
+
+
+def test_no_circle_between_files():
+    assert ("uelc_xp.api", "uelc_xp.execution.jobs") in OURS
+    assert circles(OURS) == []
+
+
+@pytest.mark.parametrize("depth", [2, 3])
+def test_no_circle_between_folders(depth):
+    def folder(module):
+        return ".".join(module.split(".")[:depth])
+
+    assert circles((folder(a), folder(b)) for a, b in OURS) == []
 
 
 def test_imports_point_one_way():
-    rank = {name: depth for depth, layer in enumerate(LAYERS) for name in layer}
-    found = {(part, name.split(".")[0]) for part, name in imports()}
-    assert ("partition", "walks") in found
-    assert [(a, b) for a, b in found if a in rank and b in rank and rank[b] < rank[a]] == []
+    rank = {f"uelc_xp.{part}": place for place, part in enumerate(PARTS)}
+    parts = {tuple(".".join(name.split(".")[:2]) for name in pair) for pair in OURS}
+    # The package itself stands above them all, but the command takes its version.
+    assert [(a, b) for a, b in parts if "uelc_xp" not in (a, b) and rank[b] < rank[a]] == []
 
 
-def test_only_backends_know_the_libraries_underneath():
-    libraries = ("numba", "cupy", "cupyx", "array_api_compat")
-    assert {part for part, name in imports() if name.split(".")[0] in libraries} == {"backends"}
+def test_only_backends_and_twins_know_the_libraries_underneath():
+    libraries = ("numba", "llvmlite", "cupy", "cupyx", "array_api_compat")
+    users = {module for module, name in IMPORTS if name.split(".")[0] in libraries}
+    assert users == {"uelc_xp.backends.numpy_backend", "uelc_xp.kernels.jit"}
+
+
+def test_backends_know_nothing_of_communities():
+    for path in (ROOT / "backends").glob("*.py"):
+        assert not re.search("communit|partition[^(,]|subgraph", path.read_text("utf-8"), re.I)
+
+
+def test_kernels_are_twins_file_for_file():
+    portable, threaded = (
+        {path.name for path in (ROOT / "kernels" / form).glob("*.py")}
+        for form in ("portable", "threaded")
+    )
+    assert portable == threaded
 
 
 def test_a_small_job_prints_nothing_and_loads_nothing_heavy():

@@ -1,12 +1,20 @@
 """Overlapping communities in large networks, by a random walk on the links."""
 
 from . import generators, metrics, plots
-from .api import bipartition, link_communities, node_communities
-from .dynamics import spectral_gap, transition_matrix, walk
+from .api import (
+    bipartition,
+    link_communities,
+    node_communities,
+    spectral_gap,
+    transition_matrix,
+    walk,
+)
 from .errors import BackendError, UelcWarning
 from .examples import example
-from .files import write
-from .graph import Graph, InputReport, as_graph, read_graph
+from .graph import Graph, InputReport
+from .io.inputs import as_graph
+from .io.readers import read_graph
+from .io.writers import write
 from .results import LinkCommunities, NodeCommunities, Tree, load
 
 __version__ = "0.1.0"

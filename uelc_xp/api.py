@@ -1,27 +1,40 @@
-"""The public functions that find communities."""
+"""The public functions: those that find communities, and those on the walk itself."""
 
 from collections.abc import Hashable
 from typing import Any, TypeAlias
 
+from .backends.arrays import Array, SparseMatrix
 from .backends.choice import Request
 from .errors import warn
-from .graph import Graph, GraphLike, Weight, as_graph
+from .execution import jobs
+from .execution.dask_executor import checked_client
+from .execution.jobs import whole_steps
+from .execution.outcome import Outcome
+from .execution.placement import on_backend
+from .execution.progress import progress_bar
+from .graph import Graph, GraphLike, Weight
+from .io.inputs import as_graph
+from .kernels.portable.subgraphs import connected_components
+from .methods.problem import Problem
 from .options import (
     PAPER_STEPS,
     BackendName,
+    Items,
     Method,
     Operator,
     Seed,
     Settings,
     Steps,
+    checked_operator,
     checked_request,
     checked_settings,
+    checked_steps,
 )
-from .partition import jobs
-from .partition.cluster import checked_client
-from .progress import progress_bar
 from .results import LinkCommunities, NodeCommunities
 from .results.base import parameters_of
+from .walks.spectral import spectral_gaps
+from .walks.transition import explicit_matrix, link_probabilities
+from .walks.tree import SortedTree
 
 Link: TypeAlias = tuple[Hashable, Hashable]
 
@@ -94,7 +107,9 @@ def link_communities(
     """
     settings = checked_settings(method, seed, steps, operator, resolution, n_communities)
     request = checked_request(backend, device, threads)
-    return LinkCommunities._of(*_find(graph, weight, settings, False, request, executor, progress))
+    return LinkCommunities._of(
+        *_find(graph, weight, settings, Items.LINKS, request, executor, progress)
+    )
 
 
 def node_communities(
@@ -127,7 +142,9 @@ def node_communities(
     """
     settings = checked_settings(method, seed, steps, operator, resolution, n_communities)
     request = checked_request(backend, device, threads)
-    return NodeCommunities._of(*_find(graph, weight, settings, True, request, executor, progress))
+    return NodeCommunities._of(
+        *_find(graph, weight, settings, Items.NODES, request, executor, progress)
+    )
 
 
 def bipartition(
@@ -157,13 +174,104 @@ def bipartition(
     settings = checked_settings("paper", seed, steps, operator)
     request = checked_request(backend, device, threads)
     graph = as_graph(graph, weight=weight)
-    link = None if source is None else source_link(graph, source)
+    link = None if source is None else _source_link(graph, source)
     outcome = jobs.bisect(graph, link, settings, request)
     parameters = {**parameters_of(settings), "method": "bipartition", "source_link": link}
     return LinkCommunities._of(graph, outcome, parameters)
 
 
-def source_link(graph: Graph, source: Any) -> int:
+def walk(
+    graph: GraphLike,
+    /,
+    *,
+    source: Link,
+    steps: Steps = PAPER_STEPS,
+    weight: Weight = None,
+    operator: Operator = "factored",
+    backend: BackendName = "auto",
+    device: int | None = None,
+) -> Array:
+    """α^l of equation 2: where a walker is, `steps` steps after it left the link `source`.
+
+    Returns
+    -------
+    (m,) array of the backend that ran
+        The probability of each link of ``Graph.edges``. It tends to 1/m, or with weights to
+        the link's share of their sum.
+
+    Examples
+    --------
+    >>> walk([("a", "b"), ("b", "c"), ("c", "d")], source=("a", "b"), steps=1).tolist()
+    [0.75, 0.25, 0.0]
+    """
+    count, request = checked_steps(steps, 0), checked_request(backend, device, None)
+    operator = checked_operator(operator)
+    graph = as_graph(graph, weight=weight)
+    link = _source_link(graph, source)
+
+    def work(problem: Problem) -> Array:
+        taken = whole_steps(problem, count)
+        return link_probabilities(problem.backend, problem.batch, link, taken, operator)
+
+    return on_backend(graph, request, work)
+
+
+def transition_matrix(
+    graph: GraphLike,
+    /,
+    *,
+    weight: Weight = None,
+    backend: BackendName = "auto",
+    device: int | None = None,
+) -> SparseMatrix:
+    """Q of equation 1: entry (e, f) is the chance of a step from link e to link f.
+
+    Returns
+    -------
+    (m, m) CSR array of the backend that ran
+        In the order of ``Graph.edges``. It has Σd² - m entries, and more than 150 million
+        are refused; no other function needs it.
+
+    Examples
+    --------
+    >>> transition_matrix([("a", "b"), ("b", "c")]).toarray().tolist()
+    [[0.75, 0.25], [0.25, 0.75]]
+    """
+    request = checked_request(backend, device, None)
+    graph = as_graph(graph, weight=weight)
+    return on_backend(graph, request, lambda p: explicit_matrix(p.backend, p.batch))
+
+
+def spectral_gap(
+    graph: GraphLike,
+    /,
+    *,
+    weight: Weight = None,
+    backend: BackendName = "auto",
+    device: int | None = None,
+) -> float:
+    """λ₂ of I - Q. The walk mixes in about 1/λ₂ steps.
+
+    It is 0 if the links are not all connected, and 1 for a single link.
+
+    Examples
+    --------
+    >>> from uelc_xp import example
+    >>> round(1 / spectral_gap(example("karate")), 4)
+    15.1203
+    """
+
+    def work(problem: Problem) -> float:
+        engine = problem.backend
+        if bool(engine.xp.any(connected_components(engine, problem.batch) > 0)):
+            return 0.0
+        return float(spectral_gaps(engine, problem.batch)[0])
+
+    request = checked_request(backend, device, None)
+    return on_backend(as_graph(graph, weight=weight), request, work)
+
+
+def _source_link(graph: Graph, source: Any) -> int:
     if isinstance(source, str | bytes) or not hasattr(source, "__len__") or len(source) != 2:
         raise ValueError(f"source must be a link, as a pair of node names, not {source!r}")
     try:
@@ -176,16 +284,16 @@ def _find(
     data: GraphLike,
     weight: Weight,
     settings: Settings,
-    by_node: bool,
+    items: Items,
     request: Request,
     executor: Any,
     progress: bool,
-) -> tuple[Graph, jobs.Outcome, dict[str, Any]]:
+) -> tuple[Graph, Outcome, dict[str, Any]]:
     client = None if executor is None else checked_client(executor)
     graph = as_graph(data, weight=weight)
     with progress_bar(progress) as report:
-        outcome = jobs.find(graph, settings, by_node, request, client, report)
-    if settings.method == "paper" and _stopped_at_once(outcome):
+        outcome = jobs.find(graph, settings, items, request, client, report)
+    if settings.method == "paper" and _stopped_at_once(outcome.tree):
         warn(
             "the paper's density rule refused the first split, as it does on most graphs; "
             'the default method, "refined", does not have that fault'
@@ -193,9 +301,9 @@ def _find(
     return graph, outcome, parameters_of(settings)
 
 
-def _stopped_at_once(outcome: jobs.Outcome) -> bool:
+def _stopped_at_once(tree: SortedTree) -> bool:
     """Whether one leaf at the top of the tree holds nearly the whole graph."""
-    top = outcome.depth[outcome.leaf] <= 1
-    return len(outcome.parent) == 1 or bool(
-        outcome.n_links[outcome.leaf[top]].max(initial=0) > 0.9 * outcome.n_links[0]
+    top = tree.depth[tree.leaf] <= 1
+    return len(tree.parent) == 1 or bool(
+        tree.n_links[tree.leaf[top]].max(initial=0) > 0.9 * tree.n_links[0]
     )

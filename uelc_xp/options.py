@@ -5,7 +5,8 @@ import numbers
 import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from enum import Enum
+from typing import Any, Literal, TypeAlias, cast, get_args
 
 import numpy as np
 
@@ -20,6 +21,13 @@ Seed: TypeAlias = "int | np.random.Generator | np.random.RandomState | None"
 PAPER_STEPS = 100
 
 
+class Items(Enum):
+    """What a method labels, or a tree splits."""
+
+    LINKS = "links"
+    NODES = "nodes"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """Everything that a result depends on, beside the graph."""
@@ -27,7 +35,7 @@ class Settings:
     method: str
     seed: int
     steps: Steps | None = None  # None is the refined method's accelerated walk
-    operator: str = "factored"
+    operator: Operator = "factored"
     resolution: float = 1.0
     n_communities: int | None = None
 
@@ -41,7 +49,7 @@ def checked_settings(
     n_communities: object = None,
 ) -> Settings:
     method = one_of("method", method, ("refined", "paper"))
-    operator = one_of("operator", operator, ("factored", "explicit"))
+    operator = checked_operator(operator)
     if isinstance(resolution, bool) or not (
         isinstance(resolution, numbers.Real) and 0 < float(resolution) < math.inf
     ):
@@ -74,6 +82,10 @@ def checked_request(backend: object, device: object, threads: object) -> Request
         device=None if device is None else whole_number("device", device, 0),
         threads=None if threads is None else whole_number("threads", threads, 1),
     )
+
+
+def checked_operator(operator: object) -> Operator:
+    return cast(Operator, one_of("operator", operator, get_args(Operator)))
 
 
 def checked_steps(steps: object, fewest: int = 1) -> Steps:

@@ -10,8 +10,9 @@ import uelc_xp as ux
 from tests.graphs import SHAPES, assert_valid, planted, quietly
 from uelc_xp.backends import choice
 from uelc_xp.backends.cupy_backend import CupyBackend
-from uelc_xp.partition.deep import slow_mode
-from uelc_xp.partition.problem import upload
+from uelc_xp.execution import costs
+from uelc_xp.methods.problem import upload
+from uelc_xp.walks.bisection import approximate_fiedler_vector
 
 KARATE = ux.example("karate")
 
@@ -71,7 +72,7 @@ def test_the_memory_estimate_holds_and_all_is_released(gpu, shape, weighted):
     graph, before = ux.as_graph(sources[shape]), gpu.used
     weight = np.arange(graph.n_links) % 7 + 1 if weighted else None
     ux.link_communities(graph, weight=weight, backend="cupy")
-    assert 0.4 < (gpu.peak - before) / choice.gpu_bytes(graph.n_links, graph.n_nodes) < 1
+    assert 0.4 < (gpu.peak - before) / costs.gpu_bytes(graph.n_links, graph.n_nodes) < 1
     assert gpu.used <= before
     assert gpu.releases == 1
 
@@ -125,9 +126,9 @@ def test_nothing_that_the_host_reads_depends_on_the_order_of_a_sum(gpu, weighted
 
 def test_the_accelerated_walk_does_not_depend_on_the_order_of_a_sum(gpu):
     backend, found = CupyBackend(None), []
-    level = upload(backend, ux.example("les-miserables", weight=True)).level
+    level = upload(backend, ux.example("les-miserables", weight=True)).batch
     for gpu.noise in (None, "order"):
-        found.append(slow_mode(backend, level, backend.xp.full(1, 23), 0).get())
+        found.append(approximate_fiedler_vector(backend, level, backend.xp.full(1, 23), 0).get())
     assert np.array_equal(*found)
 
 

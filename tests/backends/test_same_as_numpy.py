@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 
 import uelc_xp as ux
 from tests.graphs import assert_valid, planted, quietly
-from uelc_xp.backends.choice import gpu_bytes
 from uelc_xp.backends.cupy_backend import CupyBackend
 from uelc_xp.backends.self_check import first_fault
-from uelc_xp.partition import placement
+from uelc_xp.execution import placement
+from uelc_xp.execution.costs import gpu_bytes
 
 CAVES = ux.as_graph(nx.relaxed_caveman_graph(20, 8, 0.05, seed=0))
 GRAPHS = {

@@ -114,7 +114,7 @@ def test_a_pipe_carries_the_table_alone(uelc, monkeypatch):
     ],
 )
 def test_errors_are_one_line_and_come_before_the_work(uelc, monkeypatch, tmp_path, line, cause):
-    monkeypatch.delattr("uelc_xp.partition.jobs.find")
+    monkeypatch.delattr("uelc_xp.execution.jobs.find")
     before = (tmp_path / "links.csv").read_bytes()
     status, out, err = uelc(f"detect {line}")
     assert (status, out, err.count("\n")) == (1, "", 1)

@@ -100,7 +100,7 @@ def test_a_piece_is_the_union_of_its_children():
 @pytest.mark.parametrize("scale", [{"resolution": 0.3}, {"resolution": 8}, {"n_communities": 4}])
 def test_a_recut_equals_a_new_run_and_grows_no_tree(backend, monkeypatch, find, scale):
     found, expected = (find(planted().edges, backend=backend, **s) for s in ({}, scale))
-    monkeypatch.delattr("uelc_xp.partition.jobs.grow")
+    monkeypatch.delattr("uelc_xp.execution.jobs.grow")
     again = found.recut(backend=backend, **scale)
     assert np.array_equal(again.labels, expected.labels)
     assert again.n_communities != found.n_communities

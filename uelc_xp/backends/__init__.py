@@ -1,6 +1,1 @@
-"""The only code that knows which array library is underneath."""
-
-from .base import Backend
-from .level import Array, Level, SparseMatrix
-
-__all__ = ["Array", "Backend", "Level", "SparseMatrix"]
+"""The array libraries, and the choice between them. Nothing here knows what the arrays mean."""

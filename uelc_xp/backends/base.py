@@ -1,118 +1,74 @@
-"""The seam: all that the algorithm may ask of an array library."""
+"""A backend: an array library, with the operations on segments that are built on it."""
 
-import sys
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Any
+from .arrays import Array, Counts, Floats, Indices, Keys, Mask, Offsets, SparseMatrix
+from .library import ArrayLibrary
 
-from numpy.typing import NDArray
-
-from .blocks import Sums
-from .level import Array, Bisection, Level, SparseMatrix, Subtrees
-from .portable import covers, levels, moves, segments, tallies, walks
+# SplitMix64's increment and multipliers.
+GOLDEN, MIX_1, MIX_2 = 0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB
 
 
-class Backend(ABC):
-    """An array namespace, the few calls that the array API lacks, and primitives on both.
+class Backend(ArrayLibrary):
+    """A segment is a run of consecutive elements, or the elements that have one label."""
 
-    A new backend implements the abstract methods, and may replace any primitive with a
-    faster twin that gives the same result.
-    """
+    def offsets(self, counts: Counts) -> Offsets:
+        """Where each segment starts, given the segments' lengths; the last entry is their total."""
+        xp = self.xp
+        return xp.cumulative_sum(counts, dtype=xp.int32, include_initial=True)
 
-    name: str
-    xp: Any
+    def segment_ids(self, starts: Offsets, total: int) -> Indices:
+        """The segment of each of `total` elements. Unlike `repeat`, this does not synchronise."""
+        xp = self.xp
+        marks = self.segment_count(starts[1:-1], total + 1)
+        return xp.cumulative_sum(marks[:total], dtype=xp.int32)
 
-    @abstractmethod
-    def upload(self, array: NDArray[Any]) -> Array: ...
+    def segment_sum(self, values: Array, groups: Indices, n_groups: int) -> Array:
+        sums = self.xp.zeros(n_groups, dtype=values.dtype)
+        self.add_at(sums, groups, values)
+        return sums
 
-    @abstractmethod
-    def download(self, array: Array) -> NDArray[Any]: ...
+    def segment_count(self, groups: Indices, n_groups: int) -> Counts:
+        xp = self.xp
+        return self.segment_sum(xp.ones(groups.shape[0], dtype=xp.int32), groups, n_groups)
 
-    @abstractmethod
-    def csr(
-        self, data: Array, indices: Array, indptr: Array, shape: tuple[int, int]
-    ) -> SparseMatrix:
-        """Wrap contiguous arrays whose rows are sorted and free of repeats."""
+    def repeatable_sum(self, values: Array) -> Floats:
+        """The sum of some floats, taken in whole numbers, so that its order does not matter."""
+        xp = self.xp
+        unit = xp.maximum(xp.max(xp.abs(values)), 1e-200) * (values.shape[0] / 2**62)
+        return xp.sum(xp.astype(xp.round(values / unit), xp.int64)) * unit
 
-    @abstractmethod
-    def second_eigenvector(self, matrix: SparseMatrix, start: Array, max_products: int) -> Array:
-        """The eigenvector of a symmetric matrix's second largest eigenvalue, unchecked."""
+    def segment_summer(self, starts: Offsets, factors: Floats) -> SparseMatrix:
+        """A matrix that sums each segment of a vector, times `factors`.
 
-    @contextmanager
-    def active(self) -> Iterator[None]:
-        """Hold what a job needs, such as threads or a device, and release it afterwards."""
-        yield
+        On a GPU this beats a scatter, whose writes to one long segment would queue up.
+        """
+        xp, total = self.xp, factors.shape[0]
+        shape = (starts.shape[0] - 1, total)
+        return self.csr(factors, xp.arange(total, dtype=xp.int32), starts, shape)
 
-    def describe(self) -> str:
-        return "CPU"
+    def where_true(self, mask: Mask) -> Indices:
+        return self.xp.nonzero(mask)[0]
 
-    def free_bytes(self) -> int:
-        """The memory that a job can count on."""
-        return sys.maxsize
+    def inverse(self, order: Indices) -> Indices:
+        """The place of each element in a permutation."""
+        xp = self.xp
+        place = xp.empty(order.shape[0], dtype=xp.int32)
+        place[order] = xp.arange(order.shape[0], dtype=xp.int32)
+        return place
 
-    def add_at(self, out: Array, index: Array, values: Array) -> None:
-        self.xp.add.at(out, index, values)
+    def hashed(self, keys: Keys, salt: Keys | int) -> Keys:
+        """A well-mixed int64 in [0, 2⁶³) for each key: the same on every backend and batch."""
+        xp = self.xp
+        word = xp.uint64
+        state = xp.astype(keys, word) * word(GOLDEN)
+        state = state + (word(salt) if isinstance(salt, int) else xp.astype(salt, word))
+        state = (state ^ (state >> word(30))) * word(MIX_1)
+        state = (state ^ (state >> word(27))) * word(MIX_2)
+        return xp.astype((state ^ (state >> word(31))) >> word(1), xp.int64)
 
-    def minimum_at(self, out: Array, index: Array, values: Array) -> None:
-        self.xp.minimum.at(out, index, values)
-
-    def maximum_at(self, out: Array, index: Array, values: Array) -> None:
-        self.xp.maximum.at(out, index, values)
-
-    def stable_order(self, keys: Array) -> Array:
-        """The stable argsort of integers that are not negative."""
-        return self.xp.argsort(keys, stable=True)
-
-    def mapped(self, function: Callable[..., Array], *arrays: Array) -> Array:
-        """Call a function that works element by element, and so may be given part at a time."""
-        return function(*arrays)
-
-    def take(self, values: Array, index: Array) -> Array:
-        return self.mapped(values.__getitem__, index)
-
-    def take_sums(self, sums: Sums, index: Array) -> Sums:
-        return Sums(*(self.take(column, index) for column in sums))
-
-    def subtrees(
-        self, level: Level, wanted: Array, link_worth: Array, plan: Bisection
-    ) -> Iterator[Subtrees] | None:
-        """Bisect the wanted pieces to the end, if there is a faster way than level by level."""
-        return None
-
-    offsets = segments.offsets
-    owners = segments.owners
-    expand = segments.expand
-    segment_sum = segments.segment_sum
-    segment_count = segments.segment_count
-    repeatable_sum = segments.repeatable_sum
-    run_summer = segments.run_summer
-    where_true = segments.where_true
-    inverse = segments.inverse
-    hashed = segments.hashed
-
-    whole_level = levels.whole_level
-    link_sides = levels.link_sides
-    divide = levels.divide
-    regroup = levels.regroup
-    components = levels.components
-    stamp = levels.stamp
-
-    adjacency = walks.adjacency
-    neighbour_sums = walks.neighbour_sums
-    strengths = walks.strengths
-    advance_deviation = walks.advance_deviation
-    diffuse = walks.diffuse
-    smooth = walks.smooth
-    noise = walks.noise
-    effective_nodes = walks.effective_nodes
-
-    block_scores = moves.block_scores
-    plurality = tallies.plurality
-    contract = tallies.contract
-    reordered = tallies.reordered
-    meeting_weights = tallies.meeting_weights
-    best_moves = moves.best_moves
-    after_moves = moves.after_moves
-    choose_memberships = covers.choose_memberships
-    label_links = covers.label_links
+    def expand(self, starts: Offsets, lengths: Counts) -> tuple[Indices, Indices]:
+        """List the ranges ``starts[r] : starts[r] + lengths[r]``, as (r, position) pairs."""
+        xp = self.xp
+        before = self.offsets(lengths)
+        total = int(before[-1])
+        run = self.segment_ids(before, total)
+        return run, xp.arange(total, dtype=xp.int32) + (starts - before[:-1])[run]

@@ -10,20 +10,13 @@ from typing import TypeAlias, TypeVar
 from ..errors import BackendError, InputError, brief, warn
 from .base import Backend
 from .cupy_backend import CupyBackend, NoGpuError, count_devices
-from .numpy_backend import NumpyBackend
 
 Result = TypeVar("Result")
 Notify: TypeAlias = Callable[[str], None]
 
 NAMES = ("auto", "numpy", "cupy")
-# Below these sizes, loading compiled kernels or starting CUDA takes longer than the job.
-THREADED_FROM_LINKS = 100_000
+# Below this size, starting CUDA takes longer than the job.
 GPU_FROM_LINKS = 1_000_000
-
-
-def gpu_bytes(n_links: int, n_nodes: int) -> int:
-    """The most that a job holds at once, with a margin; ``bench.portable`` measures it."""
-    return 260 * n_links + 380 * n_nodes
 
 
 @dataclass(frozen=True)
@@ -49,17 +42,6 @@ def allowed_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
-
-
-def cpu_backend(n_links: int, threads: int | None) -> Backend:
-    if n_links < THREADED_FROM_LINKS:
-        return NumpyBackend()
-    try:
-        from .threaded import ThreadedBackend
-    except ImportError as error:
-        warn(f"Numba does not load ({error}), so this runs slowly; run: pip install -U numba")
-        return NumpyBackend()
-    return ThreadedBackend(threads or allowed_cores())
 
 
 def gpu_backend(

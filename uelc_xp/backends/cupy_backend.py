@@ -1,4 +1,4 @@
-"""CuPy, through the portable primitives."""
+"""CuPy, on one GPU."""
 
 import importlib
 import warnings
@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import BackendError, brief
+from .arrays import Array, Floats, Indices, Offsets, SparseMatrix
 from .base import Backend
 from .compile_notice import compile_notice
-from .level import Array, SparseMatrix
 from .self_check import first_fault
 
 OLDEST_CUPY = (14, 2)
@@ -122,20 +122,20 @@ class CupyBackend(Backend):
         return host
 
     def csr(
-        self, data: Array, indices: Array, indptr: Array, shape: tuple[int, int]
+        self, data: Array, indices: Indices, indptr: Offsets, shape: tuple[int, int]
     ) -> SparseMatrix:
         matrix = self.sparse.csr_array((data, indices, indptr), shape=shape)
         # Saves the first product a test, and the synchronisation that goes with it.
         matrix.has_canonical_format = True
         return matrix
 
-    def minimum_at(self, out: Array, index: Array, values: Array) -> None:
+    def minimum_at(self, out: Array, index: Indices, values: Array) -> None:
         self._extreme_at(self.cupy.minimum, out, index, values)
 
-    def maximum_at(self, out: Array, index: Array, values: Array) -> None:
+    def maximum_at(self, out: Array, index: Indices, values: Array) -> None:
         self._extreme_at(self.cupy.maximum, out, index, values)
 
-    def _extreme_at(self, extreme: Any, out: Array, index: Array, values: Array) -> None:
+    def _extreme_at(self, extreme: Any, out: Array, index: Indices, values: Array) -> None:
         """CuPy's atomics round float64 to float32, so floats are compared as integers."""
         if out.dtype.kind != "f":
             extreme.at(out, index, values)
@@ -147,7 +147,7 @@ class CupyBackend(Backend):
         extreme.at(keys, index, offered)
         out[:] = _in_float_order(keys).view(np.float64)
 
-    def second_eigenvector(self, matrix: SparseMatrix, start: Array, max_products: int) -> Array:
+    def second_eigenvector(self, matrix: SparseMatrix, start: Floats, max_products: int) -> Floats:
         eigsh = importlib.import_module("cupyx.scipy.sparse.linalg").eigsh
         # CuPy 14.2 overwrites v0.
         options = {"which": "LA", "v0": start.copy(), "maxiter": max_products, "tol": 1e-11}

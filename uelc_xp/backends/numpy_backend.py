@@ -1,4 +1,4 @@
-"""NumPy and SciPy, through the portable primitives."""
+"""NumPy and SciPy."""
 
 from typing import Any
 
@@ -7,8 +7,8 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from .arrays import Array, Floats, Indices, Keys, Offsets, SparseMatrix
 from .base import Backend
-from .level import Array, SparseMatrix
 
 
 class NumpyBackend(Backend):
@@ -22,11 +22,11 @@ class NumpyBackend(Backend):
         return np.asarray(array)
 
     def csr(
-        self, data: Array, indices: Array, indptr: Array, shape: tuple[int, int]
+        self, data: Array, indices: Indices, indptr: Offsets, shape: tuple[int, int]
     ) -> SparseMatrix:
         return sp.csr_array((data, indices, indptr), shape=shape)
 
-    def stable_order(self, keys: Array) -> Array:
+    def stable_order(self, keys: Keys) -> Indices:
         bits = len(keys).bit_length()
         if len(keys) < 1000 or int(keys.max()) >> (63 - bits):
             return np.argsort(keys, kind="stable")
@@ -40,7 +40,7 @@ class NumpyBackend(Backend):
     def sort_in_place(self, values: Array) -> None:
         values.sort()
 
-    def second_eigenvector(self, matrix: SparseMatrix, start: Array, max_products: int) -> Array:
+    def second_eigenvector(self, matrix: SparseMatrix, start: Floats, max_products: int) -> Floats:
         from scipy.sparse.linalg import ArpackError, eigsh
 
         basis = min(40, len(start) - 1)

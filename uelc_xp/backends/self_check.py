@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from .arrays import Array
 from .base import Backend
-from .level import Array
 
 # More than one block of GPU threads, so that the blocks' results have to be combined.
 _COUNT = 3000
@@ -56,5 +56,5 @@ def _exact_trials(backend: Backend) -> Iterator[tuple[str, Array, Any]]:
         ):
             scatter(out := up(host[[1, 1, 1]]), group, values)
             yield f"a scattered {name} of {kind}", out, expected
-    runs = backend.run_summer(up(np.array([0, 1, _COUNT], np.int32)), floats)
+    runs = backend.segment_summer(up(np.array([0, 1, _COUNT], np.int32)), floats)
     yield "a sparse product", runs @ up(np.full(_COUNT, 2.0)), [2 * fine[0], 0]

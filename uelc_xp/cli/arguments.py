@@ -6,7 +6,7 @@ from functools import partial
 
 from .. import __version__, examples
 from ..backends.choice import NAMES
-from ..graph.formats import FORMATS
+from ..io.readers import FORMATS
 from .detect import PICTURES, detect
 from .doctor import doctor
 

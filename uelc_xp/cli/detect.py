@@ -6,16 +6,17 @@ import time
 from argparse import Namespace
 from contextlib import nullcontext
 
-from .. import files
 from ..api import link_communities, node_communities
 from ..backends.choice import gpu_backend
 from ..errors import warn
 from ..examples import example
-from ..files.names import is_formula
-from ..files.tables import write_table
-from ..graph import Graph, read_graph
+from ..execution.dask_executor import connect
+from ..graph import Graph
+from ..io import writers
+from ..io.readers import read_graph
+from ..io.writers.names import is_formula
+from ..io.writers.tables import write_table
 from ..options import checked_request, checked_settings
-from ..partition.cluster import connect
 from . import picture
 from .summary import summary
 
@@ -46,7 +47,7 @@ def detect(options: Namespace) -> int:
                 options.bridges,
             )
         else:
-            files.write(found, path, table=table, bridges=options.bridges)
+            writers.write(found, path, table=table, bridges=options.bridges)
     paths = [path for path, _ in _outputs(options)]
     sheets = any(path == "-" or path.lower().endswith((".csv", ".tsv")) for path in paths)
     if sheets and graph.nodes.dtype == object and any(map(is_formula, graph.nodes)):
@@ -63,8 +64,8 @@ def detect(options: Namespace) -> int:
     return 0
 
 
-def _outputs(options: Namespace) -> list[tuple[str, files.Table | None]]:
-    asked: list[tuple[str, files.Table | None]] = [
+def _outputs(options: Namespace) -> list[tuple[str, writers.Table | None]]:
+    asked: list[tuple[str, writers.Table | None]] = [
         (options.output, None),
         (options.nodes, "nodes"),
         (options.communities, "communities"),
@@ -78,7 +79,7 @@ def _check(options: Namespace) -> None:
     request = checked_request(*(getattr(options, name) for name in _HARDWARE))
     for path, table in _outputs(options):
         if path != "-":
-            files.checked_suffix(path, table)
+            writers.checked_suffix(path, table)
     picture.check(options)
     paths = [path for path, _ in _outputs(options)] + [options.plot] * bool(options.plot)
     for position, path in enumerate(paths):

@@ -10,14 +10,14 @@ from itertools import product
 from typing import Any
 
 from .. import __version__
-from ..api import bipartition, link_communities, node_communities
+from ..api import bipartition, link_communities, node_communities, spectral_gap, walk
 from ..backends.choice import allowed_cores, size_text, survey_gpus
-from ..dynamics import spectral_gap, walk
 from ..errors import UelcWarning
 from ..examples import example
 from ..generators import planted_overlap
-from ..graph import Graph, as_graph
-from ..metrics import nmi, overlapping_nmi
+from ..graph import Graph
+from ..io.inputs import as_graph
+from ..metrics.agreement import nmi, overlapping_nmi
 from ..options import whole_number
 
 _PACKAGES = (

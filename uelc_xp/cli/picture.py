@@ -5,10 +5,10 @@ from collections.abc import Hashable
 from pathlib import Path
 
 from .. import plots
-from ..atomic import check_writable, replacing
 from ..errors import need
 from ..graph import Graph
 from ..graph.names import is_integer
+from ..io.atomic import check_writable, replacing
 from ..results import LinkCommunities, NodeCommunities
 
 _SIZES = {"tree": (10, 4.5), "walk": (7, 4)}

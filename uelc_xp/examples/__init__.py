@@ -2,7 +2,8 @@
 
 from importlib.resources import files
 
-from ..graph import Graph, as_graph
+from ..graph import Graph
+from ..io.inputs import as_graph
 from ..options import one_of
 
 NAMES = ("karate", "les-miserables")

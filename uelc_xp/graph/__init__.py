@@ -1,7 +1,6 @@
-"""Networks in canonical form, and every way of getting one."""
+"""Networks in canonical form, and conversion from objects in memory."""
 
-from .convert import GraphLike, Weight, as_graph
+from .convert import GraphLike, Weight
 from .core import Graph, InputReport
-from .formats import read_graph
 
-__all__ = ["Graph", "GraphLike", "InputReport", "Weight", "as_graph", "read_graph"]
+__all__ = ["Graph", "GraphLike", "InputReport", "Weight"]

@@ -1,7 +1,5 @@
 """Turn the objects that people hold a network in into a `Graph`."""
 
-import io
-import os
 import sys
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -14,7 +12,6 @@ from numpy.typing import ArrayLike, NDArray
 from ..errors import BackendError, brief
 from .columns import Column, checked_columns
 from .core import DIRECTED_NOTE, Graph, build_graph, checked_weights
-from .formats import read_graph
 from .matrices import from_matrix
 from .names import number_arrays, number_integers, number_objects
 from .tables import from_table
@@ -30,55 +27,17 @@ _TABLES = (
 )
 
 
-def as_graph(
-    data: GraphLike, /, *, weight: Weight = None, columns: Sequence[Column] | None = None
-) -> Graph:
-    """Return the `Graph` that every function of this library works on.
-
-    Self-loops are dropped, repeated links merged and directions ignored;
-    ``Graph.report`` counts each. Isolated nodes are kept.
-
-    Parameters
-    ----------
-    data
-        A `Graph`, a path, an (m, 2) array, an iterable of pairs, a square sparse
-        adjacency matrix, a pandas, Polars or Arrow table, or a NetworkX or igraph graph.
-        Arrays and matrices may be CuPy's.
-    weight : bool, str or array, optional
-        ``True`` takes the input's own weights: a matrix's values, the attribute
-        ``"weight"``, or a third column. A string names the attribute or column. An array
-        gives one weight for each input row (for a `Graph`, each of its links). By default
-        weights are ignored, though a `Graph` keeps those it was made with; ``False``
-        drops them.
-    columns : pair of str or int, optional
-        The source and target columns of a table or file, by name or by position from 0. By
-        default those that are named like it, or else the first two.
-
-    Examples
-    --------
-    >>> graph = as_graph([("a", "b"), ("b", "a"), ("b", "c"), ("d", "d")])
-    >>> graph
-    <Graph: 4 nodes, 2 links>
-    >>> graph.report.self_loops, graph.report.reversed
-    (1, 1)
-    """
-    if isinstance(weight, np.bool_):
-        weight = bool(weight)
+def from_object(data: GraphLike, weight: Weight, columns: Sequence[Column] | None = None) -> Graph:
     is_table = any(_is_instance(data, *kind) for kind in _TABLES)
-    is_file = isinstance(data, str | os.PathLike | io.IOBase)
-    if checked_columns(columns) is not None and not (is_table or is_file):
+    if checked_columns(columns) is not None and not is_table:
         raise ValueError("columns applies to tables and files only")
     if isinstance(data, Graph):
         return _reweighted(data, _on_host(weight))
     weight = None if weight is False else _on_host(weight)
     if is_table:
         return from_table(data, weight, columns)
-    if is_file:
-        if weight is None or isinstance(weight, int | str):
-            return read_graph(data, weight=weight, columns=columns)
-        raise ValueError("for a file, weight must be True or the name of a column")
     if (device := _device_of(data)) is not None:
-        return replace(as_graph(_on_host(data), weight=weight), _device=device)
+        return replace(from_object(_on_host(data), weight), _device=device)
     if sp.issparse(data):
         if weight is not None and weight is not True:
             raise ValueError("a matrix's weights are its values: pass weight=True")

@@ -6,7 +6,8 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike, NDArray
 
-from ..graph import GraphLike, as_graph
+from ..graph import GraphLike
+from ..io.inputs import as_graph
 from .covers import Cover, incidence
 
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..colours import colour
 from ..errors import need
+from ..io.colours import colour
 from ..results import LinkCommunities
 from .canvas import axes, frame, layout, place_labels, short
 

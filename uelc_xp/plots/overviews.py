@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from ..colours import colour
-from ..dynamics import walk
+from ..api import walk
 from ..errors import need
-from ..graph import GraphLike, as_graph
+from ..graph import GraphLike
+from ..io.colours import colour
+from ..io.inputs import as_graph
 from ..options import whole_number
 from ..results import LinkCommunities, NodeCommunities
 from .canvas import axes, frame, layout, place_labels, short

@@ -1,8 +1,8 @@
 """What a run returns. Everything here lives on the host."""
 
 from .links import LinkCommunities
+from .loading import load
 from .nodes import NodeCommunities
-from .storage import load
 from .tree import Tree
 
 __all__ = ["LinkCommunities", "NodeCommunities", "Tree", "load"]

@@ -10,12 +10,14 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from ..execution.jobs import find_again
+from ..execution.outcome import Outcome
 from ..graph import Graph
-from ..options import BackendName, Settings, checked_request, checked_settings
-from ..partition.jobs import Outcome, find_again
+from ..io.result import NAME_COLUMNS
+from ..io.saved import write_saved
+from ..options import BackendName, Items, Settings, checked_request, checked_settings
+from ..walks.tree import SortedTree
 from .tree import Tree
-
-NAME_COLUMNS = ("source", "target", "node")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -26,7 +28,7 @@ class Communities:
     backend: str
     parameters: dict[str, Any]
 
-    _by_node: ClassVar[bool]
+    _items: ClassVar[Items]
 
     @classmethod
     def _of(cls, graph: Graph, outcome: Outcome, parameters: dict[str, Any]) -> Self:
@@ -44,9 +46,7 @@ class Communities:
 
     def save(self, path: str | os.PathLike[str], /) -> None:
         """Write the whole result, graph and tree included, to a file that `load` opens."""
-        from .storage import save
-
-        save(self, path)
+        write_saved(self, path)
 
     def recut(
         self,
@@ -75,25 +75,27 @@ class Communities:
         if sum(option is not None for option in (resolution, n_communities, depth)) != 1:
             raise ValueError("give exactly one of resolution, n_communities and depth")
         tree, old, linked = self.tree, self.parameters, self.tree.leaf >= 0
-        columns = (tree.parent, tree.depth, tree.n_links, tree.n_nodes, tree.leaf[linked])
+        grown = SortedTree(tree.parent, tree.depth, tree.n_links, tree.n_nodes, tree.leaf[linked])
         if depth is not None:
-            if self._by_node and old["method"] == "refined":
+            if self._items is Items.NODES and old["method"] == "refined":
                 raise ValueError(
                     "this tree splits links, not nodes; give resolution or n_communities"
                 )
-            outcome = Outcome(*columns, tree.pieces_at(depth)[linked], None, self.backend)
+            outcome = Outcome(grown, tree.pieces_at(depth)[linked], None, self.backend)
             return self._of(self.graph, outcome, {**old, "depth": int(depth)})
         if old["method"] != "refined":
             raise ValueError("only a refined result's tree is deep enough for that; give depth")
         scale = (1.0 if resolution is None else resolution, n_communities)
         settings = checked_settings("refined", old["seed"], old["steps"], old["operator"], *scale)
-        known = Outcome(*columns, tree.leaf, None, self.backend)
         request = checked_request(backend, device, threads)
-        outcome = find_again(self.graph, known, settings, self._by_node, request)
+        outcome = find_again(self.graph, grown, settings, self._items, request)
         return self._of(self.graph, outcome, parameters_of(settings))
 
     def _members(self) -> tuple[NDArray[Any], NDArray[Any]]:
         """The nodes' positions, community by community, and where each community starts."""
+        raise NotImplementedError
+
+    def _node_table(self) -> dict[str, NDArray[Any]]:
         raise NotImplementedError
 
     def _sets(self, members: NDArray[Any], starts: NDArray[Any]) -> list[set[Hashable]]:
@@ -118,8 +120,7 @@ def parameters_of(settings: Settings) -> dict[str, Any]:
 
 
 def tree_of(outcome: Outcome, leaf: NDArray[np.int32]) -> Tree:
-    sizes = {"n_links": outcome.n_links, "n_nodes": outcome.n_nodes}
-    return Tree(parent=outcome.parent, depth=outcome.depth, leaf=leaf, **sizes)
+    return Tree(**{**vars(outcome.tree), "leaf": leaf})
 
 
 def largest_first(labels: NDArray[Any]) -> NDArray[np.int64]:

@@ -10,9 +10,9 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from ..errors import need
+from ..execution.outcome import Outcome
 from ..graph import Graph
-from ..options import one_of
-from ..partition.jobs import Outcome
+from ..options import Items, one_of
 from . import convert
 from .base import Communities, grouped, largest_first, tree_of, with_singletons
 
@@ -38,7 +38,7 @@ class LinkCommunities(Communities):
 
     bridges: NDArray[np.bool_]
 
-    _by_node = False
+    _items = Items.LINKS
 
     @classmethod
     def _of(cls, graph: Graph, outcome: Outcome, parameters: dict[str, Any]) -> Self:
@@ -46,7 +46,7 @@ class LinkCommunities(Communities):
             graph=graph,
             labels=largest_first(outcome.label),
             bridges=np.zeros(graph.n_links, bool) if outcome.bridges is None else outcome.bridges,
-            tree=tree_of(outcome, outcome.leaf),
+            tree=tree_of(outcome, outcome.tree.leaf),
             backend=outcome.backend,
             parameters=parameters,
         )

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import need
+from ..execution.outcome import Outcome
 from ..graph import Graph
-from ..partition.jobs import Outcome
+from ..options import Items
 from . import convert
 from .base import Communities, grouped, largest_first, tree_of, with_singletons
 
@@ -28,7 +29,7 @@ class NodeCommunities(Communities):
         As in `LinkCommunities`.
     """
 
-    _by_node = True
+    _items = Items.NODES
 
     @classmethod
     def _of(cls, graph: Graph, outcome: Outcome, parameters: dict[str, Any]) -> Self:
@@ -37,7 +38,11 @@ class NodeCommunities(Communities):
             spread[graph.degrees > 0] = values
             return spread
 
-        leaf = for_all_nodes(outcome.leaf) if parameters["method"] == "paper" else outcome.leaf
+        leaf = (
+            for_all_nodes(outcome.tree.leaf)
+            if parameters["method"] == "paper"
+            else outcome.tree.leaf
+        )
         return cls(
             graph=graph,
             labels=largest_first(with_singletons(for_all_nodes(outcome.label))),

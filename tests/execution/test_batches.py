@@ -1,0 +1,142 @@
+"""Subtrees grown elsewhere: on Dask's workers, and on a GPU too small for the graph."""
+
+import os
+import socket
+
+import distributed
+import networkx as nx
+import numpy as np
+import pytest
+
+import uelc_xp as ux
+from tests.graphs import planted, quietly
+from uelc_xp.cli import main
+from uelc_xp.execution import placement
+from uelc_xp.execution.costs import gpu_bytes
+
+CAVES = ux.as_graph(
+    nx.disjoint_union(nx.relaxed_caveman_graph(60, 8, 0.05, seed=0), nx.empty_graph(3))
+)
+RUNS = [
+    (ux.link_communities, {}),
+    (ux.link_communities, {"weight": np.arange(CAVES.n_links) % 5 + 1}),
+    (ux.link_communities, {"method": "paper"}),
+    (ux.node_communities, {}),
+    (ux.node_communities, {"method": "paper"}),
+]
+
+
+def assert_same(found, expected):
+    assert expected.n_communities > 10
+    assert np.array_equal(found.labels, expected.labels)
+    for name in ("parent", "n_links", "n_nodes", "leaf"):
+        assert np.array_equal(getattr(found.tree, name), getattr(expected.tree, name))
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    options["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0", "dashboard": False}
+    with (
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+def tasks_done(client):
+    return client.run(lambda dask_worker: dask_worker.state.executed_count)
+
+
+@pytest.mark.parametrize(("find", "options"), RUNS)
+def test_workers_give_the_local_result(client, find, options):
+    before = sum(tasks_done(client).values())
+    with quietly():
+        assert_same(find(CAVES, executor=client, **options), find(CAVES, **options))
+    assert sum(tasks_done(client).values()) > before + 2
+
+
+def test_a_worker_is_killed_in_mid_run(client, tmp_path):
+    mark = str(tmp_path / "killed")
+
+    def die_on_second_batch():
+        from uelc_xp.execution import dask_executor as cluster
+
+        grow, count = cluster.grow_batch, []
+
+        def grow_or_die(*args):
+            count.append(1)
+            if len(count) == 2 and not os.path.exists(mark):
+                os.mkdir(mark)
+                os._exit(1)
+            return grow(*args)
+
+        cluster.grow_batch = grow_or_die
+
+    client.run(die_on_second_batch)
+    edges = planted(1500).edges
+    assert_same(ux.link_communities(edges, executor=client), ux.link_communities(edges))
+    assert os.path.exists(mark)
+
+
+def test_a_workers_broken_gpu_is_reported_to_the_caller(client):
+    def give_a_broken_gpu():
+        from uelc_xp.backends import choice
+
+        def broken(device):
+            raise ux.BackendError("the GPU failed its self-check")
+
+        choice.kept = choice.CupyBackend, choice.GPU_FROM_LINKS
+        choice.CupyBackend, choice.GPU_FROM_LINKS = broken, 0
+
+    def take_it_away():
+        from uelc_xp.backends import choice
+
+        choice.CupyBackend, choice.GPU_FROM_LINKS = choice.kept
+
+    client.run(give_a_broken_gpu)
+    try:
+        with pytest.warns(ux.UelcWarning, match="on a Dask worker.*self-check") as caught:
+            assert_same(ux.link_communities(CAVES, executor=client), ux.link_communities(CAVES))
+        assert len(caught) == 1
+        with pytest.raises(ux.BackendError, match="self-check"):
+            ux.link_communities(CAVES, executor=client, backend="cupy")
+    finally:
+        client.run(take_it_away)
+
+
+def test_the_command_uses_a_scheduler(client, capsys):
+    arguments = ["detect", "--example", "les-miserables", "-q", "-o", "-"]
+    assert main([*arguments, "--scheduler", client.scheduler.address]) == 0
+    spread = capsys.readouterr().out
+    assert main(arguments) == 0
+    assert spread == capsys.readouterr().out
+
+
+def test_an_unreachable_scheduler(capsys, monkeypatch):
+    monkeypatch.setattr("uelc_xp.execution.dask_executor._CONNECT_SECONDS", 1)
+    with socket.socket() as held:  # bound, so that no one else has the port, but not listening
+        held.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{held.getsockname()[1]}"
+        assert main(["detect", "--example", "karate", "--scheduler", address]) == 1
+    assert f"cannot reach a Dask scheduler at {address}" in capsys.readouterr().err
+
+
+def test_an_executor_must_be_a_client():
+    with pytest.raises(TypeError, match=r"dask\.distributed\.Client"):
+        ux.link_communities(CAVES, executor="tcp://127.0.0.1:8786")
+
+
+@pytest.mark.parametrize(("find", "options"), RUNS)
+def test_a_small_gpu_takes_the_graph_in_batches(gpu, monkeypatch, find, options):
+    monkeypatch.setattr(placement, "SMALLEST_GPU_BATCH", 10)
+    with quietly():
+        expected = find(CAVES, backend="cupy", **options)
+        needed, gpu.peak = gpu.peak - gpu.used, gpu.used
+        assert needed < gpu_bytes(CAVES.n_links, CAVES.n_nodes)
+        gpu.capacity = gpu.used + needed // 2
+        with pytest.warns(ux.UelcWarning, match="in batches"):
+            found = find(CAVES, backend="cupy", **options)
+    assert found.backend == "cupy"
+    assert gpu.peak > gpu.used
+    assert_same(found, expected)

@@ -1,0 +1,151 @@
+"""Each Numba kernel against its portable twin, on the very arguments that real runs give it."""
+
+import copy
+import dataclasses
+import os
+import subprocess
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+
+import uelc_xp as ux
+from tests.graphs import clustered_graphs, maybe_weighted, planted, quietly, small_graphs
+from uelc_xp.backends.base import Backend
+from uelc_xp.backends.numpy_backend import NumpyBackend
+from uelc_xp.backends.threaded_backend import ThreadedBackend
+from uelc_xp.execution import costs
+from uelc_xp.kernels import threaded as twins
+from uelc_xp.kernels.dispatch import Twinned
+from uelc_xp.kernels.partitions import AggregateGraph
+
+KERNELS = {
+    name: kernel
+    for file in twins.__all__
+    for name, kernel in vars(getattr(twins, file).portable).items()
+    if isinstance(kernel, Twinned)
+}
+
+
+def arrays_in(value):
+    if isinstance(value, AggregateGraph):
+        order = np.lexsort((value.indices, np.repeat(np.arange(value.n_supernodes), value.degrees)))
+        weight = None if value.weight is None else value.weight[order]
+        value = (value.indptr, value.indices[order], weight, value.stats)
+    elif dataclasses.is_dataclass(value):
+        value = tuple(vars(value).values())
+    if isinstance(value, tuple):
+        return [array for part in value for array in arrays_in(part)]
+    return [value] if isinstance(value, np.ndarray) else []
+
+
+def run_all(graph, **options):
+    with quietly():
+        return [
+            find(graph, method=method, **options)
+            for find in (ux.link_communities, ux.node_communities)
+            for method in ("refined", "paper")
+        ]
+
+
+def samples():
+    rng = np.random.default_rng(0)
+    for source in (
+        planted(overlap=0.4).edges,
+        nx.barabasi_albert_graph(700, 2, 0),
+        nx.relaxed_caveman_graph(40, 8, 0.1, seed=0),
+    ):
+        yield (graph := ux.as_graph(source))
+        yield ux.as_graph(graph, weight=rng.lognormal(size=graph.n_links))
+
+
+def test_each_kernel_equals_its_twin(threaded, monkeypatch):
+    called = set()
+
+    def checked(name, portable, twin):
+        def call(backend, *args, **keywords):
+            args = (*args, *keywords.values())
+            # Arguments are compared too, since some primitives write to theirs.
+            copies = [a if callable(a) else copy.deepcopy(a) for a in args]
+            expected, found = portable(NumpyBackend(), *copies), twin(backend, *args)
+            for a, b in zip(arrays_in((found, *args)), arrays_in((expected, *copies)), strict=True):
+                assert a.dtype == b.dtype, name
+                np.testing.assert_allclose(
+                    a, b, rtol=1e-9 * (a.dtype.kind == "f"), atol=1e-9, err_msg=name
+                )
+            called.add(name)
+            return found
+
+        return call
+
+    for name, kernel in KERNELS.items():
+        assert kernel.threaded is not kernel.portable
+        # That one stands for many rounds of the others, and is checked by whole trees below.
+        skipped = name == "depth_first_subtrees"
+        call = kernel.portable if skipped else checked(name, kernel.portable, kernel.threaded)
+        monkeypatch.setattr(kernel, "threaded", call)
+    for name in ("hashed", "mapped"):
+        pair = (getattr(Backend, name), getattr(ThreadedBackend, name))
+        monkeypatch.setattr(ThreadedBackend, name, checked(name, *pair))
+    for graph in samples():
+        run_all(graph)
+    assert called == {*KERNELS, "hashed", "mapped"} - {"depth_first_subtrees"}
+
+
+def assert_same_as_portable(graph, monkeypatch, thread_counts):
+    with monkeypatch.context() as patch:
+        patch.setattr(costs, "THREADED_FROM_LINKS", 2**31)
+        expected = run_all(graph)
+    for threads in thread_counts:
+        for found, same in zip(run_all(graph, threads=threads), expected, strict=True):
+            assert np.array_equal(found.tree.leaf, same.tree.leaf)
+            assert np.array_equal(found.tree.parent, same.tree.parent)
+            assert np.array_equal(found.labels, same.labels)
+
+
+def test_any_number_of_threads_gives_the_portable_result(threaded, monkeypatch):
+    for graph in (*samples(), ux.as_graph(planted(4000).edges)):
+        assert_same_as_portable(graph, monkeypatch, (1, 2, 5))
+
+
+@given(graph=maybe_weighted(small_graphs() | clustered_graphs()))
+def test_small_graphs_give_the_portable_result(threaded, monkeypatch, graph):
+    assert_same_as_portable(graph, monkeypatch, (2,))
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_threads_are_limited_and_released(threaded, monkeypatch, threads):
+    started, start = [], threading.Thread.start
+    monkeypatch.setattr(threading.Thread, "start", lambda self: (started.append(self), start(self)))
+    ux.link_communities(planted(4000).edges, threads=threads)
+    ours = [thread for thread in started if thread.name.startswith("uelc")]
+    assert 0 < len(ours) <= threads if threads > 1 else not ours
+    assert not any(thread.is_alive() for thread in ours)
+
+
+def test_two_callers_at_once(threaded):
+    with ThreadPoolExecutor(2) as pool:
+        first, second = pool.map(ux.link_communities, [planted().edges] * 2)
+    assert np.array_equal(first.labels, second.labels)
+
+
+def test_kernels_run_where_no_cache_can_be_written(tmp_path):
+    script = """
+from numba.core import caching
+from uelc_xp.execution import costs
+import uelc_xp as ux
+
+def refuse(self):
+    raise PermissionError
+caching._CacheLocator.ensure_cache_path = refuse
+costs.THREADED_FROM_LINKS = 0
+print(ux.walk([(0, 1), (1, 2)], source=(0, 1), steps=1).tolist())
+"""
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
+    output = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
+    assert output == "[0.75, 0.25]\n"
+    assert not list(tmp_path.iterdir())

@@ -1,0 +1,66 @@
+"""The seam: all that the algorithm may ask of an array library."""
+
+import sys
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from numpy.typing import NDArray
+
+from .arrays import Array, Floats, Indices, Keys, Offsets, SparseMatrix
+
+
+class ArrayLibrary(ABC):
+    """An array namespace, and the few calls that the array API lacks."""
+
+    name: str
+    xp: Any
+
+    @abstractmethod
+    def upload(self, array: NDArray[Any]) -> Array: ...
+
+    @abstractmethod
+    def download(self, array: Array) -> NDArray[Any]: ...
+
+    @abstractmethod
+    def csr(
+        self, data: Array, indices: Indices, indptr: Offsets, shape: tuple[int, int]
+    ) -> SparseMatrix:
+        """Wrap contiguous arrays whose rows are sorted and free of repeats."""
+
+    @abstractmethod
+    def second_eigenvector(self, matrix: SparseMatrix, start: Floats, max_products: int) -> Floats:
+        """The eigenvector of a symmetric matrix's second largest eigenvalue, unchecked."""
+
+    @contextmanager
+    def active(self) -> Iterator[None]:
+        """Hold what a job needs, such as threads or a device, and release it afterwards."""
+        yield
+
+    def describe(self) -> str:
+        return "CPU"
+
+    def free_bytes(self) -> int:
+        """The memory that a job can count on."""
+        return sys.maxsize
+
+    def add_at(self, out: Array, index: Indices, values: Array) -> None:
+        self.xp.add.at(out, index, values)
+
+    def minimum_at(self, out: Array, index: Indices, values: Array) -> None:
+        self.xp.minimum.at(out, index, values)
+
+    def maximum_at(self, out: Array, index: Indices, values: Array) -> None:
+        self.xp.maximum.at(out, index, values)
+
+    def stable_order(self, keys: Keys) -> Indices:
+        """The stable argsort of integers that are not negative."""
+        return self.xp.argsort(keys, stable=True)
+
+    def mapped(self, function: Callable[..., Array], *arrays: Array) -> Array:
+        """Call a function that works element by element, and so may be given part at a time."""
+        return function(*arrays)
+
+    def take(self, values: Array, index: Indices) -> Array:
+        return self.mapped(values.__getitem__, index)

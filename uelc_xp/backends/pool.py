@@ -1,0 +1,98 @@
+"""Run kernels that release the GIL on a few plain threads.
+
+Numba's own `parallel=True` compiles several times as slowly, and its default threading
+layer is not safe to call from two threads or after a fork.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from itertools import pairwise
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .arrays import Offsets
+
+Result = TypeVar("Result")
+
+# Below this many stubs, handing work to another thread costs more than it saves.
+_WORTH_SHARING = 30_000
+# A task is kept short enough for Ctrl-C to be prompt.
+_LONGEST_TASK = 100_000_000
+
+
+class Pool:
+    def __init__(self, threads: int) -> None:
+        self.threads = threads
+        self._executor: ThreadPoolExecutor | None = None
+
+    def close(self) -> None:
+        if self._executor is not None:
+            self._executor.shutdown(cancel_futures=True)
+            self._executor = None
+
+    def run(self, tasks: Sequence[Callable[[], object]]) -> None:
+        """Do the tasks, in any order, the calling thread among the workers."""
+        waiting = list(reversed(tasks))
+
+        def work() -> None:
+            while True:
+                try:
+                    task = waiting.pop()
+                except IndexError:
+                    return
+                task()
+
+        n_helpers = min(self.threads, len(tasks)) - 1
+        if n_helpers < 1:
+            return work()
+        helpers = [self._helpers().submit(work) for _ in range(n_helpers)]
+        try:
+            work()
+        finally:
+            waiting.clear()
+        for helper in helpers:
+            helper.result()
+
+    def each(self, tasks: Sequence[Callable[[], Result]]) -> Iterator[Result]:
+        """The tasks' results in order, so that one can be used while the next are worked out."""
+        if self.threads == 1:
+            return (task() for task in tasks)
+        return self._helpers().map(lambda task: task(), tasks)
+
+    def _helpers(self) -> ThreadPoolExecutor:
+        if self._executor is None:
+            self._executor = ThreadPoolExecutor(self.threads, thread_name_prefix="uelc")
+        return self._executor
+
+    def shares(
+        self, work_before: Offsets, per_thread: int, longest: int = _LONGEST_TASK
+    ) -> list[tuple[int, int]]:
+        """Cut items into ranges, given the running total of their work."""
+        first, total = int(work_before[0]), int(work_before[-1] - work_before[0])
+        count = min(self.threads * per_thread, total // _WORTH_SHARING) if self.threads > 1 else 1
+        cuts = self._cuts(total, max(count, 2 * total // longest + 1))[1:-1]
+        targets = np.array([first + cut for cut in cuts], work_before.dtype)
+        bounds = [0, *np.searchsorted(work_before, targets).tolist(), len(work_before) - 1]
+        return [(low, high) for low, high in pairwise(bounds) if low < high]
+
+    def over(
+        self, work_before: Offsets, kernel: Callable[..., object], *args: Any, per_thread: int = 4
+    ) -> None:
+        """Call ``kernel(*args, low, high)`` on ranges that together cover all items."""
+        shares = self.shares(work_before, per_thread)
+        self.run([partial(kernel, *args, *share) for share in shares])
+
+    def split(
+        self, count: int, kernel: Callable[..., object], *args: Any, work_each: int = 1
+    ) -> None:
+        """Like `over`, for `count` items of equal work."""
+        parts = min(4 * self.threads, count * work_each // _WORTH_SHARING)
+        bounds = self._cuts(count, max(parts, 1) if self.threads > 1 else 1)
+        self.run([partial(kernel, *args, *share) for share in pairwise(bounds)])
+
+    def _cuts(self, total: int, count: int) -> list[int]:
+        """With several tasks a thread, later ones are shorter, so the threads end together."""
+        power = 2 if count >= 2 * self.threads else 1
+        return [total - total * left**power // count**power for left in range(count, -1, -1)]

@@ -1,0 +1,53 @@
+"""NumPy with a pool of threads. Its own loops release the GIL, and so can be shared out."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+
+import numpy as np
+
+from .arrays import Array, Keys
+from .numpy_backend import NumpyBackend
+from .pool import Pool
+
+# Long enough to repay a hand-over, and short enough for intermediate arrays to stay in cache.
+_CHUNK = 2**14
+
+
+class ThreadedBackend(NumpyBackend):
+    """On this backend a kernel's threaded twin runs, once `kernels.threaded` is imported."""
+
+    def __init__(self, threads: int) -> None:
+        self.pool = Pool(threads)
+
+    @contextmanager
+    def active(self) -> Iterator[None]:
+        try:
+            yield
+        finally:
+            self.pool.close()
+
+    def mapped(self, function: Callable[..., Array], *arrays: Array) -> Array:
+        count = len(arrays[0])
+        if count <= 2 * _CHUNK:
+            return function(*arrays)
+        out = np.empty(count, function(*(array[:1] for array in arrays)).dtype)
+        step = max(_CHUNK, min(count // (2 * self.pool.threads) + 1, 4 * _CHUNK))
+
+        def fill(part: slice) -> None:
+            out[part] = function(*(array[part] for array in arrays))
+
+        self.pool.run([partial(fill, slice(low, low + step)) for low in range(0, count, step)])
+        return out
+
+    def hashed(self, keys: Keys, salt: Keys | int) -> Keys:
+        if isinstance(salt, int):
+            return self.mapped(partial(super().hashed, salt=salt), keys)
+        return self.mapped(super().hashed, keys, salt)
+
+    def sort_in_place(self, values: Array) -> None:
+        parts = [values]
+        while len(parts) < self.pool.threads and len(parts[0]) > 4 * _CHUNK:
+            self.pool.run([partial(part.partition, len(part) // 2) for part in parts])
+            parts = [half for part in parts for half in np.split(part, [len(part) // 2])]
+        self.pool.run([part.sort for part in parts])

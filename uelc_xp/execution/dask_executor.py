@@ -1,0 +1,111 @@
+"""Subtrees on the workers of a Dask cluster."""
+
+import warnings
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..backends.choice import Request
+from ..errors import BackendError, need, warn
+from ..walks.tree import BisectionTree
+from .batches import SubtreeJob, grow_batch
+
+# About 100 MB a message: large enough to repay a task, small enough for any scheduler.
+_BATCH_LINKS = 4_000_000
+_BATCHES_PER_THREAD = 4
+_CONNECT_SECONDS, _WORKER_SECONDS = 5, 30
+
+
+def connect(address: str) -> Any:
+    """A client of the scheduler at `address`, or a prompt error."""
+    distributed = need("distributed", "a Dask scheduler", '"dask[distributed]"')
+    try:
+        return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise BackendError(
+            f"cannot reach a Dask scheduler at {address} ({error}); check the address, "
+            "and that `dask scheduler` is running there"
+        ) from None
+
+
+def checked_client(executor: Any) -> Any:
+    if not all(hasattr(executor, name) for name in ("submit", "nthreads", "wait_for_workers")):
+        raise TypeError(
+            f"executor must be a dask.distributed.Client, not {type(executor).__name__}"
+        )
+    if executor.status != "running":
+        raise BackendError(f"the Dask client is {executor.status}; connect a new one")
+    try:
+        executor.wait_for_workers(1, timeout=_WORKER_SECONDS)
+    except TimeoutError:
+        raise BackendError(
+            f"the Dask cluster had no worker for {_WORKER_SECONDS} s; start one with `dask worker`"
+        ) from None
+    return executor
+
+
+@dataclass(frozen=True)
+class DaskExecutor:
+    client: Any
+    request: Request
+    graph_links: int
+
+    def _threads(self) -> int:
+        return max(1, sum(self.client.nthreads().values()))
+
+    def batch_links(self, n_links: int) -> int:
+        return max(1, min(_BATCH_LINKS, n_links // (_BATCHES_PER_THREAD * self._threads())))
+
+    def grow(self, jobs: Iterable[SubtreeJob]) -> Iterator[tuple[BisectionTree, str]]:
+        # Dask gives a task one thread, and a worker its own GPU.
+        request, window = replace(self.request, device=None, threads=1), 2 * self._threads()
+        running: deque[Any] = deque()
+        told: set[str] = set()
+        try:
+            for job in jobs:
+                running.append(self._submit(job, request))
+                if len(running) > window:
+                    yield _result(running.popleft(), told)
+            while running:
+                yield _result(running.popleft(), told)
+        finally:
+            for future in running:
+                future.cancel()
+
+    def _submit(self, job: SubtreeJob, request: Request) -> Any:
+        # The batch travels inside the task. Scattered data would die with its worker, while
+        # a task is run again on another.
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return self.client.submit(_Task(job, request, self.graph_links), pure=False)
+
+
+@dataclass(frozen=True)
+class _Task:
+    """A callable, so that Dask does not search the arguments for its own objects."""
+
+    job: SubtreeJob
+    request: Request
+    graph_links: int
+
+    def __call__(self) -> tuple[tuple[BisectionTree, str], list[str]]:
+        # A warning would end in the worker's log, where the user does not look.
+        notes: list[str] = []
+        return grow_batch(self.job, self.request, self.graph_links, notes.append), notes
+
+
+def _result(future: Any, told: set[str]) -> tuple[BisectionTree, str]:
+    try:
+        (tree, name), notes = future.result()
+    except (BackendError, ValueError):
+        raise
+    except Exception as error:
+        raise BackendError(
+            f"a batch failed on the Dask cluster ({type(error).__name__}: {error}); check the "
+            "workers' logs and memory, and that they and the scheduler have this uelc-xp version"
+        ) from error
+    for note in sorted(set(notes) - told):
+        warn(f"on a Dask worker: {note}")
+    told.update(notes)
+    return tree, name

@@ -1,0 +1,44 @@
+"""What a job brings back to the host, and the checks that it must pass."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..backends.base import Backend
+from ..guards import require
+from ..methods.problem import Labels, Problem
+from ..options import Items, Settings
+from ..walks.tree import SortedTree, check_tree
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Host arrays. A label of a node counts among the linked nodes alone."""
+
+    tree: SortedTree
+    label: NDArray[np.int32]
+    bridges: NDArray[np.bool_] | None
+    backend: str
+
+
+def leaves_as_outcome(backend: Backend, tree: SortedTree, items: Items, name: str) -> Outcome:
+    """The outcome whose communities are the leaves, which hold these `items`."""
+    tree = tree.moved(backend.download)
+    check_tree(tree.parent, tree.n_nodes if items is Items.NODES else tree.n_links, tree.leaf)
+    return Outcome(tree, tree.leaf, None, name)
+
+
+def relabelled(
+    outcome: Outcome, problem: Problem, labels: Labels, settings: Settings, items: Items
+) -> Outcome:
+    """The same tree with the refined method's labels, if they can be right."""
+    download, n_linked = problem.backend.download, problem.batch.n_local
+    label, of_nodes = download(labels.label), items is Items.NODES
+    require(len(label) == (n_linked if of_nodes else problem.n_links), "nothing is left unlabelled")
+    require(label.min() >= 0 and label.max() < n_linked, "labels are in range")
+    if settings.n_communities is not None:
+        count = np.count_nonzero(np.bincount(label)) + of_nodes * problem.n_isolated
+        require(count == settings.n_communities, "there are as many communities as were asked for")
+    bridges = None if labels.bridges is None else download(labels.bridges)
+    return Outcome(outcome.tree, label, bridges, outcome.backend)

@@ -1,0 +1,54 @@
+"""A graph from whatever the user has: a file, or an object in memory."""
+
+import io
+import os
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..graph import Graph, GraphLike, Weight
+from ..graph.columns import Column
+from ..graph.convert import from_object
+from .readers import read_graph
+
+
+def as_graph(
+    data: GraphLike, /, *, weight: Weight = None, columns: Sequence[Column] | None = None
+) -> Graph:
+    """Return the `Graph` that every function of this library works on.
+
+    Self-loops are dropped, repeated links merged and directions ignored;
+    ``Graph.report`` counts each. Isolated nodes are kept.
+
+    Parameters
+    ----------
+    data
+        A `Graph`, a path, an (m, 2) array, an iterable of pairs, a square sparse
+        adjacency matrix, a pandas, Polars or Arrow table, or a NetworkX or igraph graph.
+        Arrays and matrices may be CuPy's.
+    weight : bool, str or array, optional
+        ``True`` takes the input's own weights: a matrix's values, the attribute
+        ``"weight"``, or a third column. A string names the attribute or column. An array
+        gives one weight for each input row (for a `Graph`, each of its links). By default
+        weights are ignored, though a `Graph` keeps those it was made with; ``False``
+        drops them.
+    columns : pair of str or int, optional
+        The source and target columns of a table or file, by name or by position from 0. By
+        default those that are named like it, or else the first two.
+
+    Examples
+    --------
+    >>> graph = as_graph([("a", "b"), ("b", "a"), ("b", "c"), ("d", "d")])
+    >>> graph
+    <Graph: 4 nodes, 2 links>
+    >>> graph.report.self_loops, graph.report.reversed
+    (1, 1)
+    """
+    if isinstance(weight, np.bool_):
+        weight = bool(weight)
+    is_file = isinstance(data, str | os.PathLike | io.IOBase)
+    if not is_file:
+        return from_object(data, weight, columns)
+    if weight is None or isinstance(weight, int | str):
+        return read_graph(data, weight=weight, columns=columns)
+    raise ValueError("for a file, weight must be True or the name of a column")

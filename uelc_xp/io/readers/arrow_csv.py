@@ -1,0 +1,90 @@
+"""The fast way through a large edge list. It gives up on anything irregular."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from ...graph.arrow import integer_ids, number_strings
+from ...graph.names import Codes, Names, number_integers
+from .layout import Layout
+from .reading import Reading
+
+
+def parse(
+    data: bytes, layout: Layout, used: list[int], reading: Reading
+) -> tuple[Names, Codes, Codes, Any] | None:
+    start = 0
+    for _ in range(layout.skipped_lines):
+        start = data.find(b"\n", start) + 1 or len(data)
+    if layout.separator == " " and re.search(rb"(?m)\t|  |^ | $", data[start : start + 2**16]):
+        if b'"' in data:
+            return None
+        data, start = _single_spaced(data[start:]), 0
+    skipped: list[str] = []
+    try:
+        table = _table(data, start, layout, used, skipped)
+        if table is None:
+            return None
+        numbered = _numbered(table.column(0), table.column(1), layout)
+        weights = table.column(2).cast(pa.float64()).to_numpy() if len(used) > 2 else None
+    except (pa.ArrowInvalid, ValueError):
+        return None
+    if numbered is None or (
+        weights is not None and not np.all((weights >= 0) & (weights < np.inf))
+    ):
+        return None
+    if comments := sum(map(layout.is_comment, skipped)):
+        reading.notes.append(f"comment lines among the links skipped: {comments:,}")
+    nodes, (u, v) = numbered
+    return nodes, u, v, weights
+
+
+def _single_spaced(data: bytes) -> bytes:
+    data = data.replace(b"\t", b" ")
+    while b"  " in data:
+        data = data.replace(b"  ", b" ")
+    return data.replace(b"\n ", b"\n").replace(b" \n", b"\n").strip(b" ")
+
+
+def _table(data: bytes, start: int, layout: Layout, used: list[int], skipped: list[str]) -> Any:
+    def on_odd_row(row: Any) -> str:
+        if row.text.strip(layout.separator + " \t") and not layout.is_comment(row.text):
+            return "error"
+        skipped.append(row.text)
+        return "skip"
+
+    names = [str(position) for position in range(layout.width)]
+    wanted = [names[position] for position in used]
+    table = pyarrow.csv.read_csv(
+        pa.BufferReader(pa.py_buffer(data).slice(start)),
+        pyarrow.csv.ReadOptions(column_names=names),
+        pyarrow.csv.ParseOptions(delimiter=layout.separator, invalid_row_handler=on_odd_row),
+        pyarrow.csv.ConvertOptions(
+            include_columns=wanted,
+            column_types=dict.fromkeys(wanted, pa.string()),
+            check_utf8=False,
+        ),
+    )
+    if b'"' in data:
+        # A quote left open swallows lines without a word.
+        end = len(data.rstrip(b"\n"))
+        if len(table) + len(skipped) != data.count(b"\n", start, end) + 1:
+            return None
+    return table
+
+
+def _numbered(source: Any, target: Any, layout: Layout) -> tuple[Names, list[Codes]] | None:
+    if (ids := integer_ids(source, target)) is not None:
+        return number_integers(*ids)
+    nodes, codes = number_strings(source, target, as_text=True)
+    if nodes.dtype == object:
+        header = set(layout.names or ())
+        for name in nodes.tolist():
+            marked = name.startswith(("#", "%")) and (layout.numbered or name[1:2] in "#% =*-")
+            spaced = layout.separator == " " and "\t" in name
+            if not name or name in header or marked or spaced or '"' in name or "\n" in name:
+                return None
+    return nodes, codes

@@ -1,0 +1,168 @@
+"""Saved results: a zip of NumPy arrays and one JSON header. `docs/formats.md` has the layout."""
+
+import datetime
+import json
+import os
+import zipfile
+import zlib
+from collections.abc import Hashable
+from dataclasses import asdict
+from types import SimpleNamespace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..graph import Graph, InputReport
+from ..graph.names import name_array
+from .atomic import replacing
+from .result import Result, labels_links
+
+FORMAT, VERSION = "uelc-xp result", 1
+_HEADER = "header.json"
+_TREE = ("parent", "depth", "n_links", "n_nodes", "leaf")
+
+
+class Saved(NamedTuple):
+    """A file's content, checked."""
+
+    graph: Graph
+    labels: NDArray[np.int64]
+    bridges: NDArray[np.bool_] | None  # None if the labels are of nodes
+    tree: dict[str, NDArray[np.int32]]
+    backend: str
+    parameters: dict[str, Any]
+
+
+def write_saved(found: Result, path: str | os.PathLike[str]) -> None:
+    graph = found.graph
+    header = {
+        "format": FORMAT,
+        "version": VERSION,
+        "kind": "links" if labels_links(found) else "nodes",
+        "backend": found.backend,
+        "parameters": found.parameters,
+        "report": asdict(graph.report),
+    }
+    arrays: dict[str, NDArray[Any]] = {"pairs": graph.pairs, "rows": graph._row_keys}
+    arrays["labels"] = found.labels
+    arrays |= {f"tree_{name}": getattr(found.tree, name) for name in _TREE}
+    if labels_links(found):
+        arrays["bridges"] = found.bridges
+    if graph.weights is not None:
+        arrays["weights"] = graph.weights
+    if graph.nodes.dtype == object:
+        header["nodes"] = [_encoded(name) for name in graph.nodes.tolist()]
+    else:
+        arrays["nodes"] = graph.nodes
+    with (
+        replacing(path) as stream,
+        zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+    ):
+        with archive.open(_HEADER, "w", force_zip64=True) as member:
+            member.write(json.dumps(header).encode())
+        for name, array in arrays.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                np.lib.format.write_array(member, array, allow_pickle=False)
+
+
+def read_saved(path: str | os.PathLike[str]) -> Saved:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            header = json.loads(archive.read(_HEADER))
+            if header["format"] != FORMAT:
+                raise ValueError("it is of another format")
+            if header["version"] <= VERSION:
+                return _result(header, _arrays(archive))
+    except (zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError) as error:
+        raise ValueError(
+            f"{path} is not a result written by save(), or is damaged ({error}); "
+            "to read a network, use read_graph"
+        ) from None
+    raise ValueError(
+        f"{path} has format version {header['version']}, and this uelc-xp reads up to "
+        f"{VERSION}; upgrade uelc-xp"
+    )
+
+
+def _arrays(archive: zipfile.ZipFile) -> dict[str, NDArray[Any]]:
+    from .readers.arrays import read_member
+
+    members = [name for name in archive.namelist() if name.endswith(".npy")]
+    return {name.removesuffix(".npy"): read_member(archive, name) for name in members}
+
+
+def _result(header: Any, arrays: dict[str, NDArray[Any]]) -> Saved:
+    graph = Graph(
+        nodes=arrays["nodes"] if "nodes" in arrays else name_array(map(_decoded, header["nodes"])),
+        pairs=arrays["pairs"],
+        weights=arrays.get("weights"),
+        report=InputReport(**{**header["report"], "notes": tuple(header["report"]["notes"])}),
+        _row_keys=arrays["rows"],
+    )
+    tree = SimpleNamespace(**{name: arrays[f"tree_{name}"] for name in _TREE})
+    labels, size = arrays["labels"], len(tree.parent)
+    of_links = header["kind"] == "links"
+    of_nodes = not of_links and header["parameters"]["method"] == "paper"
+    _check(graph.pairs, (graph.n_links, 2), 0, graph.n_nodes)
+    _check(labels, (graph.n_links if of_links else graph.n_nodes,), 0, len(labels))
+    _check(tree.leaf, (graph.n_nodes if of_nodes else graph.n_links,), -of_nodes, size)
+    _check(np.arange(size)[1:] - tree.parent[1:], (size - 1,), 1, size)
+    _require(tree.parent[0] == -1 and (tree.parent[1:] >= 0).all())
+    _require(np.array_equal(tree.depth, np.append(0, tree.depth[tree.parent[1:]] + 1)))
+    _require(len(tree.n_links) == len(tree.n_nodes) == size and (np.diff(tree.depth) >= 0).all())
+    first, second = graph.pairs.astype(np.int64).T
+    _require((first < second).all() and (np.diff(first * graph.n_nodes + second) > 0).all())
+    if (weights := graph.weights) is not None:
+        _require(weights.shape == first.shape and ((weights >= 0) & (weights < np.inf)).all())
+    if of_links:
+        _require(arrays["bridges"].shape == first.shape and arrays["bridges"].dtype == bool)
+    labels.flags.writeable = False
+    bridges = arrays["bridges"] if of_links else None
+    return Saved(graph, labels, bridges, vars(tree), header["backend"], header["parameters"])
+
+
+def _check(array: NDArray[Any], shape: tuple[int, ...], low: int, high: int) -> None:
+    _require(array.shape == shape and array.dtype.kind == "i")
+    _require(((array >= low) & (array < high)).all())
+
+
+def _require(fits: object) -> None:
+    """Compiled kernels do not check their indices, so a file's must be checked here."""
+    if not fits:
+        raise ValueError("its arrays do not fit together")
+
+
+_TIMES = {"datetime": datetime.datetime, "date": datetime.date}
+
+
+def _encoded(name: Any) -> Any:
+    if isinstance(name, np.generic):
+        name = name.item()
+    if name is None or isinstance(name, str | int | float):
+        return name
+    if isinstance(name, tuple):
+        return [_encoded(part) for part in name]
+    if isinstance(name, frozenset):
+        return {"set": [_encoded(part) for part in name]}
+    if isinstance(name, bytes):
+        return {"bytes": name.hex()}
+    for tag, kind in _TIMES.items():
+        if isinstance(name, kind):
+            return {tag: name.isoformat()}
+    raise TypeError(
+        f"cannot save a node name of type {type(name).__name__}; rename the nodes to numbers, "
+        "strings, bytes, dates, or tuples or frozensets of those"
+    )
+
+
+def _decoded(name: Any) -> Hashable:
+    if isinstance(name, list):
+        return tuple(map(_decoded, name))
+    if not isinstance(name, dict):
+        plain: Hashable = name
+        return plain
+    ((tag, value),) = name.items()
+    if tag == "set":
+        return frozenset(map(_decoded, value))
+    return bytes.fromhex(value) if tag == "bytes" else _TIMES[tag].fromisoformat(value)

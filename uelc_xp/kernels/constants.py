@@ -1,0 +1,24 @@
+"""Numbers that a portable kernel and its threaded twin must share."""
+
+# The walk's deviation is rescaled to this length and rounded to whole numbers at each step.
+# Sums of whole numbers are exact in any order, so nodes that are alike by symmetry keep
+# identical values, and rounding cannot seed a mode that the source does not excite.
+GRID = 2.0**44
+
+# A deviation under this share of the length of the subgraph's whole deviation is a tie.
+TIE_TOLERANCE = 1e-10
+
+# A move must gain this much for each unit of the mover's volume, so rounding decides none.
+LEAST_GAIN = 1e-7
+# A label is worth scoring for a supernode if it has over this share of the best count of links.
+CONTENDER_SHARE = 0.5
+
+# A node draws its neighbours to this many of its communities, so a hub costs no more.
+MAX_VOTES = 8
+# Weights and evidence are summed in multiples of 1/FIXED_POINT, which is exact in any order.
+FIXED_POINT = 2.0**20
+
+
+def chebyshev_terms(cutoff: float) -> tuple[float, float]:
+    """The slope and shift that map eigenvalues from [-1, edge] to [-2, 2]."""
+    return 4 / (1 + cutoff), 2 * (1 - cutoff) / (1 + cutoff)

@@ -1,0 +1,85 @@
+"""Partitions and covers, and what the likelihood needs to know of them."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..backends.arrays import Counts, Floats, Indices, Offsets, Weights
+from ..backends.base import Backend
+from .subgraphs import Rows
+
+
+class Statistics(NamedTuple):
+    """The sufficient statistics of some sets of nodes, in float64."""
+
+    inner: Weights  # the weight of the stubs that stay within the set
+    volume: Weights  # the weight of all its stubs
+    nodes: Counts
+
+
+def take_statistics(backend: Backend, stats: Statistics, index: Indices) -> Statistics:
+    return Statistics(*(backend.take(column, index) for column in stats))
+
+
+@dataclass(frozen=True)
+class AggregateGraph:
+    """As in Louvain: supernodes, each a node or a whole community, and their links in CSR form.
+
+    Rows need not be sorted. Weights are multiples of a power of two, so their sums are
+    exact in any order.
+    """
+
+    indptr: Offsets  # int32
+    indices: Indices  # int32
+    weight: Weights | None  # float64, per stub
+    stats: Statistics  # per supernode
+
+    @property
+    def n_supernodes(self) -> int:
+        return int(self.indptr.shape[0]) - 1
+
+    @property
+    def degrees(self) -> Counts:
+        return self.indptr[1:] - self.indptr[:-1]
+
+    @property
+    def rows(self) -> Rows:
+        return Rows(self.indptr, self.indices)
+
+
+class Model(NamedTuple):
+    """The parameters of the score in `methods.refined.likelihood`."""
+
+    total: float  # the volume of the whole graph
+    mixing: float  # the background's rate, as a share of a random graph's
+    bonus: float  # gained for each stub, times the nats that name its community
+    penalty: float  # lost for each node, times the same
+
+
+@dataclass(frozen=True)
+class Partition:
+    """A partition of an aggregate graph's supernodes."""
+
+    label: Indices  # int32, per supernode
+    stats: Statistics  # per label
+
+    @property
+    def count(self) -> int:
+        return int(self.stats.volume.shape[0])
+
+
+@dataclass(frozen=True)
+class Cover:
+    """The communities of each node, strongest first."""
+
+    indptr: Offsets  # int32, nodes + 1
+    community: Indices  # int32, per membership
+    support: Weights  # float64, per membership: the weight of the node's links into it
+
+
+class LogOdds(NamedTuple):
+    """What a membership of each community gains and costs, in nats."""
+
+    per_link: Floats  # gained by each link into the community
+    per_degree: Floats  # lost for each link of the node: those expected to go there
+    naming: Floats  # lost once, to say which community it is
+    plurality: Floats  # lost for having 1, 2, ... memberships; the last entry serves for more

@@ -1,0 +1,130 @@
+"""Build a batch of subgraphs, and rebuild it as they are split."""
+
+import itertools
+
+from ...backends.arrays import Array, Floats, Indices, Mask, Weights
+from ...backends.base import Backend
+from ...guards import countdown, require
+from ..dispatch import Twinned
+from ..subgraphs import SubgraphBatch
+
+
+@Twinned
+def whole_graph(
+    backend: Backend, pairs: Indices, n_nodes: int, weights: Weights | None
+) -> SubgraphBatch:
+    """The graph as a single subgraph, from links in canonical order."""
+    xp = backend.xp
+    # Larger ends first: a stable sort then leaves each row in neighbour order.
+    rows = xp.concat([pairs[:, 1], pairs[:, 0]])
+    order = backend.stable_order(rows)
+    link = xp.astype(order % pairs.shape[0], xp.int32)
+    return SubgraphBatch(
+        node_ptr=xp.arange(2, dtype=xp.int32) * n_nodes,
+        indptr=backend.offsets(backend.segment_count(rows, n_nodes)),
+        indices=xp.concat([pairs[:, 0], pairs[:, 1]])[order],
+        link=link,
+        weight=None if weights is None else weights[link],
+        node=xp.arange(n_nodes, dtype=xp.int32),
+    )
+
+
+@Twinned
+def threshold_links(
+    backend: Backend, batch: SubgraphBatch, values: Array, threshold: Floats
+) -> Mask:
+    """Per stub: whether the values at its two ends sum to more than its subgraph's threshold."""
+    row = backend.segment_ids(batch.indptr, batch.n_stubs)
+    limit = threshold[backend.segment_ids(batch.node_ptr, batch.n_local)]
+    return values[row] + values[batch.indices] > limit[row]
+
+
+@Twinned
+def divide(backend: Backend, batch: SubgraphBatch, side: Mask, chosen: Mask) -> SubgraphBatch:
+    """Split the links of the chosen subgraphs by `side`, and drop the other subgraphs.
+
+    Of k chosen subgraphs, number p becomes subgraphs p (side false) and k + p (side true),
+    either of which may be empty. Order is kept throughout, so nothing is sorted.
+    """
+    xp, n_local = backend.xp, batch.n_local
+    picked = backend.where_true(chosen)
+    alive = chosen[backend.segment_ids(batch.node_ptr, n_local)]
+    true_before = backend.offsets(side)[batch.indptr]
+    true_degree = true_before[1:] - true_before[:-1]
+    degree = xp.concat([(batch.degrees - true_degree) * alive, true_degree * alive])
+    new_local = backend.offsets(degree > 0)
+    kept_nodes = backend.where_true(degree > 0)
+
+    live_stub = chosen[backend.segment_ids(batch.stub_ptr, batch.n_stubs)]
+    false_stubs = backend.where_true(live_stub & ~side)
+    true_stubs = backend.where_true(live_stub & side)
+    stubs = xp.concat([false_stubs, true_stubs])
+    ends = xp.concat([batch.indices[false_stubs], batch.indices[true_stubs] + n_local])
+    first_nodes = batch.node_ptr[picked]
+    return SubgraphBatch(
+        node_ptr=xp.concat(
+            [new_local[first_nodes], new_local[first_nodes + n_local], new_local[-1:]]
+        ),
+        indptr=backend.offsets(degree[kept_nodes]),
+        indices=new_local[ends],
+        link=batch.link[stubs],
+        weight=None if batch.weight is None else batch.weight[stubs],
+        node=batch.node[kept_nodes % n_local],
+    )
+
+
+@Twinned
+def regroup(backend: Backend, batch: SubgraphBatch, group: Indices, n_groups: int) -> SubgraphBatch:
+    """Make a subgraph of each group of rows. Group -1, and links between groups, are dropped."""
+    xp = backend.xp
+    kept = backend.where_true(group >= 0)
+    old_local = kept[backend.stable_order(group[kept])]
+    n_local = old_local.shape[0]
+    new_local = xp.zeros(batch.n_local, dtype=xp.int32)
+    new_local[old_local] = xp.arange(n_local, dtype=xp.int32)
+
+    row, stubs = backend.expand(batch.indptr[old_local], batch.degrees[old_local])
+    inside = backend.where_true(group[batch.indices[stubs]] == group[old_local][row])
+    stubs = stubs[inside]
+    return SubgraphBatch(
+        node_ptr=backend.offsets(backend.segment_count(group[old_local], n_groups)),
+        indptr=backend.offsets(backend.segment_count(row[inside], n_local)),
+        indices=new_local[batch.indices[stubs]],
+        link=batch.link[stubs],
+        weight=None if batch.weight is None else batch.weight[stubs],
+        node=batch.node[old_local],
+    )
+
+
+@Twinned
+def connected_components(backend: Backend, batch: SubgraphBatch) -> Indices:
+    """For each local node, the first local node of its connected component."""
+    row = backend.segment_ids(batch.indptr, batch.n_stubs)
+    return lowest_connected(backend, batch.n_local, row, batch.indices)
+
+
+def lowest_connected(backend: Backend, count: int, u: Indices, v: Indices) -> Indices:
+    """For each of `count` nodes, the lowest that it reaches by the links (u, v) with u > v."""
+    xp = backend.xp
+    root, left = xp.arange(count, dtype=xp.int32), countdown("finding components")
+    while (joining := backend.where_true(u > v)).shape[0]:
+        left(joining.shape[0])
+        u, v = u[joining], v[joining]
+        backend.minimum_at(root, u, v)
+        # Hooks can form chains. Each jump halves them, and none is longer than 2³¹.
+        for jumps in itertools.count(4, 4):
+            require(jumps <= 32, "every chain of nodes has an end")
+            for _ in range(4):
+                previous, root = root, root[root]
+            if bool(xp.all(root == previous)):
+                break
+        u, v = xp.maximum(root[u], root[v]), xp.minimum(root[u], root[v])
+    return root
+
+
+@Twinned
+def scatter_to_links(backend: Backend, batch: SubgraphBatch, values: Array, out: Array) -> None:
+    """Write each subgraph's value to `out` at its links. A negative value writes nothing."""
+    subgraphs = backend.where_true(values >= 0)
+    subgraph, stubs = backend.expand(batch.stub_ptr[subgraphs], 2 * batch.link_counts[subgraphs])
+    out[batch.link[stubs]] = values[subgraphs][subgraph]

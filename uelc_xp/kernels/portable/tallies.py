@@ -1,0 +1,114 @@
+"""Count a row's links by label, and pick the best label of each row."""
+
+from typing import NamedTuple
+
+from ...backends.arrays import Floats, Indices, Weights
+from ...backends.base import Backend
+from ...guards import countdown
+from ..dispatch import Twinned
+from ..partitions import AggregateGraph, Statistics, take_statistics
+
+
+class Tally(NamedTuple):
+    """Each distinct (row, label) in order, with its total weight."""
+
+    row: Indices
+    label: Indices
+    total: Weights
+    place: Indices  # for each entry that was counted, its position here
+
+
+def tally(
+    backend: Backend, row: Indices, label: Indices, weight: Weights | None, n_labels: int
+) -> Tally:
+    xp = backend.xp
+    keys = xp.astype(row, xp.int64) * n_labels + label
+    order = backend.stable_order(keys)
+    keys = keys[order]
+    first = xp.ones(keys.shape[0], dtype=xp.bool)
+    first[1:] = keys[1:] != keys[:-1]
+    place = xp.empty(keys.shape[0], dtype=xp.int32)
+    place[order] = xp.cumulative_sum(first, dtype=xp.int32) - 1
+    example = order[backend.where_true(first)]
+    weight = xp.ones(place.shape[0], dtype=xp.float64) if weight is None else weight
+    total = backend.segment_sum(weight, place, example.shape[0])
+    return Tally(row[example], label[example], total, place)
+
+
+def row_best(
+    backend: Backend, row: Indices, value: Floats, label: Indices, n_rows: int
+) -> tuple[Floats, Indices]:
+    """Each row's highest value (-inf if it has none), and the lowest label that has it."""
+    xp = backend.xp
+    top = xp.full(n_rows, -float("inf"), dtype=xp.float64)
+    backend.maximum_at(top, row, value)
+    winner = xp.full(n_rows, 2**31 - 1, dtype=xp.int32)
+    backend.minimum_at(winner, row, xp.where(value == top[row], label, 2**31 - 1))
+    return top, winner
+
+
+@Twinned
+def plurality(
+    backend: Backend, graph: AggregateGraph, link: Indices, label: Indices, n_labels: int
+) -> Indices:
+    """For each node, the label that most of its links have; `link` numbers the stubs."""
+    row = backend.segment_ids(graph.indptr, link.shape[0])
+    counts = tally(backend, row, label[link], graph.weight, n_labels)
+    return row_best(backend, counts.row, counts.total, counts.label, graph.n_supernodes)[1]
+
+
+@Twinned
+def aggregate(
+    backend: Backend, graph: AggregateGraph, label: Indices, n_labels: int
+) -> AggregateGraph:
+    """The aggregate graph whose supernodes are the labels."""
+    xp = backend.xp
+    here = label[backend.segment_ids(graph.indptr, graph.indices.shape[0])]
+    there = label[graph.indices]
+    cut = backend.where_true(here != there)
+    weight = None if graph.weight is None else graph.weight[cut]
+    links = tally(backend, here[cut], there[cut], weight, n_labels)
+    volume = backend.segment_sum(graph.stats.volume, label, n_labels)
+    inner = volume - backend.segment_sum(links.total, links.row, n_labels)
+    stats = Statistics(inner, volume, backend.segment_sum(graph.stats.nodes, label, n_labels))
+    indptr = backend.offsets(backend.segment_count(links.row, n_labels))
+    return AggregateGraph(indptr, xp.astype(links.label, xp.int32), links.total, stats)
+
+
+@Twinned
+def reordered(backend: Backend, graph: AggregateGraph, order: Indices) -> AggregateGraph:
+    """The same graph, with supernode ``order[k]`` as supernode k."""
+    degrees = graph.degrees[order]
+    stubs = backend.expand(graph.indptr[order], degrees)[1]
+    weight = None if graph.weight is None else graph.weight[stubs]
+    indices = backend.inverse(order)[graph.indices[stubs]]
+    return AggregateGraph(
+        backend.offsets(degrees), indices, weight, take_statistics(backend, graph.stats, order)
+    )
+
+
+@Twinned
+def common_ancestor_weights(
+    backend: Backend, graph: AggregateGraph, home: Indices, parent: Indices, end: Indices
+) -> Weights:
+    """For each subgraph of a tree, the weight of the stubs that it is lowest common ancestor of.
+
+    A node hangs from its leaf in `home`. The nodes below a subgraph must be consecutive, and
+    stop short of its `end`.
+    """
+    xp = backend.xp
+    row = backend.segment_ids(graph.indptr, graph.indices.shape[0])
+    stubs = backend.where_true(row < graph.indices)
+    subgraph, far = home[row[stubs]], graph.indices[stubs]
+    weight = xp.ones_like(far, dtype=xp.float64) if graph.weight is None else graph.weight[stubs]
+    met = xp.zeros(parent.shape[0], dtype=xp.float64)
+    left = countdown("climbing the tree")
+    while subgraph.shape[0]:
+        left(int(xp.max(subgraph)))
+        for _ in range(4):
+            subgraph = xp.where(far < end[subgraph], subgraph, parent[subgraph])
+        arrived = far < end[subgraph]
+        backend.add_at(met, subgraph, 2.0 * weight * arrived)
+        apart = backend.where_true(~arrived)
+        subgraph, far, weight = subgraph[apart], far[apart], weight[apart]
+    return met

@@ -1,0 +1,93 @@
+"""Many subgraphs in one sparse matrix, and the plan and result of bisecting them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..backends.arrays import Array, Counts, Indices, Keys, Offsets, Weights
+
+
+@dataclass(frozen=True)
+class SubgraphBatch:
+    """Subgraphs side by side, as one block-diagonal adjacency matrix in CSR form.
+
+    A row is a *local node*: a node within one subgraph. An entry is a *stub*: a link seen
+    from one of its ends. Within a subgraph, rows are in node order and stubs in neighbour
+    order, so a subgraph looks the same whatever else shares its batch.
+    """
+
+    node_ptr: Offsets  # int32, subgraphs + 1: the first local node of each subgraph
+    indptr: Offsets  # int32, local nodes + 1: the first stub of each local node
+    indices: Indices  # int32, per stub: the local node at the other end
+    link: Indices  # int32, per stub: the link's position in the whole graph
+    weight: Weights | None  # float32, per stub
+    node: Indices  # int32, per local node: the node's position in the whole graph
+
+    @property
+    def n_subgraphs(self) -> int:
+        return int(self.node_ptr.shape[0]) - 1
+
+    @property
+    def n_local(self) -> int:
+        return int(self.node.shape[0])
+
+    @property
+    def n_stubs(self) -> int:
+        return int(self.indices.shape[0])
+
+    @property
+    def degrees(self) -> Counts:
+        return self.indptr[1:] - self.indptr[:-1]
+
+    @property
+    def stub_ptr(self) -> Offsets:
+        """The first stub of each subgraph."""
+        return self.indptr[self.node_ptr]
+
+    @property
+    def node_counts(self) -> Counts:
+        return self.node_ptr[1:] - self.node_ptr[:-1]
+
+    @property
+    def link_counts(self) -> Counts:
+        starts = self.stub_ptr
+        return (starts[1:] - starts[:-1]) // 2
+
+    @property
+    def rows(self) -> "Rows":
+        return Rows(self.indptr, self.indices)
+
+    def moved(self, move: Callable[[Array], Array]) -> "SubgraphBatch":
+        """The same batch with every array uploaded or downloaded."""
+        return SubgraphBatch(
+            *(None if array is None else move(array) for array in vars(self).values())
+        )
+
+
+class Rows(NamedTuple):
+    """The rows of a sparse matrix, as a compiled kernel takes them."""
+
+    indptr: Offsets
+    indices: Indices
+
+
+class BisectionPlan(NamedTuple):
+    """How the refined method bisects subgraphs."""
+
+    seed: int
+    leaf_size: int  # a subgraph whose `effective_nodes` is no more than this is a leaf
+    bounds: tuple[int, ...]  # a subgraph with more links than k of these takes steps[k]
+    steps: tuple[int, ...]
+    cutoff: float  # as in `chebyshev_filter`
+
+
+class Subtrees(NamedTuple):
+    """Whole subtrees below some subgraphs of a batch. The next four arrays list the roots first."""
+
+    roots: Indices
+    parent: Indices
+    n_links: Counts
+    n_nodes: Counts
+    name: Keys
+    link: Indices
+    leaf: Indices  # for each of `link`

@@ -1,0 +1,330 @@
+"""Threaded twins of `portable.walks`.
+
+A small subgraph takes all its steps on one thread, while it is in cache. A large one is
+shared among the threads step by step. Both ways do the same arithmetic in the same order.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...backends.arrays import Array, Counts, Floats, Indices, Keys, Offsets, Weights
+from ...backends.base import GOLDEN, MIX_1, MIX_2
+from ...backends.threaded_backend import ThreadedBackend
+from ..constants import GRID, chebyshev_terms
+from ..jit import at, kernel, subroutine, wide
+from ..portable import walks as portable
+from ..portable.walks import strengths
+from ..subgraphs import Rows, SubgraphBatch
+
+# Sums over a subgraph are taken block by block, so that they do not depend on the threads.
+_BLOCK = 2048
+_LARGE_SUBGRAPH = 100_000
+
+
+class _Filter(NamedTuple):
+    """The terms of the Chebyshev recurrence."""
+
+    slope: float
+    shift: np.float32
+    mass: Weights
+    gain: Floats  # per local node: the slope over its mass
+
+
+class _Step(NamedTuple):
+    """One step of a walk on the local nodes from `first` to `last`, from x into y."""
+
+    x: Floats
+    y: Floats
+    mean: float
+    scale: float
+    first: int
+    last: int
+
+
+def _plan(
+    backend: ThreadedBackend, batch: SubgraphBatch, steps: Counts
+) -> tuple[Indices, Indices, Offsets]:
+    """Return the large subgraphs, the small ones, and the running total of the latter's work."""
+    links = batch.link_counts.astype(np.int64)
+    work = links * steps
+    too_much_for_one = np.minimum(work.sum() // (2 * backend.pool.threads), 200_000_000)
+    large = (links > _LARGE_SUBGRAPH) & (work > too_much_for_one)
+    small = np.flatnonzero(~large & (steps >= 0) & (links > 0))
+    work_before = np.cumulative_sum(work[small] + links[small], include_initial=True)
+    return np.flatnonzero(large), small, work_before
+
+
+@portable.neighbour_sums.twin
+def neighbour_sums(backend: ThreadedBackend, batch: SubgraphBatch, values: Floats) -> Floats:
+    sums = np.empty(batch.n_local)
+    rows = (batch.indptr, batch.indices, batch.weight)
+    backend.pool.over(batch.indptr, _neighbour_sums, *rows, values, sums)
+    return sums
+
+
+@kernel
+def _neighbour_sums(
+    indptr: Offsets,
+    indices: Indices,
+    weight: Weights | None,
+    x: Floats,
+    sums: Floats,
+    low: int,
+    high: int,
+) -> None:
+    for local in range(low, high):
+        around = 0.0
+        for stub in range(at(indptr[local]), at(indptr[local + 1])):
+            around += x[at(indices[stub])] * (1.0 if weight is None else weight[stub])
+        sums[local] = around
+
+
+@portable.diffuse.twin
+def diffuse(backend: ThreadedBackend, batch: SubgraphBatch, start: Floats, steps: Counts) -> Floats:
+    mass = strengths(backend, batch)
+    rows = (batch.rows, batch.weight, mass)
+    values, spare = start.copy(), np.empty_like(start)
+    large, small, work_before = _plan(backend, batch, steps)
+
+    def whole_subgraphs(low: int, high: int) -> None:
+        sums = np.empty((batch.n_local // _BLOCK + 1, 2))
+        _diffuse_subgraphs(*rows, batch.node_ptr, small[low:high], steps, values, spare, sums)
+
+    backend.pool.over(work_before, whole_subgraphs)
+    for subgraph in large:
+        first, last = (int(bound) for bound in batch.node_ptr[subgraph : subgraph + 2])
+        block_stubs = batch.indptr[np.append(np.arange(first, last, _BLOCK), last)]
+        sums = np.empty((len(block_stubs) - 1, 2))
+        x, y = values, spare
+        total, mean, scale = _onto_grid(x, mass, first, last, sums[:1])
+        for _ in range(steps[subgraph]):
+            step = (*rows, _Step(x, y, mean, scale, first, last), sums)
+            backend.pool.over(block_stubs, _step_blocks, *step)
+            mean, scale = _mean_and_scale(sums, total)
+            x, y = y, x
+        _standardise(x, values, mass, first, last, 1.0)
+    return values
+
+
+@kernel
+def _standardise(
+    x: Floats, out: Array, mass: Weights, first: int, last: int, length: float
+) -> float:
+    total = weighted = squares = 0.0
+    for local in range(first, last):
+        total += mass[local]
+        weighted += mass[local] * x[local]
+    mean = weighted / total
+    for local in range(first, last):
+        out[local] = x[local] - mean
+        squares += out[local] * out[local]
+    scale = length * (1.0 / np.sqrt(squares)) if squares > 0 else length
+    for local in range(first, last):
+        out[local] *= scale
+    return total
+
+
+@kernel
+def _onto_grid(
+    x: Floats, mass: Weights, first: int, last: int, sums: Floats
+) -> tuple[float, float, float]:
+    total = _standardise(x, x, mass, first, last, GRID)
+    sums[0, 0] = sums[0, 1] = 0.0
+    for local in range(first, last):
+        x[local] = np.rint(x[local])
+        sums[0, 0] += mass[local] * x[local]
+        sums[0, 1] += x[local] * x[local]
+    mean, scale = _mean_and_scale(sums, total)
+    return total, mean, scale
+
+
+@kernel
+def _mean_and_scale(sums: Floats, total: float) -> tuple[float, float]:
+    weighted = squares = 0.0
+    for block in range(len(sums)):
+        weighted += sums[block, 0]
+        squares += sums[block, 1]
+    return weighted / total, GRID * (1.0 / np.sqrt(squares)) if squares > 0 else GRID
+
+
+@kernel
+def _step_blocks(
+    rows: Rows,
+    weight: Weights | None,
+    mass: Weights,
+    step: _Step,
+    sums: Floats,
+    low: int,
+    high: int,
+) -> None:
+    indptr, indices = rows
+    x, y, mean, scale, first, last = step
+    for block in range(low, high):
+        weighted = squares = 0.0
+        begin = first + block * _BLOCK
+        for local in range(at(begin), at(min(begin + _BLOCK, last))):
+            around = 0.0
+            for stub in range(at(indptr[local]), at(indptr[local + 1])):
+                if weight is None:
+                    around += x[at(indices[stub])]
+                else:
+                    around += weight[stub] * x[at(indices[stub])]
+            value = np.rint((0.5 * (x[local] + around / mass[local]) - mean) * scale)
+            y[local] = value
+            weighted += mass[local] * value
+            squares += value * value
+        sums[block, 0], sums[block, 1] = weighted, squares
+
+
+@kernel
+def _diffuse_subgraphs(
+    rows: Rows,
+    weight: Weights | None,
+    mass: Weights,
+    node_ptr: Offsets,
+    subgraphs: Indices,
+    steps: Counts,
+    values: Floats,
+    spare: Floats,
+    scratch: Floats,
+) -> None:
+    for subgraph in subgraphs:
+        first, last = wide(node_ptr[subgraph]), wide(node_ptr[subgraph + 1])
+        sums = scratch[: (last - first + _BLOCK - 1) // _BLOCK]
+        x, y = values, spare
+        total, mean, scale = _onto_grid(x, mass, first, last, sums[:1])
+        for _ in range(steps[subgraph]):
+            step = _Step(x, y, mean, scale, first, last)
+            _step_blocks(rows, weight, mass, step, sums, wide(0), len(sums))
+            mean, scale = _mean_and_scale(sums, total)
+            x, y = y, x
+        _standardise(x, values, mass, first, last, 1.0)
+
+
+@portable.chebyshev_filter.twin
+def chebyshev_filter(
+    backend: ThreadedBackend, batch: SubgraphBatch, start: Floats, steps: Counts, cutoff: float
+) -> Floats:
+    slope, shift = chebyshev_terms(cutoff)
+    mass = strengths(backend, batch)
+    gain, spare, values = np.empty_like(start), np.empty_like(start), np.zeros_like(start)
+    rows = (batch.rows, batch.weight, _Filter(slope, np.float32(shift), mass, gain))
+    large, small, work_before = _plan(backend, batch, np.where(steps > 0, steps, -1))
+    subgraphs = (batch.node_ptr, small, steps)
+    backend.pool.over(work_before, _filter_subgraphs, *rows, *subgraphs, (start, values, spare))
+    for subgraph in large:
+        first, last = (int(bound) for bound in batch.node_ptr[subgraph : subgraph + 2])
+        x, y = values, spare
+        _prime(start, x, y, gain, slope, mass, first, last)
+        for _ in range(steps[subgraph]):
+            stubs = batch.indptr[first : last + 1]
+            backend.pool.over(stubs, _recur, *rows, x, y, first)
+            x, y = y, x
+        _centre(x, values, mass, first, last)
+    return values
+
+
+@kernel
+def _centre(x: Floats, out: Array, mass: Weights, first: int, last: int) -> None:
+    total = weighted = 0.0
+    for local in range(at(first), at(last)):
+        total += mass[local]
+        weighted += mass[local] * x[local]
+    for local in range(at(first), at(last)):
+        out[local] = x[local] - weighted / total
+
+
+@kernel
+def _prime(
+    start: Floats,
+    x: Floats,
+    y: Floats,
+    gain: Floats,
+    slope: float,
+    mass: Weights,
+    first: int,
+    last: int,
+) -> None:
+    _centre(start, x, mass, first, last)
+    for local in range(at(first), at(last)):
+        y[local] = -x[local]
+        gain[local] = slope / (mass[local] if mass[local] > 0 else 1.0)
+
+
+@kernel
+def _recur(
+    rows: Rows,
+    weight: Weights | None,
+    terms: _Filter,
+    x: Floats,
+    y: Floats,
+    first: int,
+    low: int,
+    high: int,
+) -> None:
+    indptr, indices = rows
+    gain, shift = terms.gain, terms.shift
+    for local in range(at(first + low), at(first + high)):
+        around = 0.0
+        for stub in range(at(indptr[local]), at(indptr[local + 1])):
+            if weight is None:
+                around += x[at(indices[stub])]
+            else:
+                around += np.float64(weight[stub]) * x[at(indices[stub])]
+        y[local] = np.float32(around) * gain[local] + (x[local] * shift - y[local])
+
+
+@kernel
+def _filter_subgraphs(
+    rows: Rows,
+    weight: Weights | None,
+    terms: _Filter,
+    node_ptr: Offsets,
+    subgraphs: Indices,
+    steps: Counts,
+    vectors: tuple[Floats, Floats, Floats],
+    low: int,
+    high: int,
+) -> None:
+    slope, _, mass, gain = terms
+    start, values, spare = vectors
+    for subgraph in subgraphs[low:high]:
+        first, last = wide(node_ptr[subgraph]), wide(node_ptr[subgraph + 1])
+        x, y = values, spare
+        _prime(start, x, y, gain, slope, mass, first, last)
+        for _ in range(steps[subgraph]):
+            _recur(rows, weight, terms, x, y, first, wide(0), last - first)
+            x, y = y, x
+        _centre(x, values, mass, first, last)
+
+
+@portable.noise.twin
+def noise(backend: ThreadedBackend, batch: SubgraphBatch, draws: Keys) -> Floats:
+    values = np.empty(batch.n_local, np.float32)
+    backend.pool.over(batch.node_ptr, _noise, batch.node_ptr, batch.node, draws, values)
+    return values
+
+
+@subroutine
+def hashed(key: int, salt: int) -> int:
+    word = np.uint64
+    state = word(key) * word(GOLDEN) + word(salt)
+    state = (state ^ (state >> word(30))) * word(MIX_1)
+    state = (state ^ (state >> word(27))) * word(MIX_2)
+    mixed: int = wide((state ^ (state >> word(31))) >> word(1))
+    return mixed
+
+
+@subroutine
+def uniform(node: int, draw: int) -> np.float32:
+    return np.float32(np.int32(hashed(wide(node), draw) >> 39) - 2**23) / np.float32(2**23)
+
+
+@kernel
+def _noise(
+    node_ptr: Offsets, node: Indices, draws: Keys, values: Floats, low: int, high: int
+) -> None:
+    for subgraph in range(low, high):
+        for local in range(at(node_ptr[subgraph]), at(node_ptr[subgraph + 1])):
+            values[local] = uniform(node[local], draws[subgraph])

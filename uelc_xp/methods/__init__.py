@@ -1,0 +1,1 @@
+"""The two methods: the paper's, and the refined one."""

@@ -1,1 +1,0 @@
-"""From walks to communities: grow a tree of splits, and read communities off it."""

@@ -1,0 +1,76 @@
+"""One bisection of each subgraph, by a walk on its links (He, Liu, Zhang, Jin and Yang, 2012).
+
+A walker starts on one link. After l steps, the links with α above the steady 1/m are one side.
+The deviation from 1/m tends to the Fiedler vector, so this is spectral bisection, and favours
+a cut of low conductance. A Chebyshev filter gets near that vector in fewer products.
+"""
+
+from ..backends.arrays import Counts, Floats, Indices, Mask
+from ..backends.base import Backend
+from ..kernels.constants import TIE_TOLERANCE
+from ..kernels.portable.subgraphs import threshold_links
+from ..kernels.portable.walks import advance_deviation, chebyshev_filter, diffuse, strengths
+from ..kernels.subgraphs import SubgraphBatch
+from ..options import Operator
+from .random_numbers import random_start
+from .transition import explicit_matrix, link_order, link_weights
+
+# The filter damps the modes of D⁻¹A below this eigenvalue, and tells apart those above it.
+CUTOFF = 0.6
+
+
+def link_sides(
+    backend: Backend, batch: SubgraphBatch, sources: Indices, steps: Counts, operator: Operator
+) -> Mask:
+    """Per stub: whether α after `steps` steps from the source stub is above 1/m."""
+    xp = backend.xp
+    if operator == "explicit":
+        number, deviation = _link_deviation(backend, batch, sources, steps)
+        return (deviation > TIE_TOLERANCE)[number]
+    # The first step, from the source link to the links at its ends, is in the start itself.
+    values = diffuse(backend, batch, _start(backend, batch, sources), steps - 1)
+    tolerance = xp.full(batch.n_subgraphs, TIE_TOLERANCE, dtype=xp.float64)
+    return threshold_links(backend, batch, values, tolerance)
+
+
+def node_sides(
+    backend: Backend, batch: SubgraphBatch, sources: Indices, steps: Counts, operator: Operator
+) -> Mask:
+    """Per local node: whether ψ of equation 9 is above its limit of equation 10."""
+    if operator == "factored":
+        return diffuse(backend, batch, _start(backend, batch, sources), steps) > TIE_TOLERANCE
+    number, deviation = _link_deviation(backend, batch, sources, steps)
+    at_nodes = backend.segment_summer(batch.indptr, link_weights(backend, batch, number)[number])
+    return (at_nodes @ deviation[number]) / strengths(backend, batch) > TIE_TOLERANCE
+
+
+def _start(backend: Backend, batch: SubgraphBatch, sources: Indices) -> Floats:
+    """x = D⁻¹Bα/2 for an α that is all on the source link."""
+    xp = backend.xp
+    ends = xp.concat(
+        [xp.searchsorted(batch.indptr, sources, side="right") - 1, batch.indices[sources]]
+    )
+    start = xp.zeros(batch.n_local, dtype=xp.float64)
+    start[ends] = 0.5 / strengths(backend, batch)[ends]
+    return start
+
+
+def _link_deviation(
+    backend: Backend, batch: SubgraphBatch, sources: Indices, steps: Counts
+) -> tuple[Indices, Floats]:
+    """Each stub's link number, and each link's α/w - 1/Σw, scaled to length 1 a subgraph."""
+    xp = backend.xp
+    matrix = explicit_matrix(backend, batch)
+    number, _, _ = link_order(backend, batch)
+    start = xp.zeros(batch.n_stubs // 2, dtype=xp.float64)
+    start[number[sources]] = 1.0
+    # The walk is reversible, so α/w advances by Q itself as α does by its transpose.
+    weights, starts = link_weights(backend, batch, number), batch.stub_ptr // 2
+    return number, advance_deviation(backend, lambda x: matrix @ x, start, weights, starts, steps)
+
+
+def approximate_fiedler_vector(
+    backend: Backend, batch: SubgraphBatch, steps: Counts, seed: int
+) -> Floats:
+    """What is left of a random start on each subgraph once the fast modes are filtered out."""
+    return chebyshev_filter(backend, batch, random_start(backend, batch, seed), steps, CUTOFF)
