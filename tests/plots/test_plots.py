@@ -50,7 +50,7 @@ def test_network_puts_each_node_at_its_links_and_slices_it_by_its_shares(ax):
         assert areas / areas.sum() == pytest.approx(shares / shares.sum(), abs=0.01)
         sizes.append(areas.sum())
     assert FOUND.nodes[np.argmax(sizes)] == "Valjean"
-    assert all(ax.viewLim.contains(*point) for point in points)
+    assert np.allclose(ax.viewLim.get_points(), [points.min(0) - 0.16, points.max(0) + 0.16])
     assert not ax.axison
 
     apart = np.linalg.norm(points[:, None] - points, axis=2)
@@ -93,7 +93,34 @@ def test_a_large_graph_gets_a_map(ax):
         ux.plots.network(found, ax=ax)
     assert len(ux.plots.community_map(found, largest=20, ax=ax).patches) == 20
     assert ax.get_title().startswith(f"The 20 largest of {found.n_communities} ")
-    assert 0 < len(ax.collections[0].get_segments()) <= 3 * 20
+
+
+def test_the_map_keeps_the_strongest_ties_and_its_discs_apart(ax):
+    found = ux.link_communities(planted(600, overlap=0.6).edges)
+    discs = ux.plots.community_map(found, ax=ax).patches
+    ties = sum(bool(a & b) for a, b in combinations(found.communities(), 2))
+    assert len(discs) <= len(ax.collections[0].get_segments()) < ties * 0.7
+    for a, b in combinations(discs, 2):
+        assert np.linalg.norm(np.subtract(a.center, b.center)) > a.radius + b.radius
+
+
+def test_a_network_of_many_nodes_is_laid_out_by_its_links(ax):
+    found = ux.link_communities(nx.ring_of_cliques(70, 6))
+    ends = np.array(ux.plots.network(found, labels=False, ax=ax).collections[0].get_segments())
+    assert np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1).mean() < 0.15
+
+
+def test_the_nodes_of_a_dense_group_do_not_touch(ax):
+    found = ux.link_communities(nx.lollipop_graph(25, 25))
+    paths = ux.plots.network(found, labels=False, ax=ax).collections[1].get_paths()
+    boxes = [path.get_extents() for path in paths[:24]]
+    for a, b in combinations(boxes, 2):
+        assert np.linalg.norm(a.corners().mean(0) - b.corners().mean(0)) > (a.width + b.width) / 2
+
+
+def test_a_long_name_is_cut_short(ax):
+    ux.plots.network(ux.link_communities([("a" * 99, "b")]), ax=ax)
+    assert {text.get_text() for text in ax.texts} == {"a" * 23 + "…", "b"}
 
 
 def test_the_map_joins_communities_by_the_nodes_that_they_share(ax):

@@ -10,12 +10,12 @@ from ...errors import InputError
 from ...guards import countdown
 from ...kernels.partitions import AggregateGraph, Partition
 from ...kernels.portable.moves import best_moves
-from ...kernels.portable.subgraphs import lowest_connected
+from ...kernels.portable.subgraphs import connected_components, lowest_connected
 from ...kernels.portable.tallies import aggregate
 from .cut import NodeTree
 from .likelihood import Prior, Search, fitted_model
 from .louvain import move_nodes
-from .scale import best_partition, component_partition, fine_partition
+from .scale import best_partition, fine_partition
 
 _RESOLUTIONS = (1.0, 1.25, 1.5, 2.0, 3.0, 5.0, 9.0, 17.0, 65.0)
 
@@ -23,7 +23,7 @@ _RESOLUTIONS = (1.0, 1.25, 1.5, 2.0, 3.0, 5.0, 9.0, 17.0, 65.0)
 def counted_partition(search: Search, tree: NodeTree, wanted: int, isolated: int) -> Partition:
     """`wanted` counts `isolated` nodes that are communities already; each other has a link."""
     xp = search.backend.xp
-    if wanted < (fewest := component_partition(search).count + isolated):
+    if wanted < (fewest := _count_components(search) + isolated):
         raise InputError(
             f"n_communities={wanted} is too few: the graph has {fewest:,} connected components, "
             "and a community lies within one; ask for more, or pass the largest component"
@@ -42,6 +42,11 @@ def counted_partition(search: Search, tree: NodeTree, wanted: int, isolated: int
         )
     moved = move_nodes(search, partition, Prior(), 0, xp.ones_like(partition.label, dtype=xp.bool))
     return moved if moved.count == wanted and bool(xp.all(moved.stats.inner > 0)) else partition
+
+
+def _count_components(search: Search) -> int:
+    xp, root = search.backend.xp, connected_components(search.backend, search.whole)
+    return int(xp.sum(root == xp.arange(root.shape[0], dtype=xp.int32)))
 
 
 def _merged_down(search: Search, partition: Partition, wanted: int) -> Partition:

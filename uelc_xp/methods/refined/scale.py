@@ -9,8 +9,7 @@ against it, triangles have the last word, since noise makes none.
 
 from functools import partial
 
-from ...kernels.partitions import Model, Partition, Statistics
-from ...kernels.portable.subgraphs import connected_components
+from ...kernels.partitions import Model, Partition
 from .cut import NodeTree, best_cut, cut_at, fine_cut
 from .likelihood import Prior, Search, log_likelihood_ratio
 from .louvain import louvain_cycles, merge_parts
@@ -52,7 +51,6 @@ def best_partition(search: Search, tree: NodeTree, resolution: float) -> Partiti
     rivals = [louvain_cycles(search, merged, strict)]
     if kept <= max(_CREDIBLE * strict_score(rivals[0]), 0):
         rivals.append(louvain_cycles(search, _coarse_start(search, tree, strict), strict))
-        rivals.insert(0, component_partition(search))
     coarse = max(rivals, key=strict_score)
     if plain_score(fine) <= plain_score(coarse):
         return coarse
@@ -67,12 +65,3 @@ def _coarse_start(search: Search, tree: NodeTree, prior: Prior) -> Partition:
     if float(backend.xp.max(best.stats.volume)) < 0.9 * search.total:
         return best
     return cut_at(backend, tree, tree.stats.volume * _BLIND_PARTS <= 1.5 * search.total)
-
-
-def component_partition(search: Search) -> Partition:
-    backend, xp = search.backend, search.backend.xp
-    root = connected_components(backend, search.whole)
-    before = backend.offsets(root == xp.arange(root.shape[0], dtype=xp.int32))
-    label, count = before[root][backend.inverse(search.place)], int(before[-1])
-    volume, nodes = (backend.segment_sum(column, label, count) for column in search.graph.stats[1:])
-    return Partition(label, Statistics(volume, volume, nodes))
