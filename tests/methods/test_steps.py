@@ -89,7 +89,7 @@ def test_nodes_move_once_more_after_the_last_merge(monkeypatch):
 
 
 def test_nodes_move_after_the_merges_down_to_a_count(monkeypatch):
-    graph, _ = planted_partition([40] * 20, 10, 4)
+    graph, _ = planted_partition([100] * 8, 8, 10)
 
     def score():
         search, found = started_from(graph, ux.node_communities(graph, n_communities=5).labels)
