@@ -24,6 +24,7 @@ from uelc_xp.methods.refined.likelihood import (
 from uelc_xp.metrics import nmi
 
 CPU = NumpyBackend()
+STRICT = Prior(penalty=1.7)
 
 
 def planted_partition(sizes, inner_degree, random_degree):
@@ -64,11 +65,16 @@ def test_a_community_falls_into_its_connected_parts():
 
 
 def test_scraps_are_merged_and_then_their_unions():
-    graph, truth = planted_partition([256] * 2, 120, 2)
-    search, scraps = started_from(graph, graph.nodes // 4)
-    model = fitted_model(search, Prior(), started_from(graph, truth)[1].stats)
-    merged = moves.merge(CPU, aggregate(CPU, search.graph, scraps.label, scraps.count), model, 0)
-    assert nmi(merged.label[scraps.label], truth) == pytest.approx(1)
+    search, pairs = started_from(nx.grid_2d_graph(40, 40), np.arange(1600) // 2)
+    merged = louvain.merge_parts(search, pairs.label, pairs.count, STRICT)
+    assert merged.count < 100
+    assert log_likelihood_ratio(search, STRICT, merged) > 1
+
+
+def test_later_cycles_merge_what_the_first_two_leave():
+    graph, _ = planted_partition([100] * 10, 4, 2)
+    found = louvain.louvain_cycles(*started_from(graph, np.arange(graph.n_nodes)), STRICT)
+    assert found.count == 10
 
 
 def test_a_supernode_can_leave_to_be_alone():
