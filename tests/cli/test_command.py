@@ -154,6 +154,7 @@ def test_doctor_compares_the_backends(uelc, backend):
 
 
 def test_doctor_reports_a_gpu_that_is_wrong(uelc, gpu, monkeypatch):
+    monkeypatch.setattr(sys.modules["uelc_xp.cli.doctor"], "_every_option", lambda _: (True, ""))
     gpu.broken["cupy.linalg.eigvalsh"] = lambda values: values**2 / 2
     status, out, _ = uelc("doctor --links 10000")
     assert status == 1

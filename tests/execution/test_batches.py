@@ -94,6 +94,7 @@ def test_a_workers_broken_gpu_is_reported_to_the_caller(client):
 
         choice.CupyBackend, choice.GPU_FROM_LINKS = choice.kept
 
+    client.wait_for_workers(2, timeout=120)  # one that was killed may still be coming back
     client.run(give_a_broken_gpu)
     try:
         with pytest.warns(ux.UelcWarning, match="on a Dask worker.*self-check") as caught:
