@@ -1,17 +1,19 @@
 """A progress bar that appears only once the work has taken a second."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TypeAlias
 
-# Takes the name of the stage, and the share of the whole job that is done.
-Report: TypeAlias = Callable[[str, float], None]
+from ..methods.problem import Report
+
+
+def no_report(stage: str, done: float) -> None:
+    pass
 
 
 @contextmanager
-def progress_bar(shown: bool) -> Iterator[Report | None]:
+def progress_bar(shown: bool) -> Iterator[Report]:
     if not shown:
-        yield None
+        yield no_report
         return
     from tqdm import tqdm
 
