@@ -64,7 +64,7 @@ def link_communities(
         Anything that `as_graph` takes.
     method : "refined" or "paper"
         Both bisect by a random walk on the links. "paper" stops by the published density
-        rule, often at once; "refined" searches for the cover with the best likelihood.
+        rule, often at once; "refined" splits further and fits a model to the pieces.
     weight : bool, str or array, optional
         Which weights to use, as in `as_graph`. By default there are none.
     resolution : float
@@ -293,11 +293,7 @@ def _find(
     graph = as_graph(data, weight=weight)
     with progress_bar(progress) as report:
         outcome = jobs.find(graph, settings, items, request, client, report)
-    if (
-        isinstance(outcome.tree, SortedTree)
-        and settings.method == "paper"
-        and _stopped_at_once(outcome.tree)
-    ):
+    if settings.method == "paper" and _stopped_at_once(outcome.tree):
         warn(
             "the paper's density rule refused the first split, as it does on most graphs; "
             'the default method, "refined", does not have that fault'

@@ -78,15 +78,10 @@ class Pool:
         return [(low, high) for low, high in pairwise(bounds) if low < high]
 
     def over(
-        self,
-        work_before: Offsets,
-        kernel: Callable[..., object],
-        *args: Any,
-        per_thread: int = 4,
-        longest: int = _LONGEST_TASK,
+        self, work_before: Offsets, kernel: Callable[..., object], *args: Any, per_thread: int = 4
     ) -> None:
         """Call ``kernel(*args, low, high)`` on ranges that together cover all items."""
-        shares = self.shares(work_before, per_thread, longest)
+        shares = self.shares(work_before, per_thread)
         self.run([partial(kernel, *args, *share) for share in shares])
 
     def split(

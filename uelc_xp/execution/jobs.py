@@ -1,10 +1,6 @@
 """Run a method from start to end, wherever the request says."""
 
-from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any, cast
-
-import numpy as np
+from typing import Any
 
 from ..backends.base import Backend
 from ..backends.choice import Request
@@ -13,9 +9,8 @@ from ..graph import Graph
 from ..kernels.portable.subgraphs import divide
 from ..kernels.subgraphs import SubgraphBatch
 from ..methods.paper import PaperRule, walk_lengths
-from ..methods.problem import Problem, Report
-from ..methods.refined.deep_tree import deep_rule
-from ..methods.refined.method import find_communities
+from ..methods.problem import Problem
+from ..methods.refined.method import find_communities, refine
 from ..options import Items, Settings
 from ..walks.bisection import link_sides
 from ..walks.random_numbers import random_sources
@@ -33,7 +28,9 @@ from .batches import Executor, grow_in_batches
 from .dask_executor import DaskExecutor
 from .outcome import Outcome, leaves_as_outcome, relabelled
 from .placement import on_backend
-from .progress import no_report
+from .progress import Report
+
+_GROWING_SHARE = 0.6
 
 
 def find(
@@ -42,23 +39,26 @@ def find(
     items: Items,
     request: Request,
     client: Any = None,
-    report: Report = no_report,
+    report: Report | None = None,
 ) -> Outcome:
     def work(problem: Problem, executor: Executor | None = None) -> Outcome:
-        rule: SplitRule
+        backend = problem.backend
+        helpers: set[str] = set()
+
+        def grow_tree(rule: SplitRule) -> SortedTree:
+            tree, names = _grown_tree(problem, rule, settings, executor, report)
+            helpers.update(names)
+            return tree
+
+        def leaves(tree: SortedTree, held: Items) -> Outcome:
+            name = "cupy" if "cupy" in helpers else backend.name
+            return leaves_as_outcome(backend, tree, held, name)
+
         if settings.method == "paper":
             rule = PaperRule(items, settings.seed, settings.steps or 0, settings.operator)
-            return _grown_tree(problem, rule, settings, executor, report)
-        if executor is None:
-            if settings.steps is not None:
-                _check_mixing(problem.backend, _components(problem), settings)
-            tree, name = PendingTree(graph, settings, request), problem.backend.name
-            grown = Outcome(tree, np.empty(0, np.int32), None, name)
-        else:  # it may be gone by the time that the tree is asked for
-            rule = deep_rule(problem.batch, settings)
-            grown = _grown_tree(problem, rule, settings, executor, no_report)
-        labels = find_communities(problem, settings, items, report)
-        return relabelled(grown, problem, labels, settings, items)
+            return leaves(grow_tree(rule), items)
+        tree, labels = find_communities(problem, settings, items, grow_tree)
+        return relabelled(leaves(tree, Items.LINKS), problem, labels, settings, items)
 
     if client is None:
         return on_backend(graph, request, work, work)
@@ -66,35 +66,17 @@ def find(
     return on_backend(graph, Request("numpy", None, request.threads), lambda p: work(p, cluster))
 
 
-def find_again(graph: Graph, settings: Settings, items: Items, request: Request) -> Outcome:
-    """The refined method once more, for a caller that has the tree."""
+def find_again(
+    graph: Graph, tree: SortedTree, settings: Settings, items: Items, request: Request
+) -> Outcome:
+    """Refine from a tree on the host that is already grown."""
 
     def work(problem: Problem) -> Outcome:
-        labels = find_communities(problem, settings, items, no_report)
-        tree = PendingTree(graph, settings, request)
-        known = Outcome(tree, np.empty(0, np.int32), None, problem.backend.name)
+        labels = refine(problem, tree.moved(problem.backend.upload), settings, items)
+        known = Outcome(tree, tree.leaf, None, problem.backend.name)
         return relabelled(known, problem, labels, settings, items)
 
     return on_backend(graph, request, work)
-
-
-@dataclass(frozen=True)
-class PendingTree:
-    """The refined method's labels need only the top of its tree, so the rest waits to be used."""
-
-    graph: Graph
-    settings: Settings
-    request: Request
-
-    def __call__(self) -> SortedTree:
-        def work(problem: Problem, executor: Executor | None = None) -> Outcome:
-            rule = deep_rule(problem.batch, self.settings)
-            # Any warning of too few steps came with the labels.
-            return _grown_tree(
-                problem, rule, replace(self.settings, steps=None), executor, no_report
-            )
-
-        return cast(SortedTree, on_backend(self.graph, self.request, work, work).tree)
 
 
 def bisect(graph: Graph, source: int | None, settings: Settings, request: Request) -> Outcome:
@@ -125,12 +107,9 @@ def whole_steps(problem: Problem, steps: Any) -> int:
     """The steps for a walk over the whole graph: "spectral" goes by its slowest component."""
     if steps != "spectral":
         return int(steps)
-    return int(problem.backend.xp.max(walk_lengths(problem.backend, _components(problem), steps)))
-
-
-def _components(problem: Problem) -> SubgraphBatch:
     builder = TreeBuilder(problem.backend, 0, Items.LINKS)
-    return split_components(builder, builder.plant(problem.batch)).batch
+    parts = split_components(builder, builder.plant(problem.batch)).batch
+    return int(problem.backend.xp.max(walk_lengths(problem.backend, parts, steps)))
 
 
 def _grown_tree(
@@ -138,25 +117,28 @@ def _grown_tree(
     rule: SplitRule,
     settings: Settings,
     executor: Executor | None,
-    report: Report,
-) -> Outcome:
-    """The outcome whose communities are the leaves of the tree."""
-    backend = problem.backend
+    report: Report | None,
+) -> tuple[SortedTree, set[str]]:
+    """The tree, and the names of the other backends that helped."""
+    backend, share = problem.backend, 1.0 if settings.method == "paper" else _GROWING_SHARE
     n_items = problem.batch.n_local if rule.items is Items.NODES else problem.n_links
     builder = TreeBuilder(backend, n_items, rule.items)
     start = [split_components(builder, builder.plant(problem.batch))]
     _check_mixing(backend, start[0].batch, settings)
 
-    done = partial(report, "walking")
+    def done(fraction: float) -> None:
+        if report:
+            report("walking", share * fraction)
 
     # Popped, so that the first batch is freed as soon as the second is made.
     helpers: set[str] = set()
     if executor is None:
-        grow(builder, start.pop(), rule, None if report is no_report else done)
+        grow(builder, start.pop(), rule, done if report else None)
     else:
         helpers = grow_in_batches(builder, start.pop(), rule, executor, done)
-    tree, name = in_canonical_order(backend, builder.finish()), backend.name
-    return leaves_as_outcome(backend, tree, rule.items, "cupy" if "cupy" in helpers else name)
+    if report and settings.method != "paper":
+        report("refining", share)
+    return in_canonical_order(backend, builder.finish()), helpers
 
 
 def _check_mixing(backend: Backend, batch: SubgraphBatch, settings: Settings) -> None:

@@ -1,6 +1,5 @@
 """What a job brings back to the host, and the checks that it must pass."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,7 +16,7 @@ from ..walks.tree import SortedTree, check_tree
 class Outcome:
     """Host arrays. A label of a node counts among the linked nodes alone."""
 
-    tree: SortedTree | Callable[[], SortedTree]  # the second grows it
+    tree: SortedTree
     label: NDArray[np.int32]
     bridges: NDArray[np.bool_] | None
     backend: str

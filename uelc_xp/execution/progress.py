@@ -1,19 +1,17 @@
 """A progress bar that appears only once the work has taken a second."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TypeAlias
 
-from ..methods.problem import Report
-
-
-def no_report(stage: str, done: float) -> None:
-    pass
+# Takes the name of the stage, and the share of the whole job that is done.
+Report: TypeAlias = Callable[[str, float], None]
 
 
 @contextmanager
-def progress_bar(shown: bool) -> Iterator[Report]:
+def progress_bar(shown: bool) -> Iterator[Report | None]:
     if not shown:
-        yield no_report
+        yield None
         return
     from tqdm import tqdm
 

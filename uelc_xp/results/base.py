@@ -1,11 +1,11 @@
 """What results for links and for nodes have in common."""
 
 import os
-from collections.abc import Callable, Hashable
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Hashable
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, ClassVar, Self, cast
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,25 +20,11 @@ from ..walks.tree import SortedTree
 from .tree import Tree
 
 
-class _TreeOnFirstUse:
-    """A field that takes a `Tree`, or a function that grows one when it is first read."""
-
-    def __get__(self, found: Any, kind: type | None = None) -> Tree:
-        if found is None:
-            raise AttributeError("tree")  # which tells the dataclass that there is no default
-        if callable(tree := vars(found)["tree"]):
-            vars(found)["tree"] = tree = Tree(**vars(tree()))
-        return cast(Tree, tree)
-
-    def __set__(self, found: Any, tree: Tree | Callable[[], SortedTree]) -> None:
-        vars(found)["tree"] = tree
-
-
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Communities:
     graph: Graph
     labels: NDArray[np.int64]
-    tree: _TreeOnFirstUse = _TreeOnFirstUse()
+    tree: Tree
     backend: str
     parameters: dict[str, Any]
 
@@ -72,7 +58,7 @@ class Communities:
         device: int | None = None,
         threads: int | None = None,
     ) -> Self:
-        """A coarser or finer result for the same graph and seed, with the same tree.
+        """A coarser or finer result from the same tree, which is not grown again.
 
         Give one of the first three options.
 
@@ -88,26 +74,22 @@ class Communities:
         """
         if sum(option is not None for option in (resolution, n_communities, depth)) != 1:
             raise ValueError("give exactly one of resolution, n_communities and depth")
-        old = self.parameters
+        tree, old, linked = self.tree, self.parameters, self.tree.leaf >= 0
+        grown = SortedTree(tree.parent, tree.depth, tree.n_links, tree.n_nodes, tree.leaf[linked])
         if depth is not None:
             if self._items is Items.NODES and old["method"] == "refined":
                 raise ValueError(
                     "this tree splits links, not nodes; give resolution or n_communities"
                 )
-            tree, linked = self.tree, self.tree.leaf >= 0
-            grown = SortedTree(
-                tree.parent, tree.depth, tree.n_links, tree.n_nodes, tree.leaf[linked]
-            )
             outcome = Outcome(grown, tree.pieces_at(depth)[linked], None, self.backend)
             return self._of(self.graph, outcome, {**old, "depth": int(depth)})
         if old["method"] != "refined":
-            raise ValueError("resolution and n_communities need a refined result; give depth")
+            raise ValueError("only a refined result's tree is deep enough for that; give depth")
         scale = (1.0 if resolution is None else resolution, n_communities)
         settings = checked_settings("refined", old["seed"], old["steps"], old["operator"], *scale)
         request = checked_request(backend, device, threads)
-        outcome = find_again(self.graph, settings, self._items, request)
-        found = self._of(self.graph, outcome, parameters_of(settings))
-        return replace(found, tree=vars(self)["tree"])
+        outcome = find_again(self.graph, grown, settings, self._items, request)
+        return self._of(self.graph, outcome, parameters_of(settings))
 
     def _members(self) -> tuple[NDArray[Any], NDArray[Any]]:
         """The nodes' positions, community by community, and where each community starts."""
@@ -137,8 +119,8 @@ def parameters_of(settings: Settings) -> dict[str, Any]:
     return asdict(settings)
 
 
-def tree_of(outcome: Outcome) -> Tree | Callable[[], SortedTree]:
-    return outcome.tree if callable(outcome.tree) else Tree(**vars(outcome.tree))
+def tree_of(outcome: Outcome, leaf: NDArray[np.int32]) -> Tree:
+    return Tree(**{**vars(outcome.tree), "leaf": leaf})
 
 
 def largest_first(labels: NDArray[Any]) -> NDArray[np.int64]:

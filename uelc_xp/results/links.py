@@ -46,7 +46,7 @@ class LinkCommunities(Communities):
             graph=graph,
             labels=largest_first(outcome.label),
             bridges=np.zeros(graph.n_links, bool) if outcome.bridges is None else outcome.bridges,
-            tree=tree_of(outcome),
+            tree=tree_of(outcome, outcome.tree.leaf),
             backend=outcome.backend,
             parameters=parameters,
         )

@@ -1,7 +1,7 @@
 """Disjoint communities of nodes."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -13,7 +13,6 @@ from ..graph import Graph
 from ..options import Items
 from . import convert
 from .base import Communities, grouped, largest_first, tree_of, with_singletons
-from .tree import Tree
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -39,13 +38,15 @@ class NodeCommunities(Communities):
             spread[graph.degrees > 0] = values
             return spread
 
-        tree = tree_of(outcome)
-        if isinstance(tree, Tree) and parameters["method"] == "paper":
-            tree = replace(tree, leaf=for_all_nodes(tree.leaf))
+        leaf = (
+            for_all_nodes(outcome.tree.leaf)
+            if parameters["method"] == "paper"
+            else outcome.tree.leaf
+        )
         return cls(
             graph=graph,
             labels=largest_first(with_singletons(for_all_nodes(outcome.label))),
-            tree=tree,
+            tree=tree_of(outcome, leaf),
             backend=outcome.backend,
             parameters=parameters,
         )

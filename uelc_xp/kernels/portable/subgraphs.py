@@ -128,8 +128,3 @@ def scatter_to_links(backend: Backend, batch: SubgraphBatch, values: Array, out:
     subgraphs = backend.where_true(values >= 0)
     subgraph, stubs = backend.expand(batch.stub_ptr[subgraphs], 2 * batch.link_counts[subgraphs])
     out[batch.link[stubs]] = values[subgraphs][subgraph]
-
-
-def renumbered_links(backend: Backend, batch: SubgraphBatch) -> Indices:
-    """For each stub, its link's number among those of the batch."""
-    return backend.inverse(backend.stable_order(batch.link)) // 2

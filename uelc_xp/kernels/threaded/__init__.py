@@ -1,5 +1,5 @@
 """Numba twins of the portable kernels. Importing this package puts them to use."""
 
-from . import communities, covers, links, moves, subgraphs, subtrees, tallies, walks
+from . import covers, links, moves, subgraphs, subtrees, tallies, walks
 
-__all__ = ["communities", "covers", "links", "moves", "subgraphs", "subtrees", "tallies", "walks"]
+__all__ = ["covers", "links", "moves", "subgraphs", "subtrees", "tallies", "walks"]

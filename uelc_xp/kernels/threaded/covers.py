@@ -1,219 +1,183 @@
 """The threaded twin of `portable.covers`."""
 
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
-from ...backends.arrays import Array, Counts, Floats, Indices, Weights
+from ...backends.arrays import Array, Counts, Floats, Indices, Offsets, Weights
 from ...backends.threaded_backend import ThreadedBackend
-from ..constants import LEAST_EXPOSURE, MOST_OFFERED
-from ..covers import Cover, MembershipPrior, Rates
+from ..constants import FIXED_POINT, MAX_VOTES
 from ..jit import AHEAD, at, kernel, prefetch, subroutine, wide
+from ..partitions import AggregateGraph, Cover, LogOdds
 from ..portable import covers as portable
-from ..subgraphs import Rows, SubgraphBatch
-from .links import link_ends, odds_of, on_grid, position
 
-# What the node in hand knows of one of its candidates.
-_CANDIDATE = np.dtype(
-    [
-        ("community", "i4"),
-        ("rank", "i4"),
-        *((name, "f8") for name in ("offers", "exposure", "gain", "links")),
-    ]
-)
-
-
-class _Scratch(NamedTuple):
-    place: Indices  # per community: its number among the candidates, or -1
-    candidates: Array
-    offered: Indices  # the candidates that each stub offers, and after them a -1
-    order: Indices
-    value: Floats
-
-
-class _Chosen(NamedTuple):
-    counts: Counts
-    propensity: Floats
-    community: Indices  # of one task's nodes
+# What a node has seen of a community: the weight that could go there, and what did go.
+_VOTES, _SUPPORT, _LINKS = range(3)
 
 
 @portable.choose_memberships.twin
 def choose_memberships(
-    backend: ThreadedBackend,
-    graph: SubgraphBatch,
-    nodes: Indices,
-    cover: Cover,
-    rates: Rates,
-    prior: MembershipPrior,
-) -> tuple[Counts, Indices, Floats]:
-    counts, propensity, size = np.empty(len(nodes), np.int32), np.empty(len(nodes)), len(prior.mass)
-    known = (link_ends(cover, rates), cover.community, rates.community)
-    degrees = graph.degrees[nodes].astype(np.int64)
-    parts: dict[int, Indices] = {}
+    backend: ThreadedBackend, graph: AggregateGraph, cover: Cover, log_odds: LogOdds
+) -> Cover:
+    counts = np.empty(graph.n_supernodes, np.int32)
+    rows = (graph.indptr, graph.indices, graph.weight, graph.stats.volume)
+    # A neighbour in one community, as most are, then costs a single look-up.
+    first = cover.community[cover.indptr[:-1]]
+    known = (
+        np.where(np.diff(cover.indptr) == 1, first, -1),
+        cover.indptr,
+        cover.community,
+        *log_odds,
+    )
+    shares = backend.pool.shares(graph.indptr, 4)
+    parts: dict[int, tuple[Array, Array]] = {}
 
     def choose(low: int, high: int) -> None:
-        # Pages that are never touched cost nothing, so these can be generous.
-        widest = np.maximum(cover.counts[nodes[low:high]], MOST_OFFERED) + 1
-        room = np.minimum(degrees[low:high] * widest, len(cover.community) + degrees[low:high]) + 1
-        offered, order = np.empty(room.max(), np.int32), np.empty(size, np.int32)
-        scratch = _Scratch(
-            np.full(size, -1, np.int32), np.empty(size, _CANDIDATE), offered, order, np.empty(size)
-        )
-        out = _Chosen(counts, propensity, np.empty(np.minimum(room, size).sum(), np.int32))
-        used = _choose(graph.rows, graph.weight, nodes, known, prior, scratch, out, low, high)
-        parts[low] = out.community[:used].copy()
+        room = graph.indptr[high] - graph.indptr[low]
+        community, support = np.empty(room, np.int32), np.empty(room)
+        size, longest = len(log_odds.per_link), np.diff(graph.indptr[low : high + 1]).max()
+        near, undecided, ranked = (np.empty(k + 1, np.int32) for k in (size, longest, size))
+        scratch = (np.zeros((size, 3)), near, undecided, ranked, np.empty(size + 1))
+        used = _choose(*rows, *known, *scratch, counts, community, support, low, high)
+        parts[low] = community[:used], support[:used]
 
-    backend.pool.over(np.cumulative_sum(degrees + 8, include_initial=True), choose, longest=2**21)
-    return counts, np.concatenate([parts[low] for low in sorted(parts)]), propensity
+    backend.pool.run([partial(choose, *share) for share in shares])
+    community, support = (np.concatenate([parts[low][k] for low, _ in shares]) for k in (0, 1))
+    return Cover(backend.offsets(counts), community, support)
 
 
 @kernel
 def _choose(
-    rows: Rows,
+    indptr: Offsets,
+    indices: Indices,
     weight: Weights | None,
-    nodes: Indices,
-    known: tuple[Array, Indices, Floats],
-    prior: MembershipPrior,
-    scratch: _Scratch,
-    out: _Chosen,
+    volume: Weights,
+    only: Indices,
+    cover_ptr: Offsets,
+    cover: Indices,
+    per_link: Floats,
+    per_degree: Floats,
+    naming: Floats,
+    count_cost: Floats,
+    seen: Array,
+    near: Indices,
+    undecided: Indices,
+    ranked: Indices,
+    worth: Floats,
+    counts: Counts,
+    chosen: Array,
+    chosen_support: Weights,
     low: int,
     high: int,
 ) -> int:
-    (indptr, indices), (ends, community, rate) = rows, known
-    place, candidates, offered, order, value = scratch
     used = 0
-    for row in range(low, high):
-        node = at(nodes[row])
-        u, count = ends[node], _collect(rows, wide(node), ends, community, scratch)
-        best = 0
-        for k in range(count):
-            one = candidates[k]
-            c = at(one.community)
-            own = position(community, wide(u.begin), wide(u.end), wide(c)) >= 0
-            one.exposure = on_grid(rate[c] * max(prior.mass[c] - u.propensity * own, 0.0))
-            one.gain = one.offers * prior.per_link[c] - prior.naming[c]
-            value[k] = one.gain - u.propensity * one.exposure
-            if value[k] > value[best] or (
-                value[k] == value[best] and c < candidates[best].community
-            ):
-                best = k
-        n_hopeful = 0
-        for k in range(count):
-            one = candidates[k]
-            order[n_hopeful] = k
-            n_hopeful += k == best or one.gain > LEAST_EXPOSURE * u.propensity * one.exposure
-            place[at(one.community)], one.rank, one.gain, one.links = -1, -1, 0.0, 0.0
-        _sort(order, n_hopeful, value, candidates)
-        for rank in range(n_hopeful):
-            candidates[order[rank]].rank = rank
-
-        entry = 0
+    for node in range(low, high):
+        count = n_undecided = 0
         for stub in range(at(indptr[node]), at(indptr[node + 1])):
-            first = last = entry
-            while offered[entry] >= 0:
-                rank, k = candidates[at(offered[entry])].rank, last
-                if rank >= 0:
-                    while k > first and offered[k - 1] > rank:
-                        offered[k], k = offered[k - 1], k - 1
-                    offered[k], last = rank, last + 1
-                entry += 1
-            entry += 1
-            if first == last:
-                continue
-            v = ends[at(indices[stub])]
-            odds = bare = odds_of(u.background * v.background)
-            lift = 1.0 + bare if weight is None else (1.0 + bare) * weight[stub]
-            pair, density, links = u.propensity * v.propensity, 0.0, 0.0
-            for k in range(first, last):
-                one = candidates[at(order[at(offered[k])])]
-                density += rate[at(one.community)]
-                more = odds_of(pair * density)
-                new_odds = bare + lift * more
-                new_links = pair * density * (lift * (1.0 + more) / new_odds)
-                one.gain += on_grid(np.log(new_odds / odds))
-                one.links += on_grid(new_links - links)
-                odds, links = new_odds, new_links
+            prefetch(only, indices[at(min(stub + 4 * AHEAD, len(indices) - 1))])
+            other, amount = at(indices[stub]), 1.0 if weight is None else weight[stub]
+            if only[other] >= 0:
+                c = at(only[other])
+                near[at(count)] = c
+                count += seen[c, _VOTES] == 0
+                seen[c, _VOTES] += amount
+                seen[c, _SUPPORT] += amount
+                seen[c, _LINKS] += 1
+            else:
+                prefetch(cover_ptr, other)
+                undecided[n_undecided] = stub
+                n_undecided += 1
+        for stub in undecided[:n_undecided]:
+            begin, end = cover_ptr[at(indices[stub])], cover_ptr[at(indices[stub] + 1)]
+            for entry in range(at(begin), at(min(end, begin + MAX_VOTES))):
+                c = at(cover[entry])
+                near[at(count)] = c
+                count += seen[c, _VOTES] == 0
+                seen[c, _VOTES] += 1.0 if weight is None else weight[stub]
+        for stub in undecided[:n_undecided]:
+            begin, end = cover_ptr[at(indices[stub])], cover_ptr[at(indices[stub] + 1)]
+            best, top = at(0), -np.inf
+            for entry in range(at(begin), at(min(end, begin + MAX_VOTES))):
+                c = at(cover[entry])
+                appeal = seen[c, _VOTES] * per_link[c]
+                if appeal > top or (appeal == top and c < best):
+                    best, top = c, appeal
+            seen[best, _SUPPORT] += 1.0 if weight is None else weight[stub]
+            seen[best, _LINKS] += 1
 
-        keep, out.propensity[row] = _best_set(n_hopeful, u.propensity, prior, scratch)
+        keep = _rank(near, wide(count), seen, volume[node], per_link, per_degree, ranked, worth)
+        if keep > 1:
+            log_odds = (per_link, per_degree, naming, count_cost)
+            keep = _best_prefix(ranked, keep, seen, volume[node], *log_odds)
+        counts[node] = keep
         for rank in range(keep):
-            value[order[rank]] = 0.0
-        _sort(order, keep, value, candidates)
-        for rank in range(keep):
-            out.community[used + rank] = candidates[order[rank]].community
-        out.counts[row], used = keep, used + keep
+            chosen[used], chosen_support[used] = ranked[rank], seen[at(ranked[rank]), _SUPPORT]
+            used += 1
+        for place in range(count):
+            c = at(near[place])
+            seen[c, _VOTES] = seen[c, _SUPPORT] = seen[c, _LINKS] = 0.0
     return used
 
 
 @subroutine
-def _collect(rows: Rows, node: int, ends: Array, community: Indices, scratch: _Scratch) -> int:
-    """List the communities that a node's neighbours offer it, and return how many there are."""
-    (indptr, indices), u = rows, ends[node]
-    place, candidates, offered = scratch.place, scratch.candidates, scratch.offered
-    count = entry = 0
-    for stub in range(at(indptr[node]), at(indptr[node + 1])):
-        prefetch(ends, indices[at(min(stub + AHEAD, len(indices) - 1))])
-        v, first = ends[at(indices[stub])], entry
-        if v.end - v.begin > MOST_OFFERED:
-            for listed in range(u.begin, u.end):
-                offered[entry] = c = community[listed]
-                entry += position(community, wide(v.begin), wide(v.end), wide(c)) >= 0
-        elif v.end - v.begin > 1:
-            for listed in range(v.begin, v.end):
-                offered[entry], entry = community[at(listed)], entry + 1
-        if entry == first:
-            offered[entry], entry = v.first, entry + 1
-        for k in range(first, entry):
-            c = offered[k]
-            if place[at(c)] < 0:
-                place[at(c)], candidates[count].community, candidates[count].offers = count, c, 0.0
-                count += 1
-            offered[k] = place[at(c)]
-            candidates[at(offered[k])].offers += 1.0
-        offered[entry], entry = -1, entry + 1
-    return count
-
-
-@subroutine
-def _sort(order: Indices, count: int, value: Floats, candidates: Array) -> None:
-    """By falling value, then community. Shell's sort is not quadratic on a hub's thousands."""
-    gap = count
+def _rank(
+    near: Indices,
+    count: int,
+    seen: Array,
+    volume: float,
+    per_link: Floats,
+    per_degree: Floats,
+    ranked: Indices,
+    worth: Floats,
+) -> int:
+    """Order the candidates: the best of all, then those with several links."""
+    n_ranked, top, first = 0, -np.inf, 0
+    for place in range(count):
+        c = at(near[place])
+        if seen[c, _LINKS]:
+            value = np.rint(seen[c, _SUPPORT] * per_link[c] * FIXED_POINT)
+            value -= np.rint(volume * per_degree[c] * FIXED_POINT)
+            if value > top or (value == top and c < first):
+                top, first = value, c
+            ranked[at(n_ranked)], worth[at(n_ranked)] = c, value
+            n_ranked += seen[c, _LINKS] > 1
+    if seen[first, _LINKS] == 1:
+        ranked[n_ranked], worth[n_ranked] = first, top
+        n_ranked += 1
+    # Shell's sort: as quick as insertion on a few, and not quadratic on a hub's thousands.
+    gap = n_ranked
     while gap > 1:
         gap = gap // 3 | 1
-        for start in range(gap, count):
-            moving, k = order[start], start - gap
-            while k >= 0:
-                lead = value[moving] - value[order[k]]
-                if lead < 0 or (
-                    lead == 0 and candidates[moving].community > candidates[order[k]].community
-                ):
-                    break
-                order[k + gap], k = order[k], k - gap
-            order[k + gap] = moving
+        for place in range(gap, n_ranked):
+            moving, value, k = ranked[place], worth[place], place - gap
+            while k >= 0 and (value > worth[k] or (value == worth[k] and moving < ranked[k])):
+                ranked[k + gap], worth[k + gap] = ranked[k], worth[k]
+                k -= gap
+            ranked[k + gap], worth[k + gap] = moving, value
+    return n_ranked
 
 
 @subroutine
-def _best_set(
-    count: int, propensity: float, prior: MembershipPrior, scratch: _Scratch
-) -> tuple[int, float]:
-    """Sort the candidates by their scores. Returns how many to take, and the new propensity."""
-    candidates, order, value = scratch.candidates, scratch.order, scratch.value
-    for rank in range(count):
-        one = candidates[order[rank]]
-        one.gain -= prior.naming[at(one.community)]
-        value[order[rank]] = one.gain - propensity * one.exposure
-    _sort(order, count, value, candidates)
-    gain = all_links = exposure = best = 0.0
+def _best_prefix(
+    ranked: Indices,
+    n_ranked: int,
+    seen: Array,
+    volume: float,
+    per_link: Floats,
+    per_degree: Floats,
+    naming: Floats,
+    count_cost: Floats,
+) -> int:
+    covered = gained = expected = named = 0.0
     top, keep = -np.inf, 1
-    for rank in range(count):
-        one = candidates[order[rank]]
-        gain, all_links, exposure = gain + one.gain, all_links + one.links, exposure + one.exposure
-        mean = prior.mean_propensity[min(rank, len(prior.mean_propensity) - 1)]
-        links = max(all_links, 0.0)
-        fitted = (links + prior.shape) / (exposure + prior.shape / mean)
-        score = (
-            gain + links * (np.log(fitted / propensity) - 1.0) + prior.shape * np.log(fitted / mean)
-        )
-        score = on_grid(score - prior.count_cost[min(rank, len(prior.count_cost) - 1)])
-        if score > top:
-            top, keep, best = score, rank + 1, fitted
-    return keep, best
+    for rank in range(n_ranked):
+        c, share = at(ranked[rank]), 1.0 / (rank + 1.0)
+        covered += seen[c, _SUPPORT]
+        gained += np.rint(seen[c, _SUPPORT] * per_link[c] * FIXED_POINT) / FIXED_POINT
+        expected += np.rint(volume * per_degree[c] * FIXED_POINT) / FIXED_POINT
+        named += np.rint(naming[c] * FIXED_POINT) / FIXED_POINT * (rank > 0)
+        log_ratio = covered * np.log1p(np.expm1(gained / covered) * share) - expected * share
+        log_ratio = log_ratio - named - count_cost[min(rank, len(count_cost) - 1)]
+        if log_ratio > top:
+            top, keep = log_ratio, rank + 1
+    return keep

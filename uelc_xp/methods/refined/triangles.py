@@ -2,8 +2,8 @@
 
 import math
 
-from ....backends.arrays import Indices
-from ....kernels.portable.subgraphs import regroup
+from ...kernels.partitions import Partition
+from ...kernels.portable.subgraphs import regroup
 from .likelihood import Search
 
 _MOST_SAMPLES = 200_000
@@ -11,10 +11,12 @@ _MOST_SAMPLES = 200_000
 _EXCESS, _DEVIATIONS = 0.25, 5
 
 
-def hides_groups(search: Search, label: Indices, count: int) -> bool:
+def hides_groups(search: Search, partition: Partition) -> bool:
     """Whether the communities close far more triangles than they would if wired at random."""
     backend, xp = search.backend, search.backend.xp
-    batch = regroup(backend, search.whole, label, count)
+    batch = regroup(
+        backend, search.whole, backend.take(partition.label, search.place), partition.count
+    )
     row, degrees = backend.segment_ids(batch.indptr, batch.n_stubs), batch.degrees
     stubs = xp.arange(0, batch.n_stubs, batch.n_stubs // _MOST_SAMPLES + 1)
     stubs = stubs[backend.where_true(degrees[row[stubs]] > 1)]
