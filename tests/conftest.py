@@ -70,6 +70,11 @@ def real_cupy(request):
     return sys.modules["cupy"]
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Archives hold the time, and parallel workers must agree on the names of the tests."""
+    return argname if isinstance(val, bytes) else None
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """Mark what ``-m cupy`` selects: the tests that can run on the real package."""
