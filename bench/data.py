@@ -3,13 +3,15 @@
 import csv
 import gzip
 import os
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 import uelc_xp as ux
 
-PEERS = ("leiden", "infomap", "lfm", "ahn", "slpa")
+PEERS = ("leiden", "infomap", "lfm", "ahn", "ego", "oslom")
+LARGE = ("lfr-100k", "dblp")
 
 
 def folder():
@@ -19,26 +21,51 @@ def folder():
     return Path(os.environ["UELC_DATA"])
 
 
+def _file(name, kind):
+    return next(folder().glob(f"*/{name}.{kind}.gz"), None)
+
+
 def edges(name):
-    """An (m, 2) array of a scored graph, or of a file in graphs/."""
-    scored = folder() / "scored" / f"{name}.edges.gz"
-    if scored.exists():
-        return np.loadtxt(scored, dtype=np.int64)
+    """An (m, 2) array of a graph with known communities, or of a file in graphs/."""
+    if path := _file(name, "edges"):
+        return np.loadtxt(path, dtype=np.int64, usecols=(0, 1))
     return ux.read_graph(folder() / "graphs" / name).pairs.astype(np.int64)
 
 
+@cache
+def graph(name):
+    """With its weights, if its name says that it has some."""
+    weight = np.loadtxt(_file(name, "edges"), usecols=2) if name.endswith("-w") else None
+    return ux.as_graph(edges(name), weight=weight)
+
+
+@cache
 def truth(name):
-    with gzip.open(folder() / "scored" / f"{name}.truth.gz", "rt") as lines:
+    with gzip.open(_file(name, "truth"), "rt") as lines:
         return [set(map(int, line.split())) for line in lines]
 
 
+def families():
+    def names(part):
+        return sorted(p.name.removesuffix(".truth.gz") for p in folder().glob(f"{part}/*.truth.gz"))
+
+    return {
+        "crowded": names("crowded"),
+        "LFR": [name for name in names("scored") if name.startswith("lfr")],
+        "weighted LFR": names("weighted-lfr"),
+        "real": sorted(name for name in names("scored") + names("real") if name[:3] != "lfr"),
+    }
+
+
 def peer_scores():
-    """For each scored graph, the overlapping NMI of each peer that was run on it."""
-    with open(folder() / "scored" / "peers.tsv") as lines:
-        return {
-            row["graph"]: {p: float(row[f"{p}_onmi"]) for p in PEERS if row[f"{p}_onmi"]}
-            for row in csv.DictReader(lines, delimiter="\t")
-        }
+    """For each graph, the overlapping NMI of each peer that was run on it."""
+    scores = {}
+    for path in folder().glob("*/*peers.tsv"):
+        with open(path) as lines:
+            for row in csv.DictReader(lines, delimiter="\t"):
+                ran = {p: float(row[f"{p}_onmi"]) for p in PEERS if row.get(f"{p}_onmi")}
+                scores.setdefault(row["graph"], {}).update(ran)
+    return scores
 
 
 def score(true, found):

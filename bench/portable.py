@@ -21,7 +21,7 @@ def _row(name):
     gpu.reset()
     found = ux.link_communities(graph, backend="cupy")
     estimate = costs.gpu_bytes(graph.n_links, graph.n_nodes)
-    counts = (gpu.calls.total(), gpu.syncs, found.tree.depth.max())
+    counts = (gpu.calls.total(), gpu.syncs)
     sizes = (gpu.bytes_up, gpu.bytes_down, gpu.peak, estimate)
     return [
         name,
@@ -37,9 +37,9 @@ def calls(_):
     stand_in.gpu.reset()
     choice.CupyBackend(None)  # the self-check is not counted
     warnings.simplefilter("error", ux.UelcWarning)
-    counts = ["seconds on NumPy", "array calls", "synchronisations", "tree depth"]
+    counts = ["seconds on NumPy", "array calls", "synchronisations"]
     sizes = [f"bytes a link {kind}" for kind in ("up", "down", "at the peak", "estimated")]
-    names = ("dblp", "lfr-100k", "tech-RL-caida.edges.gz")
+    names = ("dblp", "lfr-100k", "tech-RL-caida.edges.gz", "sparse-q3")
     report.table("The portable path", ["graph", *counts, *sizes, "same labels"], map(_row, names))
 
 

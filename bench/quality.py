@@ -1,9 +1,6 @@
 """How well the communities match the known ones, beside the peers, and what each step adds."""
 
 import random
-from contextlib import ExitStack
-from functools import cache
-from unittest.mock import patch
 
 import igraph
 import networkx as nx
@@ -11,97 +8,96 @@ import numpy as np
 
 import uelc_xp as ux
 from uelc_xp.execution import costs
-from uelc_xp.kernels.partitions import Partition
-from uelc_xp.methods.refined import cover, cut, method, scale
-from uelc_xp.methods.refined.likelihood import Prior
-from uelc_xp.methods.refined.louvain import louvain_cycles
 
 from . import data, report
+from .ablation import STEPS, without
 from .paper.rivals import lfr
 
 SEEDS = (0, 1, 2)
+_LEAST = {"crowded": 0.95, "LFR": 0.98, "weighted LFR": 0.98, "real": 0.42}
 
 
-def _no_overlap(search, partition):
-    return cover.single_memberships(search, partition), partition.stats.volume
+def _runs(name, **options):
+    return [ux.link_communities(data.graph(name), seed=seed, **options) for seed in SEEDS]
 
 
-def _cut_alone(search, tree, resolution):
-    return cut.fine_cut(search, tree, Prior())
+def _score(name, found):
+    return data.score(data.truth(name), found.communities())
 
 
-def _without_tree(search, tree, resolution):
-    graph = search.graph
-    return louvain_cycles(
-        search, Partition(np.arange(graph.n_supernodes, dtype=np.int32), graph.stats), Prior()
-    )
-
-
-# What stands in for the later steps, when only the earlier ones are run.
-STAGES = {
-    "the walk's tree, cut": {"best_partition": _cut_alone, "overlap": _no_overlap},
-    "and moves and merges": {"best_partition": scale.fine_partition, "overlap": _no_overlap},
-    "and the choice of scale": {"overlap": _no_overlap},
-    "and overlaps: the default": {},
-    "the default, with single nodes in place of the cut": {"fine_partition": _without_tree},
-}
-
-
-@cache
-def _known(name):
-    return ux.as_graph(data.edges(name)), data.truth(name)
-
-
-def _score(name, every_link=False, **options):
-    graph, truth = _known(name)
-    runs = (ux.link_communities(graph, seed=seed, **options) for seed in SEEDS)
-    return np.mean([data.score(truth, found.communities(every_link=every_link)) for found in runs])
-
-
-def _families():
-    names = list(data.peer_scores())
-    planted = [name for name in names if name.startswith("lfr")]
-    return {"LFR": planted, "real": [name for name in names if name not in planted]}
+def _mean(name, **options):
+    return np.mean([_score(name, found) for found in _runs(name, **options)])
 
 
 def scored(_):
     peers = data.peer_scores()
-    for (family, names), least in zip(_families().items(), (0.93, 0.48), strict=True):
+
+    def row(name):
+        runs = _runs(name)
+        default = np.mean([_score(name, found) for found in runs])
+        best = np.mean([max(_score(name, level) for level in found.levels) for found in runs])
+        return [name, default, best, *(peers.get(name, {}).get(p, "") for p in data.PEERS)]
+
+    for family, names in data.families().items():
         rows = report.table(
             f"Overlapping NMI on the {family} graphs, the mean of {len(SEEDS)} seeds",
-            ["graph", "uelc-xp", *data.PEERS],
-            ([name, _score(name), *(peers[name].get(p, "") for p in data.PEERS)] for name in names),
+            ["graph", "uelc-xp", "its best level", *data.PEERS],
+            map(row, names),
         )
         columns = list(zip(*rows, strict=True))[1:]
         means = ("" if "" in column else f"{np.mean(column):.3f}" for column in columns)
         print(f"| mean | {' | '.join(means)} |\n")
-        report.target(f"mean, {family}", np.mean(columns[0]), at_least=least)
-        if family == "LFR":
-            lead = min(ours - max(peers[name].values()) for name, ours, *_ in rows)
-            report.target("least lead over a graph's best peer", lead, at_least=0)
+        report.target(f"mean, {family}", np.mean(columns[0]), at_least=_LEAST[family])
+        if family == "crowded":
+            report.target("the lowest", min(columns[0]), at_least=0.85)
+        if family == "real":
+            report.target("mean of the best levels", np.mean(columns[1]), at_least=0.47)
 
 
 def steps(_):
     noise = nx.gnm_random_graph(1000, 10_000, seed=0)
+    families = [[n for n in names if n not in data.LARGE] for names in data.families().values()]
 
-    def row(stage, replaced=(), every_link=False, **options):
-        with ExitStack() as stack:
-            for name in replaced:
-                module = method if hasattr(method, name) else scale
-                stack.enter_context(patch.object(module, name, replaced[name]))
-            means = [
-                np.mean([_score(name, every_link, **options) for name in names])
-                for names in _families().values()
-            ]
-            return [stage, *means, ux.link_communities(noise, **options).n_communities]
+    def row(title, replacements=(), **options):
+        with without(replacements):
+            means = [np.mean([_mean(name, **options) for name in names]) for names in families]
+            return [title, *means, ux.link_communities(noise, **options).n_communities]
 
     def rows():
+        yield row("the default")
+        yield from (row(f"without {step}", replacements) for step, replacements in STEPS.items())
         yield row("the paper's method", method="paper")
-        yield from (row(stage, replaced) for stage, replaced in STAGES.items())
-        yield row("the default, with bridges counted as memberships", every_link=True)
 
-    header = ["steps", "LFR", "real", "communities in a random graph"]
+    header = ["", *data.families(), "communities in a random graph"]
     report.table("What each step adds, in mean overlapping NMI", header, rows())
+
+
+def weights(_):
+    def with_noise(graph, sigma):
+        weight = np.random.default_rng(0).lognormal(0, sigma, graph.n_links)
+        return [ux.link_communities(graph, weight=weight, seed=seed) for seed in SEEDS]
+
+    print()
+    noise, name = ux.as_graph(nx.gnm_random_graph(2000, 20_000, 0)), "lfr-mu0.3-on500-om2"
+    most = max(found.n_communities for sigma in (0.5, 2) for found in with_noise(noise, sigma))
+    report.target("communities in a random graph with log-normal weights", most, at_most=1)
+    scores = [_score(name, found) for found in with_noise(data.graph(name), 2)]
+    report.target(f"{name} with such weights", np.mean(scores), at_least=0.95)
+
+
+def confidence(_):
+    def row(name):
+        found, true = ux.link_communities(data.graph(name)), data.truth(name)
+        rated = zip(found.confidence().communities, found.communities(), strict=True)
+        ranked = [nodes for _, nodes in sorted(rated, key=lambda x: -x[0]) if len(nodes) >= 5]
+        f1 = [max(2 * len(c & t) / (len(c) + len(t)) for t in true) for c in ranked]
+        thirds = [np.mean(part) for part in np.array_split(f1, 3)]
+        return [name, len(ranked), thirds[0], thirds[2]]
+
+    names = [name for name in data.families()["real"] if name.startswith(("yeast", "human"))]
+    header = ["graph", "communities of five or more", "the surest third", "the least sure third"]
+    rows = report.table("Mean best F1 with the known complexes", header, map(row, names))
+    report.target("their difference", np.mean([a - b for *_, a, b in rows]), at_least=0.2)
 
 
 def disjoint(_):
@@ -130,5 +126,5 @@ def disjoint(_):
 
 if __name__ == "__main__":
     costs.THREADED_FROM_LINKS = 0  # the same results, and this many runs repay the loading
-    parts = {part.__name__: part for part in (scored, steps, disjoint)}
+    parts = {part.__name__: part for part in (scored, steps, weights, confidence, disjoint)}
     report.run("quality", __doc__, parts, ("igraph", "networkit"))

@@ -91,14 +91,18 @@ def dask(_):
     import distributed
 
     graph, cluster_type = ux.as_graph(_planted(10).edges), jobs.DaskExecutor
-    run = partial(ux.link_communities, graph, backend="numpy")
+
+    def run(**where):
+        found = ux.link_communities(graph, backend="numpy", **where)
+        return found, found.tree
+
     options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
     with distributed.Client(host="127.0.0.1", **options) as client:
         for call in (load_kernels, partial(load_kernels, executor=client)):
             call(backend="numpy")
-        alone, expected = timed(run, threads=1)
+        alone, (expected, _) = timed(run, threads=1)
         both, _ = timed(run)
-        spread_out, found = timed(run, executor=client)
+        spread_out, (found, _) = timed(run, executor=client)
         with patch.object(jobs, "DaskExecutor", lambda *args: _Here(cluster_type(*args))):
             cut_up, _ = timed(run, executor=client, threads=1)
     report.table(

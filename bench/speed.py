@@ -18,10 +18,10 @@ from uelc_xp.methods.problem import upload
 from uelc_xp.walks.bisection import CUTOFF
 
 from . import data, report
+from .data import LARGE
 from .measure import apart, in_turn, load_kernels, peak_bytes, timed
 from .peers import METHODS
 
-LARGE = ("lfr-100k", "dblp")
 _ROUNDS, _SLOW_SECONDS = 3, 10
 
 
@@ -61,7 +61,7 @@ def peers(options):
             ([m, *(f"{s:.2f}" for s in times[m]), *first[m][1:]] for m in METHODS),
         )
         ratio = times["uelc-xp"][0] / times["Leiden"][1]
-        report.target("ours from the array, over Leiden from its own graph", ratio, at_most=2)
+        report.target("ours from the array, over Leiden from its own graph", ratio, at_most=1)
         _draw(ax, name, {method: (times[method][1], first[method][2]) for method in METHODS})
     report.save(figure, options.out, "time-and-quality")
 

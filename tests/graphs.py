@@ -42,6 +42,33 @@ def planted(n_nodes=600, **options):
     return ux.generators.planted_overlap(n_nodes, **{"sizes": (20, 60), "mixing": 0.2, **options})
 
 
+@cache
+def hierarchy(groups, blocks, size, degrees):
+    """Groups of blocks. `degrees` are those within a block, within its group, and beyond."""
+    block = np.arange(groups * blocks)
+    own, sibling, other = np.array(degrees) / [
+        size,
+        size * (blocks - 1),
+        size * (len(block) - blocks),
+    ]
+    chance = np.where(block[:, None] // blocks == block // blocks, sibling, other)
+    np.fill_diagonal(chance, own)
+    return ux.as_graph(nx.stochastic_block_model([size] * len(block), chance, seed=0))
+
+
+@cache
+def crowded(n_nodes=500, **options):
+    return ux.generators.crowded_cover(n_nodes, **{"sizes": (10, 25), **options})
+
+
+def cliques(groups):
+    return [link for group in groups for link in combinations(group, 2)]
+
+
+def as_sets(cover):
+    return set(map(frozenset, cover))
+
+
 SHAPES = {
     "one link": nx.path_graph(2),
     "path": nx.path_graph(12),

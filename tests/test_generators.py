@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from uelc_xp.generators import ball_karrer_newman, planted_overlap
+from uelc_xp.generators import ball_karrer_newman, crowded_cover, planted_overlap
 
 
 def shares_a_community(network):
@@ -30,10 +30,19 @@ def test_planted_overlap_follows_its_options():
     assert np.percentile(network.memberships.sum(axis=0), [1, 99]) == pytest.approx([20, 50], abs=1)
 
 
+def test_crowded_cover_follows_its_options():
+    network = crowded_cover(5000, memberships=4, sizes=(20, 50), inner_degree=6, mixing=0.2)
+    counts = network.memberships.sum(axis=1)
+    assert (counts.min(), counts.mean()) == pytest.approx((1, 4), abs=0.05)
+    assert len(network.edges) == pytest.approx(5000 * 4 * 6 / 2 / 0.8, rel=0.03)
+    assert 1 - shares_a_community(network).mean() == pytest.approx(0.2, abs=0.02)
+
+
 @pytest.mark.parametrize(
     "make",
     [
         lambda seed: planted_overlap(500, seed=seed),
+        lambda seed: crowded_cover(500, seed=seed),
         lambda seed: ball_karrer_newman(50, 50, 5, mean_degree=4, seed=seed),
     ],
 )

@@ -15,12 +15,13 @@ from .graph import Graph, InputReport
 from .io.inputs import as_graph
 from .io.readers import read_graph
 from .io.writers import write
-from .results import LinkCommunities, NodeCommunities, Tree, load
+from .results import Confidence, LinkCommunities, NodeCommunities, Tree, load
 
 __version__ = "0.1.0"
 
 __all__ = [
     "BackendError",
+    "Confidence",
     "Graph",
     "InputReport",
     "LinkCommunities",

@@ -7,6 +7,7 @@ from .backends.arrays import Array, SparseMatrix
 from .backends.choice import Request
 from .errors import warn
 from .execution import jobs
+from .execution.counts import warn_of_small_components
 from .execution.dask_executor import checked_client
 from .execution.jobs import whole_steps
 from .execution.outcome import Outcome
@@ -64,11 +65,11 @@ def link_communities(
         Anything that `as_graph` takes.
     method : "refined" or "paper"
         Both bisect by a random walk on the links. "paper" stops by the published density
-        rule, often at once; "refined" splits further and fits a model to the pieces.
+        rule, often at once; "refined" searches for the cover with the best likelihood.
     weight : bool, str or array, optional
         Which weights to use, as in `as_graph`. By default there are none.
     resolution : float
-        Above 1 gives smaller communities, and below 1 larger. Refined method only.
+        Above 1 gives more communities, and below 1 fewer. Refined method only.
     n_communities : int, optional
         Return exactly this many. Refined method only.
     seed : int, NumPy generator or None
@@ -86,7 +87,7 @@ def link_communities(
     threads : int, optional
         The most cores to use. By default, all that the process is allowed.
     executor : dask.distributed.Client, optional
-        Grow the subtrees on its workers. The result is the same.
+        Grow the tree's subtrees on its workers. The result is the same.
     progress : bool
         Show a progress bar if the work takes over a second.
 
@@ -109,7 +110,7 @@ def link_communities(
     request = checked_request(backend, device, threads)
     return LinkCommunities._of(
         *_find(graph, weight, settings, Items.LINKS, request, executor, progress)
-    )
+    )._made_with(request)
 
 
 def node_communities(
@@ -144,7 +145,7 @@ def node_communities(
     request = checked_request(backend, device, threads)
     return NodeCommunities._of(
         *_find(graph, weight, settings, Items.NODES, request, executor, progress)
-    )
+    )._made_with(request)
 
 
 def bipartition(
@@ -177,7 +178,7 @@ def bipartition(
     link = None if source is None else _source_link(graph, source)
     outcome = jobs.bisect(graph, link, settings, request)
     parameters = {**parameters_of(settings), "method": "bipartition", "source_link": link}
-    return LinkCommunities._of(graph, outcome, parameters)
+    return LinkCommunities._of(graph, outcome, parameters)._made_with(request)
 
 
 def walk(
@@ -293,7 +294,12 @@ def _find(
     graph = as_graph(data, weight=weight)
     with progress_bar(progress) as report:
         outcome = jobs.find(graph, settings, items, request, client, report)
-    if settings.method == "paper" and _stopped_at_once(outcome.tree):
+    warn_of_small_components(graph, settings.n_communities, items)
+    if (
+        isinstance(outcome.tree, SortedTree)
+        and settings.method == "paper"
+        and _stopped_at_once(outcome.tree)
+    ):
         warn(
             "the paper's density rule refused the first split, as it does on most graphs; "
             'the default method, "refined", does not have that fault'

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .options import whole_number
 
-__all__ = ["Planted", "ball_karrer_newman", "planted_overlap"]
+__all__ = ["Planted", "ball_karrer_newman", "crowded_cover", "planted_overlap"]
 
 _LINKS_AT_ONCE = 1_000_000
 
@@ -96,16 +96,8 @@ def planted_overlap(
     _within("mean_degree", mean_degree, 0, math.inf)
     _within("mixing", mixing, 0, 1)
     _within("overlap", overlap, 0, 1)
-    smallest = whole_number("the smallest size", sizes[0], 2)
-    largest = whole_number("the largest size", sizes[1], smallest)
-
-    # A seat is one membership. Seats are shuffled, and each run of them is a community.
-    holder = rng.permutation(
-        np.concatenate([np.arange(n), rng.choice(n, round(overlap * n), replace=False)])
-    ).astype(np.int32)
-    drawn = smallest * (largest / smallest) ** rng.random(len(holder) // smallest + 1)
-    ends = np.cumsum(drawn.round().astype(np.int64))
-    starts = np.concatenate([[0], ends[ends <= len(holder) - smallest], [len(holder)]])
+    shared = rng.choice(n, round(overlap * n), replace=False)
+    holder, starts = _seated(rng, np.concatenate([np.arange(n), shared]), sizes)
     weight = (1 / (1 - 0.8 * rng.random(n)) / np.bincount(holder))[holder]
     before = np.cumulative_sum(weight, include_initial=True)
 
@@ -123,9 +115,76 @@ def planted_overlap(
         low = np.where(anywhere, 0, before[starts[community]])
         high = np.where(anywhere, before[-1], before[starts[community + 1]])
         rows[:, 0], rows[:, 1] = holder[here], holder[seats(low, high, len(rows))]
-    memberships = sp.csc_array((np.ones(len(holder), bool), holder, starts), (n, len(starts) - 1))
-    memberships.sum_duplicates()
-    return Planted(edges=edges, memberships=memberships)
+    return Planted(edges=edges, memberships=_as_cover(n, holder, starts))
+
+
+def crowded_cover(
+    n_nodes: int,
+    /,
+    *,
+    memberships: float = 3.0,
+    sizes: tuple[int, int] = (15, 60),
+    inner_degree: float = 10.0,
+    mixing: float = 0.1,
+    seed: int | None = 0,
+) -> Planted:
+    """Communities whose members are drawn at random, so that none has a core of its own.
+
+    Time and memory are proportional to the links.
+
+    Parameters
+    ----------
+    memberships : float
+        A node's mean number of communities. Each node is in one at least.
+    sizes : (int, int)
+        The range of community sizes, which follow a power law of exponent 1.
+    inner_degree : float
+        The mean number of links that a membership brings. A smaller community is a clique.
+    mixing : float
+        The share of links that are drawn without regard to communities; less than 1.
+
+    Examples
+    --------
+    >>> planted = crowded_cover(1000, memberships=3)
+    >>> round(planted.memberships.nnz / 1000)
+    3
+    """
+    n, rng = whole_number("n_nodes", n_nodes, 2), np.random.default_rng(seed)
+    _within("memberships", memberships, 1, math.inf)
+    _within("inner_degree", inner_degree, 0, math.inf)
+    if not 0 <= mixing < 1:
+        raise ValueError(f"mixing must be at least 0 and less than 1, not {mixing!r}")
+    further = rng.integers(n, size=round((memberships - 1) * n))
+    cover = _as_cover(n, *_seated(rng, np.concatenate([np.arange(n), further]), sizes))
+
+    # Pair k of a community is its members i and j < i, where k = i(i - 1)/2 + j.
+    inside = []
+    for members in np.split(cover.indices, cover.indptr[1:-1]):
+        pairs = len(members) * (len(members) - 1) // 2
+        count = rng.binomial(pairs, min(inner_degree / max(len(members) - 1, 1), 1))
+        k = rng.choice(pairs, count, replace=False)
+        i = ((1 + np.sqrt(1 + 8 * k)) // 2).astype(np.int64)
+        inside.append(members[np.column_stack([i, k - i * (i - 1) // 2])])
+    noise = rng.integers(n, size=(round(sum(map(len, inside)) * mixing / (1 - mixing)), 2))
+    return Planted(edges=np.concatenate([*inside, noise], dtype=np.int32), memberships=cover)
+
+
+def _seated(
+    rng: np.random.Generator, holder: NDArray[np.int64], sizes: tuple[int, int]
+) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
+    """Shuffle the seats, each of which is one membership, and cut them into communities."""
+    smallest = whole_number("the smallest size", sizes[0], 2)
+    largest = whole_number("the largest size", sizes[1], smallest)
+    shuffled = rng.permutation(holder).astype(np.int32)
+    drawn = smallest * (largest / smallest) ** rng.random(len(holder) // smallest + 1)
+    ends = np.cumsum(drawn.round().astype(np.int64))
+    return shuffled, np.concatenate([[0], ends[ends <= len(holder) - smallest], [len(holder)]])
+
+
+def _as_cover(n_nodes: int, holder: NDArray[np.int32], starts: NDArray[np.int64]) -> sp.csc_array:
+    cover = sp.csc_array((np.ones(len(holder), bool), holder, starts), (n_nodes, len(starts) - 1))
+    cover.sum_duplicates()
+    return cover
 
 
 def _within(name: str, value: float, low: float, high: float) -> None:

@@ -65,7 +65,7 @@ def checked_settings(
         steps = PAPER_STEPS
     return Settings(
         method=method,
-        seed=_seed(seed),
+        seed=checked_seed(seed),
         steps=None if steps is None else checked_steps(steps),
         operator=operator,
         resolution=float(resolution),
@@ -108,7 +108,7 @@ def whole_number(name: str, value: Any, lowest: int, other: str = "") -> int:
     return int(value)
 
 
-def _seed(seed: object) -> int:
+def checked_seed(seed: object) -> int:
     if seed is None:
         return secrets.randbits(32)
     if isinstance(seed, np.random.Generator | np.random.RandomState):

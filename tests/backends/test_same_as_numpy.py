@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import uelc_xp as ux
-from tests.graphs import assert_valid, planted, quietly
+from tests.graphs import assert_valid, hierarchy, planted, quietly
 from uelc_xp.backends.cupy_backend import CupyBackend
 from uelc_xp.backends.self_check import first_fault
 from uelc_xp.execution import placement
@@ -87,6 +87,7 @@ def test_the_self_check_passes(cupy):
     ],
     ids=str,
 )
+@pytest.mark.filterwarnings("ignore:.*went to small components")
 def test_communities(real_cupy, find, graph, options):
     assert_same(*on_both(find, graph, **options))
 
@@ -101,6 +102,16 @@ def test_real_networks(real_cupy, data, find, name):
 @pytest.mark.parametrize("options", [{"resolution": 1.5}, {"n_communities": 9}], ids=str)
 def test_recut(cupy, find, options):
     assert_same(*on_both(find(GRAPHS["weighted novel"], backend="cupy").recut, **options))
+
+
+@EACH_KIND
+def test_levels_and_confidence(cupy, find):
+    found, expected = on_both(find, hierarchy(4, 4, 15, (12, 4, 1)))
+    assert len(expected.levels) == 2
+    for pair in zip(found.levels, expected.levels, strict=True):
+        assert_same(*pair)
+    sure = on_both(find(GRAPHS["weighted novel"]).confidence, runs=2)
+    assert np.array_equal(sure[0].communities, sure[1].communities)
 
 
 @EACH_GRAPH

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import uelc_xp as ux
+from tests.graphs import hierarchy
 from uelc_xp.cli import main
 
 COMMAND = [sys.executable, "-m", "uelc_xp"]
@@ -29,6 +30,28 @@ def uelc(capsys, tmp_path, monkeypatch):
         return status, *capsys.readouterr()
 
     return run
+
+
+def test_levels_are_listed_and_any_one_is_written(uelc):
+    graph = hierarchy(4, 4, 15, (12, 9, 1))
+    np.savetxt("blocks.txt", graph.edges, "%d")
+    status, out, _ = uelc("detect blocks.txt --levels -q")
+    assert (status, [line.split()[1] for line in out.splitlines()[1:]]) == (0, ["4", "16"])
+    for number, level in enumerate(ux.link_communities(graph).levels):
+        assert uelc(f"detect blocks.txt --level {number} -o a.uelc")[0] == 0
+        assert np.array_equal(ux.load("a.uelc").labels, level.labels)
+    status, _, err = uelc("detect blocks.txt --level 2 -o b.csv")
+    assert (status, os.path.exists("b.csv")) == (1, False)
+    assert "there is no level 2: this network has 2" in err
+
+
+def test_confidence_is_shown_and_written(uelc):
+    status, out, _ = uelc("detect links.csv --confidence --runs 2 -o a.csv --communities b.txt")
+    sure = ux.link_communities("links.csv").confidence(runs=2).communities
+    assert (status, f" {sure[0]:.2f} " in out) == (0, True)
+    label, written = np.loadtxt("a.csv", delimiter=",", skiprows=1, usecols=(2, 3)).T
+    assert np.allclose(written, sure[label.astype(int)], atol=1e-4)
+    assert "give that too" in uelc("detect links.csv --runs 2")[2]
 
 
 def test_summary(uelc):
@@ -169,7 +192,7 @@ def test_progress_shows_on_a_terminal_and_ctrl_c_is_clean(tmp_path):
     np.savetxt(tmp_path / "a.txt", ux.generators.planted_overlap(8000, mixing=0.02).edges, "%d")
     ours, theirs = pty.openpty()
     termios.tcsetwinsize(theirs, (24, 80))
-    arguments = ["detect", "a.txt", "--steps", "500", "-o", "out.csv"]
+    arguments = ["detect", "a.txt", "--confidence", "--runs", "500", "-o", "out.csv"]
     shown, deadline = b"", time.monotonic() + 120
     # A shell's background jobs ignore Ctrl-C, and so would their children.
     with subprocess.Popen(
@@ -179,7 +202,7 @@ def test_progress_shows_on_a_terminal_and_ctrl_c_is_clean(tmp_path):
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         os.close(theirs)
-        while b"walking" not in shown and time.monotonic() < deadline:
+        while b"resampling" not in shown and time.monotonic() < deadline:
             shown += os.read(ours, 4096)
         process.send_signal(signal.SIGINT)
         while b"interrupted" not in shown:

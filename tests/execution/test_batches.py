@@ -56,13 +56,21 @@ def test_workers_give_the_local_result(client, find, options):
     assert sum(tasks_done(client).values()) > before + 2
 
 
+def test_workers_take_the_runs_of_a_confidence(client):
+    found, before = ux.link_communities(CAVES), sum(tasks_done(client).values())
+    spread, local = found.confidence(runs=6, executor=client), found.confidence(runs=6)
+    assert sum(tasks_done(client).values()) == before + 6
+    assert np.array_equal(spread.communities, local.communities)
+    assert (spread.memberships != local.memberships).nnz == 0
+
+
 def test_a_worker_is_killed_in_mid_run(client, tmp_path):
     mark = str(tmp_path / "killed")
 
     def die_on_second_batch():
-        from uelc_xp.execution import dask_executor as cluster
+        from uelc_xp.execution import batches
 
-        grow, count = cluster.grow_batch, []
+        grow, count = batches.grow_batch, []
 
         def grow_or_die(*args):
             count.append(1)
@@ -71,7 +79,7 @@ def test_a_worker_is_killed_in_mid_run(client, tmp_path):
                 os._exit(1)
             return grow(*args)
 
-        cluster.grow_batch = grow_or_die
+        batches.grow_batch = grow_or_die
 
     client.run(die_on_second_batch)
     edges = planted(1500).edges
@@ -133,6 +141,7 @@ def test_a_small_gpu_takes_the_graph_in_batches(gpu, monkeypatch, find, options)
     monkeypatch.setattr(placement, "SMALLEST_GPU_BATCH", 10)
     with quietly():
         expected = find(CAVES, backend="cupy", **options)
+        assert len(expected.tree) > 1
         needed, gpu.peak = gpu.peak - gpu.used, gpu.used
         assert needed < gpu_bytes(CAVES.n_links, CAVES.n_nodes)
         gpu.capacity = gpu.used + needed // 2

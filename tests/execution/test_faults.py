@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from functools import partial
 
 import networkx as nx
 import numpy as np
@@ -17,7 +18,8 @@ from uelc_xp.backends.self_check import first_fault
 from uelc_xp.execution import jobs, placement
 from uelc_xp.guards import InvariantError
 from uelc_xp.kernels.portable import subgraphs
-from uelc_xp.methods.refined import count, deep_tree, method
+from uelc_xp.methods.refined import deep_tree
+from uelc_xp.methods.refined.partition import count
 from uelc_xp.walks import tree
 
 NOVEL = ux.example("les-miserables", weight=True)
@@ -224,10 +226,11 @@ def test_a_wrong_number_after_the_self_check(gpu, call, spoil, run, invariant):
 def test_a_loop_that_is_stuck_ends(gpu, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(CupyBackend, "minimum_at", lambda *_: None)
-        assert_survived(labels, "finding components must make progress")
+        gap = partial(ux.spectral_gap, NOVEL)
+        assert_survived(gap, "finding components must make progress")
     monkeypatch.setattr(deep_tree.DeepRule, "__call__", lambda rule, builder, frontier: frontier)
     with pytest.raises(ux.BackendError, match="growing the tree must make progress"):
-        labels(backend="cupy")
+        len(ux.link_communities(NOVEL, backend="cupy").tree)
 
 
 def test_merges_that_do_not_happen_end(gpu, monkeypatch):
@@ -271,14 +274,13 @@ def test_a_wrong_tree_is_refused(parent, size, leaf, invariant):
     ],
 )
 def test_wrong_labels_are_refused(gpu, monkeypatch, spoil, invariant):
-    found, refine = ux.link_communities(NOVEL, backend="cupy"), jobs.refine
+    found, refine = ux.link_communities(NOVEL, backend="cupy"), jobs.find_communities
 
     def spoilt(problem, *rest):
         right = refine(problem, *rest)
         return right._replace(label=spoil(right.label)) if problem.backend.name == "cupy" else right
 
-    for module in (jobs, method):
-        monkeypatch.setattr(module, "refine", spoilt)
+    monkeypatch.setattr(jobs, "find_communities", spoilt)
     assert_survived(lambda **where: labels(n_communities=4, **where), invariant)
     assert_survived(lambda **where: found.recut(n_communities=4, **where).labels, invariant)
 

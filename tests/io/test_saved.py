@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import uelc_xp as ux
-from tests.graphs import assert_valid
+from tests.graphs import assert_valid, hierarchy, quietly
 
 KEPT = Path(__file__).parent / "saved"
 KARATE = nx.disjoint_union(nx.karate_club_graph(), nx.empty_graph(1))
@@ -41,6 +41,36 @@ def test_round_trip(tmp_path, find, options):
     found.save(tmp_path / "a.uelc")
     assert content(loaded := ux.load(tmp_path / "a.uelc")) == content(found)
     assert loaded.communities() == found.communities()
+
+
+@pytest.mark.parametrize("find", [ux.link_communities, ux.node_communities])
+@pytest.mark.parametrize("method", ["refined", "paper"])
+def test_levels_are_saved_once_they_are_made(tmp_path, monkeypatch, find, method):
+    with quietly():
+        found = find(hierarchy(4, 4, 15, (12, 9, 1)), method=method)
+    found.save(tmp_path / "without.uelc")
+    expected = list(map(content, found.levels))
+    assert len(expected) > 1
+    assert list(map(content, ux.load(tmp_path / "without.uelc").levels)) == expected
+    monkeypatch.delattr("uelc_xp.execution.jobs.levels")
+    for level in found.levels:
+        level.save(tmp_path / "with.uelc")
+        loaded = ux.load(tmp_path / "with.uelc")
+        assert list(map(content, loaded.levels)) == expected
+        assert (loaded.level, loaded.parents.tolist()) == (level.level, level.parents.tolist())
+
+
+def test_version_2_opens_for_good():
+    """This file was written when levels were added. Never write it again."""
+    found = ux.load(KEPT / "version-2-levels.uelc")
+    assert [level.n_communities for level in found.levels] == [4, 16]
+    assert np.bincount(found.levels[1].parents).tolist() == [4] * 4
+
+
+def test_a_file_of_version_1_gets_levels_and_a_confidence():
+    found = ux.load(KEPT / "version-1-links.uelc")
+    assert found.levels[found.level] is found
+    assert found.confidence(runs=2).communities.min() > 0.5
 
 
 def test_names_keep_their_types(tmp_path):
@@ -89,7 +119,7 @@ def npy(array):
 @pytest.mark.parametrize(
     ("member", "change", "cause"),
     [
-        ("header.json", lambda old: json.dumps({**json.loads(old), "version": 2}), "upgrade"),
+        ("header.json", lambda old: json.dumps({**json.loads(old), "version": 3}), "upgrade"),
         ("header.json", lambda old: "[]", "damaged"),
         ("labels.npy", lambda old: old[:-8], "damaged"),
         ("labels.npy", lambda old: npy(np.array([print], object)), "pickled"),

@@ -14,7 +14,16 @@ import pytest
 from hypothesis import given
 
 import uelc_xp as ux
-from tests.graphs import clustered_graphs, maybe_weighted, planted, quietly, small_graphs
+from tests.graphs import (
+    cliques,
+    clustered_graphs,
+    crowded,
+    hierarchy,
+    maybe_weighted,
+    planted,
+    quietly,
+    small_graphs,
+)
 from uelc_xp.backends.base import Backend
 from uelc_xp.backends.numpy_backend import NumpyBackend
 from uelc_xp.backends.threaded_backend import ThreadedBackend
@@ -56,6 +65,8 @@ def samples():
     rng = np.random.default_rng(0)
     for source in (
         planted(overlap=0.4).edges,
+        crowded(200).edges,
+        cliques([0, *range(first, first + 4)] for first in range(1, 200, 4)),
         nx.barabasi_albert_graph(700, 2, 0),
         nx.relaxed_caveman_graph(40, 8, 0.1, seed=0),
     ):
@@ -93,6 +104,7 @@ def test_each_kernel_equals_its_twin(threaded, monkeypatch):
         monkeypatch.setattr(ThreadedBackend, name, checked(name, *pair))
     for graph in samples():
         run_all(graph)
+    assert len(ux.link_communities(hierarchy(4, 4, 15, (12, 9, 1))).levels) == 2
     assert called == {*KERNELS, "hashed", "mapped"} - {"depth_first_subtrees"}
 
 

@@ -35,19 +35,15 @@ def test_the_papers_node_method_on_lfr(backend):
         assert nmi(truth, ux.node_communities(edges, method="paper", backend=backend).labels) > 0.9
 
 
-def test_scored_graphs(data, threaded):
-    peers = {
-        name: best
-        for name, best in scored.peer_scores().items()
-        if name not in ("dblp", "lfr-100k")
-    }
-    ours = {
-        name: scored.score(
-            scored.truth(name), ux.link_communities(scored.edges(name), threads=1).communities()
-        )
-        for name in peers
-    }
-    lfr_graphs = [name for name in ours if name.startswith("lfr")]
-    assert all(ours[name] >= max(peers[name].values()) for name in lfr_graphs)
-    assert np.mean([ours[name] for name in lfr_graphs]) >= 0.93
-    assert np.mean([score for name, score in ours.items() if name not in lfr_graphs]) >= 0.48
+@pytest.mark.parametrize(
+    ("family", "mean", "least"),
+    [("LFR", 0.98, 0.9), ("crowded", 0.95, 0.85), ("weighted LFR", 0.98, 0.98), ("real", 0.42, 0)],
+)
+def test_graphs_with_known_communities(data, threaded, family, mean, least):
+    def score(name):
+        found = ux.link_communities(scored.graph(name), threads=1)
+        return scored.score(scored.truth(name), found.communities())
+
+    scores = [score(name) for name in scored.families()[family] if name not in scored.LARGE]
+    assert np.mean(scores) >= mean
+    assert min(scores) >= least

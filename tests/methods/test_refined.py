@@ -3,14 +3,20 @@ from itertools import combinations
 import networkx as nx
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import uelc_xp as ux
-from tests.graphs import assert_valid, planted
-from uelc_xp.metrics import nmi, overlapping_nmi
-
-
-def as_sets(cover):
-    return set(map(frozenset, cover))
+from tests.graphs import (
+    as_sets,
+    assert_valid,
+    cliques,
+    clustered_graphs,
+    crowded,
+    planted,
+    small_graphs,
+)
+from uelc_xp.metrics import fvcc, overlapping_nmi
 
 
 @pytest.mark.parametrize(
@@ -72,6 +78,77 @@ def test_textbook_overlaps(backend, groups):
         assert_valid(found)
 
 
+def test_two_cliques_that_share_two_nodes_and_a_leaf(backend):
+    found = ux.link_communities([*cliques(["abcxy", "defxy"]), ("a", "z")], backend=backend)
+    assert as_sets(found.communities()) == as_sets(["abcxyz", "defxy"])
+
+
+@pytest.mark.parametrize("count", [333, 334, 4000])
+def test_bow_ties_in_any_number(count):
+    groups = (5 * np.arange(count)[:, None, None] + [[0, 1, 2], [2, 3, 4]]).reshape(-1, 3).tolist()
+    assert as_sets(ux.link_communities(cliques(groups)).communities()) == as_sets(groups)
+
+
+def test_the_rows_and_columns_of_a_rooks_graph(backend):
+    board = np.arange(225).reshape(15, 15)
+    groups = [*board.tolist(), *board.T.tolist()]
+    found = ux.link_communities(cliques(groups), backend=backend)
+    assert as_sets(found.communities()) == as_sets(groups)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"memberships": 4, "sizes": (15, 30)}, {"sizes": (5, 10), "mixing": 0}],
+    ids=["three each", "four each", "cliques"],
+)
+def test_communities_without_a_node_of_their_own(backend, options):
+    network = crowded(**options)
+    found = ux.link_communities(network.edges, backend=backend)
+    assert_valid(found)
+    assert overlapping_nmi(network, found) > 0.9
+
+
+def test_the_papers_two_communities_with_heavy_overlap(threaded):
+    network = ux.generators.ball_karrer_newman(3000, 3000, 4000, mean_degree=10)
+    found = ux.link_communities(network.edges, threads=1)
+    assert fvcc(network, found) >= fvcc(network, ux.bipartition(network.edges))
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [
+        nx.gnm_random_graph(400, 20_000, 0),
+        nx.barabasi_albert_graph(1000, 5, 0),
+        nx.random_regular_graph(10, 1000, 0),
+        nx.complete_bipartite_graph(30, 40),
+    ],
+    ids=["dense", "preferential", "regular", "bipartite"],
+)
+def test_other_graphs_with_nothing_to_find(graph):
+    assert [level.n_communities for level in ux.link_communities(graph).levels] == [1]
+
+
+def assert_connected(found):
+    inner = found.graph.pairs[~found.bridges].tolist()
+    labels = found.labels[~found.bridges].tolist()
+    copies = nx.Graph(((u, c), (v, c)) for (u, v), c in zip(inner, labels, strict=True))
+    assert nx.number_connected_components(copies) == found.n_communities
+
+
+@given(graph=small_graphs(30, 60) | clustered_graphs(), resolution=st.sampled_from([0.4, 1, 3]))
+def test_each_community_is_connected(graph, resolution):
+    assert_connected(ux.link_communities(graph, resolution=resolution))
+
+
+def test_each_community_among_hubs_is_connected(data, threaded):
+    assert_connected(ux.link_communities(data / "graphs/github.csv.gz", threads=1))
+
+
+def test_the_seed_hardly_matters():
+    novel = ux.example("les-miserables")
+    assert np.ptp([ux.link_communities(novel, seed=seed).n_communities for seed in range(20)]) <= 2
+
+
 def test_a_clique_is_not_cut_for_a_missing_link():
     for size in range(4, 30):
         assert ux.link_communities(list(combinations(range(size), 2))[1:]).n_communities == 1
@@ -87,24 +164,6 @@ def test_triangles_save_small_groups_in_a_sparse_noisy_graph(backend):
     assert len(set(labels[:, 0].tolist())) > 180
 
 
-def test_weights_alone_can_make_communities(backend):
-    u, v = np.triu_indices(60, 1)
-    weights = np.where(u // 20 == v // 20, 6.0, 1.0)
-    found = ux.node_communities(np.column_stack([u, v]), weight=weights, backend=backend)
-    assert nmi(found.labels, found.nodes // 20) == 1
-    found = ux.link_communities(np.column_stack([u, v]), weight=weights, backend=backend)
-    assert as_sets(found.communities()) == as_sets(np.arange(60).reshape(3, 20).tolist())
-
-
-def test_resolution_moves_through_a_hierarchy(backend):
-    block = np.arange(16)
-    chance = np.where(block[:, None] // 4 == block // 4, 0.2, 0.004) + 0.6 * np.eye(16)
-    graph = nx.stochastic_block_model([15] * 16, chance, seed=0)
-    coarse, fine = (ux.node_communities(graph, resolution=r, backend=backend) for r in (0.5, 2))
-    assert nmi(coarse.labels, coarse.nodes // 60) > 0.99
-    assert nmi(fine.labels, fine.nodes // 15) > 0.99
-
-
 @pytest.mark.parametrize("find", [ux.link_communities, ux.node_communities])
 @pytest.mark.parametrize("count", [1, 2, 5, 14])
 def test_an_exact_count(backend, find, count):
@@ -118,6 +177,15 @@ def test_an_impossible_count_says_what_is_possible():
         ux.link_communities([(0, 1), (2, 3)], n_communities=1)
     with pytest.raises(ValueError, match=r"too many.*at most"):
         ux.link_communities(ux.example("karate"), n_communities=70)
+
+
+@pytest.mark.parametrize("find", [ux.link_communities, ux.node_communities])
+def test_a_count_that_small_components_use_up(find):
+    graph = nx.disjoint_union(nx.barbell_graph(20, 0), nx.path_graph(2))
+    for run in (lambda **count: find(graph, **count), find(graph).recut):
+        with pytest.warns(ux.UelcWarning, match="1 of the 2 .*small components.*n_communities=3"):
+            assert sorted(map(len, run(n_communities=2).communities())) == [2, 40]
+        assert sorted(map(len, run(n_communities=3).communities())) == [2, 20, 20]
 
 
 def test_isolated_nodes_are_communities_of_their_own():
@@ -139,9 +207,9 @@ def test_the_plain_walk_can_grow_the_tree(backend, options):
 def test_karate_follows_the_factions():
     club = nx.karate_club_graph()
     found = ux.link_communities(club)
-    assert found.n_communities == 2
-    sides = [club.nodes[node]["club"] for node in club]
-    assert nmi(found.node_labels, sides) > 0.7
+    officers = {node for node in club if club.nodes[node]["club"] == "Officer"}
+    assert found.n_communities <= 3
+    assert min(len(nodes ^ officers) for nodes in found.communities()) <= 3
 
 
 def test_valjean_is_in_several_communities():

@@ -45,7 +45,8 @@ def test_network_puts_each_node_at_its_links_and_slices_it_by_its_shares(ax):
     sizes = []
     for point, low, high in zip(points, FOUND.cover.indptr, FOUND.cover.indptr[1:], strict=False):
         paths, shares = slices.get_paths()[low:high], FOUND.cover.data[low:high]
-        assert np.allclose(Path.make_compound_path(*paths).get_extents().corners().mean(0), point)
+        centre = Path.make_compound_path(*paths).get_extents().corners().mean(0)
+        assert np.allclose(centre, point, atol=1e-6)
         areas = np.array(list(map(area, paths)))
         assert areas / areas.sum() == pytest.approx(shares / shares.sum(), abs=0.01)
         sizes.append(areas.sum())

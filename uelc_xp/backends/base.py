@@ -48,6 +48,11 @@ class Backend(ArrayLibrary):
     def where_true(self, mask: Mask) -> Indices:
         return self.xp.nonzero(mask)[0]
 
+    def distinct(self, keys: Keys) -> Keys:
+        """Each key once, in rising order."""
+        keys = self.in_order(keys)
+        return keys[self.where_true(self.xp.concat([keys[:1] >= 0, keys[1:] != keys[:-1]]))]
+
     def inverse(self, order: Indices) -> Indices:
         """The place of each element in a permutation."""
         xp = self.xp

@@ -58,6 +58,9 @@ class ArrayLibrary(ABC):
         """The stable argsort of integers that are not negative."""
         return self.xp.argsort(keys, stable=True)
 
+    def in_order(self, keys: Keys) -> Keys:
+        return keys[self.stable_order(keys)]
+
     def mapped(self, function: Callable[..., Array], *arrays: Array) -> Array:
         """Call a function that works element by element, and so may be given part at a time."""
         return function(*arrays)

@@ -37,6 +37,13 @@ class NumpyBackend(Backend):
         tagged &= (1 << bits) - 1
         return tagged
 
+    def in_order(self, keys: Keys) -> Keys:
+        self.sort_in_place(keys := keys.copy())
+        return keys
+
+    def segment_ids(self, starts: Offsets, total: int) -> Indices:
+        return np.repeat(np.arange(len(starts) - 1, dtype=np.int32), np.diff(starts))
+
     def sort_in_place(self, values: Array) -> None:
         values.sort()
 

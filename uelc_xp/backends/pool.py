@@ -78,10 +78,15 @@ class Pool:
         return [(low, high) for low, high in pairwise(bounds) if low < high]
 
     def over(
-        self, work_before: Offsets, kernel: Callable[..., object], *args: Any, per_thread: int = 4
+        self,
+        work_before: Offsets,
+        kernel: Callable[..., object],
+        *args: Any,
+        per_thread: int = 4,
+        longest: int = _LONGEST_TASK,
     ) -> None:
         """Call ``kernel(*args, low, high)`` on ranges that together cover all items."""
-        shares = self.shares(work_before, per_thread)
+        shares = self.shares(work_before, per_thread, longest)
         self.run([partial(kernel, *args, *share) for share in shares])
 
     def split(

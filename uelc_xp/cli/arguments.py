@@ -99,6 +99,14 @@ def _output(command: argparse.ArgumentParser) -> None:
     add("--bridges", action="store_true", help="add a column that marks links between communities")
     add("--nodes", metavar="OUT", help="a table of node, community and share")
     add("--communities", metavar="OUT", help="one community a line (.txt .csv .tsv)")
+    add("--levels", action="store_true", help="list the network's scales, the coarsest first")
+    add("--level", type=int, metavar="N", help="show and write this one of them, from 0")
+    add(
+        "--confidence",
+        action="store_true",
+        help="rate communities and memberships by resampling, in the summary and the tables",
+    )
+    add("--runs", type=int, metavar="N", help="of that resampling (default: 10)")
     add("--plot", metavar="OUT", help="a picture (.png .svg .pdf)")
     add("--plot-kind", choices=PICTURES, help="default: the network, or its map if it is large")
     add("--around", metavar="NODE", help="make the picture the view around this node")
@@ -134,4 +142,8 @@ def _hardware(command: argparse.ArgumentParser) -> None:
     add("--backend", choices=NAMES, default="auto", help="default: UELC_BACKEND, or else auto")
     add("--device", type=int, metavar="N", help="which GPU")
     add("--threads", type=int, metavar="N", help="default: all cores that the process is allowed")
-    add("--scheduler", metavar="ADDRESS", help="grow the subtrees on this Dask cluster")
+    add(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="spread subtrees and resampling over this Dask cluster",
+    )

@@ -14,11 +14,13 @@ from ..execution.dask_executor import connect
 from ..graph import Graph
 from ..io import writers
 from ..io.readers import read_graph
+from ..io.result import Table
 from ..io.writers.names import is_formula
 from ..io.writers.tables import write_table
-from ..options import checked_request, checked_settings
+from ..options import checked_request, checked_settings, whole_number
+from ..results import LinkCommunities, NodeCommunities
 from . import picture
-from .summary import summary
+from .summary import list_of_levels, summary
 
 PICTURES = ("network", "map", "tree", "walk")
 _READING = ("format", "columns", "separator", "header", "encoding")
@@ -34,20 +36,28 @@ def detect(options: Namespace) -> int:
         centre = picture.centre(graph, options)
         find = node_communities if options.disjoint else link_communities
         started, progress = time.perf_counter(), sys.stderr.isatty() and not options.quiet
+        found: LinkCommunities | NodeCommunities
         found = find(graph, **chosen, executor=client, progress=progress)
+        if options.levels or options.level is not None:
+            found = _level(found, options.level)
+        sure = None
+        if options.confidence:
+            runs = {} if options.runs is None else {"runs": options.runs}
+            where = {name: chosen[name] for name in ("seed", *_HARDWARE)}
+            sure = found.confidence(**runs, **where, executor=client, progress=progress)
         seconds = time.perf_counter() - started
 
     for path, table in _outputs(options):
         if path == "-":
-            write_table(
-                found,
-                sys.stdout.buffer,
-                ".txt" if table == "communities" else ".csv",
-                table,
-                options.bridges,
-            )
+            suffix = ".txt" if table == "communities" else ".csv"
+            write_table(found, sys.stdout.buffer, suffix, table, options.bridges, sure)
         else:
-            writers.write(found, path, table=table, bridges=options.bridges)
+            held = (
+                sure
+                if writers.holds_confidence(writers.checked_suffix(path, table), table)
+                else None
+            )
+            writers.write(found, path, table=table, bridges=options.bridges, confidence=held)
     paths = [path for path, _ in _outputs(options)]
     sheets = any(path == "-" or path.lower().endswith((".csv", ".tsv")) for path in paths)
     if sheets and graph.nodes.dtype == object and any(map(is_formula, graph.nodes)):
@@ -57,15 +67,30 @@ def detect(options: Namespace) -> int:
         )
     if options.plot:
         picture.save(found, options, centre)
+    stream = sys.stderr if "-" in paths else sys.stdout
     if not options.quiet:
         written = [f"wrote {path}" for path in (*paths, options.plot) if path and path != "-"]
-        text = summary(found, options.file or options.example, seconds)
-        print(text, *written, sep="\n", file=sys.stderr if "-" in paths else sys.stdout)
+        text = summary(found, options.file or options.example, seconds, sure)
+        print(text, *written, sep="\n", file=stream)
+    if options.levels:
+        print(*[""] * (not options.quiet), list_of_levels(found), sep="\n", file=stream)
     return 0
 
 
-def _outputs(options: Namespace) -> list[tuple[str, writers.Table | None]]:
-    asked: list[tuple[str, writers.Table | None]] = [
+def _level(
+    found: LinkCommunities | NodeCommunities, number: int | None
+) -> LinkCommunities | NodeCommunities:
+    count = len(found.levels)
+    if number is not None and number >= count:
+        raise ValueError(
+            f"there is no level {number}: this network has {count}, numbered from 0; "
+            "--levels lists them"
+        )
+    return found if number is None else found.levels[number]
+
+
+def _outputs(options: Namespace) -> list[tuple[str, Table | None]]:
+    asked: list[tuple[str, Table | None]] = [
         (options.output, None),
         (options.nodes, "nodes"),
         (options.communities, "communities"),
@@ -80,6 +105,11 @@ def _check(options: Namespace) -> None:
     for path, table in _outputs(options):
         if path != "-":
             writers.checked_suffix(path, table)
+    whole_number("--level", options.level or 0, 0)
+    if options.runs is not None:
+        whole_number("--runs", options.runs, 1)
+        if not options.confidence:
+            raise ValueError("--runs counts the runs of --confidence; give that too")
     picture.check(options)
     paths = [path for path, _ in _outputs(options)] + [options.plot] * bool(options.plot)
     for position, path in enumerate(paths):

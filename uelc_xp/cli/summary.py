@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..results import LinkCommunities, NodeCommunities
+from ..results import Confidence, LinkCommunities, NodeCommunities
 
 _SHOWN_COMMUNITIES, _SHOWN_NODES = 10, 5
 
@@ -15,7 +15,9 @@ def printable(text: object) -> str:
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
 
 
-def summary(found: LinkCommunities | NodeCommunities, source: str, seconds: float) -> str:
+def summary(
+    found: LinkCommunities | NodeCommunities, source: str, seconds: float, sure: Confidence | None
+) -> str:
     graph, count = found.graph, found.n_communities
     isolated = int(np.count_nonzero(graph.degrees == 0))
     lines = [
@@ -41,16 +43,27 @@ def summary(found: LinkCommunities | NodeCommunities, source: str, seconds: floa
         pairs, labels = graph.pairs, found.labels[graph.pairs[:, 0]]
         inside = labels == found.labels[pairs[:, 1]]
 
-    lines += ["", "community     nodes     links  best-connected nodes"]
+    rated = "" if sure is None else "  confidence"
+    lines += ["", f"community     nodes     links{rated}  best-connected nodes"]
     members, starts = found._members()
     for c in range(min(count, _SHOWN_COMMUNITIES)):
         nodes, links = members[starts[c] : starts[c + 1]], pairs[inside & (labels == c)]
         degrees = np.bincount(links.ravel(), minlength=graph.n_nodes)[nodes]
         names = _names(found, nodes[np.argsort(-degrees, kind="stable")])
-        lines.append(f"{c:>9} {len(nodes):>9,} {len(links):>9,}  {names}")
+        rating = "" if sure is None else f"{sure.communities[c]:>12.2f}"
+        lines.append(f"{c:>9} {len(nodes):>9,} {len(links):>9,}{rating}  {names}")
     if count > _SHOWN_COMMUNITIES:
         lines.append(f"{'...':>9} and {count - _SHOWN_COMMUNITIES:,} more; -o FILE writes them all")
     return "\n".join(map(printable, lines))
+
+
+def list_of_levels(found: LinkCommunities | NodeCommunities) -> str:
+    lines = ["level  communities  largest  resolution"]
+    for number, level in enumerate(found.levels):
+        largest, resolution = np.diff(level._members()[1]).max(), level.parameters["resolution"]
+        line = f"{number:>5} {level.n_communities:>12,} {largest:>8,} {resolution:>11.4g}"
+        lines.append(line + "  (this result)" * (level is found))
+    return "\n".join(lines)
 
 
 def _counted(count: int, noun: str) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 from ..backends.arrays import Array, Counts, Indices
 from ..backends.base import Backend
 from ..backends.choice import Notify, Request, gpu_backend, run_guarded
+from ..kernels.portable.subgraphs import renumbered_links
 from ..kernels.subgraphs import SubgraphBatch
 from ..options import Items
 from ..walks.tree import (
@@ -58,14 +59,13 @@ def grow_batch(
 
 
 def _grown(backend: Backend, job: SubtreeJob) -> tuple[BisectionTree, str]:
-    xp, rule = backend.xp, job.rule.moved(backend.upload)
+    rule = job.rule.moved(backend.upload)
     batch = job.batch.moved(backend.upload)
     if rule.items is Items.NODES:
         items, n_items = batch.node, int(job.batch.node.max()) + 1
     else:
         # Links are renumbered from 0, so that nothing here has the whole graph's size.
-        items, n_items = xp.empty_like(batch.link), batch.n_stubs // 2
-        items[backend.stable_order(batch.link)] = xp.arange(batch.n_stubs, dtype=xp.int32) // 2
+        items, n_items = renumbered_links(backend, batch), batch.n_stubs // 2
         batch = replace(batch, link=items)
     builder = TreeBuilder(backend, n_items, rule.items)
     grow(builder, builder.plant(batch), rule)

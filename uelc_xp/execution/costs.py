@@ -7,6 +7,7 @@ from ..backends.choice import allowed_cores
 from ..backends.numpy_backend import NumpyBackend
 from ..backends.threaded_backend import ThreadedBackend
 from ..errors import warn
+from ..kernels.constants import SMALLEST_PART
 
 # Below this size, loading compiled kernels takes longer than the job.
 THREADED_FROM_LINKS = 100_000
@@ -14,7 +15,8 @@ THREADED_FROM_LINKS = 100_000
 
 def gpu_bytes(n_links: int, n_nodes: int) -> int:
     """The most that a job holds at once, with a margin; ``bench.portable`` measures it."""
-    return 260 * n_links + 380 * n_nodes
+    # A small graph is not worked on in parts, and so needs more for each link.
+    return 260 * n_links + 380 * n_nodes + 400 * min(n_links, SMALLEST_PART)
 
 
 def cpu_backend(n_links: int, threads: int | None) -> Backend:

@@ -1,15 +1,18 @@
-"""Subtrees on the workers of a Dask cluster."""
+"""Subtrees, and whole runs, on the workers of a Dask cluster."""
 
 import warnings
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
-from ..backends.choice import Request
+from ..backends.choice import Notify, Request
 from ..errors import BackendError, need, warn
 from ..walks.tree import BisectionTree
 from .batches import SubtreeJob, grow_batch
+
+Result = TypeVar("Result")
 
 # About 100 MB a message: large enough to repay a task, small enough for any scheduler.
 _BATCH_LINKS = 4_000_000
@@ -51,53 +54,59 @@ class DaskExecutor:
     request: Request
     graph_links: int
 
-    def _threads(self) -> int:
-        return max(1, sum(self.client.nthreads().values()))
-
     def batch_links(self, n_links: int) -> int:
-        return max(1, min(_BATCH_LINKS, n_links // (_BATCHES_PER_THREAD * self._threads())))
+        return max(1, min(_BATCH_LINKS, n_links // (_BATCHES_PER_THREAD * _threads(self.client))))
 
     def grow(self, jobs: Iterable[SubtreeJob]) -> Iterator[tuple[BisectionTree, str]]:
-        # Dask gives a task one thread, and a worker its own GPU.
-        request, window = replace(self.request, device=None, threads=1), 2 * self._threads()
-        running: deque[Any] = deque()
-        told: set[str] = set()
-        try:
-            for job in jobs:
-                running.append(self._submit(job, request))
-                if len(running) > window:
-                    yield _result(running.popleft(), told)
-            while running:
-                yield _result(running.popleft(), told)
-        finally:
-            for future in running:
-                future.cancel()
+        request = on_worker(self.request)
+        calls = (partial(grow_batch, job, request, self.graph_links) for job in jobs)
+        return spread(self.client, calls)
 
-    def _submit(self, job: SubtreeJob, request: Request) -> Any:
-        # The batch travels inside the task. Scattered data would die with its worker, while
-        # a task is run again on another.
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Sending large graph")
-            return self.client.submit(_Task(job, request, self.graph_links), pure=False)
+
+def on_worker(request: Request) -> Request:
+    """Dask gives a task one thread, and a worker its own GPU."""
+    return replace(request, device=None, threads=1)
+
+
+def spread(client: Any, calls: Iterable[Callable[[Notify], Result]]) -> Iterator[Result]:
+    """The results of the calls, in order. Only a few are on the cluster at a time."""
+    running: deque[Any] = deque()
+    told: set[str] = set()
+    try:
+        for call in calls:
+            # The data travel inside the task. Scattered data would die with their worker, while
+            # a task is run again on another.
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                running.append(client.submit(_Task(call), pure=False))
+            if len(running) > 2 * _threads(client):
+                yield _result(running.popleft(), told)
+        while running:
+            yield _result(running.popleft(), told)
+    finally:
+        for future in running:
+            future.cancel()
+
+
+def _threads(client: Any) -> int:
+    return max(1, int(sum(client.nthreads().values())))
 
 
 @dataclass(frozen=True)
 class _Task:
     """A callable, so that Dask does not search the arguments for its own objects."""
 
-    job: SubtreeJob
-    request: Request
-    graph_links: int
+    call: Callable[[Notify], Any]
 
-    def __call__(self) -> tuple[tuple[BisectionTree, str], list[str]]:
+    def __call__(self) -> tuple[Any, list[str]]:
         # A warning would end in the worker's log, where the user does not look.
         notes: list[str] = []
-        return grow_batch(self.job, self.request, self.graph_links, notes.append), notes
+        return self.call(notes.append), notes
 
 
-def _result(future: Any, told: set[str]) -> tuple[BisectionTree, str]:
+def _result(future: Any, told: set[str]) -> Any:
     try:
-        (tree, name), notes = future.result()
+        result, notes = future.result()
     except (BackendError, ValueError):
         raise
     except Exception as error:
@@ -108,4 +117,4 @@ def _result(future: Any, told: set[str]) -> tuple[BisectionTree, str]:
     for note in sorted(set(notes) - told):
         warn(f"on a Dask worker: {note}")
     told.update(notes)
-    return tree, name
+    return result

@@ -1,16 +1,21 @@
 """Run a method from start to end, wherever the request says."""
 
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, cast
+
+import numpy as np
 
 from ..backends.base import Backend
-from ..backends.choice import Request
+from ..backends.choice import Notify, Request
 from ..errors import warn
 from ..graph import Graph
 from ..kernels.portable.subgraphs import divide
 from ..kernels.subgraphs import SubgraphBatch
 from ..methods.paper import PaperRule, walk_lengths
-from ..methods.problem import Problem
-from ..methods.refined.method import find_communities, refine
+from ..methods.problem import Problem, Report
+from ..methods.refined.deep_tree import deep_rule
+from ..methods.refined.method import find_communities, find_levels
 from ..options import Items, Settings
 from ..walks.bisection import link_sides
 from ..walks.random_numbers import random_sources
@@ -28,9 +33,7 @@ from .batches import Executor, grow_in_batches
 from .dask_executor import DaskExecutor
 from .outcome import Outcome, leaves_as_outcome, relabelled
 from .placement import on_backend
-from .progress import Report
-
-_GROWING_SHARE = 0.6
+from .progress import no_report
 
 
 def find(
@@ -39,26 +42,22 @@ def find(
     items: Items,
     request: Request,
     client: Any = None,
-    report: Report | None = None,
+    report: Report = no_report,
 ) -> Outcome:
     def work(problem: Problem, executor: Executor | None = None) -> Outcome:
-        backend = problem.backend
-        helpers: set[str] = set()
-
-        def grow_tree(rule: SplitRule) -> SortedTree:
-            tree, names = _grown_tree(problem, rule, settings, executor, report)
-            helpers.update(names)
-            return tree
-
-        def leaves(tree: SortedTree, held: Items) -> Outcome:
-            name = "cupy" if "cupy" in helpers else backend.name
-            return leaves_as_outcome(backend, tree, held, name)
-
+        rule: SplitRule
         if settings.method == "paper":
             rule = PaperRule(items, settings.seed, settings.steps or 0, settings.operator)
-            return leaves(grow_tree(rule), items)
-        tree, labels = find_communities(problem, settings, items, grow_tree)
-        return relabelled(leaves(tree, Items.LINKS), problem, labels, settings, items)
+            return _grown_tree(problem, rule, settings, executor, report)
+        if executor is None:
+            if settings.steps is not None:
+                _check_mixing(problem.backend, _components(problem), settings)
+            grown = _without_labels(graph, settings, request, problem)
+        else:  # it may be gone by the time that the tree is asked for
+            rule = deep_rule(problem.batch, settings)
+            grown = _grown_tree(problem, rule, settings, executor, no_report)
+        labels = find_communities(problem, settings, items, report)
+        return relabelled(grown, problem, labels, settings, items)
 
     if client is None:
         return on_backend(graph, request, work, work)
@@ -67,19 +66,67 @@ def find(
 
 
 def find_again(
-    graph: Graph, tree: SortedTree, settings: Settings, items: Items, request: Request
+    graph: Graph, settings: Settings, items: Items, request: Request, notify: Notify = warn
 ) -> Outcome:
-    """Refine from a tree on the host that is already grown."""
+    """A method once more, with no word on its steps. The refined one's tree is left ungrown."""
 
     def work(problem: Problem) -> Outcome:
-        labels = refine(problem, tree.moved(problem.backend.upload), settings, items)
-        known = Outcome(tree, tree.leaf, None, problem.backend.name)
+        if settings.method == "paper":
+            rule = PaperRule(items, settings.seed, settings.steps or 0, settings.operator)
+            return _grown_tree(problem, rule, replace(settings, steps=None), None, no_report)
+        labels = find_communities(problem, settings, items, no_report)
+        known = _without_labels(graph, settings, request, problem)
         return relabelled(known, problem, labels, settings, items)
+
+    return on_backend(graph, request, work, notify=notify)
+
+
+def levels(
+    graph: Graph, settings: Settings, items: Items, request: Request, count: int
+) -> dict[float, Outcome]:
+    """By resolution, the other levels for a result with `count` communities that have links."""
+
+    def work(problem: Problem) -> dict[float, Outcome]:
+        known = _without_labels(graph, settings, request, problem)
+        found = find_levels(problem, settings, items, count)
+        return {r: relabelled(known, problem, found[r], settings, items) for r in found}
 
     return on_backend(graph, request, work)
 
 
-def bisect(graph: Graph, source: int | None, settings: Settings, request: Request) -> Outcome:
+def _without_labels(
+    graph: Graph, settings: Settings, request: Request, problem: Problem
+) -> Outcome:
+    tree = PendingTree(graph, settings, request)
+    return Outcome(tree, np.empty(0, np.int32), None, problem.backend.name)
+
+
+@dataclass(frozen=True)
+class PendingTree:
+    """The refined method's labels need only the top of its tree, so the rest waits to be used."""
+
+    graph: Graph
+    settings: Settings
+    request: Request
+
+    def __call__(self) -> SortedTree:
+        def work(problem: Problem, executor: Executor | None = None) -> Outcome:
+            rule = deep_rule(problem.batch, self.settings)
+            # Any warning of too few steps came with the labels.
+            return _grown_tree(
+                problem, rule, replace(self.settings, steps=None), executor, no_report
+            )
+
+        return cast(SortedTree, on_backend(self.graph, self.request, work, work).tree)
+
+
+def bisect(
+    graph: Graph,
+    source: int | None,
+    settings: Settings,
+    request: Request,
+    warn_of_steps: bool = True,
+) -> Outcome:
     """One split of the whole graph, from link number `source` or a random one."""
 
     def work(problem: Problem) -> Outcome:
@@ -90,7 +137,8 @@ def bisect(graph: Graph, source: int | None, settings: Settings, request: Reques
         if source is not None:
             sources = backend.where_true(batch.link == source)[:1]
         steps = whole_steps(problem, settings.steps or 0)
-        _check_mixing(backend, batch, settings)
+        if warn_of_steps:
+            _check_mixing(backend, batch, settings)
         counts = xp.full(1, steps, dtype=xp.int32)
         side = link_sides(backend, batch, sources, counts, settings.operator)
         halves = divide(backend, batch, side, counts > 0)
@@ -107,9 +155,12 @@ def whole_steps(problem: Problem, steps: Any) -> int:
     """The steps for a walk over the whole graph: "spectral" goes by its slowest component."""
     if steps != "spectral":
         return int(steps)
+    return int(problem.backend.xp.max(walk_lengths(problem.backend, _components(problem), steps)))
+
+
+def _components(problem: Problem) -> SubgraphBatch:
     builder = TreeBuilder(problem.backend, 0, Items.LINKS)
-    parts = split_components(builder, builder.plant(problem.batch)).batch
-    return int(problem.backend.xp.max(walk_lengths(problem.backend, parts, steps)))
+    return split_components(builder, builder.plant(problem.batch)).batch
 
 
 def _grown_tree(
@@ -117,28 +168,25 @@ def _grown_tree(
     rule: SplitRule,
     settings: Settings,
     executor: Executor | None,
-    report: Report | None,
-) -> tuple[SortedTree, set[str]]:
-    """The tree, and the names of the other backends that helped."""
-    backend, share = problem.backend, 1.0 if settings.method == "paper" else _GROWING_SHARE
+    report: Report,
+) -> Outcome:
+    """The outcome whose communities are the leaves of the tree."""
+    backend = problem.backend
     n_items = problem.batch.n_local if rule.items is Items.NODES else problem.n_links
     builder = TreeBuilder(backend, n_items, rule.items)
     start = [split_components(builder, builder.plant(problem.batch))]
     _check_mixing(backend, start[0].batch, settings)
 
-    def done(fraction: float) -> None:
-        if report:
-            report("walking", share * fraction)
+    done = partial(report, "walking")
 
     # Popped, so that the first batch is freed as soon as the second is made.
     helpers: set[str] = set()
     if executor is None:
-        grow(builder, start.pop(), rule, done if report else None)
+        grow(builder, start.pop(), rule, None if report is no_report else done)
     else:
         helpers = grow_in_batches(builder, start.pop(), rule, executor, done)
-    if report and settings.method != "paper":
-        report("refining", share)
-    return in_canonical_order(backend, builder.finish()), helpers
+    tree, name = in_canonical_order(backend, builder.finish()), backend.name
+    return leaves_as_outcome(backend, tree, rule.items, "cupy" if "cupy" in helpers else name)
 
 
 def _check_mixing(backend: Backend, batch: SubgraphBatch, settings: Settings) -> None:

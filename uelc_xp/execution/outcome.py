@@ -1,5 +1,6 @@
 """What a job brings back to the host, and the checks that it must pass."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +17,7 @@ from ..walks.tree import SortedTree, check_tree
 class Outcome:
     """Host arrays. A label of a node counts among the linked nodes alone."""
 
-    tree: SortedTree
+    tree: SortedTree | Callable[[], SortedTree]  # the second grows it
     label: NDArray[np.int32]
     bridges: NDArray[np.bool_] | None
     backend: str
@@ -36,7 +37,7 @@ def relabelled(
     download, n_linked = problem.backend.download, problem.batch.n_local
     label, of_nodes = download(labels.label), items is Items.NODES
     require(len(label) == (n_linked if of_nodes else problem.n_links), "nothing is left unlabelled")
-    require(label.min() >= 0 and label.max() < n_linked, "labels are in range")
+    require(label.min() >= 0 and label.max() < len(label), "labels are in range")
     if settings.n_communities is not None:
         count = np.count_nonzero(np.bincount(label)) + of_nodes * problem.n_isolated
         require(count == settings.n_communities, "there are as many communities as were asked for")

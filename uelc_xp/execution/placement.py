@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from ..backends.choice import Request, gpu_backend, run_guarded, size_text
+from ..backends.choice import Notify, Request, gpu_backend, run_guarded, size_text
 from ..errors import warn
 from ..graph import Graph
 from ..methods.problem import Problem, upload
@@ -21,6 +21,7 @@ def on_backend(
     request: Request,
     work: Callable[[Problem], Result],
     in_batches: Callable[[Problem, Executor], Result] | None = None,
+    notify: Notify = warn,
 ) -> Result:
     """Do `work` on the GPU if that is wanted and the graph fits, and else on the CPU."""
 
@@ -28,7 +29,7 @@ def on_backend(
         with (cpu := cpu_backend(graph.n_links, request.threads)).active():
             return job(upload(cpu, graph))
 
-    if (gpu := gpu_backend(request, graph.n_links, graph._device)) is None:
+    if (gpu := gpu_backend(request, graph.n_links, graph._device, notify)) is None:
         return on_cpu()
     needed = gpu_bytes(graph.n_links, graph.n_nodes)
 
@@ -43,4 +44,4 @@ def on_backend(
         )
         return on_cpu(lambda problem: in_batches(problem, SerialExecutor(gpu)))
 
-    return run_guarded(request, gpu, needed, on_gpu, on_cpu)
+    return run_guarded(request, gpu, needed, on_gpu, on_cpu, notify)

@@ -1,17 +1,28 @@
 """A progress bar that appears only once the work has taken a second."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import TypeAlias
+from typing import TypeVar
 
-# Takes the name of the stage, and the share of the whole job that is done.
-Report: TypeAlias = Callable[[str, float], None]
+from ..methods.problem import Report
+
+Item = TypeVar("Item")
+
+
+def no_report(stage: str, done: float) -> None:
+    pass
+
+
+def reported(items: Iterable[Item], count: int, stage: str, report: Report) -> Iterator[Item]:
+    for number, item in enumerate(items, 1):
+        report(stage, number / count)
+        yield item
 
 
 @contextmanager
-def progress_bar(shown: bool) -> Iterator[Report | None]:
+def progress_bar(shown: bool) -> Iterator[Report]:
     if not shown:
-        yield None
+        yield no_report
         return
     from tqdm import tqdm
 

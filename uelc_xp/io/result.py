@@ -1,10 +1,13 @@
 """What writing needs of a result. Results save themselves, so they cannot be imported here."""
 
-from typing import Any, Protocol, TypeGuard
+from typing import Any, Literal, Protocol, TypeAlias, TypeGuard
 
+import numpy as np
 from numpy.typing import NDArray
 
 from ..graph import Graph
+
+Table: TypeAlias = Literal["links", "nodes", "communities"]
 
 # The columns of a table that hold positions of nodes, to be written as their names.
 NAME_COLUMNS = ("source", "target", "node")
@@ -25,6 +28,8 @@ class Result(Protocol):
     def backend(self) -> str: ...
     @property
     def parameters(self) -> dict[str, Any]: ...
+    @property
+    def _made_levels(self) -> tuple["Result", ...]: ...
     def _members(self) -> tuple[NDArray[Any], NDArray[Any]]: ...
     def _node_table(self) -> dict[str, NDArray[Any]]: ...
     def _named(self, table: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]]: ...
@@ -37,6 +42,34 @@ class LinkResult(Result, Protocol):
     def _counts(self) -> NDArray[Any]: ...
     def _link_table(self) -> dict[str, NDArray[Any]]: ...
     def _node_lists(self) -> list[list[int]]: ...
+
+
+class Sure(Protocol):
+    @property
+    def communities(self) -> NDArray[Any]: ...
+    @property
+    def memberships(self) -> Any: ...
+
+
+def check_confidence(found: Result, sure: Sure) -> None:
+    shape = getattr(getattr(sure, "memberships", None), "shape", None)
+    if shape != (found.graph.n_nodes, found.n_communities) or not hasattr(sure, "runs"):
+        raise ValueError("confidence must be what this result's confidence() returned")
+
+
+def with_confidence(
+    found: Result, table: str, columns: dict[str, NDArray[Any]], sure: Sure | None
+) -> dict[str, NDArray[Any]]:
+    """A row gets its community's confidence, and a membership its own too."""
+    if sure is None:
+        return columns
+    check_confidence(found, sure)
+    community = columns["community"]
+    theirs = np.where(community < 0, np.nan, sure.communities[community]).round(4)
+    if table != "nodes":
+        return {**columns, "confidence": theirs}
+    own = np.where(community < 0, np.nan, sure.memberships[columns["node"], community]).round(4)
+    return {**columns, "confidence": own, "community_confidence": theirs}
 
 
 def labels_links(found: Result) -> TypeGuard[LinkResult]:

@@ -18,7 +18,7 @@ from ..graph.names import name_array
 from .atomic import replacing
 from .result import Result, labels_links
 
-FORMAT, VERSION = "uelc-xp result", 1
+FORMAT, VERSION = "uelc-xp result", 2
 _HEADER = "header.json"
 _TREE = ("parent", "depth", "n_links", "n_nodes", "leaf")
 
@@ -38,17 +38,23 @@ def write_saved(found: Result, path: str | os.PathLike[str]) -> None:
     graph = found.graph
     header = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": VERSION if found._made_levels else 1,  # which earlier releases open too
         "kind": "links" if labels_links(found) else "nodes",
         "backend": found.backend,
         "parameters": found.parameters,
         "report": asdict(graph.report),
     }
     arrays: dict[str, NDArray[Any]] = {"pairs": graph.pairs, "rows": graph._row_keys}
-    arrays["labels"] = found.labels
-    arrays |= {f"tree_{name}": getattr(found.tree, name) for name in _TREE}
-    if labels_links(found):
-        arrays["bridges"] = found.bridges
+    arrays |= _own_arrays(found, "", with_tree=True)
+    if levels := found._made_levels:
+        header["levels"] = [
+            None if level is found else {"backend": level.backend, "parameters": level.parameters}
+            for level in levels
+        ]
+        for number, level in enumerate(levels):
+            if level is not found:
+                apart = level.parameters["method"] != found.parameters["method"]
+                arrays |= _own_arrays(level, f"level_{number}_", with_tree=apart)
     if graph.weights is not None:
         arrays["weights"] = graph.weights
     if graph.nodes.dtype == object:
@@ -66,14 +72,22 @@ def write_saved(found: Result, path: str | os.PathLike[str]) -> None:
                 np.lib.format.write_array(member, array, allow_pickle=False)
 
 
-def read_saved(path: str | os.PathLike[str]) -> Saved:
+def _own_arrays(found: Result, prefix: str, with_tree: bool) -> dict[str, NDArray[Any]]:
+    arrays = {"labels": found.labels} | ({"bridges": found.bridges} if labels_links(found) else {})
+    if with_tree:
+        arrays |= {f"tree_{name}": getattr(found.tree, name) for name in _TREE}
+    return {prefix + name: array for name, array in arrays.items()}
+
+
+def read_saved(path: str | os.PathLike[str]) -> tuple[Saved, list[Saved]]:
+    """The result, and its levels with itself among them, if they were saved."""
     try:
         with zipfile.ZipFile(path) as archive:
             header = json.loads(archive.read(_HEADER))
             if header["format"] != FORMAT:
                 raise ValueError("it is of another format")
             if header["version"] <= VERSION:
-                return _result(header, _arrays(archive))
+                return _results(header, _arrays(archive))
     except (zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError) as error:
         raise ValueError(
             f"{path} is not a result written by save(), or is damaged ({error}); "
@@ -92,7 +106,7 @@ def _arrays(archive: zipfile.ZipFile) -> dict[str, NDArray[Any]]:
     return {name.removesuffix(".npy"): read_member(archive, name) for name in members}
 
 
-def _result(header: Any, arrays: dict[str, NDArray[Any]]) -> Saved:
+def _results(header: Any, arrays: dict[str, NDArray[Any]]) -> tuple[Saved, list[Saved]]:
     graph = Graph(
         nodes=arrays["nodes"] if "nodes" in arrays else name_array(map(_decoded, header["nodes"])),
         pairs=arrays["pairs"],
@@ -100,23 +114,36 @@ def _result(header: Any, arrays: dict[str, NDArray[Any]]) -> Saved:
         report=InputReport(**{**header["report"], "notes": tuple(header["report"]["notes"])}),
         _row_keys=arrays["rows"],
     )
+    _check(graph.pairs, (graph.n_links, 2), 0, graph.n_nodes)
+    first, second = graph.pairs.astype(np.int64).T
+    _require((first < second).all() and (np.diff(first * graph.n_nodes + second) > 0).all())
+    if (weights := graph.weights) is not None:
+        _require(weights.shape == first.shape and ((weights >= 0) & (weights < np.inf)).all())
+    found, levels = _result(graph, header, arrays), []
+    trees = {name: array for name, array in arrays.items() if name.startswith("tree_")}
+    for number, entry in enumerate(header.get("levels", ())):
+        prefix = f"level_{number}_"
+        own = {
+            name.removeprefix(prefix): arrays[name] for name in arrays if name.startswith(prefix)
+        }
+        levels.append(found if entry is None else _result(graph, header | entry, trees | own))
+    _require(not levels or sum(level is found for level in levels) == 1)
+    return found, levels
+
+
+def _result(graph: Graph, header: Any, arrays: dict[str, NDArray[Any]]) -> Saved:
     tree = SimpleNamespace(**{name: arrays[f"tree_{name}"] for name in _TREE})
     labels, size = arrays["labels"], len(tree.parent)
     of_links = header["kind"] == "links"
     of_nodes = not of_links and header["parameters"]["method"] == "paper"
-    _check(graph.pairs, (graph.n_links, 2), 0, graph.n_nodes)
     _check(labels, (graph.n_links if of_links else graph.n_nodes,), 0, len(labels))
     _check(tree.leaf, (graph.n_nodes if of_nodes else graph.n_links,), -of_nodes, size)
     _check(np.arange(size)[1:] - tree.parent[1:], (size - 1,), 1, size)
     _require(tree.parent[0] == -1 and (tree.parent[1:] >= 0).all())
     _require(np.array_equal(tree.depth, np.append(0, tree.depth[tree.parent[1:]] + 1)))
     _require(len(tree.n_links) == len(tree.n_nodes) == size and (np.diff(tree.depth) >= 0).all())
-    first, second = graph.pairs.astype(np.int64).T
-    _require((first < second).all() and (np.diff(first * graph.n_nodes + second) > 0).all())
-    if (weights := graph.weights) is not None:
-        _require(weights.shape == first.shape and ((weights >= 0) & (weights < np.inf)).all())
     if of_links:
-        _require(arrays["bridges"].shape == first.shape and arrays["bridges"].dtype == bool)
+        _require(arrays["bridges"].shape == labels.shape and arrays["bridges"].dtype == bool)
     labels.flags.writeable = False
     bridges = arrays["bridges"] if of_links else None
     return Saved(graph, labels, bridges, vars(tree), header["backend"], header["parameters"])

@@ -13,8 +13,16 @@ LEAST_GAIN = 1e-7
 # A label is worth scoring for a supernode if it has over this share of the best count of links.
 CONTENDER_SHARE = 0.5
 
-# A node draws its neighbours to this many of its communities, so a hub costs no more.
-MAX_VOTES = 8
+# A node offers its neighbours this many communities at most, so a hub costs no more.
+MOST_OFFERED = 32
+# A node that joins a community expects at least about this share of a full member's links there.
+LEAST_EXPOSURE = 0.25
+# At this rate a link is certain for all purposes, and exp() is still far from overflowing.
+CERTAIN_RATE = 20.0
+# Communities' rates are multiples of 1/RATE_GRID, so that their sums are exact.
+RATE_GRID = 2.0**32
+# The portable kernels work on a large graph in parts, but on this many entries at least.
+SMALLEST_PART = 2**16
 # Weights and evidence are summed in multiples of 1/FIXED_POINT, which is exact in any order.
 FIXED_POINT = 2.0**20
 

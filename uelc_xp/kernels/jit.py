@@ -52,6 +52,12 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(**_OPTIONS)(function))
 
 
+def inlined(function: Function) -> Function:
+    """A subroutine of an innermost loop, where passing arrays would cost more than its work."""
+    options = {"no_cpython_wrapper": True, "forceinline": True, **_OPTIONS}
+    return cast(Function, numba.njit(**options)(function))
+
+
 def subroutine(function: Function) -> Function:
     """Compile a function that only kernels may call."""
     return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))

@@ -1,9 +1,9 @@
-"""Partitions and covers, and what the likelihood needs to know of them."""
+"""Partitions, and what their likelihood needs to know of them."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..backends.arrays import Counts, Floats, Indices, Offsets, Weights
+from ..backends.arrays import Counts, Indices, Offsets, Weights
 from ..backends.base import Backend
 from .subgraphs import Rows
 
@@ -47,7 +47,7 @@ class AggregateGraph:
 
 
 class Model(NamedTuple):
-    """The parameters of the score in `methods.refined.likelihood`."""
+    """The parameters of the score in `methods.refined.partition.likelihood`."""
 
     total: float  # the volume of the whole graph
     mixing: float  # the background's rate, as a share of a random graph's
@@ -65,21 +65,3 @@ class Partition:
     @property
     def count(self) -> int:
         return int(self.stats.volume.shape[0])
-
-
-@dataclass(frozen=True)
-class Cover:
-    """The communities of each node, strongest first."""
-
-    indptr: Offsets  # int32, nodes + 1
-    community: Indices  # int32, per membership
-    support: Weights  # float64, per membership: the weight of the node's links into it
-
-
-class LogOdds(NamedTuple):
-    """What a membership of each community gains and costs, in nats."""
-
-    per_link: Floats  # gained by each link into the community
-    per_degree: Floats  # lost for each link of the node: those expected to go there
-    naming: Floats  # lost once, to say which community it is
-    plurality: Floats  # lost for having 1, 2, ... memberships; the last entry serves for more

@@ -1,15 +1,19 @@
 """What a method gets and gives. The graph is on a backend, with its weights scaled."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..backends.arrays import Indices, Mask
+from ..backends.arrays import Indices, Mask, Weights
 from ..backends.base import Backend
 from ..graph import Graph
 from ..kernels.portable.subgraphs import whole_graph
 from ..kernels.subgraphs import SubgraphBatch
+
+# Takes the name of the stage, and the share of the whole job that is done.
+Report: TypeAlias = Callable[[str, float], None]
 
 # A link of weight zero must still be walked, or its ends could have nowhere to go.
 _LIGHTEST = 1e-12
@@ -53,3 +57,11 @@ def upload(backend: Backend, graph: Graph) -> Problem:
         node=xp.arange(count, dtype=xp.int32),
     )
     return Problem(backend, rank[pairs], batch, graph.n_nodes - count)
+
+
+def weights_by_link(backend: Backend, graph: SubgraphBatch) -> Weights | None:
+    if graph.weight is None:
+        return None
+    by_link = backend.xp.empty(graph.n_stubs // 2, dtype=graph.weight.dtype)
+    by_link[graph.link] = graph.weight
+    return by_link

@@ -1,30 +1,60 @@
 """What results for links and for nodes have in common."""
 
 import os
-from collections.abc import Hashable
-from dataclasses import asdict, dataclass
-from functools import cached_property
+from collections.abc import Callable, Hashable
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property, partial
 from itertools import pairwise
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypeVar, cast
 
 import numpy as np
+import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from ..execution.jobs import find_again
+from ..backends.choice import Notify, Request
+from ..errors import need, warn
+from ..execution import jobs
+from ..execution.counts import warn_of_small_components
+from ..execution.dask_executor import checked_client, on_worker, spread
 from ..execution.outcome import Outcome
+from ..execution.progress import progress_bar, reported
+from ..execution.resampling import rerun, resamples
 from ..graph import Graph
-from ..io.result import NAME_COLUMNS
+from ..io.result import NAME_COLUMNS, with_confidence
 from ..io.saved import write_saved
-from ..options import BackendName, Items, Settings, checked_request, checked_settings
+from ..options import (
+    BackendName,
+    Items,
+    Seed,
+    Settings,
+    checked_request,
+    checked_settings,
+    whole_number,
+)
 from ..walks.tree import SortedTree
+from .confidence import Confidence, agreement, best_of_rows
 from .tree import Tree
+
+
+class _TreeOnFirstUse:
+    """A field that takes a `Tree`, or a function that grows one when it is first read."""
+
+    def __get__(self, found: Any, kind: type | None = None) -> Tree:
+        if found is None:
+            raise AttributeError("tree")  # which tells the dataclass that there is no default
+        if callable(tree := vars(found)["tree"]):
+            vars(found)["tree"] = tree = Tree(**vars(tree()))
+        return cast(Tree, tree)
+
+    def __set__(self, found: Any, tree: Tree | Callable[[], SortedTree]) -> None:
+        vars(found)["tree"] = tree
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Communities:
     graph: Graph
     labels: NDArray[np.int64]
-    tree: Tree
+    tree: Tree = cast(Tree, _TreeOnFirstUse())  # noqa: RUF009
     backend: str
     parameters: dict[str, Any]
 
@@ -44,8 +74,82 @@ class Communities:
         """The number of communities."""
         return int(self.labels.max()) + 1
 
+    @cached_property
+    def levels(self) -> tuple[Self, ...]:
+        """This result among the graph's other scales, the coarsest first; at most five.
+
+        They are made on first use, by the refined method with this result's seed. A graph with
+        one scale has one level.
+        """
+        old, isolated = self.parameters, np.count_nonzero(self.graph.degrees == 0)
+        walk = (old["steps"], old["operator"]) if old["method"] == "refined" else (None, "factored")
+        settings = checked_settings("refined", old["seed"], *walk)
+        count = self.n_communities - int(isolated) * (self._items is Items.NODES)
+        outcomes = jobs.levels(self.graph, settings, self._items, self._request, count)
+        others = [
+            self._beside(outcome, replace(settings, resolution=resolution), self._request)
+            for resolution, outcome in outcomes.items()
+        ]
+        return as_levels(sorted([self, *others], key=lambda level: level.n_communities))
+
+    @property
+    def level(self) -> int:
+        """The position of this result in `levels`."""
+        return self.levels.index(self)
+
+    @cached_property
+    def parents(self) -> NDArray[np.int64]:
+        """For each community, the one that has most of it in the next coarser level, or -1."""
+        parents = np.full(self.n_communities, -1)
+        if self.level:
+            above = self.levels[self.level - 1].labels
+            shared = sp.csr_array((self._say(), (self.labels, above))).tocoo()
+            parents = shared.col[best_of_rows(shared.row, shared.col, shared.data)].astype(np.int64)
+        parents.flags.writeable = False
+        return parents
+
+    def confidence(
+        self,
+        *,
+        runs: int = 10,
+        seed: Seed = 0,
+        backend: BackendName = "auto",
+        device: int | None = None,
+        threads: int | None = None,
+        executor: Any = None,
+        progress: bool = False,
+    ) -> Confidence:
+        """How well each community and each membership comes back with 15% of the links left out.
+
+        Parameters
+        ----------
+        runs : int
+            How often the method is run again, with this result's options.
+        seed : int, NumPy generator or None
+            Picks the links that are left out, and each run's own seed.
+        backend, device, threads, executor, progress
+            As in `link_communities`. An executor's workers take whole runs.
+
+        Examples
+        --------
+        >>> import uelc_xp as ux
+        >>> found = ux.link_communities(ux.example("les-miserables"))
+        >>> found.confidence().communities.shape == (found.n_communities,)
+        True
+        """
+        runs, request = whole_number("runs", runs, 1), checked_request(backend, device, threads)
+        client = None if executor is None else checked_client(executor)
+        request = request if client is None else on_worker(request)
+        calls = (
+            partial(self._cover_of, sample, options, request)
+            for sample, options in resamples(self.graph, self.parameters, self._items, runs, seed)
+        )
+        covers = (call(warn) for call in calls) if client is None else spread(client, calls)
+        with progress_bar(progress) as report:
+            return agreement(self._belongs, reported(covers, runs, "resampling", report))
+
     def save(self, path: str | os.PathLike[str], /) -> None:
-        """Write the whole result, graph and tree included, to a file that `load` opens."""
+        """Write the whole result, with its graph, its tree and any levels, for `load` to open."""
         write_saved(self, path)
 
     def recut(
@@ -58,7 +162,7 @@ class Communities:
         device: int | None = None,
         threads: int | None = None,
     ) -> Self:
-        """A coarser or finer result from the same tree, which is not grown again.
+        """A coarser or finer result for the same graph and seed, with the same tree.
 
         Give one of the first three options.
 
@@ -74,22 +178,79 @@ class Communities:
         """
         if sum(option is not None for option in (resolution, n_communities, depth)) != 1:
             raise ValueError("give exactly one of resolution, n_communities and depth")
-        tree, old, linked = self.tree, self.parameters, self.tree.leaf >= 0
-        grown = SortedTree(tree.parent, tree.depth, tree.n_links, tree.n_nodes, tree.leaf[linked])
+        old = self.parameters
         if depth is not None:
             if self._items is Items.NODES and old["method"] == "refined":
                 raise ValueError(
                     "this tree splits links, not nodes; give resolution or n_communities"
                 )
+            tree, linked = self.tree, self.tree.leaf >= 0
+            grown = SortedTree(
+                tree.parent, tree.depth, tree.n_links, tree.n_nodes, tree.leaf[linked]
+            )
             outcome = Outcome(grown, tree.pieces_at(depth)[linked], None, self.backend)
-            return self._of(self.graph, outcome, {**old, "depth": int(depth)})
+            return self._of(self.graph, outcome, {**old, "depth": int(depth)})._made_with(
+                self._request
+            )
         if old["method"] != "refined":
-            raise ValueError("only a refined result's tree is deep enough for that; give depth")
+            raise ValueError("resolution and n_communities need a refined result; give depth")
         scale = (1.0 if resolution is None else resolution, n_communities)
         settings = checked_settings("refined", old["seed"], old["steps"], old["operator"], *scale)
         request = checked_request(backend, device, threads)
-        outcome = find_again(self.graph, grown, settings, self._items, request)
-        return self._of(self.graph, outcome, parameters_of(settings))
+        outcome = jobs.find_again(self.graph, settings, self._items, request)
+        warn_of_small_components(self.graph, settings.n_communities, self._items)
+        return self._beside(outcome, settings, request)
+
+    def _beside(self, outcome: Outcome, settings: Settings, request: Request) -> Self:
+        """Another refined result for this graph and seed. If this is one too, they share a tree."""
+        found = self._of(self.graph, outcome, parameters_of(settings))
+        if self.parameters["method"] == "refined":
+            found = replace(found, tree=vars(self)["tree"])
+        return found._made_with(request)
+
+    def _made_with(self, request: Request) -> Self:
+        """Remember the hardware, for what is made on first use."""
+        vars(self)["_request"] = request
+        return self
+
+    @cached_property
+    def _request(self) -> Request:
+        return Request()
+
+    @property
+    def _made_levels(self) -> tuple[Self, ...]:
+        return cast(tuple[Self, ...], vars(self).get("levels", ()))
+
+    @classmethod
+    def _cover_of(
+        cls, graph: Graph, parameters: dict[str, Any], request: Request, notify: Notify
+    ) -> sp.csr_array:
+        """One run of `confidence`."""
+        found = cls._of(graph, rerun(graph, parameters, cls._items, request, notify), parameters)
+        return (found.recut(depth=parameters["depth"]) if "depth" in parameters else found)._belongs
+
+    @cached_property
+    def _belongs(self) -> sp.csr_array:
+        """Sparse and boolean, nodes by communities."""
+        raise NotImplementedError
+
+    def _say(self) -> NDArray[np.float64]:
+        """The weight of each label in finding a community's parent."""
+        return np.ones(len(self.labels))
+
+    def _link_counts_within(self) -> NDArray[np.int64]:
+        raise NotImplementedError
+
+    def _frame(self, table: str, columns: dict[str, NDArray[Any]], sure: Confidence | None) -> Any:
+        columns = self._named(with_confidence(self, table, columns, sure))
+        return need("pandas", "to_frame()").DataFrame(columns)
+
+    def _community_table(self) -> dict[str, NDArray[Any]]:
+        return {
+            "community": np.arange(self.n_communities),
+            "nodes": np.diff(self._members()[1]).astype(np.int64),
+            "links": self._link_counts_within(),
+        }
 
     def _members(self) -> tuple[NDArray[Any], NDArray[Any]]:
         """The nodes' positions, community by community, and where each community starts."""
@@ -110,6 +271,17 @@ class Communities:
         }
 
 
+Found = TypeVar("Found", bound=Communities)
+
+
+def as_levels(results: list[Found]) -> tuple[Found, ...]:
+    """Make the results one another's levels."""
+    levels = tuple(results)
+    for found in levels:
+        vars(found)["levels"] = levels
+    return levels
+
+
 def grouped(labels: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
     starts = np.cumulative_sum(np.bincount(labels), include_initial=True)
     return np.argsort(labels, kind="stable"), starts
@@ -119,8 +291,9 @@ def parameters_of(settings: Settings) -> dict[str, Any]:
     return asdict(settings)
 
 
-def tree_of(outcome: Outcome, leaf: NDArray[np.int32]) -> Tree:
-    return Tree(**{**vars(outcome.tree), "leaf": leaf})
+def tree_of(outcome: Outcome) -> Tree:
+    """For a result's field, which also takes the function that grows it."""
+    return cast(Tree, outcome.tree) if callable(outcome.tree) else Tree(**vars(outcome.tree))
 
 
 def largest_first(labels: NDArray[Any]) -> NDArray[np.int64]:

@@ -9,12 +9,13 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from ..errors import need
 from ..execution.outcome import Outcome
 from ..graph import Graph
+from ..io.result import Table
 from ..options import Items, one_of
 from . import convert
 from .base import Communities, grouped, largest_first, tree_of, with_singletons
+from .confidence import Confidence
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -46,7 +47,7 @@ class LinkCommunities(Communities):
             graph=graph,
             labels=largest_first(outcome.label),
             bridges=np.zeros(graph.n_links, bool) if outcome.bridges is None else outcome.bridges,
-            tree=tree_of(outcome, outcome.tree.leaf),
+            tree=tree_of(outcome),
             backend=outcome.backend,
             parameters=parameters,
         )
@@ -115,16 +116,19 @@ class LinkCommunities(Communities):
         """Disjoint sets of all nodes, by `node_labels`; each isolated node is a set."""
         return [nodes for nodes in self._sets(*grouped(with_singletons(self.node_labels))) if nodes]
 
-    def to_frame(self, table: Literal["links", "nodes"] = "links") -> Any:
-        """A pandas table.
+    def to_frame(self, table: Table = "links", *, confidence: Confidence | None = None) -> Any:
+        """A pandas table, with columns for a `confidence` if one is given.
 
         "links" has source, target, community and bridge (and weight, if there are weights).
         "nodes" has node, community and share for each membership; an isolated node has
-        community -1.
+        community -1. "communities" has each one's numbers of nodes and links, without bridges.
         """
-        links = one_of("table", table, ("links", "nodes")) == "links"
-        columns = self._link_table() if links else self._node_table()
-        return need("pandas", "to_frame()").DataFrame(self._named(columns))
+        tables = {
+            "links": self._link_table,
+            "nodes": self._node_table,
+            "communities": self._community_table,
+        }
+        return self._frame(table, tables[one_of("table", table, tuple(tables))](), confidence)
 
     def to_networkx(self) -> Any:
         """A NetworkX graph.
@@ -160,6 +164,12 @@ class LinkCommunities(Communities):
     @cached_property
     def _belongs(self) -> sp.csr_array:
         return self._link_counts(~self.bridges).astype(bool)
+
+    def _say(self) -> NDArray[np.float64]:
+        return np.where(self.bridges, 0.0, 1.0)
+
+    def _link_counts_within(self) -> NDArray[np.int64]:
+        return np.bincount(self.labels[~self.bridges], minlength=self.n_communities)
 
     @property
     def _counts(self) -> NDArray[Any]:

@@ -2,7 +2,8 @@
 
 import os
 
-from ..io.saved import read_saved
+from ..io.saved import Saved, read_saved
+from .base import as_levels
 from .links import LinkCommunities
 from .nodes import NodeCommunities
 from .tree import Tree
@@ -10,7 +11,14 @@ from .tree import Tree
 
 def load(path: str | os.PathLike[str], /) -> LinkCommunities | NodeCommunities:
     """Open a result that was written by its ``save``. Nothing in the file is executed."""
-    saved = read_saved(path)
+    saved, levels = read_saved(path)
+    found = _result(saved)
+    if levels:
+        as_levels([found if level is saved else _result(level) for level in levels])
+    return found
+
+
+def _result(saved: Saved) -> LinkCommunities | NodeCommunities:
     fields = {**saved._asdict(), "tree": Tree(**saved.tree)}
     if saved.bridges is not None:
         return LinkCommunities(**fields)

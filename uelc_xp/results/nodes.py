@@ -1,18 +1,20 @@
 """Disjoint communities of nodes."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
-from typing import Any, Self
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Literal, Self
 
 import numpy as np
+import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from ..errors import need
 from ..execution.outcome import Outcome
 from ..graph import Graph
-from ..options import Items
+from ..options import Items, one_of
 from . import convert
 from .base import Communities, grouped, largest_first, tree_of, with_singletons
+from .confidence import Confidence
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -38,15 +40,13 @@ class NodeCommunities(Communities):
             spread[graph.degrees > 0] = values
             return spread
 
-        leaf = (
-            for_all_nodes(outcome.tree.leaf)
-            if parameters["method"] == "paper"
-            else outcome.tree.leaf
-        )
+        tree = tree_of(outcome)
+        if parameters["method"] == "paper":
+            tree = replace(tree, leaf=for_all_nodes(tree.leaf))
         return cls(
             graph=graph,
             labels=largest_first(with_singletons(for_all_nodes(outcome.label))),
-            tree=tree_of(outcome, leaf),
+            tree=tree,
             backend=outcome.backend,
             parameters=parameters,
         )
@@ -61,9 +61,18 @@ class NodeCommunities(Communities):
         """The nodes of each community; entry c is community c."""
         return self._sets(*self._members())
 
-    def to_frame(self) -> Any:
-        """A pandas table of node and community."""
-        return need("pandas", "to_frame()").DataFrame(self._named(self._node_table()))
+    def to_frame(
+        self,
+        table: Literal["nodes", "communities"] = "nodes",
+        *,
+        confidence: Confidence | None = None,
+    ) -> Any:
+        """A pandas table of node and community, or of each community's numbers of nodes and links.
+
+        A `confidence` adds its columns.
+        """
+        tables = {"nodes": self._node_table, "communities": self._community_table}
+        return self._frame(table, tables[one_of("table", table, tuple(tables))](), confidence)
 
     def to_networkx(self) -> Any:
         """A NetworkX graph whose nodes have ``community``."""
@@ -75,6 +84,15 @@ class NodeCommunities(Communities):
 
     def _members(self) -> tuple[NDArray[Any], NDArray[Any]]:
         return grouped(self.labels)
+
+    @cached_property
+    def _belongs(self) -> sp.csr_array:
+        count = len(self.labels)
+        return sp.csr_array((np.ones(count, bool), self.labels, np.arange(count + 1)))
+
+    def _link_counts_within(self) -> NDArray[np.int64]:
+        first, second = self.labels[self.graph.pairs].T
+        return np.bincount(first[first == second], minlength=self.n_communities)
 
     def _node_table(self) -> dict[str, NDArray[Any]]:
         return {"node": np.arange(len(self.labels)), "community": self.labels}

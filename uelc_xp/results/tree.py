@@ -14,7 +14,7 @@ class Tree:
     """The splits that the walk made. Pieces are numbered by depth, and piece 0 is the graph.
 
     A piece has two children, or one for each of its connected components. The paper's
-    communities are the leaves; the refined method grows a deeper tree and improves on a cut.
+    communities are the leaves; the refined method has a deeper tree, grown on first use.
 
     Attributes
     ----------

@@ -9,7 +9,13 @@ from ..backends.arrays import Counts, Floats, Indices, Mask
 from ..backends.base import Backend
 from ..kernels.constants import TIE_TOLERANCE
 from ..kernels.portable.subgraphs import threshold_links
-from ..kernels.portable.walks import advance_deviation, chebyshev_filter, diffuse, strengths
+from ..kernels.portable.walks import (
+    advance_deviation,
+    chebyshev_filter,
+    diffuse,
+    neighbour_sums,
+    strengths,
+)
 from ..kernels.subgraphs import SubgraphBatch
 from ..options import Operator
 from .random_numbers import random_start
@@ -74,3 +80,24 @@ def approximate_fiedler_vector(
 ) -> Floats:
     """What is left of a random start on each subgraph once the fast modes are filtered out."""
     return chebyshev_filter(backend, batch, random_start(backend, batch, seed), steps, CUTOFF)
+
+
+def slowest_mode(backend: Backend, batch: SubgraphBatch, seed: int) -> Floats:
+    """The same for communities, with steps that grow with their size; zeros if one has no link."""
+    xp = backend.xp
+    linked = xp.astype(batch.link_counts > 0, xp.int32)
+    steps = 3 + xp.astype(xp.log(batch.link_counts + 1.0) * 1.3, xp.int32)
+    values = approximate_fiedler_vector(backend, batch, steps * linked, seed)
+    # A dense or tiny community has its slowest mode below the first filter's cutoff.
+    return chebyshev_filter(backend, batch, values, 8 * linked, 0.0)
+
+
+def least_cuts(backend: Backend, batch: SubgraphBatch, seed: int) -> Floats:
+    """About each subgraph's least normalised cut: the Rayleigh quotient of its slowest mode."""
+    xp = backend.xp
+    mode = xp.astype(slowest_mode(backend, batch, seed), xp.float64)
+    summer = backend.segment_summer(batch.node_ptr, mode)
+    across, length = (
+        summer @ x for x in (neighbour_sums(backend, batch, mode), strengths(backend, batch) * mode)
+    )
+    return xp.minimum(xp.round((1 - across / xp.maximum(length, 1e-300)) * 256) / 256, 1.0)

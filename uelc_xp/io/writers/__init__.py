@@ -4,19 +4,16 @@ import gzip
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import IO, Any, Literal, TypeAlias
+from typing import IO, Any
 
 from ...options import one_of
 from ..atomic import check_writable, replacing
-from ..result import Result
+from ..result import Result, Sure, Table
 from ..saved import write_saved
 from . import markup, tables
 from .document import write_json
 
-Table: TypeAlias = Literal["links", "nodes", "communities"]
-
 _WHOLE: dict[str, Callable[[Result, IO[bytes]], None]] = {
-    ".json": write_json,
     ".graphml": markup.write_graphml,
     ".gexf": markup.write_gexf,
 }
@@ -31,6 +28,7 @@ def write(
     *,
     table: Table | None = None,
     bridges: bool = False,
+    confidence: Sure | None = None,
 ) -> None:
     """Write a result, whole or not at all, in the format that the file's extension names.
 
@@ -44,8 +42,12 @@ def write(
         has node, community and share. "communities" has one community's nodes a line.
     bridges : bool
         Add the column ``bridge`` to the table of links.
+    confidence : Confidence, optional
+        Add it to the table of links or of nodes, or to JSON.
     """
     suffix = checked_suffix(path, table)
+    if confidence is not None and not holds_confidence(suffix, table):
+        raise ValueError(f"{path} has no place for a confidence; write a table of nodes, or .json")
     if suffix == SAVED:
         return write_saved(found, path)
     with replacing(path) as file:
@@ -54,17 +56,23 @@ def write(
             stream = gzip.GzipFile("", "wb", 6, file, mtime=0)
         if suffix in _WHOLE:
             _WHOLE[suffix](found, stream)
+        elif suffix == ".json":
+            write_json(found, stream, confidence)
         else:
-            tables.write_table(found, stream, suffix, table, bridges)
+            tables.write_table(found, stream, suffix, table, bridges, confidence)
         if packed:
             stream.close()
+
+
+def holds_confidence(suffix: str, table: str | None) -> bool:
+    return table != "communities" and suffix in (*_TABLES, ".json")
 
 
 def checked_suffix(path: str | os.PathLike[str], table: str | None) -> str:
     """The extension that names the format, once it is sure that `write` would accept the path."""
     name = Path(path).name.lower()
     suffix = os.path.splitext(name.removesuffix(".gz"))[1]
-    allowed = [*_TABLES, *_WHOLE, SAVED]
+    allowed = [*_TABLES, ".json", *_WHOLE, SAVED]
     if table is not None:
         one_of("table", table, ("links", "nodes", "communities"))
         allowed = [*_TABLES[:3], ".cmty"] if table == "communities" else [*_TABLES]

@@ -6,7 +6,7 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..result import NAME_COLUMNS, Result, labels_links
+from ..result import NAME_COLUMNS, Result, Sure, labels_links, with_confidence
 from .names import as_cells, as_text
 
 _ROWS_AT_ONCE = 200_000
@@ -18,16 +18,18 @@ def write_table(
     suffix: str,
     table: str | None,
     bridges: bool,
+    sure: Sure | None,
 ) -> None:
     if table == "communities":
         return _write_communities(found, stream, suffix)
     if labels_links(found) and table != "nodes":
         wanted = ("source", "target", "community", *["bridge"] * bridges)
-        columns = {name: found._link_table()[name] for name in wanted}
+        links = found._link_table()
+        columns = with_confidence(found, "links", {name: links[name] for name in wanted}, sure)
     elif table == "links":
         raise ValueError("communities of nodes have no table of links; write that of the nodes")
     else:
-        columns = found._node_table()
+        columns = with_confidence(found, "nodes", found._node_table(), sure)
     if suffix == ".parquet":
         return _write_parquet(found, columns, stream)
     separator = "," if suffix == ".csv" else "\t"

@@ -1,6 +1,7 @@
 """Build a batch of subgraphs, and rebuild it as they are split."""
 
 import itertools
+from dataclasses import replace
 
 from ...backends.arrays import Array, Floats, Indices, Mask, Weights
 from ...backends.base import Backend
@@ -97,6 +98,19 @@ def regroup(backend: Backend, batch: SubgraphBatch, group: Indices, n_groups: in
 
 
 @Twinned
+def reordered(backend: Backend, graph: SubgraphBatch, order: Indices) -> SubgraphBatch:
+    """A whole graph with its nodes numbered anew, in this order. Links keep their numbers."""
+    row, stubs = backend.expand(graph.indptr[order], graph.degrees[order])
+    # The matrix is symmetric, so its transpose is the same with the rows sorted.
+    transposed = backend.stable_order(backend.inverse(order)[graph.indices[stubs]])
+    stubs, indptr = stubs[transposed], backend.offsets(graph.degrees[order])
+    weight = None if graph.weight is None else graph.weight[stubs]
+    return replace(
+        graph, indptr=indptr, indices=row[transposed], link=graph.link[stubs], weight=weight
+    )
+
+
+@Twinned
 def connected_components(backend: Backend, batch: SubgraphBatch) -> Indices:
     """For each local node, the first local node of its connected component."""
     row = backend.segment_ids(batch.indptr, batch.n_stubs)
@@ -128,3 +142,8 @@ def scatter_to_links(backend: Backend, batch: SubgraphBatch, values: Array, out:
     subgraphs = backend.where_true(values >= 0)
     subgraph, stubs = backend.expand(batch.stub_ptr[subgraphs], 2 * batch.link_counts[subgraphs])
     out[batch.link[stubs]] = values[subgraphs][subgraph]
+
+
+def renumbered_links(backend: Backend, batch: SubgraphBatch) -> Indices:
+    """For each stub, its link's number among those of the batch."""
+    return backend.inverse(backend.stable_order(batch.link)) // 2

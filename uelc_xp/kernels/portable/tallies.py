@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from ...backends.arrays import Floats, Indices, Weights
 from ...backends.base import Backend
-from ...guards import countdown
 from ..dispatch import Twinned
-from ..partitions import AggregateGraph, Statistics, take_statistics
+from ..partitions import AggregateGraph, Statistics
+from ..subgraphs import Rows
 
 
 class Tally(NamedTuple):
@@ -49,12 +49,14 @@ def row_best(
 
 @Twinned
 def plurality(
-    backend: Backend, graph: AggregateGraph, link: Indices, label: Indices, n_labels: int
+    backend: Backend, rows: Rows, weight: Weights | None, label: Indices, n_labels: int
 ) -> Indices:
-    """For each node, the label that most of its links have; `link` numbers the stubs."""
-    row = backend.segment_ids(graph.indptr, link.shape[0])
-    counts = tally(backend, row, label[link], graph.weight, n_labels)
-    return row_best(backend, counts.row, counts.total, counts.label, graph.n_supernodes)[1]
+    """For each node, the label of most of its stubs, where -1 is none."""
+    xp, stubs = backend.xp, backend.where_true(label >= 0)
+    row = backend.segment_ids(rows.indptr, label.shape[0])[stubs]
+    counts = tally(backend, row, label[stubs], None if weight is None else weight[stubs], n_labels)
+    top, best = row_best(backend, counts.row, counts.total, counts.label, rows.indptr.shape[0] - 1)
+    return xp.where(top > 0, best, -1)
 
 
 @Twinned
@@ -73,42 +75,3 @@ def aggregate(
     stats = Statistics(inner, volume, backend.segment_sum(graph.stats.nodes, label, n_labels))
     indptr = backend.offsets(backend.segment_count(links.row, n_labels))
     return AggregateGraph(indptr, xp.astype(links.label, xp.int32), links.total, stats)
-
-
-@Twinned
-def reordered(backend: Backend, graph: AggregateGraph, order: Indices) -> AggregateGraph:
-    """The same graph, with supernode ``order[k]`` as supernode k."""
-    degrees = graph.degrees[order]
-    stubs = backend.expand(graph.indptr[order], degrees)[1]
-    weight = None if graph.weight is None else graph.weight[stubs]
-    indices = backend.inverse(order)[graph.indices[stubs]]
-    return AggregateGraph(
-        backend.offsets(degrees), indices, weight, take_statistics(backend, graph.stats, order)
-    )
-
-
-@Twinned
-def common_ancestor_weights(
-    backend: Backend, graph: AggregateGraph, home: Indices, parent: Indices, end: Indices
-) -> Weights:
-    """For each subgraph of a tree, the weight of the stubs that it is lowest common ancestor of.
-
-    A node hangs from its leaf in `home`. The nodes below a subgraph must be consecutive, and
-    stop short of its `end`.
-    """
-    xp = backend.xp
-    row = backend.segment_ids(graph.indptr, graph.indices.shape[0])
-    stubs = backend.where_true(row < graph.indices)
-    subgraph, far = home[row[stubs]], graph.indices[stubs]
-    weight = xp.ones_like(far, dtype=xp.float64) if graph.weight is None else graph.weight[stubs]
-    met = xp.zeros(parent.shape[0], dtype=xp.float64)
-    left = countdown("climbing the tree")
-    while subgraph.shape[0]:
-        left(int(xp.max(subgraph)))
-        for _ in range(4):
-            subgraph = xp.where(far < end[subgraph], subgraph, parent[subgraph])
-        arrived = far < end[subgraph]
-        backend.add_at(met, subgraph, 2.0 * weight * arrived)
-        apart = backend.where_true(~arrived)
-        subgraph, far, weight = subgraph[apart], far[apart], weight[apart]
-    return met

@@ -1,5 +1,15 @@
 """Numba twins of the portable kernels. Importing this package puts them to use."""
 
-from . import covers, links, moves, subgraphs, subtrees, tallies, walks
+from . import communities, covers, links, memberships, moves, subgraphs, subtrees, tallies, walks
 
-__all__ = ["covers", "links", "moves", "subgraphs", "subtrees", "tallies", "walks"]
+__all__ = [
+    "communities",
+    "covers",
+    "links",
+    "memberships",
+    "moves",
+    "subgraphs",
+    "subtrees",
+    "tallies",
+    "walks",
+]

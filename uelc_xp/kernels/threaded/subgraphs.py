@@ -233,6 +233,38 @@ def _copy_inner(
                 stub += 1
 
 
+@portable.reordered.twin
+def reordered(backend: ThreadedBackend, graph: SubgraphBatch, order: Indices) -> SubgraphBatch:
+    indptr = backend.offsets(backend.take(graph.degrees, order))
+    new = _Stubs(indptr[:-1].copy(), np.empty_like(graph.indices), np.empty_like(graph.link))
+    old = (_Stubs(*graph.rows, graph.link), graph.weight)
+    weight = _new_weights(graph.weight, graph.n_stubs)
+    _transpose(*old, order, backend.inverse(order), new, weight)
+    return SubgraphBatch(graph.node_ptr, indptr, new.indices, new.link, weight, graph.node)
+
+
+@kernel
+def _transpose(
+    old: _Stubs,
+    weight: Weights | None,
+    order: Indices,
+    rank: Indices,
+    new: _Stubs,
+    new_weight: Weights | None,
+) -> None:
+    (indptr, indices, link), (cursor, new_indices, new_link), last = old, new, len(order) - 1
+    for row in range(len(order)):
+        prefetch(indptr, order[min(row + 2 * AHEAD, last)])
+        prefetch(indices, indptr[order[min(row + AHEAD, last)]])
+        prefetch(link, indptr[order[min(row + AHEAD, last)]])
+        for stub in range(at(indptr[order[row]]), at(indptr[order[row] + 1])):
+            far = at(rank[at(indices[stub])])
+            target = at(cursor[far])
+            cursor[far], new_indices[target], new_link[target] = target + 1, row, link[stub]
+            if weight is not None and new_weight is not None:
+                new_weight[target] = weight[stub]
+
+
 @portable.connected_components.twin
 def connected_components(backend: ThreadedBackend, batch: SubgraphBatch) -> Indices:
     root = np.arange(batch.n_local, dtype=np.int32)

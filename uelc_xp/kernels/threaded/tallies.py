@@ -11,7 +11,7 @@ import numpy as np
 from ...backends.arrays import Array, Counts, Indices, Offsets, Weights
 from ...backends.threaded_backend import ThreadedBackend
 from ..jit import AHEAD, at, kernel, prefetch
-from ..partitions import AggregateGraph, Statistics, take_statistics
+from ..partitions import AggregateGraph, Statistics
 from ..portable import tallies as portable
 from ..subgraphs import Rows
 
@@ -32,22 +32,20 @@ class _Aggregated(NamedTuple):
 
 @portable.plurality.twin
 def plurality(
-    backend: ThreadedBackend, graph: AggregateGraph, link: Indices, label: Indices, n_labels: int
+    backend: ThreadedBackend, rows: Rows, weight: Weights | None, label: Indices, n_labels: int
 ) -> Indices:
-    winner = np.empty(graph.n_supernodes, np.int32)
+    winner = np.empty(len(rows.indptr) - 1, np.int32)
 
     def count(low: int, high: int) -> None:
-        scratch = np.zeros(n_labels)
-        _plurality(graph.indptr, link, graph.weight, label, scratch, winner, low, high)
+        _plurality(rows.indptr, weight, label, np.zeros(n_labels + 1), winner, low, high)
 
-    backend.pool.over(graph.indptr, count, per_thread=2)
+    backend.pool.over(rows.indptr, count, per_thread=2)
     return winner
 
 
 @kernel
 def _plurality(
     indptr: Offsets,
-    link: Indices,
     weight: Weights | None,
     label: Indices,
     total: Weights,
@@ -57,13 +55,13 @@ def _plurality(
 ) -> None:
     for node in range(low, high):
         for stub in range(at(indptr[node]), at(indptr[node + 1])):
-            total[at(label[at(link[stub])])] += 1.0 if weight is None else weight[stub]
-        top, best = 0.0, 0
+            total[at(label[stub] + 1)] += 1.0 if weight is None else weight[stub]
+        top, best, total[0] = 0.0, -1, 0.0
         for stub in range(at(indptr[node]), at(indptr[node + 1])):
-            here = label[at(link[stub])]
-            if total[at(here)] > top or (total[at(here)] == top and here < best):
-                top, best = total[at(here)], here
-            total[at(here)] = 0.0
+            here, count = label[stub], total[at(label[stub] + 1)]
+            if count > top or (count == top and here < best):
+                top, best = count, here
+            total[at(here + 1)] = 0.0
         winner[node] = best
 
 
@@ -155,84 +153,3 @@ def _gather(
             inner[group] -= new_weight[place]
         degree[group] = used - begin
     return used
-
-
-@portable.reordered.twin
-def reordered(backend: ThreadedBackend, graph: AggregateGraph, order: Indices) -> AggregateGraph:
-    indptr, indices = (
-        backend.offsets(backend.take(graph.degrees, order)),
-        np.empty_like(graph.indices),
-    )
-    weight = None if graph.weight is None else np.empty_like(graph.weight)
-    old = (backend.take(graph.indptr, order), graph.indices, graph.weight)
-    backend.pool.over(indptr, _copy_rows, *old, backend.inverse(order), indptr, indices, weight)
-    return AggregateGraph(indptr, indices, weight, take_statistics(backend, graph.stats, order))
-
-
-@kernel
-def _copy_rows(
-    source: Indices,
-    indices: Indices,
-    weight: Weights | None,
-    place: Indices,
-    new_indptr: Offsets,
-    new_indices: Indices,
-    new_weight: Weights | None,
-    low: int,
-    high: int,
-) -> None:
-    for supernode in range(low, high):
-        prefetch(indices, source[min(supernode + AHEAD, high - 1)])
-        shift = source[supernode] - new_indptr[supernode]
-        for stub in range(new_indptr[supernode], new_indptr[supernode + 1]):
-            new_indices[at(stub)] = indices[at(stub + shift)]
-            if weight is not None and new_weight is not None:
-                new_weight[at(stub)] = weight[at(stub + shift)]
-    for stub in range(at(new_indptr[low]), at(new_indptr[high])):
-        new_indices[stub] = place[at(new_indices[stub])]
-
-
-@portable.common_ancestor_weights.twin
-def common_ancestor_weights(
-    backend: ThreadedBackend, graph: AggregateGraph, home: Indices, parent: Indices, end: Indices
-) -> Weights:
-    parts = []
-
-    def climb(low: int, high: int) -> None:
-        met, path = np.zeros(len(parent)), np.empty((len(parent), 2), np.int32)
-        _climb(graph.rows, graph.weight, home, parent, end, path, met, low, high)
-        parts.append(met)
-
-    backend.pool.over(graph.indptr, climb, per_thread=1)
-    return sum(parts[1:], parts[0])
-
-
-@kernel
-def _climb(
-    rows: Rows,
-    weight: Weights | None,
-    home: Indices,
-    parent: Indices,
-    end: Indices,
-    path: Indices,
-    met: Weights,
-    low: int,
-    high: int,
-) -> None:
-    indptr, indices = rows
-    length = 0
-    for node in range(low, high):
-        if node == low or home[node] != home[node - 1]:
-            subgraph, length = home[node], 0
-            while subgraph >= 0:
-                path[length, 0], path[length, 1] = subgraph, end[at(subgraph)]
-                subgraph, length = parent[at(subgraph)], length + 1
-        for stub in range(at(indptr[node]), at(indptr[node + 1])):
-            other = indices[stub]
-            if other > node:
-                # Bisect the path for the first subgraph that reaches the other end.
-                step, left = 0, length
-                while left > 1:
-                    step += (path[at(step + (left >> 1) - 1), 1] <= other) * (left >> 1)
-                    left -= left >> 1
-                met[at(path[at(step), 0])] += 2.0 if weight is None else 2.0 * weight[stub]

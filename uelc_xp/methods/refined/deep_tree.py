@@ -1,7 +1,7 @@
 """The refined method's tree: the paper's recursive bisection, without its stop rule.
 
 A link (u, v) goes by the sign of x_u + x_v, where x is an approximate Fiedler vector of its
-subgraph. Splitting goes on until a subgraph is tiny; the likelihood decides later where to cut.
+subgraph. Splitting goes on until a subgraph is tiny.
 """
 
 from collections.abc import Callable, Iterator
@@ -79,10 +79,12 @@ class DeepRule:
         return replace(self, link_share=move(self.link_share))
 
 
-def deep_rule(whole: SubgraphBatch, settings: Settings) -> DeepRule:
+def deep_rule(whole: SubgraphBatch, settings: Settings, leaf_nodes: int = LEAF_NODES) -> DeepRule:
     plain = None
     if settings.steps is not None:
         plain = PaperRule(Items.LINKS, settings.seed, settings.steps, settings.operator)
     bounds = tuple(whole.n_stubs // 2 >> halvings for halvings in range(len(STEPS) - 1, 0, -1))
-    plan = BisectionPlan(settings.seed, LEAF_NODES * _WHOLE_NODE, bounds, STEPS, CUTOFF)
+    plan = BisectionPlan(
+        settings.seed, max(leaf_nodes, LEAF_NODES) * _WHOLE_NODE, bounds, STEPS, CUTOFF
+    )
     return DeepRule(plan, _WHOLE_NODE // whole.degrees, plain)

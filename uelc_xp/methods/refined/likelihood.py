@@ -1,84 +1,50 @@
-"""What the refined method maximises: a degree-corrected planted-partition likelihood.
+"""What the refined method maximises: the likelihood of a cover, less its description length.
 
-As in the block model of Karrer and Newman (2011), nodes u and v have a Poisson number of links
-with mean ω k_u k_v / 2m. Here each community has its own ω, and all other pairs share a lower
-background rate μ. Let a community's degrees sum to v, with k stubs inside it. The background
-alone would put e = μ v² / 2m there, so twice the log-likelihood ratio is the sum of
+Nodes u and v are linked with probability 1 - exp(-r), where
 
-    k ln(k / e) - k + e        (0 if k < e)
+    r = μ k_u k_v / 2m + w_u w_v Σ λ_c        over the communities c that hold both
 
-With one ω for all communities this would be modularity with a resolution (Newman, 2016). A
-`Prior` adds (bonus · v - penalty · nodes) · ln(2m / v) for each community: the logarithm is the
-description length of one membership.
+This is the affiliation model of Yang and Leskovec (2012), with a degree-corrected background,
+and a propensity w for each node as in Ball, Karrer and Newman (2011). The log-likelihood is
+
+    Σ ln(exp(r) - 1) over the links, less Σ r over all pairs
+
+A propensity has a gamma prior, whose shape and whose mean for each number of memberships are
+fitted to the graph. A membership of c costs ln(all memberships / size of c), and a node's number
+of them is coded by its frequency. The parameters are fitted by expectation maximisation.
 """
 
 import math
-from dataclasses import dataclass, replace
-from typing import NamedTuple
 
-from ...backends.arrays import Indices
-from ...backends.base import Backend
-from ...kernels.constants import FIXED_POINT
-from ...kernels.partitions import AggregateGraph, Model, Partition, Statistics
-from ...kernels.portable.moves import community_scores
-from ...kernels.portable.walks import strengths
-from ...kernels.subgraphs import SubgraphBatch
-
-_MOST_MIXING = 0.95
+from ...backends.arrays import Floats
+from ...kernels.portable.covers import exposures
+from ...kernels.portable.links import fixed
+from .fit import MOST_COUNTED, Fit
 
 
-class Prior(NamedTuple):
-    """What leans the score towards smaller or larger communities; see `Model`."""
-
-    bonus: float = 0.0
-    penalty: float = 0.0
-
-
-@dataclass(frozen=True)
-class Search:
-    """What stays fixed while partitions of the nodes are tried."""
-
-    backend: Backend
-    whole: SubgraphBatch
-    graph: AggregateGraph  # the same, renumbered so that a community's nodes are close in memory
-    place: Indices  # for each node of `whole`, its number in `graph`
-    total: float
-    seed: int
+def membership_costs(fit: Fit) -> tuple[Floats, Floats]:
+    """The cost of naming each community, and of having 1, 2, ... of them."""
+    backend, xp = fit.backend, fit.backend.xp
+    counts = xp.astype(xp.arange(1, MOST_COUNTED + 1), xp.float64)
+    seen = backend.segment_count(fit.count_class, MOST_COUNTED)
+    frequency = seen + fit.open_share * fit.graph.n_local * xp.exp(counts * -math.log(2)) + 1e-3
+    orders = xp.cumulative_sum(fixed(backend, xp.log(counts)))  # q can be named in q! orders
+    naming = xp.log(fit.cover.community.shape[0] / xp.maximum(fit.size, 1.0))
+    return naming, xp.log(fit.graph.n_local / frequency) - orders
 
 
-def as_aggregate_graph(
-    backend: Backend, whole: SubgraphBatch
-) -> tuple[SubgraphBatch, AggregateGraph]:
-    """The graph in both forms, its weights as counts of links: with mean 1, and exact sums."""
-    xp, weight = backend.xp, None
-    if whole.weight is not None:
-        weight = xp.astype(whole.weight, xp.float64)
-        scale = _rounded(whole.n_stubs / float(backend.repeatable_sum(weight)), 6)
-        weight = xp.maximum(xp.round(weight * (scale * FIXED_POINT)), 1.0) / FIXED_POINT
-        whole = replace(whole, weight=xp.astype(weight, xp.float32))
-        weight = xp.astype(whole.weight, xp.float64)
-    volume = strengths(backend, whole)
-    stats = Statistics(xp.zeros_like(volume), volume, xp.ones_like(volume))
-    return whole, AggregateGraph(whole.indptr, whole.indices, weight, stats)
+def node_log_likelihoods(fit: Fit) -> Floats:
+    """Each node's half of its pairs' terms, but for the background's Σ r; and its prior on w."""
+    backend, xp, propensity = fit.backend, fit.backend.xp, fit.rates.propensity
+    exposure = propensity * exposures(backend, fit.cover, fit.rates, fit.mass)
+    ratio = propensity / fit.mean_propensity[fit.count_class]
+    prior = fit.shape * (xp.log(ratio) + 1 - ratio)
+    return fixed(backend, (fit.explained.log_odds - exposure) / 2 + prior)
 
 
-def fitted_model(search: Search, prior: Prior, stats: Statistics) -> Model:
-    """The background's rate is the stubs between communities, over a random graph's share."""
-    xp, total = search.backend.xp, search.total
-    within, squares = search.backend.download(
-        xp.stack([xp.sum(stats.inner), search.backend.repeatable_sum(stats.volume * stats.volume)])
-    )
-    mixing = (total - within + 1) / (total - squares / total + 1)
-    return Model(total, _rounded(min(mixing, _MOST_MIXING), 3), *prior)
-
-
-def log_likelihood_ratio(search: Search, prior: Prior, partition: Partition) -> float:
-    """A partition's whole score at its own best background. One community scores 0."""
-    backend, model = search.backend, fitted_model(search, prior, partition.stats)
-    gained = float(backend.repeatable_sum(community_scores(backend, partition.stats, model)))
-    return round(gained / search.total + math.log(model.mixing) - model.mixing + 1, 9)
-
-
-def _rounded(value: float, digits: int) -> float:
-    """Few digits, so that the rounding of the weights, which varies with their scale, is lost."""
-    return float(f"{value:.{digits}g}")
+def score(fit: Fit) -> float:
+    """The log-likelihood gained on a random graph of these degrees, less the cover's cost."""
+    backend, (naming, count_cost) = fit.backend, membership_costs(fit)
+    gained = fit.explained.log_odds / 2 - count_cost[fit.count_class]
+    total = backend.repeatable_sum(gained) - backend.repeatable_sum(fit.links + naming * fit.size)
+    return float(total) + (math.log(fit.mixing) - fit.mixing + 1) * fit.graph.n_stubs / 2

@@ -1,55 +1,100 @@
-"""The refined method, from top to bottom.
+"""The refined method, from top to bottom: the walk proposes, and a likelihood decides.
 
-It maximises the likelihood in `likelihood.py`, that of a degree-corrected planted-partition
-model. The search is Louvain's (Blondel, Guillaume, Lambiotte and Lefebvre, 2008), started from
-a tree that the walk of He et al. (2012) grows. Nodes then take further memberships, and each
-link goes to a community of both its ends.
+It searches over covers for the best score of `likelihood.py`. The start is a partition, found
+much as Louvain does (Blondel, Guillaume, Lambiotte and Lefebvre, 2008) under a degree-corrected
+planted-partition model. Then memberships move, and communities split, are born, merge and die.
 """
 
-from collections.abc import Callable
+from dataclasses import replace
 
 from ...backends.base import Backend
+from ...kernels.partitions import Partition
+from ...kernels.portable.subgraphs import reordered
+from ...kernels.subgraphs import SubgraphBatch
 from ...options import Items, Settings
-from ...walks.tree import SortedTree, SplitRule
-from ..problem import Labels, Problem
-from .cliques import MOST_LINKS, cliques_or
-from .count import counted_partition
-from .cover import label_links, overlap, single_memberships
-from .cut import prepare
-from .deep_tree import deep_rule
-from .scale import best_partition
+from ..problem import Labels, Problem, Report, weights_by_link
+from .division import Division, of_partition
+from .fit import Fit
+from .labels import connected, counted, with_bridges, with_every_node
+from .partition.count import counted_partition
+from .partition.likelihood import Search, search_on
+from .partition.scale import best_partition
+from .scales.axis import Axis
+from .scales.levels import other_levels
+from .search import best_cover
+from .weights import TELLING, as_likelihood_ratios, effect, heavy_links, ranked
 
 
-def find_communities(
-    problem: Problem, settings: Settings, items: Items, grow: Callable[[SplitRule], SortedTree]
-) -> tuple[SortedTree, Labels]:
-    """`grow` applies a rule until the tree is whole: here, on a cluster, or in GPU batches."""
-    tree = grow(deep_rule(problem.batch, settings))
-    return tree, refine(problem, tree, settings, items)
+def find_communities(problem: Problem, settings: Settings, items: Items, report: Report) -> Labels:
+    division = likeliest_division(problem, settings, items, report)
+    if settings.n_communities is None:
+        division = Axis(problem.backend, division, settings.seed).at(settings.resolution)
+    return as_labels(problem, division, items)
 
 
-def refine(problem: Problem, tree: SortedTree, settings: Settings, items: Items) -> Labels:
-    search, node_tree = prepare(problem.backend, problem.batch, tree, settings.seed)
-    wanted = settings.n_communities
+def find_levels(
+    problem: Problem, settings: Settings, items: Items, count: int
+) -> dict[float, Labels]:
+    """By resolution, the levels that go with a result of `count` communities."""
+    division = likeliest_division(problem, settings, items, lambda stage, done: None)
+    axis = Axis(problem.backend, division, settings.seed)
+    return {r: as_labels(problem, axis.at(r), items) for r in other_levels(axis, count)}
 
-    if wanted is None:
-        # The score is so sensitive that this spreads its useful range over about 0.1 to 10.
-        partition = best_partition(search, node_tree, settings.resolution ** (1 / 3))
-    else:
-        singletons = problem.n_isolated if items is Items.NODES else 0
-        partition = counted_partition(search, node_tree, wanted, singletons)
+
+def as_labels(problem: Problem, division: Division, items: Items) -> Labels:
+    return Labels(division.main) if items is Items.NODES else with_bridges(problem, division)
+
+
+def likeliest_division(
+    problem: Problem, settings: Settings, items: Items, report: Report
+) -> Division:
+    backend, wanted = problem.backend, settings.n_communities
+    report("partitioning", 0.0)
+    ranks = ranked(backend, problem.batch)
+    isolated = problem.n_isolated if items is Items.NODES else 0
+    search, start = _start(backend, ranks, settings, isolated)
     if items is Items.NODES:
-        return Labels(partition.label[search.place])
+        return of_partition(backend, search.whole, start.label, start.count)
 
-    labels = label_links(search, problem.pairs, *overlap(search, partition))
-    if wanted is not None and not _all_used(problem.backend, labels, wanted):
-        # The overlaps swallowed a community, and the count comes first.
-        cover = single_memberships(search, partition)
-        labels = label_links(search, problem.pairs, cover, partition.stats.volume)
-    if wanted is None and settings.resolution >= 1 and problem.n_links <= MOST_LINKS:
-        labels = Labels(*cliques_or(problem, *labels))
-    return labels
+    # With each community's nodes side by side, most links stay within the cache.
+    order = backend.stable_order(start.label)
+    whole, start = reordered(backend, search.whole, order), replace(start, label=start.label[order])
+    del search
+    weighed, weight = whole, weights_by_link(backend, ranks)
+    if weight is not None:
+        weighed = as_likelihood_ratios(
+            backend, replace(whole, weight=weight[whole.link]), start.label
+        )
+    weight = weights_by_link(backend, whole)
+    fit = best_cover(backend, heavy_links(backend, weighed), start, weight, settings, report)
+    fit = _on(fit, weighed)
+    if wanted is None:
+        by_link, count = connected(backend, whole, fit.members, fit.explained.label)
+    else:
+        by_link, count = counted(fit, start.label, wanted), wanted
+    whole = replace(whole, node=backend.xp.astype(order, backend.xp.int32))
+    return with_every_node(backend, whole, by_link, count)
 
 
-def _all_used(backend: Backend, labels: Labels, count: int) -> bool:
-    return bool(backend.xp.all(backend.segment_count(labels.label, count) > 0))
+def _start(
+    backend: Backend, graph: SubgraphBatch, settings: Settings, isolated: int
+) -> tuple[Search, Partition]:
+    """The first partition, and the graph that it was found on: without weights that tell little."""
+    search = search_on(backend, replace(graph, weight=None), settings)
+    start = best_partition(search)
+    # Weights that are low within the links' own communities, as distances are, would mislead.
+    if graph.weight is not None and effect(backend, graph, start.label) > -TELLING:
+        weighted = search_on(backend, graph, settings)
+        if effect(backend, graph, (rival := best_partition(weighted)).label) >= TELLING:
+            search, start = weighted, rival
+    if settings.n_communities is not None:
+        start = counted_partition(search, start, settings.n_communities, isolated)
+    return search, start
+
+
+def _on(fit: Fit, graph: SubgraphBatch) -> Fit:
+    """The fit on all the links, if it was made on the heavy ones. A node may have had none."""
+    if graph is fit.graph:
+        return fit
+    background = fit.backend.xp.maximum(fit.rates.background, 1e-6)
+    return replace(fit, graph=graph, rates=fit.rates._replace(background=background))

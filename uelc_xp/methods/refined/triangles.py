@@ -1,38 +1,52 @@
-"""Tell from its triangles whether a partition has small groups hidden in its communities."""
+"""Count triangles on a sample, against those that random wiring would close.
+
+The random graph is the configuration model: each subgraph keeps its degrees.
+"""
 
 import math
+from typing import NamedTuple
 
-from ...kernels.partitions import Partition
-from ...kernels.portable.subgraphs import regroup
-from .likelihood import Search
+from ...backends.base import Backend
+from ...kernels.portable.links import look_up
+from ...kernels.subgraphs import SubgraphBatch
 
-_MOST_SAMPLES = 200_000
+_MOST_SAMPLES = 50_000
 # An excess counts once it is over this share, and this many standard deviations beyond it.
 _EXCESS, _DEVIATIONS = 0.25, 5
 
 
-def hides_groups(search: Search, partition: Partition) -> bool:
-    """Whether the communities close far more triangles than they would if wired at random."""
-    backend, xp = search.backend, search.backend.xp
-    batch = regroup(
-        backend, search.whole, backend.take(partition.label, search.place), partition.count
-    )
-    row, degrees = backend.segment_ids(batch.indptr, batch.n_stubs), batch.degrees
-    stubs = xp.arange(0, batch.n_stubs, batch.n_stubs // _MOST_SAMPLES + 1)
-    stubs = stubs[backend.where_true(degrees[row[stubs]] > 1)]
+class Triangles(NamedTuple):
+    closed: float = 0.0  # of the sampled pairs of links at a node
+    expected: float = 0.0
+    excess_per_link: float = 0.0
+
+    @property
+    def beyond_chance(self) -> bool:
+        """Whether there are so many that the subgraphs must hide smaller groups."""
+        noise = _DEVIATIONS * math.sqrt(self.expected + 1)
+        return self.closed > (1 + _EXCESS) * self.expected + noise
+
+
+def triangles(backend: Backend, batch: SubgraphBatch, seed: int) -> Triangles:
+    xp, degrees = backend.xp, batch.degrees
+    row = backend.segment_ids(batch.indptr, batch.n_stubs)
+    sampled = xp.arange(0, batch.n_stubs, batch.n_stubs // _MOST_SAMPLES + 1)
+    stubs = sampled[backend.where_true(degrees[row[sampled]] > 1)]
     if not stubs.shape[0]:
-        return False
+        return Triangles()
 
     # Each sampled stub is paired with another of its node, and their far ends are looked up.
     centre = row[stubs]
     first, degree = batch.indptr[centre], degrees[centre]
-    step = 1 + backend.hashed(stubs, search.seed) % (degree - 1)
+    step = 1 + backend.hashed(stubs, seed) % (degree - 1)
     u, v = batch.indices[stubs], batch.indices[first + (stubs - first + step) % degree]
-    keys = xp.astype(row, xp.int64) * batch.n_local + batch.indices
-    wanted = xp.astype(u, xp.int64) * batch.n_local + v
-    closed = keys[xp.minimum(xp.searchsorted(keys, wanted), batch.n_stubs - 1)] == wanted
+    closed = look_up(backend, xp.astype(row, xp.int64) << 31 | batch.indices, u, v)[1]
 
     subgraph = backend.segment_ids(batch.node_ptr, batch.n_local)[centre]
-    chance = (degrees[u] - 1.0) * (degrees[v] - 1.0) / (2.0 * batch.link_counts[subgraph])
-    expected = float(backend.repeatable_sum(xp.minimum(chance, 1.0)))
-    return int(xp.sum(closed)) > (1 + _EXCESS) * expected + _DEVIATIONS * math.sqrt(expected + 1)
+    # Among n nodes each end has n - 2 others to link with, so that a clique has no excess.
+    n = xp.maximum(xp.astype(batch.node_counts, xp.float64), 3.0)
+    free_stubs = 2.0 * batch.link_counts * ((n - 2) * (n - 2) / (n * (n - 1)))
+    chance = (degrees[u] - 1.0) * (degrees[v] - 1.0) / free_stubs[subgraph]
+    closed, chance = xp.astype(closed, xp.float64), xp.minimum(chance, 1.0)
+    terms = (closed, chance, (closed - chance) * (degree - 1) / sampled.shape[0])
+    return Triangles(*backend.download(xp.stack(list(map(backend.repeatable_sum, terms)))).tolist())

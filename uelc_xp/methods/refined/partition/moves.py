@@ -6,13 +6,13 @@ change are visited again.
 
 from functools import partial
 
-from ...backends.arrays import Floats, Indices, Mask
-from ...backends.base import Backend
-from ...guards import require
-from ...kernels.constants import FIXED_POINT, LEAST_GAIN
-from ...kernels.partitions import AggregateGraph, Model, Partition, Statistics, take_statistics
-from ...kernels.portable.moves import after_moves, best_moves
-from ...kernels.portable.tallies import aggregate
+from ....backends.arrays import Floats, Indices, Mask
+from ....backends.base import Backend
+from ....guards import require
+from ....kernels.constants import FIXED_POINT, LEAST_GAIN
+from ....kernels.partitions import AggregateGraph, Model, Partition, Statistics, take_statistics
+from ....kernels.portable.moves import after_moves, best_moves
+from ....kernels.portable.tallies import aggregate
 
 _SWEEPS = 8
 # Sweeps stop once this share of the supernodes moves, and merging once this share merges.

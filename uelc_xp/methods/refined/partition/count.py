@@ -4,23 +4,22 @@ As Clauset, Newman and Moore (2004) do for modularity, it makes the merges that 
 the score in `likelihood.py`.
 """
 
-from ...backends.arrays import Indices
-from ...backends.base import Backend
-from ...errors import InputError
-from ...guards import countdown
-from ...kernels.partitions import AggregateGraph, Partition
-from ...kernels.portable.moves import best_moves
-from ...kernels.portable.subgraphs import connected_components, lowest_connected
-from ...kernels.portable.tallies import aggregate
-from .cut import NodeTree
+from ....backends.arrays import Indices
+from ....backends.base import Backend
+from ....errors import InputError
+from ....guards import countdown
+from ....kernels.partitions import AggregateGraph, Partition
+from ....kernels.portable.moves import best_moves
+from ....kernels.portable.subgraphs import connected_components, lowest_connected
+from ....kernels.portable.tallies import aggregate
 from .likelihood import Prior, Search, fitted_model
 from .louvain import move_nodes
-from .scale import best_partition, fine_partition
+from .scale import fine_partition
 
-_RESOLUTIONS = (1.0, 1.25, 1.5, 2.0, 3.0, 5.0, 9.0, 17.0, 65.0)
+_BONUSES = (0.0, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 64.0)
 
 
-def counted_partition(search: Search, tree: NodeTree, wanted: int, isolated: int) -> Partition:
+def counted_partition(search: Search, start: Partition, wanted: int, isolated: int) -> Partition:
     """`wanted` counts `isolated` nodes that are communities already; each other has a link."""
     xp = search.backend.xp
     if wanted < (fewest := _count_components(search) + isolated):
@@ -29,11 +28,11 @@ def counted_partition(search: Search, tree: NodeTree, wanted: int, isolated: int
             "and a community lies within one; ask for more, or pass the largest component"
         )
     wanted -= isolated
-    partition = _merged_down(search, best_partition(search, tree, 1.0), wanted)
+    partition = _merged_down(search, start, wanted)
     most = partition.count
-    for resolution in _RESOLUTIONS:
+    for bonus in _BONUSES:
         if partition.count < wanted:
-            partition = _merged_down(search, fine_partition(search, tree, resolution), wanted)
+            partition = _merged_down(search, fine_partition(search, bonus), wanted)
             most = max(most, partition.count)
     if partition.count < wanted:
         raise InputError(

@@ -13,15 +13,15 @@ from uelc_xp.kernels.partitions import Partition, Statistics
 from uelc_xp.kernels.portable.moves import best_moves
 from uelc_xp.kernels.portable.tallies import aggregate
 from uelc_xp.methods.problem import upload
-from uelc_xp.methods.refined import count, louvain, moves
-from uelc_xp.methods.refined.likelihood import (
+from uelc_xp.methods.refined.partition import count, louvain, moves
+from uelc_xp.methods.refined.partition.likelihood import (
     Prior,
-    Search,
-    as_aggregate_graph,
     fitted_model,
     log_likelihood_ratio,
+    search_on,
 )
 from uelc_xp.metrics import nmi
+from uelc_xp.options import Settings
 
 CPU = NumpyBackend()
 STRICT = Prior(penalty=1.7)
@@ -39,10 +39,10 @@ def planted_partition(sizes, inner_degree, random_degree):
 
 
 def started_from(graph, label):
-    whole, graph = as_aggregate_graph(CPU, upload(CPU, ux.as_graph(graph)).batch)
-    search = Search(CPU, whole, graph, np.arange(len(label)), float(whole.n_stubs), 0)
+    whole = upload(CPU, ux.as_graph(graph)).batch
+    search = search_on(CPU, whole, Settings(method="refined", seed=0))
     label = np.array(label, np.int32)
-    return search, Partition(label, aggregate(CPU, graph, label, label.max() + 1).stats)
+    return search, Partition(label, aggregate(CPU, search.graph, label, label.max() + 1).stats)
 
 
 def could_move(search, partition):

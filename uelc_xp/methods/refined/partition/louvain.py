@@ -5,26 +5,27 @@ in Leiden (Traag, Waltman and van Eck, 2019), communities are taken apart before
 aggregated: here into their connected parts, and in two by a walk where that raises the score.
 """
 
-from ...backends.arrays import Indices, Mask
-from ...kernels.constants import LEAST_GAIN
-from ...kernels.partitions import Model, Partition, Statistics
-from ...kernels.portable.moves import community_scores
-from ...kernels.portable.subgraphs import connected_components, regroup
-from ...kernels.portable.tallies import aggregate
-from ...kernels.portable.walks import neighbour_sums, strengths
-from ...kernels.subgraphs import SubgraphBatch
-from ...walks.bisection import approximate_fiedler_vector
+from ....backends.arrays import Indices, Mask
+from ....kernels.constants import LEAST_GAIN
+from ....kernels.partitions import Model, Partition, Statistics
+from ....kernels.portable.moves import community_scores
+from ....kernels.portable.subgraphs import connected_components, regroup
+from ....kernels.portable.tallies import aggregate
+from ....kernels.portable.walks import neighbour_sums, strengths
+from ....kernels.subgraphs import SubgraphBatch
+from ....walks.bisection import approximate_fiedler_vector
 from .likelihood import Prior, Search, fitted_model
 from .moves import FEW_MERGES, merge, move
 
 _HALVING_STEPS = 6
-_CYCLES = 4
+# Large communities grow out of scraps slowly, so a search under a penalty may take more cycles.
+_CYCLES, _STRICT_CYCLES = 2, 4
 
 
 def louvain_cycles(search: Search, partition: Partition, prior: Prior) -> Partition:
     backend = search.backend
     unsettled = backend.xp.ones(search.graph.n_supernodes, dtype=backend.xp.bool)
-    for cycle in range(_CYCLES):
+    for cycle in range(_STRICT_CYCLES if prior.penalty else _CYCLES):
         before = move_nodes(search, partition, prior, cycle, unsettled)
         # The first cycle has fragments, which are not worth halving.
         label, count = _parts(search, before, prior, search.seed + cycle if cycle else None)
@@ -57,26 +58,22 @@ def _parts(
 ) -> tuple[Indices, int]:
     """Label the connected parts of the communities; with a seed, halve those that gain by it."""
     backend, xp = search.backend, search.backend.xp
-    batch = regroup(
-        backend, search.whole, backend.take(partition.label, search.place), partition.count
-    )
-    node = backend.take(search.place, batch.node)
+    batch = regroup(backend, search.whole, partition.label, partition.count)
     part = 2 * connected_components(backend, batch)
     if seed is not None:
         model = fitted_model(search, prior, partition.stats)
-        part = part + _second_half(search, batch, node, partition, model, seed)
+        part = part + _second_half(search, batch, partition, model, seed)
     used = xp.zeros(2 * batch.n_local, dtype=xp.bool)
     used[part] = True
     before = backend.offsets(used)
     label = xp.empty(batch.n_local, dtype=xp.int32)
-    label[node] = backend.take(before, part)
+    label[batch.node] = backend.take(before, part)
     return label, int(before[-1])
 
 
 def _second_half(
     search: Search,
     batch: SubgraphBatch,
-    node: Indices,
     partition: Partition,
     model: Model,
     seed: int,
@@ -88,7 +85,9 @@ def _second_half(
     on_side = xp.astype(side, xp.float64)
     side_sum = backend.segment_summer(batch.node_ptr, on_side)
     inner = side_sum @ neighbour_sums(backend, batch, on_side)
-    volume, nodes = (side_sum @ backend.take(column, node) for column in search.graph.stats[1:])
+    volume, nodes = (
+        side_sum @ backend.take(column, batch.node) for column in search.graph.stats[1:]
+    )
     both = partition.stats
     other_inner = both.inner + inner - 2 * (side_sum @ strengths(backend, batch))
     gain = (

@@ -1,0 +1,132 @@
+"""Threaded twins of `portable.communities`."""
+
+import numpy as np
+
+from ...backends.arrays import Counts, Floats, Indices, Mask, Offsets
+from ...backends.threaded_backend import ThreadedBackend
+from ..constants import MOST_OFFERED
+from ..covers import Cover
+from ..jit import at, kernel, prefetch
+from ..portable import communities as portable
+from ..subgraphs import Rows, SubgraphBatch
+
+
+def _work_before(graph: SubgraphBatch, starts: Offsets, members: Indices) -> Offsets:
+    return np.cumulative_sum(graph.degrees[members], dtype=np.int64, include_initial=True)[starts]
+
+
+@portable.induced_subgraphs.twin
+def induced_subgraphs(
+    backend: ThreadedBackend,
+    graph: SubgraphBatch,
+    starts: Offsets,
+    members: Indices,
+    owner: Indices,
+) -> SubgraphBatch:
+    degree, before = np.empty(len(members), np.int32), _work_before(graph, starts, members)
+    parts: dict[int, Indices] = {}
+
+    def gather(low: int, high: int) -> None:
+        found, local = (
+            np.empty((2, before[high] - before[low] + 1), np.int32),
+            np.full(graph.n_local, -1, np.int32),
+        )
+        used = _gather(graph.rows, Cover(starts, members), owner, local, degree, found, low, high)
+        parts[low] = found[:, :used]
+
+    backend.pool.over(before, gather, per_thread=2)
+    indices, stubs = (np.concatenate([parts[low][k] for low in sorted(parts)]) for k in (0, 1))
+    weight = None if graph.weight is None else backend.take(graph.weight, stubs)
+    link = backend.take(graph.link, stubs)
+    return SubgraphBatch(starts, backend.offsets(degree), indices, link, weight, members)
+
+
+@kernel
+def _gather(
+    rows: Rows,
+    groups: Cover,
+    owner: Indices,
+    local: Indices,
+    degree: Counts,
+    found: Indices,
+    low: int,
+    high: int,
+) -> int:
+    (indptr, indices), (starts, members), used = rows, groups, 0
+    for subgraph in range(low, high):
+        first, last = starts[subgraph], starts[subgraph + 1]
+        for member in range(first, last):
+            local[at(members[member])] = member
+        for member in range(first, last):
+            node, begin = at(members[member]), used
+            soon = indptr[at(members[min(member + 2, len(members) - 1)])]
+            prefetch(indices, soon)
+            prefetch(owner, soon)
+            for stub in range(at(indptr[node]), at(indptr[node + 1])):
+                # What an earlier subgraph left in `local` is below `first`.
+                found[0, at(used)], found[1, at(used)] = local[at(indices[stub])], stub
+                used += (found[0, at(used)] >= first) & (
+                    (owner[stub] == subgraph) | (owner[stub] == -1)
+                )
+            degree[member] = used - begin
+    return used
+
+
+@portable.closest_partners.twin
+def closest_partners(
+    backend: ThreadedBackend, graph: SubgraphBatch, cover: Cover, members: Cover, scale: Floats
+) -> tuple[Indices, Floats]:
+    found = np.empty(len(scale), np.int32), np.empty(len(scale))
+
+    def search(low: int, high: int) -> None:
+        scratch = np.zeros((2, len(scale) + 1), np.int32)
+        _closest(graph.rows, cover, members, scale, scratch, found, low, high)
+
+    backend.pool.over(_work_before(graph, *members), search)
+    return found
+
+
+@kernel
+def _closest(
+    rows: Rows,
+    cover: Cover,
+    members: Cover,
+    scale: Floats,
+    scratch: Counts,
+    found: tuple[Indices, Floats],
+    low: int,
+    high: int,
+) -> None:
+    (indptr, indices), (starts, community), links, near = rows, cover, scratch[0], scratch[1]
+    for c in range(low, high):
+        count = 0
+        for node in members.community[members.indptr[c] : members.indptr[c + 1]]:
+            if starts[node + 1] - starts[node] > MOST_OFFERED:
+                continue
+            for stub in range(at(indptr[node]), at(indptr[node + 1])):
+                begin, end = starts[at(indices[stub])], starts[at(indices[stub] + 1)]
+                for listed in range(begin, end if end - begin <= MOST_OFFERED else begin):
+                    near[at(count)] = other = community[at(listed)]
+                    count += links[at(other)] == 0
+                    links[at(other)] += 1
+        top, best = 0.0, -1
+        for other in near[:count]:
+            value = links[at(other)] / (scale[c] * scale[at(other)])
+            if other != c and (value > top or (value == top and other < best)):
+                top, best = value, other
+            links[at(other)] = 0
+        found[0][c], found[1][c] = best, top
+
+
+@portable.with_neighbours.twin
+def with_neighbours(backend: ThreadedBackend, graph: SubgraphBatch, nodes: Indices) -> Mask:
+    _mark(graph.rows, nodes, marks := np.zeros(graph.n_local, bool))
+    return marks
+
+
+@kernel
+def _mark(rows: Rows, nodes: Indices, marks: Mask) -> None:
+    for node in nodes:
+        marks[node] = True
+        for stub in range(at(rows.indptr[node]), at(rows.indptr[node + 1])):
+            marks[at(rows.indices[stub])] = True

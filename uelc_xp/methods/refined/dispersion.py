@@ -1,0 +1,42 @@
+"""How far a graph departs from the model, as in the quasi-likelihood of Wedderburn (1974).
+
+Under the model, a node's links outside its communities fall independently. In real networks they
+come in bunches, so each is less evidence than it seems, and costs are raised to match.
+"""
+
+from ...kernels.portable.tallies import tally
+from ...kernels.subgraphs import SubgraphBatch
+from .fit import Fit
+from .triangles import triangles
+
+# A change is worth following up if it is this share of the whole, times the dispersion.
+TOLERANCE = 0.01
+
+
+def degree_dispersion(fit: Fit) -> float:
+    """The variance of a node's links in its communities, over that of a Poisson count."""
+    return 1 + (1 - fit.mixing) * fit.graph.n_stubs / fit.graph.n_local / fit.shape
+
+
+def inner_dispersion(fit: Fit, inside: SubgraphBatch, seed: int) -> float:
+    """That, plus a link's excess of triangles within its community."""
+    return degree_dispersion(fit) + max(triangles(fit.backend, inside, seed).excess_per_link, 0)
+
+
+def bridge_dispersion(fit: Fit) -> float:
+    """1 plus the excess of a bridge's fellows: those from its node into the same community."""
+    backend, xp, graph = fit.backend, fit.backend.xp, fit.graph
+    stubs = backend.where_true(fit.explained.label < 0)
+    if not stubs.shape[0]:
+        return 1.0
+    node = backend.segment_ids(graph.indptr, graph.n_stubs)[stubs]
+    far = fit.cover.community[fit.cover.indptr[:-1]][graph.indices[stubs]]
+    counts = (
+        xp.astype(tally(backend, node, far, None, fit.count).total, xp.int64),
+        xp.astype(backend.segment_count(node, graph.n_local), xp.int64),
+        xp.astype(backend.segment_count(far, fit.count), xp.int64),
+    )
+    sums = xp.stack([xp.sum(count * (count - 1)) for count in counts])
+    together, from_one_node, into_one_community = backend.download(sums).tolist()
+    by_chance = from_one_node * into_one_community / stubs.shape[0] ** 2
+    return float(1 + max(together - by_chance, 0) / stubs.shape[0])

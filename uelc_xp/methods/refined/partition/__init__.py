@@ -1,0 +1,1 @@
+"""A partition of the nodes: the start of the search, its births, and `node_communities`."""

@@ -1,0 +1,1 @@
+"""Coarser and finer communities than the likelihood's. Start reading at `axis.py`."""
