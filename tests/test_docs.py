@@ -4,6 +4,7 @@ import argparse
 import doctest
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -16,6 +17,7 @@ from uelc_xp.cli.arguments import parser
 ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
 BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.M | re.S)
+WORDS = "word-association.tsv"
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -42,6 +44,8 @@ def test_examples(page, tmp_path, monkeypatch, request):
     monkeypatch.chdir(tmp_path)
     names, runner = {}, doctest.DocTestRunner(optionflags=FLAGS)
     for language, file, block in BLOCK.findall(text(page)):
+        if WORDS in block:
+            shutil.copy(request.getfixturevalue("data") / "graphs" / WORDS, WORDS)
         if file:
             Path(file).write_text(block, "utf-8")
         elif language == "console":

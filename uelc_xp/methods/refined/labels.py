@@ -1,7 +1,7 @@
 """From a cover to a label for every link.
 
 A link goes to the densest community of both its ends. If they share none it is a bridge, and
-takes the main community of its end of lower degree.
+takes the main community of its end of lower degree. Each connected part of a community is one.
 """
 
 from ...backends.arrays import Indices
