@@ -11,12 +11,13 @@ from ...kernels.portable.links import look_up
 from ...kernels.subgraphs import SubgraphBatch
 
 _MOST_SAMPLES = 50_000
-# An excess counts once it is over this share, and this many standard deviations beyond it.
+# An excess counts once it raises the odds by this share, and by this many standard deviations more.
 _EXCESS, _DEVIATIONS = 0.25, 5
 
 
 class Triangles(NamedTuple):
-    closed: float = 0.0  # of the sampled pairs of links at a node
+    pairs: int = 1  # of links at a node, as sampled
+    closed: float = 0.0
     expected: float = 0.0
     excess_per_link: float = 0.0
 
@@ -24,7 +25,8 @@ class Triangles(NamedTuple):
     def beyond_chance(self) -> bool:
         """Whether there are so many that the subgraphs must hide smaller groups."""
         noise = _DEVIATIONS * math.sqrt(self.expected + 1)
-        return self.closed > (1 + _EXCESS) * self.expected + noise
+        raised = (1 + _EXCESS) / (1 + _EXCESS * self.expected / self.pairs)
+        return self.closed > raised * self.expected + noise
 
 
 def triangles(backend: Backend, batch: SubgraphBatch, seed: int) -> Triangles:
@@ -49,4 +51,5 @@ def triangles(backend: Backend, batch: SubgraphBatch, seed: int) -> Triangles:
     chance = (degrees[u] - 1.0) * (degrees[v] - 1.0) / free_stubs[subgraph]
     closed, chance = xp.astype(closed, xp.float64), xp.minimum(chance, 1.0)
     terms = (closed, chance, (closed - chance) * (degree - 1) / sampled.shape[0])
-    return Triangles(*backend.download(xp.stack(list(map(backend.repeatable_sum, terms)))).tolist())
+    sums = backend.download(xp.stack(list(map(backend.repeatable_sum, terms))))
+    return Triangles(stubs.shape[0], *sums.tolist())

@@ -19,7 +19,8 @@ MOST_LEVELS = 5
 _APART = 1.5
 # The held-out ties must have this modularity, and this many standard deviations of it.
 _LEAST_MODULARITY, _DEVIATIONS = 0.1, 3.5
-_FINER_POSITIONS = (2.0, 2.75)
+# Positions on the axis. Of the weaker ones, the first that is well apart is taken.
+_BEYOND_NOISE, _WEAKER = 2.0, (2.75, 3.5)
 
 
 class Scale(NamedTuple):
@@ -96,10 +97,10 @@ def _finer(axis: Axis, alone: int) -> list[Scale]:
     """The parts that are more than noise. Weaker ones will do where triangles vouch for them."""
     inside, found = axis.likeliest.subgraphs(axis.backend), list[Scale]()
     vouched = triangles(axis.backend, inside, axis.seed).beyond_chance
-    for position in _FINER_POSITIONS[: 1 + vouched]:
-        count = axis.at(position / axis.default_position).count - alone
-        if _apart(
-            found[-1].communities if found else max(axis.likeliest.count - alone, 1), max(count, 1)
-        ):
-            found.append(Scale(position, count))
+    last = max(axis.likeliest.count - alone, 1)
+    for positions in ((_BEYOND_NOISE,), _WEAKER)[: 1 + vouched]:
+        for position in positions:
+            if _apart(last, count := max(axis.at(position / axis.default_position).count - alone, 1)):
+                found.append(Scale(position, last := count))
+                break
     return found
