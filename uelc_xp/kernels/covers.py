@@ -58,7 +58,7 @@ class Expected:
     of_community: Floats  # the stubs that are due to each community
     curvature: Floats  # per community: of the log-likelihood in ln λ
     of_node: Floats  # each node's stubs that are due to its communities
-    background: Floats  # and those that are due to the background
+    background: Floats  # one number: all stubs that are due to the background
 
 
 @dataclass(frozen=True)

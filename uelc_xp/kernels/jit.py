@@ -32,6 +32,17 @@ def _prefetch(_context: Any, array: Any, index: Any) -> Any:
 prefetch: Callable[[Any, Any], None] = numba.extending.intrinsic(_prefetch)
 
 
+def _reinterpreter(source: Any, target: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return builder.bitcast(args[0], context.get_value_type(target))
+
+    return numba.extending.intrinsic(lambda _context, value: (target(source), generate))
+
+
+bits_of: Callable[[Any], Any] = _reinterpreter(numba.float64, numba.uint64)
+float_of: Callable[[Any], Any] = _reinterpreter(numba.uint64, numba.float64)
+
+
 def flat(pairs: Any) -> Any:
     """The ends of links in one row, read-only: a writable array would be compiled for anew."""
     ends = pairs.reshape(-1).view()
@@ -55,6 +66,12 @@ def kernel(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A subroutine of an innermost loop, where passing arrays would cost more than its work."""
     options = {"no_cpython_wrapper": True, "forceinline": True, **_OPTIONS}
+    return cast(Function, numba.njit(**options)(function))
+
+
+def fused(function: Function) -> Function:
+    """A subroutine that may multiply and add with one rounding, and so differ in its last bit."""
+    options = {"no_cpython_wrapper": True, "fastmath": {"contract"}, **_OPTIONS}
     return cast(Function, numba.njit(**options)(function))
 
 

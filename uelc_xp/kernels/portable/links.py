@@ -108,12 +108,11 @@ def part_size(graph: SubgraphBatch) -> int:
 
 @Twinned
 def expected_links(backend: Backend, graph: SubgraphBatch, cover: Cover, rates: Rates) -> Expected:
-    sizes = (rates.community.shape[0],) * 2 + (graph.n_local,) * 2
-    found = Expected(*(backend.xp.zeros(size, dtype=backend.xp.float64) for size in sizes))
+    xp, sizes = backend.xp, (rates.community.shape[0],) * 2 + (graph.n_local, ())
+    found = Expected(*(xp.zeros(size, dtype=xp.float64) for size in sizes))
     for part in _shared(backend, graph, cover, rates):
         odds, slope = part.odds.at(backend, part.pair * part.density)
-        background = fixed(backend, part.background * (1.0 + 1.0 / odds))
-        backend.add_at(found.background, part.node, background)
+        found.background[...] += xp.sum(fixed(backend, part.background * (1.0 + 1.0 / odds)))
         rate, slope = part.pair[part.stub] * rates.community[part.community], slope[part.stub]
         share, curvature = rate * slope, rate * slope * rate * (slope - 1.0)
         backend.add_at(found.of_community, part.community, share := fixed(backend, share))

@@ -1,5 +1,7 @@
 """Let nodes choose their communities, each as if the others stood still."""
 
+import math
+
 from ...backends.arrays import Floats, Indices, Keys
 from ...backends.base import Backend
 from ..constants import FIXED_POINT, LEAST_EXPOSURE, MOST_OFFERED, RATE_GRID
@@ -21,6 +23,7 @@ def choose_memberships(
 ) -> Choices:
     """Those of the listed nodes for which another set of communities is best.
 
+    A new community is a candidate if two links lead into it, or if no community has two.
     Candidates are ranked by a quick estimate. Each is then scored on what the better ones leave
     unexplained, and the best set is a run of those with the highest scores.
     """
@@ -52,6 +55,8 @@ def _choose(
     others = prior.mass[near.label] - propensity * own
     exposure = fixed(backend, rates.community[near.label] * xp.maximum(others, 0.0))
     promise = near.total * prior.per_link[near.label] - naming
+    repeated = backend.segment_sum(near.total - 1, near.row, count)[near.row] > 0
+    promise = xp.where(own | (near.total > 1) | ~repeated, promise, -math.inf)
     order, rank = _ranked(backend, near.row, promise - propensity * exposure, count)
     rank = rank[backend.inverse(order)]
     hopeful = (rank == 0) | (promise > LEAST_EXPOSURE * propensity * exposure)

@@ -7,7 +7,7 @@ from ...backends.threaded_backend import ThreadedBackend
 from ..covers import Choices, Cover, Rates, Totals
 from ..jit import at, kernel
 from ..portable import covers as portable
-from .links import on_grid
+from .logarithms import on_grid
 
 
 @portable.community_totals.twin

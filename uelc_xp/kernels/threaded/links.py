@@ -1,108 +1,66 @@
-"""Threaded twins of `portable.links`."""
+"""Threaded twins of `portable.links`.
+
+Links go in blocks: one loop gathers what is known of them, a few short ones do the arithmetic on
+many at once, and the last hands the results out.
+"""
 
 from collections.abc import Callable
 from threading import Lock
+from typing import NamedTuple
 
 import numpy as np
 
 from ...backends.arrays import Array, Floats, Indices, Mask, Weights
 from ...backends.threaded_backend import ThreadedBackend
-from ..constants import CERTAIN_RATE, FIXED_POINT
 from ..covers import Cover, Expected, Explained, Rates
-from ..jit import AHEAD, at, inlined, kernel, prefetch, wide
+from ..jit import at, kernel, prefetch, subroutine, wide
 from ..portable import links as portable
 from ..subgraphs import Rows, SubgraphBatch
+from .ends import AT_HAND, is_among, link_ends
+from .logarithms import on_grid, to_logs, to_odds
 
-# All that most links need to know of their far end, in half a cache line. `bits` has one set
-# for each community, by its number modulo 32: two nodes that share no bit share no community.
-_END = np.dtype(
+_BLOCK = 520
+# A link with both ends in one task is worked out once, at the later end, and counts `twice`.
+_LINKS = np.dtype(
     [
-        *((name, "i4") for name in ("begin", "end", "first", "bits")),
-        *((name, "f8") for name in ("propensity", "background")),
+        *((name, "u4", _BLOCK) for name in ("node", "far", "stub", "label")),
+        *((name, "f8", _BLOCK) for name in ("twice", "background", "pair", "density", "lift")),
+        *((name, "f8", _BLOCK) for name in ("bare", "odds", "more")),
     ]
 )
-# Below this rate a few terms of a series are as exact as the C library, and far quicker.
-_SMALL_RATE = 2.0**-6
 
 
-def link_ends(backend: ThreadedBackend, cover: Cover, rates: Rates) -> Array:
-    ends = np.empty(len(rates.propensity), _END)
-    backend.pool.split(len(ends), _fill_ends, cover, rates, ends)
-    return ends
+class _Given(NamedTuple):
+    rows: Rows
+    cover: Cover
+    ends: Array
+    rate: Floats
 
 
-@kernel
-def _fill_ends(cover: Cover, rates: Rates, ends: Array, low: int, high: int) -> None:
-    for node in range(at(low), at(high)):
-        u, bits = ends[node], 0
-        u.begin, u.end = cover.indptr[node], cover.indptr[node + 1]
-        for listed in range(at(u.begin), at(u.end)):
-            bits |= 1 << (cover.community[listed] & 31)
-        u.first, u.bits = cover.community[at(u.begin)], bits
-        u.propensity, u.background = rates.propensity[node], rates.background[node]
-
-
-@inlined
-def on_grid(value: float) -> float:
-    rounded: float = np.rint(value * FIXED_POINT) * (1 / FIXED_POINT)
-    return rounded
-
-
-@inlined
-def odds_of(rate: float) -> float:
-    if rate > _SMALL_RATE:
-        odds: float = np.exp(min(rate, CERTAIN_RATE)) - 1.0
-        return odds
-    tail = 1 / 24 + rate * (1 / 120 + rate * (1 / 720 + rate * (1 / 5040)))
-    return rate + rate * rate * (1 / 2 + rate * (1 / 6 + rate * tail))
-
-
-@inlined
-def position(values: Indices, low: int, high: int, wanted: int) -> int:
-    """Where `wanted` stands among rising values, or -1."""
-    high -= 1
-    while low < high:
-        middle = (low + high) >> 1
-        if values[at(middle)] < wanted:
-            low = middle + 1
-        else:
-            high = middle
-    return low if values[at(low)] == wanted else -1
-
-
-@inlined
-def _list_shared(u: Array, v: Array, community: Indices, shared: Indices) -> int:
-    """List the communities of both nodes, in rising order."""
-    if not u.bits & v.bits:
-        return 0
-    if u.end - u.begin + v.end - v.begin == 2:
-        shared[0] = u.first
-        return 1 if u.first == v.first else 0
-    count, (few, many) = 0, (v, u) if u.end - u.begin > v.end - v.begin else (u, v)
-    for listed in range(at(few.begin), at(few.end)):
-        shared[at(count)] = c = community[listed]
-        if many.bits >> (c & 31) & 1:
-            count += position(community, wide(many.begin), wide(many.end), wide(c)) >= 0
-    return count
+class _Scratch(NamedTuple):
+    block: Array
+    holder: Indices  # per community: the last node that was seen to have it
+    link: Indices  # per community that the ends of one of the block's links share, like the next
+    community: Indices
+    value: Floats
 
 
 def _over_links(
     backend: ThreadedBackend,
     loop: Callable[..., None],
-    given: tuple[SubgraphBatch, Cover, Rates],
+    known: tuple[SubgraphBatch, Cover, Rates],
     out: tuple[Array, ...],
 ) -> Floats:
-    """Run a loop that fills `out`, and keeps two sums for each community. Returns those.
-
-    A link with both ends in one task is worked out once, for both, at the later end.
-    """
-    graph, cover, rates = given
-    known = (link_ends(backend, cover, rates), cover.community, rates.community)
-    total, lock = np.zeros((len(rates.community), 2)), Lock()
+    """Run a loop that fills `out`, and keeps two sums for each community and for none."""
+    graph, cover, rates = known
+    given = _Given(graph.rows, cover, link_ends(backend, cover, rates), rates.community)
+    total, lock = np.zeros(((size := len(rates.community)) + 1, 2)), Lock()
 
     def run(low: int, high: int) -> None:
-        sums, shared = np.zeros(total.shape), np.empty(len(total) + 1, np.int32)
-        loop(graph.rows, graph.weight, known, shared, sums, out, low, high)
+        sums, room = np.zeros(total.shape), 2 * _BLOCK + size + AT_HAND
+        entries = np.empty(room, np.uint32), np.empty(room, np.uint32), np.empty(room)
+        scratch = _Scratch(np.empty(1, _LINKS), np.full(size + 1, -1, np.int32), *entries)
+        loop(given, graph.weight, scratch, sums, out, low, high)
         with lock:
             np.add(total, sums, out=total)
 
@@ -110,118 +68,167 @@ def _over_links(
     return total.T.copy()
 
 
+@subroutine
+def _next_block(
+    given: _Given,
+    weight: Weights | None,
+    scratch: _Scratch,
+    place: tuple[int, int],
+    low: int,
+    high: int,
+) -> tuple[int, int, tuple[int, int]]:
+    """From a node and a stub on. Returns the numbers of links and entries, and the next place."""
+    (indptr, indices), (starts, community), ends, rate = given
+    block, holder, link, shared = scratch.block[0], scratch.holder, scratch.link, scratch.community
+    (node, stub), n_links, n_shared = place, 0, 0
+    while node < high and n_links < _BLOCK - 1:
+        end = wide(indptr[at(node + 1)])
+        last = min(end, stub + _BLOCK - 1 - n_links)
+        for k in range(at(stub), at(last)):
+            block.node[at(n_links)], block.stub[at(n_links)] = node, k
+            n_links += at(indices[k] - node) >= at(high - node)
+        node, stub = node + (last == end), last
+    for j in range(at(n_links)):
+        block.far[j] = far = indices[block.stub[j]]
+        prefetch(ends, far)
+        block.lift[j] = 1.0 if weight is None else weight[block.stub[j]]
+
+    marked = at(high)
+    for j in range(at(n_links)):
+        me, far = block.node[j], block.far[j]
+        if n_shared > 2 * _BLOCK:
+            node, stub, n_links = wide(me), wide(block.stub[j]), wide(j)
+            break
+        if me != marked:
+            for listed in range(at(starts[me]), at(starts[me + 1])):
+                holder[at(community[listed])] = marked = me
+        u, v = ends[me], ends[far]
+        block.background[j], block.pair[j] = (
+            u.background * v.background,
+            u.propensity * v.propensity,
+        )
+        for c in (v.first, v.second, v.third):
+            link[at(n_shared)], shared[at(n_shared)] = j, c
+            n_shared += holder[c] == me
+        if v.count > AT_HAND:
+            rest, stop = wide(starts[far] + AT_HAND), wide(starts[far + 1])
+            if v.count < 8 * u.count + 8:
+                for listed in range(at(rest), at(stop)):
+                    link[at(n_shared)], shared[at(n_shared)] = j, community[listed]
+                    n_shared += holder[at(community[listed])] == me
+            else:
+                for listed in range(at(starts[me]), at(starts[me + 1])):
+                    link[at(n_shared)], shared[at(n_shared)] = j, community[listed]
+                    n_shared += is_among(community, rest, stop, wide(community[listed]))
+
+    for j in range(at(n_links)):
+        # Another task's node must not be written to, even to add nothing.
+        both = (block.far[j] >= at(low)) & (block.far[j] < block.node[j])
+        block.far[j] = block.far[j] if both else block.node[j]
+        block.twice[j], block.density[j] = both, 0.0
+    for entry in range(at(n_shared)):
+        block.density[link[entry]] += rate[shared[entry]]
+    for j in range(at(n_links)):
+        block.bare[j], block.more[j] = block.background[j], block.pair[j] * block.density[j]
+    to_odds(block.bare, n_links)
+    to_odds(block.more, n_links)
+    for j in range(at(n_links)):
+        block.lift[j] *= 1.0 + block.bare[j]
+        block.odds[j] = block.bare[j] + block.lift[j] * block.more[j]
+    return n_links, n_shared, (node, stub)
+
+
 @portable.expected_links.twin
 def expected_links(
     backend: ThreadedBackend, graph: SubgraphBatch, cover: Cover, rates: Rates
 ) -> Expected:
-    of_nodes = np.empty(graph.n_local), np.empty(graph.n_local)
-    links, curvature = _over_links(backend, _expected_links, (graph, cover, rates), of_nodes)
-    return Expected(links, curvature, *of_nodes)
+    of_node = np.zeros(graph.n_local)
+    links, curvature = _over_links(backend, _expected_links, (graph, cover, rates), (of_node,))
+    return Expected(links[:-1], curvature[:-1], of_node, links[-1, ...])
 
 
 @kernel
 def _expected_links(
-    rows: Rows,
+    given: _Given,
     weight: Weights | None,
-    known: tuple[Array, Indices, Floats],
-    shared: Indices,
+    scratch: _Scratch,
     sums: Floats,
-    out: tuple[Floats, Floats],
+    out: tuple[Floats],
     low: int,
     high: int,
 ) -> None:
-    (indptr, indices), (ends, community, rate) = rows, known
-    for node in range(low, high):
-        u, inside, outside = ends[node], 0.0, 0.0
-        for stub in range(at(indptr[node]), at(indptr[node + 1])):
-            prefetch(ends, indices[at(min(stub + 2 * AHEAD, len(indices) - 1))])
-            far = indices[stub]
-            if at(far - node) < at(high - node):
-                continue
-            v, both = ends[at(far)], at(far - low) < at(node - low)
-            background, share = u.background * v.background, 0.0
-            odds = odds_of(background)
-            count = _list_shared(u, v, community, shared)
-            if count:
-                pair, density = u.propensity * v.propensity, rate[at(shared[0])]
-                for entry in range(1, count):
-                    density += rate[at(shared[at(entry)])]
-                lift = 1.0 + odds if weight is None else (1.0 + odds) * weight[stub]
-                more = odds_of(pair * density)
-                odds += lift * more
-                slope = lift * (1.0 + more) / odds
-                for entry in range(count):
-                    c = at(shared[at(entry)])
-                    own = pair * rate[c]
-                    share += on_grid(own * slope)
-                    sums[c, 0] += on_grid(own * slope) * (1 + both)
-                    sums[c, 1] += on_grid(own * slope * own * (slope - 1.0)) * (1 + both)
-            rest = on_grid(background * (1.0 + 1.0 / odds))
-            inside, outside = inside + share, outside + rest
-            if both:
-                out[0][at(far)] += share
-                out[1][at(far)] += rest
-        out[0][node], out[1][node] = inside, outside
+    block, of_node, place = scratch.block[0], out[0], (low, wide(given.rows.indptr[low]))
+    slope, unexplained = block.more, 0.0
+    while place[0] < high:
+        n_links, n_shared, place = _next_block(given, weight, scratch, place, low, high)
+        for j in range(at(n_links)):
+            inverse = 1.0 / block.odds[j]
+            slope[j] = block.lift[j] * (1.0 + block.more[j]) * inverse
+            block.bare[j] = on_grid(block.background[j] * (1.0 + inverse)) * (1.0 + block.twice[j])
+        for j in range(at(n_links)):
+            unexplained += block.bare[j]
+        for entry in range(at(n_shared)):
+            j, c = scratch.link[entry], scratch.community[entry]
+            own, twice = block.pair[j] * given.rate[c], block.twice[j]
+            share = on_grid(own * slope[j])
+            sums[c, 0] += share * (1.0 + twice)
+            sums[c, 1] += on_grid(own * slope[j] * own * (slope[j] - 1.0)) * (1.0 + twice)
+            of_node[block.node[j]] += share
+            of_node[block.far[j]] += share * twice
+    sums[-1, 0] = unexplained
 
 
 @portable.explain_links.twin
 def explain_links(
     backend: ThreadedBackend, graph: SubgraphBatch, cover: Cover, rates: Rates
 ) -> Explained:
-    out = np.empty(graph.n_local), np.empty(graph.n_stubs, np.int32), np.empty(graph.n_stubs, bool)
-    waiting = np.empty(graph.n_local, np.int32)  # each node's first stub that is still to be filled
+    out = np.zeros(graph.n_local), np.empty(graph.n_stubs, np.int32), np.empty(graph.n_stubs, bool)
+    waiting = graph.indptr[:-1].copy()  # each node's first stub that is still to be filled
     gain, _ = _over_links(backend, _explain_links, (graph, cover, rates), (*out, waiting))
-    return Explained(out[0], gain, out[1], out[2])
+    return Explained(out[0], gain[:-1], out[1], out[2])
 
 
 @kernel
 def _explain_links(
-    rows: Rows,
+    given: _Given,
     weight: Weights | None,
-    known: tuple[Array, Indices, Floats],
-    shared: Indices,
+    scratch: _Scratch,
     sums: Floats,
     out: tuple[Floats, Indices, Mask, Indices],
     low: int,
     high: int,
 ) -> None:
-    (indptr, indices), (ends, community, rate) = rows, known
-    log_odds, label, residual, waiting = out
-    for node in range(low, high):
-        u, total, earlier = ends[node], 0.0, indptr[node]
-        for stub in range(at(indptr[node]), at(indptr[node + 1])):
-            prefetch(ends, indices[at(min(stub + 2 * AHEAD, len(indices) - 1))])
-            far = indices[stub]
-            if at(far - node) < at(high - node):
-                continue
-            v, both = ends[at(far)], at(far - low) < at(node - low)
-            earlier += far < node
-            background, pair = u.background * v.background, u.propensity * v.propensity
-            bare, count = odds_of(background), _list_shared(u, v, community, shared)
-            if background > _SMALL_RATE:
-                nats = np.log(bare / background)
-            else:
-                nats = background * (1 / 2 + background * (1 / 24 - background**2 * (1 / 2880)))
-            density, top, best = 0.0, 0.0, -1
-            if count:
-                for entry in range(count):
-                    c = shared[at(entry)]
-                    density += rate[at(c)]
-                    if rate[at(c)] > top:
-                        top, best = rate[at(c)], c
-                lift = 1.0 + bare if weight is None else (1.0 + bare) * weight[stub]
-                odds = bare + lift * odds_of(pair * density)
-                gain = np.log(odds / bare)
-                nats += gain
-                for entry in range(count):
-                    c = shared[at(entry)]
-                    if count > 1:
-                        gain = np.log(odds / (bare + lift * odds_of(pair * (density - rate[c]))))
-                    sums[at(c), 0] += on_grid(gain) * (1 + both)
-            total += on_grid(nats)
-            label[stub], residual[stub] = best, background >= pair * density
-            if both:
-                twin = at(waiting[at(far)])
-                label[twin], residual[twin], waiting[at(far)] = best, residual[stub], twin + 1
-                log_odds[at(far)] += on_grid(nats)
-        log_odds[node], waiting[node] = total, earlier
+    block, (log_odds, label, residual, waiting) = scratch.block[0], out
+    link, shared, gain, rate = scratch.link, scratch.community, scratch.value, given.rate
+    nats, place = block.more, (low, wide(given.rows.indptr[low]))
+    while place[0] < high:
+        n_links, n_shared, place = _next_block(given, weight, scratch, place, low, high)
+        for j in range(at(n_links)):
+            nats[j], block.label[j] = block.odds[j] / block.background[j], 0
+        to_logs(nats, n_links)
+        for j in range(at(n_links)):
+            nats[j] = on_grid(nats[j])
+        densest, last = 0.0, at(_BLOCK)
+        for entry in range(at(n_shared)):
+            j, c = link[entry], shared[entry]
+            gain[entry] = block.pair[j] * (block.density[j] - rate[c])
+            if j != last or rate[c] > densest:
+                block.label[j], densest, last = c + 1, rate[c], j
+        for j in range(at(n_links)):
+            node, far, stub = block.node[j], block.far[j], block.stub[j]
+            label[stub] = own = wide(block.label[j]) - 1
+            residual[stub] = left = block.background[j] >= block.pair[j] * block.density[j]
+            log_odds[node] += nats[j]
+            if given.rows.indices[stub] < node:
+                waiting[node] = stub + 1
+            if far != node:
+                twin = at(waiting[far])
+                label[twin], residual[twin], waiting[far] = own, left, twin + 1
+                log_odds[far] += nats[j]
+        to_odds(gain, n_shared)
+        for entry in range(at(n_shared)):
+            j = link[entry]
+            gain[entry] = block.odds[j] / (block.bare[j] + block.lift[j] * gain[entry])
+        to_logs(gain, n_shared)
+        for entry in range(at(n_shared)):
+            sums[shared[entry], 0] += on_grid(gain[entry]) * (1.0 + block.twice[link[entry]])

@@ -60,7 +60,7 @@ def refitted(fit: Fit, steps: int = 1) -> Fit:
         due = exposure * mean
         # The spread of the links beyond a Poisson count's is that of the propensities.
         spread = (due * due, backend.mapped(lambda x, y: (x - y) * (x - y) - x, links, due))
-        sums = [*map(backend.repeatable_sum, spread), xp.sum(expected.background)]
+        sums = [*map(backend.repeatable_sum, spread), expected.background]
         squares, excess, unexplained = backend.download(xp.stack(sums)).tolist()
         shape = min(max(squares / max(excess, 1e-9), _LOOSEST), _TIGHTEST)
         # Only the product of λ and two propensities matters. This keeps the latter near 1.

@@ -100,7 +100,9 @@ def _finer(axis: Axis, alone: int) -> list[Scale]:
     last = max(axis.likeliest.count - alone, 1)
     for positions in ((_BEYOND_NOISE,), _WEAKER)[: 1 + vouched]:
         for position in positions:
-            if _apart(last, count := max(axis.at(position / axis.default_position).count - alone, 1)):
+            if _apart(
+                last, count := max(axis.at(position / axis.default_position).count - alone, 1)
+            ):
                 found.append(Scale(position, last := count))
                 break
     return found
