@@ -2,10 +2,12 @@
 
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from functools import partial
 from unittest.mock import patch
 
 from uelc_xp.methods.refined import deaths, estimation, method, search
-from uelc_xp.methods.refined.partition.scale import fine_partition
+from uelc_xp.methods.refined.partition.likelihood import Prior
+from uelc_xp.methods.refined.partition.louvain import later_cycles
 from uelc_xp.methods.refined.scales import axis
 
 
@@ -15,7 +17,9 @@ def _unchanged(fit, *_, **__):
 
 # What stands in for each step.
 STEPS = {
-    "the start's test against noise": [(method, "best_partition", fine_partition)],
+    "the start's test against noise": [
+        (method, "best_partition", partial(later_cycles, prior=Prior()))
+    ],
     "moves of memberships": [(search, name, _unchanged) for name in ("settled", "strictly_swept")],
     "the first sweep's weak background": [(estimation, "_FIRST_BACKGROUND", 1.0)],
     "births": [(search, "births", lambda *_: ())],

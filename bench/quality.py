@@ -7,7 +7,6 @@ import networkx as nx
 import numpy as np
 
 import uelc_xp as ux
-from uelc_xp.execution import costs
 
 from . import data, report
 from .ablation import STEPS, without
@@ -54,6 +53,11 @@ def scored(_):
             report.target("mean of the best levels", np.mean(columns[1]), at_least=0.47)
 
 
+def _fvcc(seed, **options):
+    network = ux.generators.ball_karrer_newman(3000, 3000, 4000, mean_degree=10, seed=seed)
+    return ux.metrics.fvcc(network, ux.link_communities(network.edges, seed=seed, **options))
+
+
 def steps(_):
     noise = nx.gnm_random_graph(1000, 10_000, seed=0)
     families = [[n for n in names if n not in data.LARGE] for names in data.families().values()]
@@ -61,14 +65,15 @@ def steps(_):
     def row(title, replacements=(), **options):
         with without(replacements):
             means = [np.mean([_mean(name, **options) for name in names]) for names in families]
-            return [title, *means, ux.link_communities(noise, **options).n_communities]
+            fvcc = np.mean([_fvcc(seed, **options) for seed in SEEDS])
+            return [title, *means, fvcc, ux.link_communities(noise, **options).n_communities]
 
     def rows():
         yield row("the default")
         yield from (row(f"without {step}", replacements) for step, replacements in STEPS.items())
         yield row("the paper's method", method="paper")
 
-    header = ["", *data.families(), "communities in a random graph"]
+    header = ["", *data.families(), "FVCC of two huge ones", "communities in a random graph"]
     report.table("What each step adds, in mean overlapping NMI", header, rows())
 
 
@@ -125,6 +130,5 @@ def disjoint(_):
 
 
 if __name__ == "__main__":
-    costs.THREADED_FROM_LINKS = 0  # the same results, and this many runs repay the loading
     parts = {part.__name__: part for part in (scored, steps, weights, confidence, disjoint)}
     report.run("quality", __doc__, parts, ("igraph", "networkit"))

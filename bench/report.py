@@ -1,6 +1,7 @@
 """What every benchmark takes and prints, and how it saves a picture."""
 
 import argparse
+import os
 import platform
 import warnings
 from importlib import metadata
@@ -24,6 +25,7 @@ def run(name, about, parts, packages, *flags, on_request=()):
     for flag in flags:
         parser.add_argument(flag, **_FLAGS[flag])
     options = parser.parse_args()
+    os.environ["UELC_KERNELS"] = "compiled"  # the same results, and this many runs repay them
     warnings.simplefilter("ignore", UelcWarning)
     machine(*packages)
     for part in options.only:
@@ -51,7 +53,10 @@ def table(title, header, rows):
 def target(name, value, *, at_most=None, at_least=None):
     met = value <= at_most if at_least is None else value >= at_least
     bound = f"at most {at_most}" if at_least is None else f"at least {at_least}"
-    print(f"{'met   ' if met else 'MISSED'} {name}: {value:.3g} ({bound})", flush=True)
+    print(
+        f"{'met   ' if met else 'MISSED'} {name}: {value:.{5 if value >= 1000 else 3}g} ({bound})",
+        flush=True,
+    )
 
 
 def panels(rows, columns, size):

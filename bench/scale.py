@@ -1,7 +1,7 @@
 """From a million links to a hundred million: time, memory, reading, and Dask's share."""
 
 import tempfile
-import time
+from collections import Counter
 from functools import partial
 from statistics import median
 from unittest.mock import patch
@@ -9,8 +9,7 @@ from unittest.mock import patch
 import numpy as np
 
 import uelc_xp as ux
-from uelc_xp.execution import jobs
-from uelc_xp.execution.batches import grow_batch
+from uelc_xp.execution import dask_executor
 
 from . import report
 from .measure import apart, in_turn, load_kernels, peak_bytes, timed
@@ -45,13 +44,16 @@ def growth(options):
         for runs in zip(*rounds, strict=True)
     )
     _table([small, large])
-    report.target("growth of the time", large[1] / small[1], at_most=15)
+    report.target("growth of the time", large[1] / small[1], at_most=14)
     report.target("bytes a link", large[2] / large[0], at_most=150)
     report.target("loss of quality", small[3] - large[3], at_most=0.01)
 
 
 def huge(options):
-    _table([apart(_run, 100, options.backend, True)])
+    runs = [apart(_run, size, options.backend, True) for size in (10, 100, 10)]
+    _table(runs)
+    report.target("growth of the time", 2 * runs[1][1] / (runs[0][1] + runs[2][1]), at_most=14)
+    report.target("bytes a link", runs[1][2] / runs[1][0], at_most=150)
 
 
 def reading(_):
@@ -71,26 +73,18 @@ def reading(_):
     report.target("their ratio", ours / least, at_most=2)
 
 
-class _Here:
-    """Cuts the work as a cluster of two threads does, and times it in this process."""
-
-    seconds = 0.0
-
-    def __init__(self, cluster):
-        self.batch_links, self.cluster = cluster.batch_links, cluster
-
-    def grow(self, batches):
-        for batch in batches:
-            started = time.perf_counter()
-            grown = grow_batch(batch, self.cluster.request, self.cluster.graph_links, print)
-            _Here.seconds += time.perf_counter() - started
-            yield grown
+def _do_here(spent, client, calls, told):
+    """Stands in for the cluster, and times what would have gone there."""
+    for call in calls:
+        seconds, result = timed(call, print)
+        spent[call.func.__name__] += seconds
+        yield result
 
 
 def dask(_):
     import distributed
 
-    graph, cluster_type = ux.as_graph(_planted(10).edges), jobs.DaskExecutor
+    graph, spent = ux.as_graph(_planted(10).edges), Counter()
 
     def run(**where):
         found = ux.link_communities(graph, backend="numpy", **where)
@@ -102,8 +96,9 @@ def dask(_):
             call(backend="numpy")
         alone, (expected, _) = timed(run, threads=1)
         both, _ = timed(run)
+        plain, _ = timed(ux.link_communities, graph, backend="numpy")
         spread_out, (found, _) = timed(run, executor=client)
-        with patch.object(jobs, "DaskExecutor", lambda *args: _Here(cluster_type(*args))):
+        with patch.object(dask_executor, "spread", partial(_do_here, spent)):
             cut_up, _ = timed(run, executor=client, threads=1)
     report.table(
         f"{graph.n_links:,} links",
@@ -111,11 +106,13 @@ def dask(_):
         [
             ["one thread", f"{alone:.1f}"],
             ["all cores", f"{both:.1f}"],
+            ["all cores, without the tree", f"{plain:.1f}"],
             ["two workers on the same cores", f"{spread_out:.1f}"],
         ],
     )
     print(f"\nthe same labels: {np.array_equal(found.labels, expected.labels)}")
-    print(f"share of one thread's work that is in the batches: {_Here.seconds / cut_up:.2f}")
+    for kind, seconds in spent.items():
+        print(f"share of one thread's work that is in {kind}: {seconds / cut_up:.2f}")
 
 
 if __name__ == "__main__":

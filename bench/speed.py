@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from statistics import median
@@ -12,7 +13,7 @@ import numpy as np
 
 import uelc_xp as ux
 from uelc_xp.backends.choice import allowed_cores
-from uelc_xp.execution.costs import cpu_backend
+from uelc_xp.execution.kernel_form import cpu_backend
 from uelc_xp.kernels.portable.walks import chebyshev_filter
 from uelc_xp.methods.problem import upload
 from uelc_xp.walks.bisection import CUTOFF
@@ -60,8 +61,9 @@ def peers(options):
             ["method", "seconds from the array", "from its own graph", "peak MB", "NMI"],
             ([m, *(f"{s:.2f}" for s in times[m]), *first[m][1:]] for m in METHODS),
         )
-        ratio = times["uelc-xp"][0] / times["Leiden"][1]
-        report.target("ours from the array, over Leiden from its own graph", ratio, at_most=1)
+        for peer, most in (("Leiden", 0.4), ("LFM", 1), ("PLM", 1)):
+            ratio = times["uelc-xp"][1] / times[peer][1]
+            report.target(f"ours over {peer}, each from its own graph", ratio, at_most=most)
         _draw(ax, name, {method: (times[method][1], first[method][2]) for method in METHODS})
     report.save(figure, options.out, "time-and-quality")
 
@@ -80,6 +82,8 @@ def _hub_peak(method):
 def hard(options):
     names = ("dblp", "github.csv.gz", "tech-RL-caida.edges.gz", "socfb-Northwestern25.edges.gz")
     graphs = {name: data.edges(name) for name in names} | {"700 × 700 grid": _grid(700)}
+    graphs["lfr-100k"] = data.edges("lfr-100k")
+    graphs["crowded"] = ux.as_graph(ux.generators.crowded_cover(65_000).edges).pairs
     graphs["power.graph"] = data.edges("power.graph")
     load_kernels(backend=options.backend)
     calls = [partial(ux.link_communities, e, backend=options.backend) for e in graphs.values()]
@@ -91,24 +95,33 @@ def hard(options):
         ([n, f"{len(e):,}", f"{times[n]:.2f}", f"{ratio[n]:.2f}"] for n, e in graphs.items()),
     )
     report.target("time a link, over dblp's", max(list(ratio.values())[:-1]), at_most=3)
+    report.target("crowded over lfr-100k", times["crowded"] / times["lfr-100k"], at_most=4)
     report.target("seconds on power.graph", times["power.graph"], at_most=1)
     for method in ("refined", "paper"):
         report.target(f"peak MB on github, {method}", apart(_hub_peak, method), at_most=500)
 
 
-def _both(pool, call):
-    return [future.result() for future in (pool.submit(call), pool.submit(call))]
+def _parallel_loop(cores):
+    """Arithmetic on arrays that stay in the cache, shared evenly among some threads."""
+
+    def work(_):
+        values = np.ones(2**15)
+        for _ in range(2000 // cores):
+            np.sin(values, out=values)
+
+    with ThreadPoolExecutor(cores) as pool:
+        list(pool.map(work, range(cores)))
 
 
 def threads(_):
     load_kernels(backend="numpy")
     for name in LARGE:
-        run = partial(ux.link_communities, data.edges(name), backend="numpy")
-        with ThreadPoolExecutor(2) as pool:
-            twice = partial(_both, pool, partial(run, threads=1))
-            one, two, both = in_turn([partial(run, threads=1), partial(run, threads=2), twice], 9)
-        print(f"\n{name}: two runs side by side do {2 * one / both:.2f} times the work of one")
-        report.target(f"{name}, {one:.2f} s on one thread over two", one / two, at_least=1.6)
+        run = partial(ux.link_communities, data.graph(name), backend="numpy")
+        calls = [partial(run, threads=n) for n in (1, 2)]
+        one, two, *loop = in_turn([*calls, *(partial(_parallel_loop, n) for n in (1, 2))], 9)
+        gain, best = one / two, loop[0] / loop[1]
+        print(f"\n{name}: two threads gain {gain:.2f}, and a perfectly parallel loop {best:.2f}")
+        report.target("their ratio", gain / best, at_least=0.92)
 
 
 def walk(_):
@@ -134,7 +147,7 @@ def walk(_):
     print(f"\nmemory bandwidth, as read and written by a copy: {bandwidth:.1f} GB/s")
     large = ux.as_graph(ux.generators.planted_overlap(1_100_000).edges)
     for name, network in (("lfr-100k", graph), (f"{large.n_links:,} generated links", large)):
-        with (backend := cpu_backend(network.n_links, None)).active():
+        with cpu_backend(network.n_links, None) as backend:
             batch = upload(backend, network).batch
             noise = np.random.default_rng(0).random(batch.n_local, np.float32)
             counts = np.array([steps], np.int32)
@@ -142,24 +155,34 @@ def walk(_):
         # A stub reads an index and a value; a node reads four numbers and writes one.
         rate = steps * (8 * batch.n_stubs + 20 * batch.n_local) / seconds / 1e9
         print(f"the walk kernel on {name}: {1e3 * seconds / steps:.2f} ms a step, {rate:.1f} GB/s")
+        report.target("its share of the bandwidth", rate / bandwidth, at_least=0.5)
 
 
 def start(_):
     with tempfile.TemporaryDirectory() as folder:
-        np.savetxt(
-            links := f"{folder}/links.txt", ux.generators.planted_overlap(20_000).edges, "%d"
-        )
 
-        def command(*args):
+        def command(cache, *args, form="auto"):
             words = [sys.executable, "-m", "uelc_xp", "detect", "-q", "--backend", "numpy", *args]
-            empty_cache = {**os.environ, "NUMBA_CACHE_DIR": folder}
-            return timed(subprocess.run, words, check=True, env=empty_cache)[0]
+            variables = {**os.environ, "NUMBA_CACHE_DIR": f"{folder}/{cache}", "UELC_KERNELS": form}
+            return timed(subprocess.run, words, check=True, env=variables)[0]
 
-        karate = median(command("--example", "karate") for _ in range(5))
-        first, second = command(links), command(links)
-    print(f"\n200,000 rows by the command: {first:.1f} s at first, and then {second:.1f} s")
+        def row(n_nodes):
+            edges = ux.generators.planted_overlap(n_nodes).edges
+            np.savetxt(links := f"{folder}/links.txt", edges, "%d")
+            first = command(f"empty-{n_nodes}", links)
+            time.sleep(5)  # until the helper has ended
+            later = median(command("full", links) for _ in range(3))
+            return [f"{len(edges):,}", *(f"{seconds:.1f}" for seconds in (first, later))]
+
+        karate = median(command("none", "--example", "karate") for _ in range(5))
+        warm_up = [sys.executable, "-c", "import uelc_xp.warm_up as w; w.compile_kernels()"]
+        variables = {**os.environ, "NUMBA_CACHE_DIR": f"{folder}/full"}
+        print(
+            f"\nall kernels: {timed(subprocess.run, warm_up, check=True, env=variables)[0]:.0f} s"
+        )
+        header = ["rows", "seconds with an empty cache", "with a full one"]
+        report.table("The whole command", header, map(row, (2000, 20_000, 100_000)))
     report.target("seconds for the karate club, with no kernel compiled", karate, at_most=1)
-    report.target("seconds of compiling", first - second, at_most=20)
 
 
 if __name__ == "__main__":

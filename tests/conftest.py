@@ -7,7 +7,7 @@ import pytest
 
 from uelc_xp import BackendError
 from uelc_xp.backends import cupy_backend
-from uelc_xp.execution import costs
+from uelc_xp.execution import kernel_form
 
 from . import cupy_on_cpu, stand_in
 
@@ -33,6 +33,7 @@ def has_real_cupy(config):
 
 def pytest_configure(config):
     os.environ.pop("UELC_BACKEND", None)
+    os.environ["UELC_KERNELS"] = "portable"  # so that no test depends on those before it
     os.environ["MPLBACKEND"] = "agg"
     if not has_real_cupy(config):
         return stand_in.install()
@@ -87,27 +88,24 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture
 def threaded(monkeypatch):
     """Send even a tiny graph through the Numba kernels, and share it among three threads."""
-    monkeypatch.setattr(costs, "THREADED_FROM_LINKS", 0)
-    monkeypatch.setattr(costs, "allowed_cores", lambda: 3)
+    monkeypatch.setenv("UELC_KERNELS", "compiled")
+    monkeypatch.setattr(kernel_form, "allowed_cores", lambda: 3)
     monkeypatch.setattr("uelc_xp.backends.pool._WORTH_SHARING", 300)
     monkeypatch.setattr("uelc_xp.backends.threaded_backend._CHUNK", 128)
     monkeypatch.setattr("uelc_xp.kernels.threaded.walks._LARGE_SUBGRAPH", 200)
 
 
 @pytest.fixture(params=["portable", "threaded", "cupy"])
-def backend(request, monkeypatch):
+def backend(request):
     """A value for ``backend=``, once for each way in which the algorithm can run."""
-    if request.param == "portable":
-        monkeypatch.setattr(costs, "THREADED_FROM_LINKS", 2**31)
-    elif request.param == "threaded":
-        request.getfixturevalue("threaded")
-    else:
-        request.getfixturevalue("cupy")
+    if request.param != "portable":
+        request.getfixturevalue(request.param)
     return "cupy" if request.param == "cupy" else "numpy"
 
 
 @pytest.fixture
-def data():
+def data(monkeypatch):
     if not os.environ.get("UELC_DATA"):
         pytest.skip("UELC_DATA is not set to the folder of public networks")
+    monkeypatch.setenv("UELC_KERNELS", "compiled")
     return Path(os.environ["UELC_DATA"])

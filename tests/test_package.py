@@ -16,8 +16,8 @@ MODULES = {
     for path in ROOT.rglob("*.py")
 }
 # A part may import those that follow it.
-PARTS = """__main__ cli plots metrics generators examples api results execution methods walks
-kernels io graph options backends guards errors""".split()  # noqa: SIM905
+PARTS = """__main__ cli warm_up plots metrics generators examples api results execution methods
+walks kernels io graph options backends guards errors""".split()  # noqa: SIM905
 
 
 def imported_by(module):
@@ -83,7 +83,8 @@ def test_kernels_are_twins_file_for_file():
 
 def test_a_small_job_prints_nothing_and_loads_nothing_heavy():
     script = """
-import sys, uelc_xp as ux
+import os, sys, uelc_xp as ux
+del os.environ["UELC_KERNELS"]
 ux.link_communities(ux.example("karate")).communities()
 heavy = {"numba", "cupy", "pyarrow", "pandas", "matplotlib", "networkx", "distributed", "tqdm"}
 print(sorted(heavy & set(sys.modules)))

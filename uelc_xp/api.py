@@ -87,7 +87,7 @@ def link_communities(
     threads : int, optional
         The most cores to use. By default, all that the process is allowed.
     executor : dask.distributed.Client, optional
-        Grow the tree's subtrees on its workers. The result is the same.
+        Grow the tree's subtrees, and try splits, on its workers. The result is the same.
     progress : bool
         Show a progress bar if the work takes over a second.
 

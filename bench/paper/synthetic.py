@@ -10,7 +10,6 @@ from scipy.sparse.csgraph import connected_components
 
 import uelc_xp as ux
 from uelc_xp.backends import choice
-from uelc_xp.execution import costs
 
 from .. import report
 from .rivals import expectation_maximisation, lfr
@@ -32,7 +31,6 @@ SETTINGS = ((1000, 10), (1000, 20), (5000, 10), (5000, 20))
 
 def _start_worker():
     warnings.simplefilter("ignore", ux.UelcWarning)
-    costs.THREADED_FROM_LINKS = 0  # the same results, and thousands of runs repay the loading
 
 
 def _means(trial, points, instances):

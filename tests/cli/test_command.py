@@ -164,7 +164,7 @@ def test_help_and_version(uelc):
 def test_doctor_without_a_gpu(uelc, gpu):
     gpu.driver = False
     status, out, _ = uelc("doctor --links 10000")
-    assert (status, out.count("  ok  ")) == (0, 5)
+    assert (status, out.count("  ok  ")) == (0, 6)
     assert "backend cupy: not usable: the NVIDIA driver" in out
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import uelc_xp as ux
-from tests.graphs import planted, quietly
+from tests.graphs import cliques, crowded, planted, quietly
 from uelc_xp.cli import main
 from uelc_xp.execution import placement
 from uelc_xp.execution.costs import gpu_bytes
@@ -17,6 +17,12 @@ from uelc_xp.execution.costs import gpu_bytes
 CAVES = ux.as_graph(
     nx.disjoint_union(nx.relaxed_caveman_graph(60, 8, 0.05, seed=0), nx.empty_graph(3))
 )
+CLUSTER = {
+    "host": "127.0.0.1",
+    "dashboard_address": None,
+    "silence_logs": 50,
+    "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0", "dashboard": False},
+}
 RUNS = [
     (ux.link_communities, {}),
     (ux.link_communities, {"weight": np.arange(CAVES.n_links) % 5 + 1}),
@@ -35,10 +41,8 @@ def assert_same(found, expected):
 
 @pytest.fixture(scope="module")
 def client():
-    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
-    options["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0", "dashboard": False}
     with (
-        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **CLUSTER) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
     ):
         yield client
@@ -62,6 +66,31 @@ def test_workers_take_the_runs_of_a_confidence(client):
     assert sum(tasks_done(client).values()) == before + 6
     assert np.array_equal(spread.communities, local.communities)
     assert (spread.memberships != local.memberships).nnz == 0
+
+
+def test_workers_try_the_splits(client, monkeypatch):
+    bow_ties = cliques([f"{k}a", f"{k}b", f"{k}x"] for k in range(40)) + cliques(
+        [f"{k}c", f"{k}d", f"{k}x"] for k in range(40)
+    )
+    weights = np.arange(len(crowded().edges)) % 7 + 1
+    graphs = [ux.as_graph(bow_ties), ux.as_graph(crowded().edges, weight=weights)]
+    expected = [ux.link_communities(graph).labels for graph in graphs]
+    assert expected[0].max() + 1 == 80
+    monkeypatch.setattr("uelc_xp.methods.refined.splits.tried_splits", None)  # in this process
+    for graph, labels in zip(graphs, expected, strict=True):
+        assert np.array_equal(ux.link_communities(graph, executor=client).labels, labels)
+
+
+def test_a_cluster_that_scales_from_zero(monkeypatch, caplog):
+    monkeypatch.setattr("uelc_xp.execution.dask_executor._NOTICE_SECONDS", 0.01)
+    with (
+        distributed.LocalCluster(n_workers=0, threads_per_worker=1, **CLUSTER) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        cluster.adapt(minimum=0, maximum=1)
+        assert not client.nthreads()
+        assert_same(ux.link_communities(CAVES, executor=client), ux.link_communities(CAVES))
+    assert "no worker yet" in caplog.text
 
 
 def test_a_worker_is_killed_in_mid_run(client, tmp_path):

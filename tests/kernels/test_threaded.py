@@ -27,7 +27,6 @@ from tests.graphs import (
 from uelc_xp.backends.base import Backend
 from uelc_xp.backends.numpy_backend import NumpyBackend
 from uelc_xp.backends.threaded_backend import ThreadedBackend
-from uelc_xp.execution import costs
 from uelc_xp.kernels import threaded as twins
 from uelc_xp.kernels.dispatch import Twinned
 from uelc_xp.kernels.partitions import AggregateGraph
@@ -46,7 +45,7 @@ def arrays_in(value):
         weight = None if value.weight is None else value.weight[order]
         value = (value.indptr, value.indices[order], weight, value.stats)
     elif dataclasses.is_dataclass(value):
-        value = tuple(vars(value).values())
+        value = tuple(getattr(value, field.name) for field in dataclasses.fields(value))
     if isinstance(value, tuple):
         return [array for part in value for array in arrays_in(part)]
     return [value] if isinstance(value, np.ndarray) else []
@@ -105,12 +104,13 @@ def test_each_kernel_equals_its_twin(threaded, monkeypatch):
     for graph in samples():
         run_all(graph)
     assert len(ux.link_communities(hierarchy(4, 4, 15, (12, 9, 1))).levels) == 2
+    ux.node_communities(planted().edges, n_communities=2)
     assert called == {*KERNELS, "hashed", "mapped"} - {"depth_first_subtrees"}
 
 
 def assert_same_as_portable(graph, monkeypatch, thread_counts):
     with monkeypatch.context() as patch:
-        patch.setattr(costs, "THREADED_FROM_LINKS", 2**31)
+        patch.setenv("UELC_KERNELS", "portable")
         expected = run_all(graph)
     for threads in thread_counts:
         for found, same in zip(run_all(graph, threads=threads), expected, strict=True):
@@ -148,16 +148,14 @@ def test_two_callers_at_once(threaded):
 def test_kernels_run_where_no_cache_can_be_written(tmp_path):
     script = """
 from numba.core import caching
-from uelc_xp.execution import costs
 import uelc_xp as ux
 
 def refuse(self):
     raise PermissionError
 caching._CacheLocator.ensure_cache_path = refuse
-costs.THREADED_FROM_LINKS = 0
 print(ux.walk([(0, 1), (1, 2)], source=(0, 1), steps=1).tolist())
 """
-    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path), "UELC_KERNELS": "compiled"}
     output = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
     assert output == "[0.75, 0.25]\n"
     assert not list(tmp_path.iterdir())

@@ -83,7 +83,7 @@ def test_the_e_step_shares_each_link_by_its_rates(fit):
 @given(fit=fits())
 def test_fitting_mends_rates_that_are_far_too_low(fit):
     fit = with_links(fit, fit.links / 1000)
-    assert log_likelihood(with_fitted_rates(fit, 3)) >= log_likelihood(fit) - 1e-3
+    assert log_likelihood(with_fitted_rates(fit)) >= log_likelihood(fit) - 1e-3
 
 
 def quality(network):
@@ -98,8 +98,8 @@ CASES = {
     "moves of memberships": lambda: quality(planted(overlap=0.5)),
     "births": lambda: quality(crowded(memberships=4, sizes=(15, 30))),
     "splits": bow_ties,
-    "merges": lambda: quality(crowded(1500, memberships=2, sizes=(100, 300))),
-    "deaths": lambda: quality(crowded(1000, memberships=2, sizes=(30, 80), mixing=0.25)),
+    "merges": lambda: quality(crowded(800, memberships=4, sizes=(30, 80))),
+    "deaths": lambda: quality(crowded(1000, memberships=3, sizes=(20, 50), mixing=0.3)),
 }
 
 

@@ -83,8 +83,8 @@ def test_a_supernode_can_leave_to_be_alone():
     paired = np.arange(6, dtype=np.int32) // 2
     stats = Statistics(*(np.bincount(paired, column, 12) for column in graph.stats))
     stats.inner[:3] += 2
-    model, spare = fitted_model(search, Prior(), cliques.stats), np.arange(6, 12, dtype=np.int32)
-    assert moves.move(CPU, graph, Partition(paired, stats), model, 0, paired >= 0, spare).count == 6
+    model = fitted_model(search, Prior(), cliques.stats)
+    assert moves.move(CPU, graph, Partition(paired, stats), model, 0, paired >= 0, 6).count == 6
 
 
 def test_nodes_move_once_more_after_the_last_merge(monkeypatch):

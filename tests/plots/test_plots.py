@@ -78,8 +78,8 @@ def test_around_shows_the_neighbours_alone(ax):
     near = nx.ego_graph(FOUND.to_networkx(), "Cosette")
     assert {text.get_text() for text in ax.texts} == set(near)
     assert len(ax.collections[0].get_segments()) == near.number_of_edges()
-    (community,) = FOUND.communities_of("Cosette")
-    assert ax.get_title() == f"Cosette: 11 neighbours; in communities {community}"
+    communities = ", ".join(map(str, sorted(FOUND.communities_of("Cosette"))))
+    assert ax.get_title() == f"Cosette: 11 neighbours; in communities {communities}"
 
 
 def test_around_a_hub_says_what_is_left_out(ax):

@@ -1,3 +1,4 @@
+import os
 from fractions import Fraction
 
 import networkx as nx
@@ -9,7 +10,6 @@ from hypothesis import strategies as st
 import uelc_xp as ux
 from tests import reference
 from tests.graphs import assert_valid, groups_of, maybe_weighted, quietly, small_graphs
-from uelc_xp.execution import costs
 
 KARATE = ux.example("karate")
 PUBLISHED = {3, 9, 14, 20, 31, 32}
@@ -18,7 +18,7 @@ PUBLISHED = {3, 9, 14, 20, 31, 32}
 @pytest.mark.parametrize("steps", [100, 5000])
 def test_karate_overlap_from_every_source(backend, steps):
     # The slow paths take every source at 100 steps, and a sample at 5000.
-    stride = 26 if steps == 5000 and costs.THREADED_FROM_LINKS else 1
+    stride = 26 if steps == 5000 and os.environ["UELC_KERNELS"] == "portable" else 1
     for source in KARATE.edges[::stride].tolist():
         found = ux.bipartition(KARATE, source=source, steps=steps, backend=backend)
         assert found.overlapping_nodes == PUBLISHED

@@ -48,6 +48,9 @@ class Backend(ArrayLibrary):
     def where_true(self, mask: Mask) -> Indices:
         return self.xp.nonzero(mask)[0]
 
+    def count_true(self, mask: Mask) -> int:
+        return int(self.xp.sum(mask))
+
     def distinct(self, keys: Keys) -> Keys:
         """Each key once, in rising order."""
         keys = self.in_order(keys)

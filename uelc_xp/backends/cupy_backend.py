@@ -68,6 +68,7 @@ class CupyBackend(Backend):
     """One GPU. Making one raises `BackendError` unless the device passes the self-check."""
 
     name = "cupy"
+    smallest_part = 2**22  # on less, launching a kernel takes longer than running it
 
     def __init__(self, device: int | None) -> None:
         count = count_devices()

@@ -16,6 +16,8 @@ class ArrayLibrary(ABC):
 
     name: str
     xp: Any
+    # Long arrays are worked on in parts, to save memory, but on this many entries at least.
+    smallest_part = 2**16
 
     @abstractmethod
     def upload(self, array: NDArray[Any]) -> Array: ...

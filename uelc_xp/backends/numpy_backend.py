@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from .arrays import Array, Floats, Indices, Keys, Offsets, SparseMatrix
+from .arrays import Array, Floats, Indices, Keys, Mask, Offsets, SparseMatrix
 from .base import Backend
 
 
@@ -36,6 +36,9 @@ class NumpyBackend(Backend):
         self.sort_in_place(tagged)
         tagged &= (1 << bits) - 1
         return tagged
+
+    def count_true(self, mask: Mask) -> int:
+        return int(np.count_nonzero(mask))
 
     def in_order(self, keys: Keys) -> Keys:
         self.sort_in_place(keys := keys.copy())

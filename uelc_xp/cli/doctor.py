@@ -14,11 +14,13 @@ from ..api import bipartition, link_communities, node_communities, spectral_gap,
 from ..backends.choice import allowed_cores, size_text, survey_gpus
 from ..errors import UelcWarning
 from ..examples import example
+from ..execution.kernel_form import asked_form
 from ..generators import planted_overlap
 from ..graph import Graph
 from ..io.inputs import as_graph
 from ..metrics.agreement import nmi, overlapping_nmi
 from ..options import whole_number
+from ..warm_up import compile_kernels
 
 _PACKAGES = (
     "numpy",
@@ -84,8 +86,6 @@ def doctor(options: Namespace) -> int:
     for place in places:
         print(f"\nchecks on {' '.join(map(str, place.values()))}", flush=True)
         for name, check in checks.items():
-            if check is _every_option and place["backend"] == "numpy":
-                continue
             try:
                 with warnings.catch_warnings():
                     warnings.simplefilter("error", UelcWarning)
@@ -103,7 +103,12 @@ def doctor(options: Namespace) -> int:
 
 
 def _every_option(place: dict[str, Any]) -> tuple[bool, str]:
-    """Compare them with the CPU. That also leaves their kernels in CuPy's cache."""
+    """Leave their kernels in the cache, and compare a GPU's results with the CPU's."""
+    if place["backend"] == "numpy":
+        if asked_form() == "portable":
+            return True, "nothing is compiled, as UELC_KERNELS asks"
+        compile_kernels()
+        return True, "their kernels are compiled"
     planted = as_graph(planted_overlap(300, sizes=(20, 60)).edges)
     graphs = (example("karate"), example("les-miserables", weight=True), planted)
     options: tuple[dict[str, Any], ...] = (

@@ -1,8 +1,9 @@
-"""Have an executor grow the subtrees: Dask's workers, or a GPU too small for the whole graph."""
+"""Batches of subgraphs, for Dask's workers or for a GPU too small for the whole graph."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Protocol
+from functools import partial
+from typing import Protocol, TypeVar
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ..backends.base import Backend
 from ..backends.choice import Notify, Request, gpu_backend, run_guarded
 from ..kernels.portable.subgraphs import renumbered_links
 from ..kernels.subgraphs import SubgraphBatch
+from ..methods.refined.splits import SplitJob, Splits, tried_splits
 from ..options import Items
 from ..walks.tree import (
     BisectionTree,
@@ -21,7 +23,10 @@ from ..walks.tree import (
     grow,
     keep_subgraphs,
 )
-from .costs import cpu_backend, gpu_bytes
+from .costs import gpu_bytes
+from .kernel_form import cpu_backend
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -47,15 +52,33 @@ def grow_batch(
 
     Their `leaf` is given per stub of the batch, or per local node if the rule splits nodes.
     """
+    return _here(partial(_grown, job=job), job.batch, request, graph_links, notify)
 
-    def on_cpu() -> tuple[BisectionTree, str]:
-        with (cpu := cpu_backend(graph_links, request.threads)).active():
-            return _grown(cpu, job)
+
+def try_batch(job: SplitJob, request: Request, graph_links: int, notify: Notify) -> Splits:
+    """Try some communities' splits, likewise."""
+
+    def work(backend: Backend) -> Splits:
+        return Splits(*map(backend.download, tried_splits(backend, job.moved(backend.upload))))
+
+    return _here(work, job.batch, request, graph_links, notify)
+
+
+def _here(
+    work: Callable[[Backend], Result],
+    batch: SubgraphBatch,
+    request: Request,
+    graph_links: int,
+    notify: Notify,
+) -> Result:
+    def on_cpu() -> Result:
+        with cpu_backend(graph_links, request.threads) as cpu:
+            return work(cpu)
 
     if (gpu := gpu_backend(request, graph_links, None, notify)) is None:
         return on_cpu()
-    needed = gpu_bytes(job.batch.n_stubs // 2, job.batch.n_local)
-    return run_guarded(request, gpu, needed, lambda: _grown(gpu, job), on_cpu, notify)
+    needed = gpu_bytes(batch.n_stubs // 2, batch.n_local)
+    return run_guarded(request, gpu, needed, partial(work, gpu), on_cpu, notify)
 
 
 def _grown(backend: Backend, job: SubtreeJob) -> tuple[BisectionTree, str]:

@@ -1,23 +1,30 @@
-"""Subtrees, and whole runs, on the workers of a Dask cluster."""
+"""Subtrees, splits and whole runs, on the workers of a Dask cluster."""
 
+import logging
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import pairwise, starmap
 from typing import Any, TypeVar
+
+import numpy as np
 
 from ..backends.choice import Notify, Request
 from ..errors import BackendError, need, warn
+from ..methods.refined.splits import SplitJob, Splits
 from ..walks.tree import BisectionTree
-from .batches import SubtreeJob, grow_batch
+from .batches import SubtreeJob, grow_batch, try_batch
 
 Result = TypeVar("Result")
 
 # About 100 MB a message: large enough to repay a task, small enough for any scheduler.
 _BATCH_LINKS = 4_000_000
 _BATCHES_PER_THREAD = 4
-_CONNECT_SECONDS, _WORKER_SECONDS = 5, 30
+_CONNECT_SECONDS, _NOTICE_SECONDS = 5, 10
+# A cluster that grows from nothing asks for workers by the tasks that wait.
+_THREADS_TO_COME = 4
 
 
 def connect(address: str) -> Any:
@@ -33,18 +40,12 @@ def connect(address: str) -> Any:
 
 
 def checked_client(executor: Any) -> Any:
-    if not all(hasattr(executor, name) for name in ("submit", "nthreads", "wait_for_workers")):
+    if not all(hasattr(executor, name) for name in ("submit", "nthreads", "status")):
         raise TypeError(
             f"executor must be a dask.distributed.Client, not {type(executor).__name__}"
         )
     if executor.status != "running":
         raise BackendError(f"the Dask client is {executor.status}; connect a new one")
-    try:
-        executor.wait_for_workers(1, timeout=_WORKER_SECONDS)
-    except TimeoutError:
-        raise BackendError(
-            f"the Dask cluster had no worker for {_WORKER_SECONDS} s; start one with `dask worker`"
-        ) from None
     return executor
 
 
@@ -53,6 +54,7 @@ class DaskExecutor:
     client: Any
     request: Request
     graph_links: int
+    told: set[str] = field(default_factory=set)
 
     def batch_links(self, n_links: int) -> int:
         return max(1, min(_BATCH_LINKS, n_links // (_BATCHES_PER_THREAD * _threads(self.client))))
@@ -60,7 +62,17 @@ class DaskExecutor:
     def grow(self, jobs: Iterable[SubtreeJob]) -> Iterator[tuple[BisectionTree, str]]:
         request = on_worker(self.request)
         calls = (partial(grow_batch, job, request, self.graph_links) for job in jobs)
-        return spread(self.client, calls)
+        return spread(self.client, calls, self.told)
+
+    def try_splits(self, job: SplitJob) -> Iterator[Splits] | None:
+        """They are too little work to wait in a queue for, should the workers be gone."""
+        if not self.client.nthreads():
+            return None
+        share = job.batch.stub_ptr[:-1] // (2 * self.batch_links(job.batch.n_stubs // 2))
+        bounds = [*np.flatnonzero(np.diff(share, prepend=-1)), len(share)]
+        request, parts = on_worker(self.request), starmap(job.part, pairwise(bounds))
+        calls = (partial(try_batch, part, request, self.graph_links) for part in parts)
+        return spread(self.client, calls, self.told)
 
 
 def on_worker(request: Request) -> Request:
@@ -68,10 +80,14 @@ def on_worker(request: Request) -> Request:
     return replace(request, device=None, threads=1)
 
 
-def spread(client: Any, calls: Iterable[Callable[[Notify], Result]]) -> Iterator[Result]:
-    """The results of the calls, in order. Only a few are on the cluster at a time."""
+def spread(
+    client: Any, calls: Iterable[Callable[[Notify], Result]], told: set[str]
+) -> Iterator[Result]:
+    """The results of the calls, in order. Only a few are on the cluster at a time.
+
+    The workers' warnings are passed on, except those that are `told` already.
+    """
     running: deque[Any] = deque()
-    told: set[str] = set()
     try:
         for call in calls:
             # The data travel inside the task. Scattered data would die with their worker, while
@@ -89,7 +105,7 @@ def spread(client: Any, calls: Iterable[Callable[[Notify], Result]]) -> Iterator
 
 
 def _threads(client: Any) -> int:
-    return max(1, int(sum(client.nthreads().values())))
+    return int(sum(client.nthreads().values())) or _THREADS_TO_COME
 
 
 @dataclass(frozen=True)
@@ -106,6 +122,7 @@ class _Task:
 
 def _result(future: Any, told: set[str]) -> Any:
     try:
+        _say_if_no_worker(future)
         result, notes = future.result()
     except (BackendError, ValueError):
         raise
@@ -118,3 +135,14 @@ def _result(future: Any, told: set[str]) -> Any:
         warn(f"on a Dask worker: {note}")
     told.update(notes)
     return result
+
+
+def _say_if_no_worker(future: Any) -> None:
+    try:
+        future.exception(timeout=_NOTICE_SECONDS)
+    except TimeoutError:
+        if not future.client.nthreads():
+            logging.getLogger("uelc_xp").warning(
+                "The Dask cluster has no worker yet, so this waits for one. If the cluster does "
+                "not start its own, run `dask worker`."
+            )

@@ -56,7 +56,8 @@ def find(
         else:  # it may be gone by the time that the tree is asked for
             rule = deep_rule(problem.batch, settings)
             grown = _grown_tree(problem, rule, settings, executor, no_report)
-        labels = find_communities(problem, settings, items, report)
+        spread = executor.try_splits if isinstance(executor, DaskExecutor) else None
+        labels = find_communities(problem, settings, items, report, spread)
         return relabelled(grown, problem, labels, settings, items)
 
     if client is None:

@@ -8,7 +8,8 @@ from ..errors import warn
 from ..graph import Graph
 from ..methods.problem import Problem, upload
 from .batches import Executor, SerialExecutor
-from .costs import cpu_backend, gpu_bytes
+from .costs import gpu_bytes
+from .kernel_form import cpu_backend
 
 Result = TypeVar("Result")
 
@@ -26,7 +27,7 @@ def on_backend(
     """Do `work` on the GPU if that is wanted and the graph fits, and else on the CPU."""
 
     def on_cpu(job: Callable[[Problem], Result] = work) -> Result:
-        with (cpu := cpu_backend(graph.n_links, request.threads)).active():
+        with cpu_backend(graph.n_links, request.threads) as cpu:
             return job(upload(cpu, graph))
 
     if (gpu := gpu_backend(request, graph.n_links, graph._device, notify)) is None:

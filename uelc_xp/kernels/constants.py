@@ -21,8 +21,6 @@ LEAST_EXPOSURE = 0.25
 CERTAIN_RATE = 20.0
 # Communities' rates are multiples of 1/RATE_GRID, so that their sums are exact.
 RATE_GRID = 2.0**32
-# The portable kernels work on a large graph in parts, but on this many entries at least.
-SMALLEST_PART = 2**16
 # Weights and evidence are summed in multiples of 1/FIXED_POINT, which is exact in any order.
 FIXED_POINT = 2.0**20
 

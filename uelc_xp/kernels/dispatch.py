@@ -6,6 +6,7 @@ from typing import Concatenate, Generic, ParamSpec, TypeVar
 
 from ..backends.base import Backend
 from ..backends.threaded_backend import ThreadedBackend
+from .compiler import NotCompiledError
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -26,5 +27,8 @@ class Twinned(Generic[Arguments, Result]):
         self, backend: Backend, /, *args: Arguments.args, **keywords: Arguments.kwargs
     ) -> Result:
         if isinstance(backend, ThreadedBackend):
-            return self.threaded(backend, *args, **keywords)
+            try:
+                return self.threaded(backend, *args, **keywords)
+            except NotCompiledError:
+                pass
         return self.portable(backend, *args, **keywords)

@@ -5,6 +5,9 @@ from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
+from numba.core import compiler_lock, event
+
+from .compiler import check_wanted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -53,6 +56,26 @@ def flat(pairs: Any) -> Any:
 # Kernels get all their arrays from the caller. Without Numba's memory management they count
 # no references, and compile much sooner.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+
+
+class _Gate(event.Listener):  # type: ignore[misc]
+    """Numba tells its listeners of a compilation only after it has looked in its cache."""
+
+    def on_start(self, started: Any) -> None:
+        if started.data["dispatcher"].py_func.__module__.startswith(__package__):
+            check_wanted()
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Gate())
+# While this is held, no kernel is half compiled or half saved.
+between_kernels = compiler_lock.global_compiler_lock
+
+
+def has_cache() -> bool:
+    return kernel(has_cache).stats.cache_path is not None  # type: ignore[attr-defined]
 
 
 def kernel(function: Function) -> Function:

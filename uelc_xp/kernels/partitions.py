@@ -1,6 +1,7 @@
 """Partitions, and what their likelihood needs to know of them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from ..backends.arrays import Counts, Indices, Offsets, Weights
@@ -37,7 +38,7 @@ class AggregateGraph:
     def n_supernodes(self) -> int:
         return int(self.indptr.shape[0]) - 1
 
-    @property
+    @cached_property
     def degrees(self) -> Counts:
         return self.indptr[1:] - self.indptr[:-1]
 

@@ -1,7 +1,8 @@
 """Many subgraphs in one sparse matrix, and the plan and result of bisecting them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import NamedTuple
 
 from ..backends.arrays import Array, Counts, Indices, Keys, Offsets, Weights
@@ -35,7 +36,7 @@ class SubgraphBatch:
     def n_stubs(self) -> int:
         return int(self.indices.shape[0])
 
-    @property
+    @cached_property
     def degrees(self) -> Counts:
         return self.indptr[1:] - self.indptr[:-1]
 
@@ -57,11 +58,23 @@ class SubgraphBatch:
     def rows(self) -> "Rows":
         return Rows(self.indptr, self.indices)
 
+    def part(self, low: int, high: int) -> "SubgraphBatch":
+        """The subgraphs from `low` to `high`, of a batch on the host."""
+        first, last = self.node_ptr[[low, high]]
+        stubs = slice(*self.indptr[[first, last]])
+        return SubgraphBatch(
+            node_ptr=self.node_ptr[low : high + 1] - first,
+            indptr=self.indptr[first : last + 1] - stubs.start,
+            indices=self.indices[stubs] - first,
+            link=self.link[stubs],
+            weight=None if self.weight is None else self.weight[stubs],
+            node=self.node[first:last],
+        )
+
     def moved(self, move: Callable[[Array], Array]) -> "SubgraphBatch":
         """The same batch with every array uploaded or downloaded."""
-        return SubgraphBatch(
-            *(None if array is None else move(array) for array in vars(self).values())
-        )
+        arrays = (getattr(self, field.name) for field in fields(self))
+        return SubgraphBatch(*(None if array is None else move(array) for array in arrays))
 
 
 class Rows(NamedTuple):

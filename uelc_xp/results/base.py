@@ -144,7 +144,7 @@ class Communities:
             partial(self._cover_of, sample, options, request)
             for sample, options in resamples(self.graph, self.parameters, self._items, runs, seed)
         )
-        covers = (call(warn) for call in calls) if client is None else spread(client, calls)
+        covers = (call(warn) for call in calls) if client is None else spread(client, calls, set())
         with progress_bar(progress) as report:
             return agreement(self._belongs, reported(covers, runs, "resampling", report))
 

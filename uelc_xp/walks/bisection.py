@@ -94,8 +94,13 @@ def slowest_mode(backend: Backend, batch: SubgraphBatch, seed: int) -> Floats:
 
 def least_cuts(backend: Backend, batch: SubgraphBatch, seed: int) -> Floats:
     """About each subgraph's least normalised cut: the Rayleigh quotient of its slowest mode."""
+    return rayleigh_quotients(backend, batch, slowest_mode(backend, batch, seed))
+
+
+def rayleigh_quotients(backend: Backend, batch: SubgraphBatch, mode: Floats) -> Floats:
+    """Of each subgraph's normalised Laplacian, in steps of 1/256 and at most 1."""
     xp = backend.xp
-    mode = xp.astype(slowest_mode(backend, batch, seed), xp.float64)
+    mode = xp.astype(mode, xp.float64)
     summer = backend.segment_summer(batch.node_ptr, mode)
     across, length = (
         summer @ x for x in (neighbour_sums(backend, batch, mode), strengths(backend, batch) * mode)

@@ -20,7 +20,7 @@ def induced_subgraphs(
     """
     xp, keys = backend.xp, segment_keys(backend, starts, members)
     subgraph, parts = backend.segment_ids(starts, members.shape[0]), []
-    for part in in_parts(backend, graph.degrees[members], part_size(graph)):
+    for part in in_parts(backend, graph.degrees[members], part_size(backend, graph)):
         row, stubs = backend.expand(graph.indptr[members[part]], graph.degrees[members[part]])
         row = row + part.start
         free = backend.where_true((owner[stubs] == subgraph[row]) | (owner[stubs] == -1))
@@ -49,7 +49,7 @@ def closest_partners(
     work = backend.segment_sum(xp.astype(degrees[nodes], xp.int64), holder, count)
     work = work * int(xp.sum(xp.astype(offered, xp.int64) * graph.degrees)) // graph.n_stubs
     partners, closeness = [], []
-    for part in in_parts(backend, work, part_size(graph)):
+    for part in in_parts(backend, work, part_size(backend, graph)):
         low, high = backend.download(
             members.indptr[part.start : part.stop + 1 : part.stop - part.start]
         ).tolist()

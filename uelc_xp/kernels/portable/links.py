@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ...backends.arrays import Counts, Floats, Indices, Keys, Mask, Offsets, Weights
 from ...backends.base import Backend
-from ..constants import CERTAIN_RATE, FIXED_POINT, SMALLEST_PART
+from ..constants import CERTAIN_RATE, FIXED_POINT
 from ..covers import Cover, Expected, Explained, Rates
 from ..dispatch import Twinned
 from ..subgraphs import SubgraphBatch
@@ -46,6 +46,12 @@ def look_up(backend: Backend, keys: Keys, segment: Indices, value: Indices) -> t
     wanted = xp.astype(segment, xp.int64) << 31 | value
     place = xp.minimum(xp.searchsorted(keys, wanted), keys.shape[0] - 1)
     return place, keys[place] == wanted
+
+
+@Twinned
+def are_linked(backend: Backend, graph: SubgraphBatch, u: Indices, v: Indices) -> Mask:
+    """For pairs of local nodes that each have some link."""
+    return look_up(backend, segment_keys(backend, *graph.rows), u, v)[1]
 
 
 class LinkOdds(NamedTuple):
@@ -88,7 +94,7 @@ def _shared(
     xp, counts, keys = backend.xp, cover.counts, segment_keys(backend, *cover)
     row = backend.segment_ids(graph.indptr, graph.n_stubs)
     work = xp.minimum(counts[row], counts[graph.indices])
-    for part in in_parts(backend, work, part_size(graph)):
+    for part in in_parts(backend, work, part_size(backend, graph)):
         u, v = row[part], graph.indices[part]
         swap = counts[u] > counts[v]
         stub, listed = backend.expand(cover.indptr[xp.where(swap, v, u)], work[part])
@@ -102,23 +108,23 @@ def _shared(
         yield _Shared(part, u, background, pair, density, odds, stub, community)
 
 
-def part_size(graph: SubgraphBatch) -> int:
-    return max(graph.n_stubs // 4, SMALLEST_PART)
+def part_size(backend: Backend, graph: SubgraphBatch) -> int:
+    return max(graph.n_stubs // 4, backend.smallest_part)
 
 
 @Twinned
 def expected_links(backend: Backend, graph: SubgraphBatch, cover: Cover, rates: Rates) -> Expected:
     xp, sizes = backend.xp, (rates.community.shape[0],) * 2 + (graph.n_local, ())
-    found = Expected(*(xp.zeros(size, dtype=xp.float64) for size in sizes))
+    of_community, curvature, of_node, background = (xp.zeros(n, dtype=xp.float64) for n in sizes)
     for part in _shared(backend, graph, cover, rates):
         odds, slope = part.odds.at(backend, part.pair * part.density)
-        found.background[...] += xp.sum(fixed(backend, part.background * (1.0 + 1.0 / odds)))
+        background = background + xp.sum(fixed(backend, part.background * (1.0 + 1.0 / odds)))
         rate, slope = part.pair[part.stub] * rates.community[part.community], slope[part.stub]
-        share, curvature = rate * slope, rate * slope * rate * (slope - 1.0)
-        backend.add_at(found.of_community, part.community, share := fixed(backend, share))
-        backend.add_at(found.of_node, part.node[part.stub], share)
-        backend.add_at(found.curvature, part.community, fixed(backend, curvature))
-    return found
+        share, bend = fixed(backend, rate * slope), rate * slope * rate * (slope - 1.0)
+        backend.add_at(of_community, part.community, share)
+        backend.add_at(of_node, part.node[part.stub], share)
+        backend.add_at(curvature, part.community, fixed(backend, bend))
+    return Expected(of_community, curvature, of_node, xp.asarray(background))
 
 
 @Twinned

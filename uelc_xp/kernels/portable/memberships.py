@@ -32,7 +32,7 @@ def choose_memberships(
     work = xp.astype(graph.degrees[nodes], xp.int64) * int(xp.sum(offered * graph.degrees))
     parts = [
         _choose(backend, graph, nodes[part], (cover, keys), rates, prior)
-        for part in in_parts(backend, work // graph.n_stubs, part_size(graph))
+        for part in in_parts(backend, work // graph.n_stubs, part_size(backend, graph))
     ]
     return Choices(*(xp.concat(list(column)) for column in zip(*parts, strict=True)))
 

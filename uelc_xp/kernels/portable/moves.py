@@ -2,9 +2,9 @@
 
 import math
 
-from ...backends.arrays import Floats, Indices, Mask, Weights
+from ...backends.arrays import Floats, Indices, Mask
 from ...backends.base import Backend
-from ..constants import CONTENDER_SHARE
+from ..constants import CONTENDER_SHARE, FIXED_POINT, LEAST_GAIN
 from ..dispatch import Twinned
 from ..partitions import AggregateGraph, Model, Partition, Statistics, take_statistics
 from .tallies import row_best, tally
@@ -37,60 +37,103 @@ def best_moves(
     row, stubs = backend.expand(graph.indptr[supernodes], graph.degrees[supernodes])
     weight = None if graph.weight is None else graph.weight[stubs]
     near = tally(backend, row, partition.label[graph.indices[stubs]], weight, partition.count)
-    own, supernode = partition.label[supernodes], take_statistics(backend, graph.stats, supernodes)
+    own, own_inner = partition.label[supernodes], graph.stats.inner[supernodes]
     at_home = near.label == own[near.row]
     home_links = backend.segment_sum(near.total * at_home, near.row, count)
-    most = xp.zeros(count, dtype=xp.float64)
-    backend.maximum_at(most, near.row, near.total)
-    rivals = backend.where_true(~at_home & (near.total > CONTENDER_SHARE * most[near.row]))
+    # In whole numbers, whose maximum takes a GPU far fewer launches.
+    links, most = xp.astype(near.total * FIXED_POINT, xp.int64), xp.zeros(count, dtype=xp.int64)
+    backend.maximum_at(most, near.row, links)
+    rivals = backend.where_true(~at_home & (links > CONTENDER_SHARE * most[near.row]))
     row, label = near.row[rivals], near.label[rivals]
 
     # Joining and leaving are scored together, since each call is a launch on a GPU.
     size, places = rivals.shape[0], xp.concat([row, xp.arange(count, dtype=xp.int32)])
     sign = xp.where(xp.arange(size + count) < size, 1.0, -1.0)
-    mover = take_statistics(backend, supernode, places)
-    mover = mover._replace(inner=mover.inner + 2 * xp.concat([near.total[rivals], home_links]))
-    before = take_statistics(backend, partition.stats, xp.concat([label, own]))
-    columns = zip(before, mover, supernode, strict=True)
-    stacked = Statistics(
-        *(xp.concat([old, old + sign * change, lone]) for old, change, lone in columns)
-    )
-    scores = community_scores(backend, stacked, model)
+    labels = xp.concat([label, own])
+
+    def stacked(of_label: Floats, lone: Floats, change: Floats) -> Floats:
+        before = of_label[labels]
+        return xp.concat([before, before + sign * change, lone])
+
+    def summed(of_label: Floats, of_supernode: Floats) -> Floats:
+        lone = of_supernode[supernodes]
+        return stacked(of_label, lone, lone[places])
+
+    between = 2 * xp.concat([near.total[rivals], home_links])
+    inner = stacked(partition.stats.inner, own_inner, own_inner[places] + between)
+    volume = summed(partition.stats.volume, graph.stats.volume)
+    # Only the penalty counts nodes.
+    nodes = summed(partition.stats.nodes, graph.stats.nodes) if model.penalty else volume
+    scores = community_scores(backend, Statistics(inner, volume, nodes), model)
     gain, alone = scores[size + count : -count] - scores[: size + count], scores[-count:]
     join, target = row_best(backend, row, gain[:size], label, count)
     stay = -gain[size:] - alone
-    stay = xp.where(home_links + supernode.inner > 0, stay, -math.inf)
+    stay = xp.where(home_links + own_inner > 0, stay, -math.inf)
     return (
         target,
         join - alone,
-        xp.where((join > -math.inf) | (supernode.inner > 0), stay, math.inf),
+        xp.where((join > -math.inf) | (own_inner > 0), stay, math.inf),
     )
 
 
 @Twinned
-def after_moves(
+def sweep(
     backend: Backend,
     graph: AggregateGraph,
-    moved: Indices,
-    old: Indices,
-    new: Indices,
+    partition: Partition,
+    model: Model,
+    salt: int,
     unsettled: Mask,
-) -> tuple[Weights, Weights]:
-    """The inner weight that each moved supernode takes from its old label and brings to its new.
+    alone_from: int,
+) -> int:
+    """Move the unsettled supernodes, in place, and return how many went.
 
-    Its neighbours outside the new label are marked in `unsettled`.
+    A random half moves at a time: if all did, neighbours would trade places for ever. Unless
+    `alone_from` is 0, supernode s may go to the empty label ``alone_from + s``.
     """
+    xp, waiting, n_moved = backend.xp, backend.where_true(unsettled), 0
+    heads = (backend.hashed(waiting, salt) & 1) == 0
+    for half in (heads, ~heads):
+        if not (supernodes := waiting[backend.where_true(half)]).shape[0]:
+            continue
+        unsettled[supernodes] = False
+        target, join, stay = best_moves(backend, graph, supernodes, partition, model)
+        if alone_from:
+            spare = xp.astype(supernodes + alone_from, xp.int32)
+            target, join = xp.where(join > 0, target, spare), xp.maximum(join, 0.0)
+        gains = join > stay + LEAST_GAIN * graph.stats.volume[supernodes]
+        going = backend.where_true(gains & (target != partition.label[supernodes]))
+        if going.shape[0]:
+            _move(backend, graph, partition, supernodes[going], target[going], unsettled)
+            n_moved += going.shape[0]
+    return n_moved
+
+
+def _move(
+    backend: Backend,
+    graph: AggregateGraph,
+    partition: Partition,
+    moved: Indices,
+    target: Indices,
+    unsettled: Mask,
+) -> None:
+    """Keep the statistics up, and mark the movers' neighbours outside their new labels."""
+    old, new = backend.xp.asarray(partition.label, copy=True), partition.label
+    new[moved], source = target, old[moved]
     xp, count = backend.xp, moved.shape[0]
     row, stubs = backend.expand(graph.indptr[moved], graph.degrees[moved])
     other = graph.indices[stubs]
     was, now = old[other], new[other]
     # A link between two movers is met from both ends, and any other from one.
-    weight = 1.0 + xp.astype(was == now, xp.float64)
+    weight = xp.where(was == now, 2.0, 1.0)
     if graph.weight is not None:
         weight = weight * graph.weight[stubs]
-    together = now == new[moved][row]
+    together = now == target[row]
     unsettled[other[backend.where_true(~together)]] = True
-    taken = backend.segment_sum(weight * (was == old[moved][row]), row, count)
+    taken = backend.segment_sum(weight * (was == source[row]), row, count)
     brought = backend.segment_sum(weight * together, row, count)
-    within = graph.stats.inner[moved]
-    return taken + within, brought + within
+    within, volume, nodes = take_statistics(backend, graph.stats, moved)
+    changes = ((taken + within, brought + within), (volume, volume), (nodes, nodes))
+    for column, (lost, gained) in zip(partition.stats, changes, strict=True):
+        backend.add_at(column, source, -lost)
+        backend.add_at(column, target, gained)

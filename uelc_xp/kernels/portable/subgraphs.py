@@ -41,6 +41,13 @@ def threshold_links(
 
 
 @Twinned
+def stubs_where(backend: Backend, batch: SubgraphBatch, mask: Mask) -> tuple[Indices, Indices]:
+    """The local nodes of some stubs, and those stubs."""
+    stubs = backend.xp.astype(backend.where_true(mask), backend.xp.int32)
+    return backend.segment_ids(batch.indptr, batch.n_stubs)[stubs], stubs
+
+
+@Twinned
 def divide(backend: Backend, batch: SubgraphBatch, side: Mask, chosen: Mask) -> SubgraphBatch:
     """Split the links of the chosen subgraphs by `side`, and drop the other subgraphs.
 

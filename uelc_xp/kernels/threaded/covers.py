@@ -1,5 +1,7 @@
 """Threaded twins of `portable.covers`."""
 
+from functools import reduce
+
 import numpy as np
 
 from ...backends.arrays import Floats
@@ -7,24 +9,33 @@ from ...backends.threaded_backend import ThreadedBackend
 from ..covers import Choices, Cover, Rates, Totals
 from ..jit import at, kernel
 from ..portable import covers as portable
-from .logarithms import on_grid
+from .common.logarithms import on_grid
 
 
 @portable.community_totals.twin
-def community_totals(_: ThreadedBackend, cover: Cover, propensity: Floats, count: int) -> Totals:
-    _add_members(cover, propensity, sums := np.zeros((count, 3)))
-    return Totals(*sums.T.copy())
+def community_totals(
+    backend: ThreadedBackend, cover: Cover, propensity: Floats, count: int
+) -> Totals:
+    parts = []
+
+    def add(low: int, high: int) -> None:
+        _add_members(cover, propensity, sums := np.zeros((count, 3)), low, high)
+        parts.append(sums)
+
+    backend.pool.over(cover.indptr, add, per_thread=1)
+    return Totals(*reduce(np.add, parts).T.copy())
 
 
 @kernel
-def _add_members(cover: Cover, propensity: Floats, sums: Floats) -> None:
-    node = -1
-    for listed in range(len(cover.community)):
-        node += cover.indptr[at(node + 1)] == listed  # every node has a community
-        c, own = at(cover.community[listed]), propensity[at(node)]
-        sums[c, 0] += 1.0
-        sums[c, 1] += own
-        sums[c, 2] += on_grid(own * own)
+def _add_members(cover: Cover, propensity: Floats, sums: Floats, low: int, high: int) -> None:
+    for node in range(at(low), at(high)):
+        own = propensity[node]
+        square = on_grid(own * own)
+        for listed in range(at(cover.indptr[node]), at(cover.indptr[node + 1])):
+            c = at(cover.community[listed])
+            sums[c, 0] += 1.0
+            sums[c, 1] += own
+            sums[c, 2] += square
 
 
 @portable.exposures.twin

@@ -13,11 +13,11 @@ import numpy as np
 from ...backends.arrays import Array, Floats, Indices, Mask, Weights
 from ...backends.threaded_backend import ThreadedBackend
 from ..covers import Cover, Expected, Explained, Rates
-from ..jit import at, kernel, prefetch, subroutine, wide
+from ..jit import AHEAD, at, kernel, prefetch, subroutine, wide
 from ..portable import links as portable
 from ..subgraphs import Rows, SubgraphBatch
-from .ends import AT_HAND, is_among, link_ends
-from .logarithms import on_grid, to_logs, to_odds
+from .common.ends import AT_HAND, is_among, link_ends
+from .common.logarithms import on_grid, to_logs, to_odds
 
 _BLOCK = 520
 # A link with both ends in one task is worked out once, at the later end, and counts `twice`.
@@ -43,6 +43,20 @@ class _Scratch(NamedTuple):
     link: Indices  # per community that the ends of one of the block's links share, like the next
     community: Indices
     value: Floats
+
+
+@portable.are_linked.twin
+def are_linked(backend: ThreadedBackend, graph: SubgraphBatch, u: Indices, v: Indices) -> Mask:
+    linked = np.empty(len(u), bool)
+    backend.pool.split(len(u), _are_linked, graph.rows, u, v, linked, work_each=4)
+    return linked
+
+
+@kernel
+def _are_linked(rows: Rows, u: Indices, v: Indices, linked: Mask, low: int, high: int) -> None:
+    for k in range(low, high):
+        begin, end = wide(rows.indptr[u[k]]), wide(rows.indptr[u[k] + 1])
+        linked[k] = is_among(rows.indices, begin, end, wide(v[k]))
 
 
 def _over_links(
@@ -89,13 +103,13 @@ def _next_block(
             n_links += at(indices[k] - node) >= at(high - node)
         node, stub = node + (last == end), last
     for j in range(at(n_links)):
-        block.far[j] = far = indices[block.stub[j]]
-        prefetch(ends, far)
+        block.far[j] = indices[block.stub[j]]
         block.lift[j] = 1.0 if weight is None else weight[block.stub[j]]
 
     marked = at(high)
     for j in range(at(n_links)):
         me, far = block.node[j], block.far[j]
+        prefetch(ends, block.far[at(min(j + 2 * AHEAD, _BLOCK - 1))])
         if n_shared > 2 * _BLOCK:
             node, stub, n_links = wide(me), wide(block.stub[j]), wide(j)
             break
@@ -200,9 +214,14 @@ def _explain_links(
 ) -> None:
     block, (log_odds, label, residual, waiting) = scratch.block[0], out
     link, shared, gain, rate = scratch.link, scratch.community, scratch.value, given.rate
-    nats, place = block.more, (low, wide(given.rows.indptr[low]))
+    nats, filled = block.more, given.rows.indptr[low]
+    place = (low, wide(filled))
     while place[0] < high:
         n_links, n_shared, place = _next_block(given, weight, scratch, place, low, high)
+        reached = given.rows.indptr[min(place[0] + 1, high)]
+        for stub in range(at(filled), at(reached)):
+            label[stub], residual[stub] = -1, True
+        filled = max(filled, reached)
         for j in range(at(n_links)):
             nats[j], block.label[j] = block.odds[j] / block.background[j], 0
         to_logs(nats, n_links)
@@ -216,15 +235,15 @@ def _explain_links(
                 block.label[j], densest, last = c + 1, rate[c], j
         for j in range(at(n_links)):
             node, far, stub = block.node[j], block.far[j], block.stub[j]
-            label[stub] = own = wide(block.label[j]) - 1
-            residual[stub] = left = block.background[j] >= block.pair[j] * block.density[j]
-            log_odds[node] += nats[j]
+            twin = at(waiting[far]) if far != node else stub
+            if block.label[j]:
+                label[stub] = label[twin] = block.label[j] - 1
+                left = block.background[j] >= block.pair[j] * block.density[j]
+                residual[stub] = residual[twin] = left
             if given.rows.indices[stub] < node:
-                waiting[node] = stub + 1
-            if far != node:
-                twin = at(waiting[far])
-                label[twin], residual[twin], waiting[far] = own, left, twin + 1
-                log_odds[far] += nats[j]
+                waiting[far], waiting[node] = twin + 1, stub + 1
+            log_odds[node] += nats[j]
+            log_odds[far] += nats[j] * block.twice[j]
         to_odds(gain, n_shared)
         for entry in range(at(n_shared)):
             j = link[entry]

@@ -15,8 +15,8 @@ from ..covers import Choices, Cover, MembershipPrior, Rates
 from ..jit import AHEAD, at, kernel, prefetch, subroutine, wide
 from ..portable import memberships as portable
 from ..subgraphs import Rows, SubgraphBatch
-from .ends import AT_HAND, is_among, link_ends
-from .logarithms import on_grid, to_logs, to_odds
+from .common.ends import AT_HAND, is_among, link_ends
+from .common.logarithms import on_grid, to_logs, to_odds
 
 _BLOCK = 512
 _OFFER = np.dtype([(name, "u4") for name in ("community", "stub", "previous")])
@@ -246,7 +246,7 @@ def _weigh_terms(terms: Floats, count: int) -> None:
 def _decide(
     given: _Given, prior: MembershipPrior, scratch: _Scratch, out: _Chosen, n_rows: int, used: int
 ) -> int:
-    """Take the best run of each waiting node's candidates. Returns the end of those that are new."""
+    """Take the best run of each waiting node's candidates. Returns the end of the new ones."""
     candidates, order, before = scratch.candidates, scratch.order, scratch.before
     nats, explained, begin = scratch.terms[_ODDS], scratch.terms[_RATE], 0
     for k in range(n_rows):

@@ -1,32 +1,49 @@
-"""Threaded twins of `portable.moves`."""
+"""Threaded twins of `portable.moves`.
+
+Supernodes go in blocks, so that the scores of many communities are worked out at once.
+"""
 
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ...backends.arrays import Floats, Indices, Mask, Weights
+from ...backends.arrays import Array, Floats, Indices, Mask, Weights
 from ...backends.threaded_backend import ThreadedBackend
-from ..constants import CONTENDER_SHARE
-from ..jit import AHEAD, at, kernel, prefetch, subroutine
+from ..constants import CONTENDER_SHARE, LEAST_GAIN
+from ..jit import AHEAD, at, kernel, prefetch, subroutine, wide
 from ..partitions import AggregateGraph, Model, Partition, Statistics
 from ..portable import moves as portable
-from ..subgraphs import Rows
+from .common.logarithms import to_logs
+from .walks import hashed
+
+_BLOCK = 256
+# A label that a supernode may join, or its own, or with -1 none.
+_OPTION = np.dtype([("label", "i4"), ("row", "u4"), ("links", "f8")])
+_INNER, _VOLUME, _NODES, _LOG = range(4)
+
+# Plain tuples, which Numba takes in much sooner than named ones.
+Graph = tuple[Indices, Indices, Weights, Weights, Floats]  # indptr, indices and the statistics
+State = tuple[Indices, Weights, Weights, Floats]  # label and the statistics
+Moves = tuple[Indices, Floats, Floats]  # target, join and stay
 
 
-class _Scratch(NamedTuple):
-    links: Weights  # per label: those that the supernode in hand has to it
-    near: Indices  # the labels that it has links to
+class _Sweep(NamedTuple):
+    graph: Graph
+    weight: Weights | None
+    state: State
+    model: tuple[float, ...]
+    work_each: int
 
 
-class _Moves(NamedTuple):
-    target: Indices
-    join: Floats
-    stay: Floats
-
-
-def _work_each(graph: AggregateGraph) -> int:
-    return 8 + 2 * len(graph.indices) // graph.n_supernodes
+def _sweep_of(graph: AggregateGraph, partition: Partition, model: Model) -> _Sweep:
+    return _Sweep(
+        (graph.indptr, graph.indices, *graph.stats),
+        graph.weight,
+        (partition.label, *partition.stats),
+        tuple(map(float, model)),
+        8 + 2 * len(graph.indices) // graph.n_supernodes,
+    )
 
 
 @portable.community_scores.twin
@@ -42,123 +59,207 @@ def best_moves(
     supernodes: Indices,
     partition: Partition,
     model: Model,
-) -> tuple[Indices, Floats, Floats]:
-    count = len(supernodes)
-    found = _Moves(np.empty(count, np.int32), np.empty(count), np.empty(count))
-    given = (graph.rows, graph.weight, graph.stats, supernodes, partition.label, partition.stats)
+) -> Moves:
+    given = _sweep_of(graph, partition, model)
+    return _moves_of(backend, given, supernodes.astype(np.int32), int(graph.degrees.max()))
+
+
+def _moves_of(backend: ThreadedBackend, given: _Sweep, supernodes: Indices, widest: int) -> Moves:
+    count, room = len(supernodes), widest + _BLOCK + 2
+    found = np.empty(count, np.int32), np.empty(count), np.empty(count)
 
     def choose(low: int, high: int) -> None:
-        links = np.zeros(partition.count, np.int32 if graph.weight is None else np.float64)
-        scratch = _Scratch(links, np.empty(partition.count + 1, np.int32))
-        _best_moves(*given, Model(*map(float, model)), scratch, found, low, high)
+        tally = np.zeros(len(given.state[1]), np.int32 if given.weight is None else np.float64)
+        scratch = tally, np.empty(room, np.uint32), np.empty(room, _OPTION), np.empty((4, 2 * room))
+        _best_moves(*given[:4], supernodes, scratch, found, low, high)
 
-    backend.pool.split(len(supernodes), choose, work_each=_work_each(graph))
+    backend.pool.split(count, choose, work_each=given.work_each)
     return found
 
 
-@subroutine
-def _score(inner: float, volume: float, nodes: float, model: Model) -> float:
-    total, mixing, bonus, penalty = model
-    volume = max(volume, 1e-100)
-    expected = volume * volume * (mixing / total)
-    score: float = inner * np.log(inner / expected) - inner + expected if inner > expected else 0.0
-    if bonus or penalty:
-        score += (bonus * volume - penalty * nodes) * np.log(total / volume)
-    return score
+@portable.sweep.twin
+def sweep(
+    backend: ThreadedBackend,
+    graph: AggregateGraph,
+    partition: Partition,
+    model: Model,
+    salt: int,
+    unsettled: Mask,
+    alone_from: int,
+) -> int:
+    given, halves = _sweep_of(graph, partition, model), np.empty((2, len(unsettled)), np.int32)
+    *sizes, widest = _toss(graph.indptr, unsettled, salt, halves)
+    # Marks go to a copy, so that nothing has changed if a kernel turns out not to be compiled.
+    new, marks, n_moved = partition.label.copy(), unsettled.copy(), 0
+    for half, size in zip(halves, sizes, strict=True):
+        if not size:
+            continue
+        moves = _moves_of(backend, given, half[:size], widest)
+        count = _pick_movers(given.graph, half[:size], moves, alone_from, marks, new)
+        if count:
+            state = (given.graph, given.weight, half, partition.label, new, marks)
+            backend.pool.split(count, _after_moves, *state, moves, work_each=given.work_each)
+            _move(given.graph, given.state, half[:count], new, moves)
+            n_moved += count
+    unsettled[:] = marks
+    return n_moved
+
+
+@kernel
+def _toss(indptr: Indices, unsettled: Mask, salt: int, halves: Indices) -> tuple[int, int, int]:
+    """List the heads and the tails. Returns their numbers, and the highest degree among them."""
+    count = heads = tails = widest = 0
+    for supernode in range(at(len(unsettled))):
+        halves[0, at(count)] = supernode
+        count += unsettled[supernode]
+    for place in range(at(count)):
+        halves[0, at(heads)] = halves[1, at(tails)] = supernode = at(halves[0, place])
+        coin = hashed(wide(supernode), salt) & 1
+        heads, tails = heads + 1 - coin, tails + coin
+        widest = max(widest, indptr[supernode + 1] - indptr[supernode])
+    return heads, tails, widest
 
 
 @kernel
 def _best_moves(
-    rows: Rows,
+    graph: Graph,
     weight: Weights | None,
-    own_stats: Statistics,
+    state: State,
+    model: tuple[float, ...],
     supernodes: Indices,
-    label: Indices,
-    stats: Statistics,
-    model: Model,
-    scratch: _Scratch,
-    found: _Moves,
+    scratch: tuple[Array, Indices, Array, Floats],
+    found: Moves,
     low: int,
     high: int,
 ) -> None:
-    indptr, indices = rows
-    own_inner, own_volume, own_nodes = own_stats
-    community_inner, community_volume, community_nodes = stats
-    links, near = scratch
-    target, join, stay = found
-    for place in range(low, high):
-        supernode = at(supernodes[place])
-        prefetch(indices, indptr[at(supernodes[min(place + AHEAD, high - 1)])])
-        count, most = 0, links[0]
-        # The labels around the supernode after next, and the counts of those around the next.
-        second, first = (
-            indptr[at(supernodes[min(place + 2, high - 1)])] - indptr[supernode],
-            indptr[at(supernodes[min(place + 1, high - 1)])] - indptr[supernode],
-        )
-        for stub in range(at(indptr[supernode]), at(indptr[supernode + 1])):
-            prefetch(label, indices[at(min(stub + second, len(indices) - 1))])
-            prefetch(links, label[at(indices[at(min(stub + first, len(indices) - 1))])])
-            other = at(label[at(indices[stub])])
-            before = links[other]
-            near[at(count)] = other
-            count += before == 0
-            links[other] = after = before + (1 if weight is None else weight[stub])
-            most = max(most, after)
-        own = at(label[supernode])
-        inner, volume, nodes = own_inner[supernode], own_volume[supernode], own_nodes[supernode]
-        home_links, enough = links[own], most * CONTENDER_SHARE
-        links[own] = 0
-        top, best = -np.inf, 2**31 - 1
-        for rank in range(count):
-            rival = at(near[rank])
-            if links[rival] > enough:
-                e, v, n = community_inner[rival], community_volume[rival], community_nodes[rival]
-                gain = _score(e + inner + 2 * links[rival], v + volume, n + nodes, model)
-                gain -= _score(e, v, n, model)
-                if gain > top or (gain == top and rival < best):
-                    top, best = gain, rival
-            links[rival] = 0
-        target[place], join[place], stay[place] = best, top, np.inf
-        if top > -np.inf or inner > 0:
-            alone = _score(inner, volume, nodes, model)
-            join[place], stay[place] = top - alone, -np.inf
-            if home_links + inner > 0:
-                e, v, n = community_inner[own], community_volume[own], community_nodes[own]
-                left = _score(e - inner - 2 * home_links, v - volume, n - nodes, model)
-                stay[place] = _score(e, v, n, model) - left - alone
+    (indptr, indices, own_inner), label = graph[:3], state[0]
+    (tally, near, options, terms), (target, join, stay), row = scratch, found, low
+    while row < high:
+        size = 0
+        while row < high and size < _BLOCK:
+            supernode = at(supernodes[row])
+            prefetch(indices, indptr[at(supernodes[min(row + AHEAD, high - 1)])])
+            begin, end, own = indptr[supernode], indptr[supernode + 1], label[supernode]
+            # The labels around the supernode after next, and the counts of those around the next.
+            second = indptr[at(supernodes[min(row + 2, high - 1)])] - begin
+            first = indptr[at(supernodes[min(row + 1, high - 1)])] - begin
+            count, most = 0, tally[0]
+            for stub in range(at(begin), at(end)):
+                prefetch(label, indices[at(min(stub + second, len(indices) - 1))])
+                prefetch(tally, label[at(indices[at(min(stub + first, len(indices) - 1))])])
+                near[at(count)] = other = at(label[at(indices[stub])])
+                before = tally[other]
+                count += before == 0
+                tally[other] = after = before + (1 if weight is None else weight[stub])
+                most = max(most, after)
+            first, home, enough, tally[at(own)] = (
+                size,
+                1.0 * tally[at(own)],
+                most * CONTENDER_SHARE,
+                0,
+            )
+            for other in near[:count]:
+                option = options[at(size)]
+                option.label, option.row, option.links = other, row, tally[other]
+                size += tally[other] > enough
+                tally[other] = 0
+            target[row], join[row], stay[row] = 2**31 - 1, -np.inf, np.inf
+            if size > first or own_inner[supernode] > 0:
+                for k, (which, links) in enumerate(((own, home), (np.int32(-1), 0.0))):
+                    option = options[at(size + k)]
+                    option.label, option.row, option.links = which, row, links
+                size += 2
+            row += 1
+
+        _scores(graph, state, model, supernodes, options[:size], terms)
+        top, best, scores = -np.inf, 2**31 - 1, terms[_INNER]
+        for k in range(at(size)):
+            option, gain = options[k], scores[2 * k + 1] - scores[2 * k]
+            if option.label < 0:
+                home_gain, alone, place = scores[2 * k - 1] - scores[2 * k - 2], gain, option.row
+                tied = options[k - 1].links + own_inner[at(supernodes[place])] > 0
+                target[place], join[place] = best, top - alone
+                stay[place] = -home_gain - alone if tied else -np.inf
+                top, best = -np.inf, 2**31 - 1
+            else:
+                better = (gain > top) | ((gain == top) & (option.label < best))
+                better &= options[k + 1].label >= 0
+                top, best = gain if better else top, option.label if better else best
 
 
-@portable.after_moves.twin
-def after_moves(
-    backend: ThreadedBackend,
-    graph: AggregateGraph,
-    moved: Indices,
-    old: Indices,
-    new: Indices,
+@subroutine
+def _scores(
+    graph: Graph,
+    state: State,
+    model: tuple[float, ...],
+    supernodes: Indices,
+    options: Array,
+    terms: Floats,
+) -> None:
+    """Leave in `_INNER` the score of each option's label before the move, and then after it."""
+    (own_inner, own_volume, own_nodes), (label, inner, volume, nodes) = graph[2:], state
+    (total, mixing, bonus, penalty), count = model, 2 * len(options)
+    e, v, n, log = terms[_INNER], terms[_VOLUME], terms[_NODES], terms[_LOG]
+    for k in range(at(len(options))):
+        option = options[k]
+        mover, c, there = at(supernodes[option.row]), at(max(option.label, 0)), option.label >= 0
+        sign = 1.0 - 2.0 * (option.label == label[mover])
+        e[2 * k], v[2 * k] = inner[c] * there, volume[c] * there
+        e[2 * k + 1] = e[2 * k] + sign * (own_inner[mover] + 2 * option.links)
+        v[2 * k + 1] = v[2 * k] + sign * own_volume[mover]
+        if penalty:
+            n[2 * k], n[2 * k + 1] = nodes[c] * there, nodes[c] * there + sign * own_nodes[mover]
+    rate = mixing / total
+    for k in range(at(count)):
+        v[k] = max(v[k], 1e-100)
+        e[k] = max(e[k], v[k] * v[k] * rate)
+        log[k] = e[k] / (v[k] * v[k] * rate)
+    to_logs(log, count)
+    for k in range(at(count)):
+        e[k] = e[k] * log[k] - e[k] + v[k] * v[k] * rate
+    if bonus or penalty:
+        for k in range(at(count)):
+            log[k] = total / v[k]
+        to_logs(log, count)
+        for k in range(at(count)):
+            e[k] += (bonus * v[k] - (penalty * n[k] if penalty else 0.0)) * log[k]
+
+
+@kernel
+def _pick_movers(
+    graph: Graph,
+    supernodes: Indices,
+    moves: Moves,
+    alone_from: int,
     unsettled: Mask,
-) -> tuple[Weights, Weights]:
-    taken, brought = graph.stats.inner[moved], graph.stats.inner[moved]
-    state = (graph.rows, graph.weight, moved, old, new, unsettled)
-    backend.pool.split(
-        len(moved), _after_moves, *state, taken, brought, work_each=_work_each(graph)
-    )
-    return taken, brought
+    label: Indices,
+) -> int:
+    """Give them their new labels, and list them at the front of `supernodes`."""
+    (target, join, stay), count = moves, 0
+    for row in range(at(len(supernodes))):
+        supernode, best, gain = at(supernodes[row]), wide(target[row]), join[row]
+        if alone_from and not gain > 0:
+            best, gain = alone_from + wide(supernode), 0.0
+        going = (gain > stay[row] + LEAST_GAIN * graph[3][supernode]) & (best != label[supernode])
+        unsettled[supernode], label[supernode] = False, best if going else label[supernode]
+        supernodes[at(count)] = supernode
+        count += going
+    return count
 
 
 @kernel
 def _after_moves(
-    rows: Rows,
+    graph: Graph,
     weight: Weights | None,
     moved: Indices,
     old: Indices,
     new: Indices,
     unsettled: Mask,
-    taken: Weights,
-    brought: Weights,
+    out: Moves,
     low: int,
     high: int,
 ) -> None:
-    indptr, indices = rows
+    (indptr, indices, own_inner), (_, taken, brought) = graph[:3], out
     for place in range(low, high):
         supernode = at(moved[place])
         prefetch(indices, indptr[at(moved[min(place + AHEAD, high - 1)])])
@@ -172,5 +273,19 @@ def _after_moves(
             # Threads share these marks, so one that is set is not written again.
             if (now != joined) > unsettled[other]:
                 unsettled[other] = True
-        taken[place] += lost
-        brought[place] += gained
+        taken[place], brought[place] = lost + own_inner[supernode], gained + own_inner[supernode]
+
+
+@kernel
+def _move(graph: Graph, state: State, moved: Indices, new: Indices, changes: Moves) -> None:
+    (own_volume, own_nodes), (label, inner, volume, nodes) = graph[3:], state
+    for place in range(at(len(moved))):
+        supernode = at(moved[place])
+        source, target = at(label[supernode]), at(new[supernode])
+        inner[source] -= changes[1][place]
+        inner[target] += changes[2][place]
+        volume[source] -= own_volume[supernode]
+        volume[target] += own_volume[supernode]
+        nodes[source] -= own_nodes[supernode]
+        nodes[target] += own_nodes[supernode]
+        label[supernode] = target

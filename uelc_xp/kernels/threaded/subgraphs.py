@@ -1,12 +1,14 @@
 """Threaded twins of `portable.subgraphs`."""
 
+from functools import partial
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ...backends.arrays import Array, Counts, Floats, Indices, Mask, Offsets, Weights
 from ...backends.threaded_backend import ThreadedBackend
-from ..jit import AHEAD, at, flat, kernel, prefetch
+from ..jit import AHEAD, at, flat, kernel, prefetch, wide
 from ..portable import subgraphs as portable
 from ..subgraphs import SubgraphBatch
 
@@ -80,6 +82,33 @@ def _threshold_links(
         value, threshold = values[local], limit[local]
         for stub in range(at(indptr[local]), at(indptr[local + 1])):
             side[stub] = value + values[at(indices[stub])] > threshold
+
+
+@portable.stubs_where.twin
+def stubs_where(
+    backend: ThreadedBackend, batch: SubgraphBatch, mask: Mask
+) -> tuple[Indices, Indices]:
+    shares = backend.pool.shares(batch.indptr, 2)
+    counts = [np.count_nonzero(mask[batch.indptr[a] : batch.indptr[b]]) for a, b in shares]
+    found, ends = np.empty((2, sum(counts)), np.int32), pairwise(accumulate(counts, initial=0))
+    backend.pool.run(
+        [
+            partial(_list_stubs, batch.indptr, mask, found[0, a:b], found[1, a:b], low)
+            for (a, b), (low, _) in zip(ends, shares, strict=True)
+        ]
+    )
+    return found[0], found[1]
+
+
+@kernel
+def _list_stubs(indptr: Offsets, mask: Mask, rows: Indices, stubs: Indices, row: int) -> None:
+    count, stub = 0, wide(indptr[row])
+    while count < len(stubs):
+        end = indptr[at(row + 1)]
+        while stub < end and count < len(stubs):
+            rows[at(count)], stubs[at(count)] = row, stub
+            count, stub = count + mask[at(stub)], stub + 1
+        row += 1
 
 
 @portable.divide.twin
@@ -236,11 +265,21 @@ def _copy_inner(
 @portable.reordered.twin
 def reordered(backend: ThreadedBackend, graph: SubgraphBatch, order: Indices) -> SubgraphBatch:
     indptr = backend.offsets(backend.take(graph.degrees, order))
-    new = _Stubs(indptr[:-1].copy(), np.empty_like(graph.indices), np.empty_like(graph.link))
-    old = (_Stubs(*graph.rows, graph.link), graph.weight)
-    weight = _new_weights(graph.weight, graph.n_stubs)
-    _transpose(*old, order, backend.inverse(order), new, weight)
-    return SubgraphBatch(graph.node_ptr, indptr, new.indices, new.link, weight, graph.node)
+    indices, link = np.empty_like(graph.indices), np.empty_like(graph.link)
+    old, rank = (_Stubs(*graph.rows, graph.link), graph.weight), backend.inverse(order)
+    weight, middle = (
+        _new_weights(graph.weight, graph.n_stubs),
+        int(indptr.searchsorted(len(link) // 2)),
+    )
+    # One thread fills the rows from their starts, and another from their ends.
+    ways = ((indptr[:-1].copy(), 0, middle, 1), (indptr[1:] - 1, len(order) - 1, middle - 1, -1))
+    backend.pool.run(
+        [
+            partial(_transpose, *old, order, rank, _Stubs(cursor, indices, link), weight, *rows)
+            for cursor, *rows in ways
+        ]
+    )
+    return SubgraphBatch(graph.node_ptr, indptr, indices, link, weight, graph.node)
 
 
 @kernel
@@ -251,16 +290,22 @@ def _transpose(
     rank: Indices,
     new: _Stubs,
     new_weight: Weights | None,
+    begin: int,
+    end: int,
+    step: int,
 ) -> None:
     (indptr, indices, link), (cursor, new_indices, new_link), last = old, new, len(order) - 1
-    for row in range(len(order)):
-        prefetch(indptr, order[min(row + 2 * AHEAD, last)])
-        prefetch(indices, indptr[order[min(row + AHEAD, last)]])
-        prefetch(link, indptr[order[min(row + AHEAD, last)]])
+    for row in range(begin, end, step):
+        prefetch(indptr, order[min(abs(row + 2 * AHEAD * step), last)])
+        soon = indptr[order[min(abs(row + AHEAD * step), last)]]
+        prefetch(indices, soon)
+        prefetch(link, soon)
+        ahead = indptr[order[min(abs(row + 2 * step), last)]] - indptr[order[row]]
         for stub in range(at(indptr[order[row]]), at(indptr[order[row] + 1])):
+            prefetch(rank, indices[at(min(stub + ahead, len(indices) - 1))])
             far = at(rank[at(indices[stub])])
             target = at(cursor[far])
-            cursor[far], new_indices[target], new_link[target] = target + 1, row, link[stub]
+            cursor[far], new_indices[target], new_link[target] = target + step, row, link[stub]
             if weight is not None and new_weight is not None:
                 new_weight[target] = weight[stub]
 

@@ -8,6 +8,7 @@ a plain list of links.
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -109,7 +110,9 @@ def depth_first_subtrees(
         return Subtrees(roots, parent, links, nodes, name[:size].copy(), link, leaf)
 
     shares = backend.pool.shares(before, 8, longest=_LARGEST_SUBGRAPH)
-    return backend.pool.each([partial(grow, *share) for share in shares])
+    parts = backend.pool.each([partial(grow, *share) for share in shares])
+    # The first is taken here, where a kernel that is not compiled can still be done without.
+    return chain(list(islice(parts, 1)), parts)
 
 
 @kernel

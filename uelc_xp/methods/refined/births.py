@@ -11,7 +11,7 @@ from dataclasses import replace
 
 from ...backends.arrays import Indices, Mask, Weights
 from ...kernels.partitions import Partition
-from ...kernels.portable.subgraphs import divide, regroup, renumbered_links
+from ...kernels.portable.subgraphs import renumbered_links, stubs_where
 from ...kernels.subgraphs import SubgraphBatch
 from ...options import Settings
 from .estimation import refitted
@@ -32,31 +32,45 @@ def births(fit: Fit, weight: Weights | None, settings: Settings, least: float) -
     There is none unless a share of `least` of the links is left to the background.
     """
     backend, xp = fit.backend, fit.backend.xp
-    vast = xp.concat([fit.size[:1] < 0, (fit.size > _VAST * fit.graph.n_local) & (fit.count > 1)])
-    left = fit.explained.residual | backend.take(vast, fit.explained.label + 1)
-    if int(xp.sum(left)) < max(2 * _SMALLEST, least * fit.graph.n_stubs):
+    vast = (fit.size > _VAST * fit.graph.n_local) & (fit.count > 1)
+    left, any_vast = fit.explained.residual, bool(xp.any(vast))
+    if any_vast:
+        left = left | backend.take(xp.concat([vast[:1] & False, vast]), fit.explained.label + 1)
+    if backend.count_true(left) < max(2 * _SMALLEST, least * fit.graph.n_stubs):
         return
-    graph, node = _residual_graph(fit, left, weight)
-    search = search_on(backend, graph, settings)
-    if triangles(backend, graph, settings.seed).beyond_chance:
-        yield from _with_newborn(fit, node, fine_partition(search))
-    if (2 * graph.n_stubs > fit.graph.n_stubs or bool(xp.any(vast))) and fit.count > 1:
-        strict = Prior(penalty=2 * NAMING_SHARE)
-        yield from _with_newborn(fit, node, louvain_cycles(search, coarse_start(search), strict))
-
-
-def _residual_graph(fit: Fit, left: Mask, weight: Weights | None) -> tuple[SubgraphBatch, Indices]:
-    """The stubs that are `left` as a whole graph, and the old numbers of its nodes."""
-    backend, xp = fit.backend, fit.backend.xp
-    both = divide(backend, fit.graph, left, xp.ones(1, dtype=xp.bool))
-    residual = regroup(backend, both, backend.segment_ids(both.node_ptr, both.n_local) - 1, 1)
+    residual = _residual_graph(fit, left)
+    bunched = triangles(backend, residual, settings.seed).beyond_chance
+    most_left = (2 * residual.n_stubs > fit.graph.n_stubs or any_vast) and fit.count > 1
+    if not (bunched or most_left):
+        return
     graph = replace(
         residual,
         link=renumbered_links(backend, residual),
         weight=None if weight is None else weight[residual.link],
         node=xp.arange(residual.n_local, dtype=xp.int32),
     )
-    return graph, residual.node
+    search = search_on(backend, graph, settings)
+    if bunched:
+        yield from _with_newborn(fit, residual.node, fine_partition(search))
+    if most_left:
+        found = louvain_cycles(search, coarse_start(search), Prior(penalty=2 * NAMING_SHARE))
+        yield from _with_newborn(fit, residual.node, found)
+
+
+def _residual_graph(fit: Fit, left: Mask) -> SubgraphBatch:
+    """The stubs that are `left`, with their nodes."""
+    backend, xp, graph = fit.backend, fit.backend.xp, fit.graph
+    row, stubs = stubs_where(backend, graph, left)
+    degrees = backend.segment_count(row, graph.n_local)
+    node, rank = backend.where_true(degrees > 0), backend.offsets(degrees > 0)
+    return SubgraphBatch(
+        node_ptr=xp.arange(2, dtype=xp.int32) * node.shape[0],
+        indptr=backend.offsets(degrees[node]),
+        indices=backend.mapped(lambda stub: rank[graph.indices[stub]], stubs),
+        link=backend.take(graph.link, stubs),
+        weight=None,
+        node=graph.node[node],
+    )
 
 
 def _with_newborn(fit: Fit, node: Indices, found: Partition) -> Iterator[Fit]:

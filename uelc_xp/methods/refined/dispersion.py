@@ -4,7 +4,7 @@ Under the model, a node's links outside its communities fall independently. In r
 come in bunches, so each is less evidence than it seems, and costs are raised to match.
 """
 
-from ...kernels.portable.tallies import tally
+from ...kernels.portable.subgraphs import stubs_where
 from ...kernels.subgraphs import SubgraphBatch
 from .fit import Fit
 from .triangles import triangles
@@ -26,13 +26,15 @@ def inner_dispersion(fit: Fit, inside: SubgraphBatch, seed: int) -> float:
 def bridge_dispersion(fit: Fit) -> float:
     """1 plus the excess of a bridge's fellows: those from its node into the same community."""
     backend, xp, graph = fit.backend, fit.backend.xp, fit.graph
-    stubs = backend.where_true(fit.explained.label < 0)
+    node, stubs = stubs_where(backend, graph, fit.explained.label < 0)
     if not stubs.shape[0]:
         return 1.0
-    node = backend.segment_ids(graph.indptr, graph.n_stubs)[stubs]
-    far = fit.cover.community[fit.cover.indptr[:-1]][graph.indices[stubs]]
+    main = fit.cover.community[fit.cover.indptr[:-1]]
+    far = backend.mapped(lambda stub: main[graph.indices[stub]], stubs)
+    keys = backend.in_order(xp.astype(node, xp.int64) << 31 | far)
+    runs = backend.where_true(xp.concat([keys[:1] >= 0, keys[1:] != keys[:-1], keys[:1] >= 0]))
     counts = (
-        xp.astype(tally(backend, node, far, None, fit.count).total, xp.int64),
+        runs[1:] - runs[:-1],
         xp.astype(backend.segment_count(node, graph.n_local), xp.int64),
         xp.astype(backend.segment_count(far, fit.count), xp.int64),
     )

@@ -22,7 +22,6 @@ from .fit import DENSEST, MOST_COUNTED, Fit, bounded, changed, with_links, with_
 _LOOSEST, _TIGHTEST = 1.0, 100.0
 # The mean propensity of a rare count leans on the count before it, with the weight of these links.
 _LEANING_LINKS = 50.0
-_FIRST_STEPS = 2
 # A partition leaves the overlaps' links to the background. The first sweep has this share of it.
 _FIRST_BACKGROUND = 0.15
 
@@ -36,40 +35,36 @@ def first_fit(backend: Backend, graph: SubgraphBatch, partition: Partition) -> F
     # The partition's statistics may be weighted, and the model counts links.
     degrees = fit.summed(xp.astype(graph.degrees, xp.float64))
     links = with_repeats(backend, degrees * inner / (2 * volume), size)
-    fit = refitted(with_links(fit, links), _FIRST_STEPS)
+    fit = refitted(with_links(fit, links))
     background = fit.rates.background * math.sqrt(_FIRST_BACKGROUND)
     return changed(fit, rates=fit.rates._replace(background=background))
 
 
-def with_fitted_rates(fit: Fit, steps: int = 1) -> Fit:
-    """Fit λ and w, under the background and the priors as they are."""
-    for _ in range(steps):
-        expected, rate, exposure = _step(fit)
-        prior = (fit.shape / fit.mean_propensity)[fit.count_class]
-        fit = _rebalanced(fit, rate, (expected.of_node + fit.shape) / (exposure + prior))
-    return fit
+def with_fitted_rates(fit: Fit) -> Fit:
+    """One step for λ and w, under the background and the priors as they are."""
+    expected, rate, exposure = _step(fit)
+    prior = (fit.shape / fit.mean_propensity)[fit.count_class]
+    return _rebalanced(fit, rate, (expected.of_node + fit.shape) / (exposure + prior))
 
 
-def refitted(fit: Fit, steps: int = 1) -> Fit:
-    """Fit everything but the cover."""
+def refitted(fit: Fit) -> Fit:
+    """One step for everything but the cover."""
     backend, xp = fit.backend, fit.backend.xp
-    for _ in range(steps):
-        expected, rate, exposure = _step(fit)
-        links, means = expected.of_node, _mean_propensities(fit, expected.of_node, exposure)
-        mean = backend.take(means, fit.count_class)
-        due = exposure * mean
-        # The spread of the links beyond a Poisson count's is that of the propensities.
-        spread = (due * due, backend.mapped(lambda x, y: (x - y) * (x - y) - x, links, due))
-        sums = [*map(backend.repeatable_sum, spread), expected.background]
-        squares, excess, unexplained = backend.download(xp.stack(sums)).tolist()
-        shape = min(max(squares / max(excess, 1e-9), _LOOSEST), _TIGHTEST)
-        # Only the product of λ and two propensities matters. This keeps the latter near 1.
-        scale = means[:1]
-        fit = _rebalanced(fit, rate, (mean / scale) * (links + shape) / (due + shape))
-        mixing = min((unexplained + 1) / fit.graph.n_stubs, 1.0)
-        rates = fit.rates._replace(background=_background(backend, fit.graph, mixing))
-        fit = changed(fit, rates=rates, shape=shape, mean_propensity=means / scale, mixing=mixing)
-    return fit
+    expected, rate, exposure = _step(fit)
+    links, means = expected.of_node, _mean_propensities(fit, expected.of_node, exposure)
+    mean = backend.take(means, fit.count_class)
+    due = exposure * mean
+    # The spread of the links beyond a Poisson count's is that of the propensities.
+    spread = (due * due, backend.mapped(lambda x, y: (x - y) * (x - y) - x, links, due))
+    sums = [*map(backend.repeatable_sum, spread), expected.background]
+    squares, excess, unexplained = backend.download(xp.stack(sums)).tolist()
+    shape = min(max(squares / max(excess, 1e-9), _LOOSEST), _TIGHTEST)
+    # Only the product of λ and two propensities matters. This keeps the latter near 1.
+    scale = means[:1]
+    fit = _rebalanced(fit, rate, (mean / scale) * (links + shape) / (due + shape))
+    mixing = min((unexplained + 1) / fit.graph.n_stubs, 1.0)
+    rates = fit.rates._replace(background=_background(backend, fit.graph, mixing))
+    return changed(fit, rates=rates, shape=shape, mean_propensity=means / scale, mixing=mixing)
 
 
 def _step(fit: Fit) -> tuple[Expected, Floats, Floats]:

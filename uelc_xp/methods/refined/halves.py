@@ -14,6 +14,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ...backends.arrays import Floats, Mask
+from ...backends.base import Backend
 from ...kernels.covers import Cover, Rates
 from ...kernels.portable.links import fixed
 from ...kernels.subgraphs import SubgraphBatch
@@ -31,18 +32,20 @@ class Evidence(NamedTuple):
     cost: Floats
 
 
-def as_one(fit: Fit, batch: SubgraphBatch) -> Fit:
-    """Each subgraph as one community."""
-    backend, xp = fit.backend, fit.backend.xp
+def as_one(
+    backend: Backend, batch: SubgraphBatch, propensity: Floats, background: Floats, shape: float
+) -> Fit:
+    """Each subgraph as one community, given its local nodes' parameters."""
+    xp = backend.xp
     subgraph = backend.segment_ids(batch.node_ptr, batch.n_local)
     cover = Cover(xp.arange(batch.n_local + 1, dtype=xp.int32), subgraph)
     links = with_repeats(
         backend, *(xp.astype(x, xp.float64) for x in (batch.link_counts, batch.node_counts))
     )
-    rates = Rates(links, fit.rates.propensity[batch.node], fit.rates.background[batch.node])
+    rates = Rates(links, propensity, background)
     # A node in both halves shares its links between them.
     means = 1.0 / xp.astype(xp.arange(1, 3), xp.float64)
-    whole = Fit(backend, batch, cover, rates, fit.shape, means, subgraph >= 0)
+    whole = Fit(backend, batch, cover, rates, shape, means, subgraph >= 0)
     return with_fitted_rates(with_links(whole, links))
 
 
@@ -57,7 +60,8 @@ def as_two(whole: Fit, in_first: Mask, in_second: Mask) -> Fit:
     rates = Rates(whole.rates.community[parent], propensity, whole.rates.background)
     halves = replace(whole, cover=cover, rates=rates)
     links = whole.graph.link_counts[parent] * (halves.mass / whole.mass[parent])
-    return with_fitted_rates(with_links(halves, with_repeats(backend, links, halves.size)), 2)
+    halves = with_links(halves, with_repeats(backend, links, halves.size))
+    return with_fitted_rates(with_fitted_rates(halves))
 
 
 def weighed(whole: Fit, halves: Fit) -> Evidence:

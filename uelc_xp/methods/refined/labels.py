@@ -82,8 +82,7 @@ def connected(
     return parts, int(number[-1])
 
 
-def with_bridges(problem: Problem, division: Division) -> Labels:
-    by_link, main = division.label, division.main[problem.backend.inverse(division.graph.node)]
+def with_bridges(problem: Problem, by_link: Indices, main: Indices) -> Labels:
     backend, xp, degrees = problem.backend, problem.backend.xp, problem.batch.degrees
     bridges = backend.where_true(by_link < 0)
     u, v = problem.pairs[:, 0][bridges], problem.pairs[:, 1][bridges]

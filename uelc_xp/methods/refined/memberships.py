@@ -14,12 +14,14 @@ from ...kernels.portable.communities import with_neighbours
 from ...kernels.portable.covers import with_choices
 from ...kernels.portable.links import fixed, link_odds
 from ...kernels.portable.memberships import choose_memberships
-from .dispersion import TOLERANCE, degree_dispersion
+from .dispersion import degree_dispersion
 from .estimation import refitted
 from .fit import Fit, bounded, changed, compacted
 from .likelihood import membership_costs
 
 _MOST_SWEEPS = 8
+# Another sweep follows one that adds this share of memberships, times the dispersion.
+_LEAST_GROWTH = 0.08
 # The search keeps an open mind on overlaps, which need each other to pay. The last sweep does not.
 _LAST_OPEN_SHARE = 0.02
 
@@ -29,10 +31,12 @@ def settled(fit: Fit, seed: int, least: int = 1) -> Fit:
     for number in range(_MOST_SWEEPS):
         if not bool(fit.backend.xp.any(fit.unsettled)):
             break
-        held = fit.cover.community.shape[0]
-        fit = refitted(compacted(swept(fit, seed * _MOST_SWEEPS + number, *membership_costs(fit))))
-        growth = fit.cover.community.shape[0] / held - 1
-        if number + 1 >= least and growth < TOLERANCE * degree_dispersion(fit):
+        before, fit = fit.cover, swept(fit, seed * _MOST_SWEEPS + number, *membership_costs(fit))
+        if fit.cover is before:
+            break
+        fit = refitted(compacted(fit))
+        growth = fit.cover.community.shape[0] / before.community.shape[0] - 1
+        if number + 1 >= least and growth < _LEAST_GROWTH * degree_dispersion(fit):
             break
     return fit
 
@@ -49,7 +53,7 @@ def strictly_swept(fit: Fit, seed: int, dispersion: float) -> Fit:
     each = backend.repeatable_sum(naming * fit.size) / fit.cover.community.shape[0]
     further = xp.astype(xp.arange(count_cost.shape[0]), xp.float64)
     count_cost = dispersion * count_cost + (dispersion - 1) * each * further
-    return refitted(compacted(swept(fit, seed, naming, count_cost)))
+    return compacted(swept(fit, seed, naming, count_cost))
 
 
 def swept(fit: Fit, seed: int, naming: Floats, count_cost: Floats) -> Fit:

@@ -58,6 +58,7 @@ def _surplus_of_pairs(fit: Fit, first: Indices, second: Indices) -> Floats:
     batch = induced_subgraphs(backend, fit.graph, starts, local.label, owner)
     if not batch.n_stubs:
         return xp.zeros(count, dtype=xp.float64)
-    whole = as_one(fit, batch)
+    propensity, background = (values[batch.node] for values in fit.rates[1:])
+    whole = as_one(backend, batch, propensity, background, fit.shape)
     evidence = weighed(whole, as_two(whole, local.total != 2, local.total > 1))
     return evidence.gain - evidence.cost

@@ -17,16 +17,23 @@ from .division import Division, of_partition
 from .fit import Fit
 from .labels import connected, counted, with_bridges, with_every_node
 from .partition.count import counted_partition
-from .partition.likelihood import Search, search_on
-from .partition.scale import best_partition
+from .partition.likelihood import search_on
+from .partition.scale import best_partition, rough_partition
 from .scales.axis import Axis
 from .scales.levels import other_levels
 from .search import best_cover
+from .splits import SpreadSplits
 from .weights import TELLING, as_likelihood_ratios, effect, heavy_links, ranked
 
 
-def find_communities(problem: Problem, settings: Settings, items: Items, report: Report) -> Labels:
-    division = likeliest_division(problem, settings, items, report)
+def find_communities(
+    problem: Problem,
+    settings: Settings,
+    items: Items,
+    report: Report,
+    spread: SpreadSplits | None = None,
+) -> Labels:
+    division = likeliest_division(problem, settings, items, report, spread)
     if settings.n_communities is None:
         division = Axis(problem.backend, division, settings.seed).at(settings.resolution)
     return as_labels(problem, division, items)
@@ -42,54 +49,65 @@ def find_levels(
 
 
 def as_labels(problem: Problem, division: Division, items: Items) -> Labels:
-    return Labels(division.main) if items is Items.NODES else with_bridges(problem, division)
+    main = division.main[problem.backend.inverse(division.graph.node)]
+    return Labels(main) if items is Items.NODES else with_bridges(problem, division.label, main)
 
 
 def likeliest_division(
-    problem: Problem, settings: Settings, items: Items, report: Report
+    problem: Problem,
+    settings: Settings,
+    items: Items,
+    report: Report,
+    spread: SpreadSplits | None = None,
 ) -> Division:
     backend, wanted = problem.backend, settings.n_communities
     report("partitioning", 0.0)
-    ranks = ranked(backend, problem.batch)
+    ranks, rough = _renumbered(backend, ranked(backend, problem.batch), settings)
+    order, ranks = ranks.node, replace(ranks, node=problem.batch.node)
     isolated = problem.n_isolated if items is Items.NODES else 0
-    search, start = _start(backend, ranks, settings, isolated)
+    whole, start = _start(backend, ranks, rough, settings, isolated)
     if items is Items.NODES:
-        return of_partition(backend, search.whole, start.label, start.count)
+        return of_partition(backend, replace(whole, node=order), start.label, start.count)
 
-    # With each community's nodes side by side, most links stay within the cache.
-    order = backend.stable_order(start.label)
-    whole, start = reordered(backend, search.whole, order), replace(start, label=start.label[order])
-    del search
-    weighed, weight = whole, weights_by_link(backend, ranks)
-    if weight is not None:
-        weighed = as_likelihood_ratios(
-            backend, replace(whole, weight=weight[whole.link]), start.label
-        )
-    weight = weights_by_link(backend, whole)
-    fit = best_cover(backend, heavy_links(backend, weighed), start, weight, settings, report)
+    weighed, weight = whole, weights_by_link(backend, whole)
+    if ranks.weight is not None:
+        weighed = as_likelihood_ratios(backend, ranks, start.label)
+    fit = best_cover(
+        backend, heavy_links(backend, weighed), start, weight, settings, report, spread
+    )
     fit = _on(fit, weighed)
     if wanted is None:
         by_link, count = connected(backend, whole, fit.members, fit.explained.label)
     else:
         by_link, count = counted(fit, start.label, wanted), wanted
-    whole = replace(whole, node=backend.xp.astype(order, backend.xp.int32))
-    return with_every_node(backend, whole, by_link, count)
+    return with_every_node(backend, replace(whole, node=order), by_link, count)
+
+
+def _renumbered(
+    backend: Backend, graph: SubgraphBatch, settings: Settings
+) -> tuple[SubgraphBatch, Partition]:
+    """With the nodes of a rough partition side by side, so that most links stay in the cache."""
+    rough = rough_partition(search_on(backend, replace(graph, weight=None), settings))
+    order = backend.xp.astype(backend.stable_order(rough.label), backend.xp.int32)
+    graph = replace(reordered(backend, graph, order), node=order)
+    return graph, replace(rough, label=rough.label[order])
 
 
 def _start(
-    backend: Backend, graph: SubgraphBatch, settings: Settings, isolated: int
-) -> tuple[Search, Partition]:
+    backend: Backend, graph: SubgraphBatch, rough: Partition, settings: Settings, isolated: int
+) -> tuple[SubgraphBatch, Partition]:
     """The first partition, and the graph that it was found on: without weights that tell little."""
     search = search_on(backend, replace(graph, weight=None), settings)
-    start = best_partition(search)
+    start = best_partition(search, rough)
     # Weights that are low within the links' own communities, as distances are, would mislead.
     if graph.weight is not None and effect(backend, graph, start.label) > -TELLING:
         weighted = search_on(backend, graph, settings)
-        if effect(backend, graph, (rival := best_partition(weighted)).label) >= TELLING:
+        rival = best_partition(weighted, rough_partition(weighted))
+        if effect(backend, graph, rival.label) >= TELLING:
             search, start = weighted, rival
     if settings.n_communities is not None:
         start = counted_partition(search, start, settings.n_communities, isolated)
-    return search, start
+    return search.whole, start
 
 
 def _on(fit: Fit, graph: SubgraphBatch) -> Fit:

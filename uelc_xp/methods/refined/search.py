@@ -11,12 +11,12 @@ from ..problem import Report
 from .births import births
 from .deaths import survivors
 from .dispersion import TOLERANCE, bridge_dispersion, inner_dispersion
-from .estimation import first_fit
+from .estimation import first_fit, refitted
 from .fit import Fit
 from .likelihood import score
 from .memberships import settled, strictly_swept, with_overlaps_in_doubt
 from .merges import unions
-from .splits import own_links, split
+from .splits import SpreadSplits, own_links, split
 
 _MOST_ROUNDS = 12
 # A round's gain is measured against the score, or against this much a stub if that is more.
@@ -30,27 +30,34 @@ def best_cover(
     weight: Weights | None,
     settings: Settings,
     report: Report,
+    spread: SpreadSplits | None,
 ) -> Fit:
     """`weight` is per link, for the walk and for births. `n_communities` keeps the start's."""
     xp, seed = backend.xp, settings.seed
     fit = settled(first_fit(backend, graph, start), seed)
     if settings.n_communities is not None:
-        return strictly_swept(with_overlaps_in_doubt(fit), seed, _doubt(fit))
-    fit = _reshaped(fit, weight, settings, report)
+        return refitted(strictly_swept(with_overlaps_in_doubt(fit), seed, _doubt(fit)))
+    fit = _reshaped(fit, weight, settings, report, spread)
     if fit.count > 1 and score(fit) < 0:
         # The nodes' partition led to less than no communities would. The links' may do better.
         _, volume, nodes = (xp.reshape(xp.sum(column), (1,)) for column in start.stats)
         one = Partition(xp.zeros_like(start.label), Statistics(volume, volume, nodes))
-        rival = _reshaped(first_fit(backend, graph, one), weight, settings, report)
+        rival = _reshaped(first_fit(backend, graph, one), weight, settings, report, spread)
         fit = rival if rival.count > 1 else fit
     return _pruned(fit, seed)
 
 
-def _reshaped(fit: Fit, weight: Weights | None, settings: Settings, report: Report) -> Fit:
+def _reshaped(
+    fit: Fit,
+    weight: Weights | None,
+    settings: Settings,
+    report: Report,
+    spread: SpreadSplits | None,
+) -> Fit:
     """Change the set of communities while that pays."""
 
-    def tidied(fit: Fit, seed: int) -> Fit:
-        return settled(survivors(fit, 1.0, unions(fit, seed)), seed)
+    def thinned(fit: Fit, seed: int) -> Fit:
+        return survivors(fit, 1.0, unions(fit, seed))
 
     for number in range(_MOST_ROUNDS):
         report("searching", 1 - 0.7 ** (number + 1))
@@ -59,17 +66,21 @@ def _reshaped(fit: Fit, weight: Weights | None, settings: Settings, report: Repo
         dispersion = inner_dispersion(fit, inside := own_links(fit), seed)
         tolerance = TOLERANCE * dispersion
         margin = tolerance * max(reached, _LEAST_SCORE * fit.graph.n_stubs)
-        halved = split(fit, inside, weight, seed, dispersion)
+        halved = split(fit, inside, weight, seed, dispersion, spread)
         del inside
         # Births stand or fall together, since noise too has a few that would pass alone.
         for born in births(halved, weight, replace(settings, seed=seed), 2 * tolerance):
-            fit = tidied(settled(born, seed + 1, least=2), seed)
-            if score(fit) > max(reached, score(halved)) + margin:
+            born = settled(thinned(settled(born, seed + 1, least=2), seed), seed)
+            if score(born) > max(reached, score(halved)) + margin:
+                fit = born
                 break
         else:
-            fit = tidied(halved, seed)
+            if (halved := thinned(halved, seed)) is fit:
+                break
+            fit = settled(halved, seed)
             steady = abs(fit.count - count) <= dispersion * tolerance * count
-            if steady and score(fit) <= reached + margin:
+            # A split need not raise the whole score, so merges may only be undoing the last ones.
+            if (steady or fit.count < count) and score(fit) <= reached + margin * steady:
                 break
     return fit
 
@@ -77,7 +88,7 @@ def _reshaped(fit: Fit, weight: Weights | None, settings: Settings, report: Repo
 def _pruned(fit: Fit, seed: int) -> Fit:
     """Without the overlaps and the communities that bunches of bridges would explain as well."""
     doubt = _doubt(fit)
-    fit = strictly_swept(with_overlaps_in_doubt(fit), seed, doubt)
+    fit = refitted(strictly_swept(with_overlaps_in_doubt(fit), seed, doubt))
     return strictly_swept(survivors(fit, doubt), seed + 1, doubt)
 
 

@@ -5,9 +5,12 @@ A node starts in each half in which it has a link, so the halves may share nodes
 """
 
 import math
-from dataclasses import replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from itertools import accumulate
+from typing import NamedTuple, TypeAlias
 
-from ...backends.arrays import Counts, Floats, Weights
+from ...backends.arrays import Array, Counts, Floats, Indices, Mask, Weights
 from ...backends.base import Backend
 from ...kernels.portable.communities import induced_subgraphs
 from ...kernels.portable.links import fixed
@@ -33,53 +36,129 @@ def own_links(fit: Fit) -> SubgraphBatch:
     return induced_subgraphs(fit.backend, fit.graph, *fit.members, fit.explained.label)
 
 
+@dataclass(frozen=True)
+class SplitJob:
+    """All that it takes to try some communities' splits. None depends on another's."""
+
+    batch: SubgraphBatch  # their `own_links`
+    walk_weight: Weights | None  # per stub
+    propensity: Floats  # per local node, like the next
+    background: Floats
+    shape: float
+    memberships: int  # of the whole cover
+    degree_dispersion: float
+    least_share: float  # of a clean cut's gain
+    seed: int
+
+    def moved(self, move: Callable[[Array], Array]) -> "SplitJob":
+        return replace(
+            self,
+            batch=self.batch.moved(move),
+            walk_weight=None if self.walk_weight is None else move(self.walk_weight),
+            propensity=move(self.propensity),
+            background=move(self.background),
+        )
+
+    def part(self, low: int, high: int) -> "SplitJob":
+        """For the communities from `low` to `high`, on the host."""
+        nodes = slice(*self.batch.node_ptr[[low, high]])
+        stubs = slice(*self.batch.indptr[[nodes.start, nodes.stop]])
+        return replace(
+            self,
+            batch=self.batch.part(low, high),
+            walk_weight=None if self.walk_weight is None else self.walk_weight[stubs],
+            propensity=self.propensity[nodes],
+            background=self.background[nodes],
+        )
+
+
+class Splits(NamedTuple):
+    """The halves of a job's communities. Those of number c are 2c and 2c + 1."""
+
+    accepted: Mask  # per community
+    links: Floats  # per half
+    node: Indices  # per membership of an accepted half, like the next
+    half: Indices
+
+
+# Has a job done elsewhere, in parts of consecutive communities, or declines it with None.
+SpreadSplits: TypeAlias = Callable[[SplitJob], Iterable[Splits] | None]
+
+
 def split(
     fit: Fit,
     batch: SubgraphBatch,
     weight: Weights | None,
     seed: int,
     dispersion: float,
+    spread: SpreadSplits | None = None,
 ) -> Fit:
     """The fit with every community halved that gains by it. `batch` has their `own_links`."""
-    backend, xp, clean = fit.backend, fit.backend.xp, _CLEANEST * (1 - 1 / dispersion)
-    walked = replace(batch, weight=None if weight is None else weight[batch.link])
-    second = _links_on_second_side(backend, walked, seed)
-    promising = _rough_gain(backend, batch, second) > clean - _POLISH
-    promising = promising & (fit.size >= 2 * _SMALLEST_HALF - 2)
-    if not (tried := backend.where_true(promising)).shape[0]:
+    backend, xp = fit.backend, fit.backend.xp
+    job = SplitJob(
+        batch,
+        None if weight is None else weight[batch.link],
+        backend.take(fit.rates.propensity, batch.node),
+        backend.take(fit.rates.background, batch.node),
+        fit.shape,
+        fit.cover.community.shape[0],
+        degree_dispersion(fit),
+        _CLEANEST * (1 - 1 / dispersion),
+        seed,
+    )
+    parts = list((spread and spread(job)) or [tried_splits(backend, job)])
+    if not any(part.node.shape[0] for part in parts):
         return fit
+    accepted = xp.concat([part.accepted for part in parts])
+    old = backend.where_true(~accepted[fit.cover.community])
+    firsts = accumulate((part.links.shape[0] for part in parts), initial=fit.count)
+    halves = (part.half + first for part, first in zip(parts, firsts, strict=False))
+    return with_memberships(
+        fit,
+        xp.concat([fit.holder[old], *(part.node for part in parts)]),
+        xp.concat([fit.cover.community[old], *halves]),
+        xp.concat([fit.links, *(part.links for part in parts)]),
+    )
+
+
+def tried_splits(backend: Backend, job: SplitJob) -> Splits:
+    xp, batch = backend.xp, job.batch
+    accepted, links = (
+        xp.zeros(batch.n_subgraphs, dtype=xp.bool),
+        xp.zeros(2 * batch.n_subgraphs, dtype=xp.float64),
+    )
+    second = _links_on_second_side(backend, replace(batch, weight=job.walk_weight), job.seed)
+    promising = _rough_gain(backend, batch, second) > job.least_share - _POLISH
+    promising = promising & (batch.node_counts >= 2 * _SMALLEST_HALF - 2)
+    if not (tried := xp.astype(backend.where_true(promising), xp.int32)).shape[0]:
+        return Splits(accepted, links, tried, tried)
     group = xp.where(promising, backend.offsets(promising)[:-1], -1)
     group = group[backend.segment_ids(batch.node_ptr, batch.n_local)]
-    second = second[backend.where_true(group >= 0)]
-    batch = regroup(backend, batch, group, tried.shape[0])
+    kept = backend.where_true(group >= 0)
+    second, batch = second[kept], regroup(backend, batch, group, tried.shape[0])
 
-    whole = as_one(fit, batch)
-    halves = _swept(as_two(whole, (second < batch.degrees) | (second == 0), second > 0), seed)
+    whole = as_one(backend, batch, job.propensity[kept], job.background[kept], job.shape)
+    halves = _swept(as_two(whole, (second < batch.degrees) | (second == 0), second > 0), job.seed)
     evidence = weighed(whole, halves)
     cost = xp.minimum(
-        degree_dispersion(fit) * evidence.cost, _cost_in_the_score(fit, whole, halves)
+        job.degree_dispersion * evidence.cost, _cost_in_the_score(job.memberships, whole, halves)
     )
-    smaller = xp.minimum(halves.size[0::2], halves.size[1::2])
-    accepted = (evidence.gain > xp.maximum(cost, clean * evidence.clean_cut)) & (
-        smaller >= _SMALLEST_HALF
+    gains = evidence.gain > xp.maximum(cost, job.least_share * evidence.clean_cut)
+    gains = gains & (xp.minimum(halves.size[0::2], halves.size[1::2]) >= _SMALLEST_HALF)
+    half = xp.reshape(xp.stack([2 * tried, 2 * tried + 1], axis=1), (-1,))
+    accepted[tried], links[half] = gains, halves.links
+    new = backend.where_true(gains[halves.cover.community // 2])
+    return Splits(
+        accepted, links, batch.node[halves.holder[new]], half[halves.cover.community[new]]
     )
-    if not bool(xp.any(accepted)):
-        return fit
-    halved = xp.zeros(fit.count, dtype=xp.bool)
-    halved[tried] = accepted
-    old = backend.where_true(~halved[fit.cover.community])
-    new = backend.where_true(accepted[halves.cover.community // 2])
-    node = xp.concat([fit.holder[old], batch.node[halves.holder[new]]])
-    community = xp.concat([fit.cover.community[old], halves.cover.community[new] + fit.count])
-    return with_memberships(fit, node, community, xp.concat([fit.links, halves.links]))
 
 
-def _cost_in_the_score(fit: Fit, whole: Fit, halves: Fit) -> Floats:
-    """What the halves add to the cover's cost, with a nat for each further membership."""
-    xp, total = fit.backend.xp, fit.cover.community.shape[0]
+def _cost_in_the_score(total: int, whole: Fit, halves: Fit) -> Floats:
+    """What the halves add to the cost of `total` memberships, with a nat for each further one."""
+    xp = whole.backend.xp
     one, two = (x.size * (xp.log(total / xp.maximum(x.size, 1.0)) + 1) for x in (whole, halves))
     more = NAMING_SHARE * (two[0::2] + two[1::2] - one)
-    return fixed(fit.backend, more + 0.5 * xp.log(whole.graph.link_counts + 1.0) + 1)
+    return fixed(whole.backend, more + 0.5 * xp.log(whole.graph.link_counts + 1.0) + 1)
 
 
 def _links_on_second_side(backend: Backend, batch: SubgraphBatch, seed: int) -> Counts:

@@ -7,10 +7,10 @@ import math
 from typing import NamedTuple
 
 from ...backends.base import Backend
-from ...kernels.portable.links import look_up
+from ...kernels.portable.links import are_linked
 from ...kernels.subgraphs import SubgraphBatch
 
-_MOST_SAMPLES = 50_000
+_MOST_SAMPLES = 20_000
 # An excess counts once it raises the odds by this share, and by this many standard deviations more.
 _EXCESS, _DEVIATIONS = 0.25, 5
 
@@ -31,18 +31,17 @@ class Triangles(NamedTuple):
 
 def triangles(backend: Backend, batch: SubgraphBatch, seed: int) -> Triangles:
     xp, degrees = backend.xp, batch.degrees
-    row = backend.segment_ids(batch.indptr, batch.n_stubs)
-    sampled = xp.arange(0, batch.n_stubs, batch.n_stubs // _MOST_SAMPLES + 1)
-    stubs = sampled[backend.where_true(degrees[row[sampled]] > 1)]
-    if not stubs.shape[0]:
+    sampled = xp.arange(0, batch.n_stubs, batch.n_stubs // _MOST_SAMPLES + 1, dtype=xp.int32)
+    centre = xp.searchsorted(batch.indptr, sampled, side="right") - 1
+    if not (kept := backend.where_true(degrees[centre] > 1)).shape[0]:
         return Triangles()
 
     # Each sampled stub is paired with another of its node, and their far ends are looked up.
-    centre = row[stubs]
+    stubs, centre = sampled[kept], centre[kept]
     first, degree = batch.indptr[centre], degrees[centre]
     step = 1 + backend.hashed(stubs, seed) % (degree - 1)
     u, v = batch.indices[stubs], batch.indices[first + (stubs - first + step) % degree]
-    closed = look_up(backend, xp.astype(row, xp.int64) << 31 | batch.indices, u, v)[1]
+    closed = are_linked(backend, batch, u, v)
 
     subgraph = backend.segment_ids(batch.node_ptr, batch.n_local)[centre]
     # Among n nodes each end has n - 2 others to link with, so that a clique has no excess.

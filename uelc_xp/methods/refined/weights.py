@@ -13,6 +13,7 @@ from ...backends.arrays import Indices
 from ...backends.base import Backend
 from ...kernels.portable.links import fixed
 from ...kernels.subgraphs import SubgraphBatch
+from ..problem import weights_by_link
 
 # No weight counts for more nats than this, for or against.
 _STRONGEST = 6.0
@@ -31,11 +32,14 @@ class Discriminant(NamedTuple):
 def ranked(backend: Backend, graph: SubgraphBatch) -> SubgraphBatch:
     """With each weight's rank, between 0 and 1, in its place. Ties share their mean rank."""
     xp = backend.xp
-    if graph.weight is None:
+    weight = weights_by_link(backend, graph)
+    if weight is None:
         return graph
-    ordered = backend.in_order(graph.weight)
-    low, high = (xp.searchsorted(ordered, graph.weight, side=side) for side in ("left", "right"))
-    return replace(graph, weight=xp.astype((low + high) / (2 * graph.n_stubs), xp.float32))
+    order = xp.argsort(weight, stable=False)
+    ordered, rank = weight[order], xp.empty_like(weight)
+    low, high = (xp.searchsorted(ordered, ordered, side=side) for side in ("left", "right"))
+    rank[order] = xp.astype((low + high) / graph.n_stubs, xp.float32)
+    return replace(graph, weight=backend.take(rank, graph.link))
 
 
 def _discriminant(backend: Backend, graph: SubgraphBatch, label: Indices) -> Discriminant | None:

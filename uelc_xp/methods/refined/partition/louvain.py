@@ -23,16 +23,24 @@ _CYCLES, _STRICT_CYCLES = 2, 4
 
 
 def louvain_cycles(search: Search, partition: Partition, prior: Prior) -> Partition:
-    backend = search.backend
-    unsettled = backend.xp.ones(search.graph.n_supernodes, dtype=backend.xp.bool)
-    for cycle in range(_STRICT_CYCLES if prior.penalty else _CYCLES):
+    return later_cycles(search, first_cycle(search, partition, prior), prior)
+
+
+def first_cycle(search: Search, partition: Partition, prior: Prior) -> Partition:
+    """It has fragments, which are not worth halving."""
+    moved = move_nodes(search, partition, prior, 0, partition.label >= 0)
+    return merge_parts(search, *_parts(search, moved, prior, None), prior)
+
+
+def later_cycles(search: Search, partition: Partition, prior: Prior) -> Partition:
+    backend, unsettled = search.backend, partition.label >= 0
+    for cycle in range(1, _STRICT_CYCLES if prior.penalty else _CYCLES):
         before = move_nodes(search, partition, prior, cycle, unsettled)
-        # The first cycle has fragments, which are not worth halving.
-        label, count = _parts(search, before, prior, search.seed + cycle if cycle else None)
+        label, count = _parts(search, before, prior, search.seed + cycle)
         partition = merge_parts(search, label, count, prior, cycle)
         old, new = (backend.take(b.stats.nodes, b.label) for b in (before, partition))
         unsettled = unsettled | (old != new)
-        if cycle and count - partition.count <= FEW_MERGES * count:
+        if count - partition.count <= FEW_MERGES * count:
             break
     return move_nodes(search, partition, prior, _CYCLES, unsettled)
 

@@ -4,19 +4,17 @@ The gain is the change in the score of `likelihood.py`. As in Leiden, only super
 change are visited again.
 """
 
-from functools import partial
-
-from ....backends.arrays import Floats, Indices, Mask
+from ....backends.arrays import Mask
 from ....backends.base import Backend
 from ....guards import require
-from ....kernels.constants import FIXED_POINT, LEAST_GAIN
+from ....kernels.constants import FIXED_POINT
 from ....kernels.partitions import AggregateGraph, Model, Partition, Statistics, take_statistics
-from ....kernels.portable.moves import after_moves, best_moves
+from ....kernels.portable.moves import sweep
 from ....kernels.portable.tallies import aggregate
 
 _SWEEPS = 8
-# Sweeps stop once this share of the supernodes moves, and merging once this share merges.
-_FEW_MOVES, FEW_MERGES = 0.002, 0.02
+# Moving ends once this share of the nodes moves, and merging with this share of the supernodes.
+_FEW_MOVES, FEW_MERGES = 0.002, 0.03
 
 
 def move(
@@ -26,38 +24,15 @@ def move(
     model: Model,
     seed: int,
     unsettled: Mask,
-    spare: Indices | None = None,
+    alone_from: int = 0,
 ) -> Partition:
-    """Move unsettled supernodes to their best labels; `spare` has a label for each to be alone in.
-
-    A random half moves at a time: if all did, neighbours would trade places for ever.
-    """
-    xp = backend.xp
-    partition = Partition(
-        partition.label, Statistics(*(xp.asarray(column, copy=True) for column in partition.stats))
-    )
-    for sweep in range(_SWEEPS):
-        waiting = backend.where_true(unsettled)
-        heads = (backend.hashed(waiting, (seed * _SWEEPS + sweep) % 2**63) & 1) == 0
-        n_moved = 0
-        for half in (heads, ~heads):
-            supernodes = waiting[backend.where_true(half)]
-            if not supernodes.shape[0]:
-                continue
-            unsettled[supernodes] = False
-            target, join, stay = best_moves(backend, graph, supernodes, partition, model)
-            if spare is not None:
-                target, join = xp.where(join > 0, target, spare[supernodes]), xp.maximum(join, 0.0)
-            going = backend.mapped(
-                partial(_leaves, graph, partition), supernodes, target, join, stay
-            )
-            going = backend.where_true(going)
-            if going.shape[0]:
-                partition = _moved(
-                    backend, graph, partition, supernodes[going], target[going], unsettled
-                )
-                n_moved += going.shape[0]
-        if n_moved <= _FEW_MOVES * graph.n_supernodes:
+    """Sweep until few supernodes move. `alone_from` is as in `sweep`."""
+    label, *stats = (backend.xp.asarray(x, copy=True) for x in (partition.label, *partition.stats))
+    partition = Partition(label, Statistics(*stats))
+    for number in range(_SWEEPS):
+        salt = (seed * _SWEEPS + number) % 2**63
+        n_moved = sweep(backend, graph, partition, model, salt, unsettled, alone_from)
+        if n_moved <= (FEW_MERGES if alone_from else _FEW_MOVES) * graph.n_supernodes:
             break
     _check_statistics(backend, graph, partition)
     return compacted(backend, partition)
@@ -73,40 +48,6 @@ def _check_statistics(backend: Backend, graph: AggregateGraph, partition: Partit
     require(fits, "each community has the volume of its nodes")
 
 
-def _leaves(
-    graph: AggregateGraph,
-    partition: Partition,
-    supernodes: Indices,
-    target: Indices,
-    join: Floats,
-    stay: Floats,
-) -> Mask:
-    return (join > stay + LEAST_GAIN * graph.stats.volume[supernodes]) & (
-        target != partition.label[supernodes]
-    )
-
-
-def _moved(
-    backend: Backend,
-    graph: AggregateGraph,
-    partition: Partition,
-    supernodes: Indices,
-    target: Indices,
-    unsettled: Mask,
-) -> Partition:
-    label = backend.xp.asarray(partition.label, copy=True)
-    label[supernodes] = target
-    taken, brought = after_moves(backend, graph, supernodes, partition.label, label, unsettled)
-    source, volume, nodes = (
-        backend.take(v, supernodes) for v in (partition.label, *graph.stats[1:])
-    )
-    changes = ((taken, brought), (volume, volume), (nodes, nodes))
-    for column, (lost, gained) in zip(partition.stats, changes, strict=True):
-        backend.add_at(column, source, -lost)
-        backend.add_at(column, target, gained)
-    return Partition(label, partition.stats)
-
-
 def merge(backend: Backend, supernodes: AggregateGraph, model: Model, seed: int) -> Partition:
     """Group whole communities by the same moves, then groups of them, and so on."""
     xp = backend.xp
@@ -117,7 +58,7 @@ def merge(backend: Backend, supernodes: AggregateGraph, model: Model, seed: int)
         apart = Partition(
             own, Statistics(*(xp.concat([column, empty]) for column in supernodes.stats))
         )
-        grouped = move(backend, supernodes, apart, model, seed, own >= 0, own + count)
+        grouped = move(backend, supernodes, apart, model, seed, own >= 0, count)
         label = grouped.label[label]
         if count - grouped.count <= FEW_MERGES * count:
             return Partition(label, grouped.stats)

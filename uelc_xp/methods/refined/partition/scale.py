@@ -17,7 +17,7 @@ from ....walks.tree import TreeBuilder, grow, in_canonical_order, split_componen
 from ..deep_tree import deep_rule
 from ..triangles import triangles
 from .likelihood import NAMING_SHARE, Prior, Search, log_likelihood_ratio
-from .louvain import louvain_cycles, merge_parts, move_nodes
+from .louvain import first_cycle, later_cycles, louvain_cycles, merge_parts, move_nodes
 from .moves import compacted
 
 # Shares of the strict score. With the first, the fine partition stands without a rival
@@ -27,20 +27,24 @@ _BEYOND_DOUBT, _CREDIBLE = 0.98, 0.5
 _BLIND_PARTS = 32
 
 
-def fine_partition(search: Search, bonus: float = 0.0) -> Partition:
+def rough_partition(search: Search, bonus: float = 0.0) -> Partition:
     graph, xp = search.graph, search.backend.xp
     alone = Partition(xp.arange(graph.n_supernodes, dtype=xp.int32), graph.stats)
-    return louvain_cycles(search, alone, Prior(bonus))
+    return first_cycle(search, alone, Prior(bonus))
 
 
-def best_partition(search: Search) -> Partition:
+def fine_partition(search: Search, bonus: float = 0.0) -> Partition:
+    return later_cycles(search, rough_partition(search, bonus), Prior(bonus))
+
+
+def best_partition(search: Search, rough: Partition) -> Partition:
     plain, strict = Prior(), Prior(penalty=2 * NAMING_SHARE)
     strict_score, plain_score = (
         partial(log_likelihood_ratio, search, strict),
         partial(log_likelihood_ratio, search, plain),
     )
 
-    fine = fine_partition(search)
+    fine = later_cycles(search, rough, plain)
     merged = merge_parts(search, fine.label, fine.count, strict)
     kept = strict_score(fine)
     if kept > 0 and kept >= _BEYOND_DOUBT * strict_score(merged):

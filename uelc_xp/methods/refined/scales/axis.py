@@ -16,7 +16,16 @@ from ....backends.base import Backend
 from ....kernels.partitions import AggregateGraph
 from ....walks.bisection import least_cuts
 from ..division import Division
-from .coarser import Rung, Ties, community_graph, ladder, rung_of_modularity, ties_of, united
+from .coarser import (
+    Rung,
+    Ties,
+    community_graph,
+    ladder,
+    rung_of_modularity,
+    second_eigenvalue,
+    ties_of,
+    united,
+)
 from .finer import divided
 
 # Communities are taken for patches of larger ones if merges up to γ = 1 absorb this share of their
@@ -76,6 +85,11 @@ class Axis:
     def default(self) -> tuple[int, Rung]:
         """The first rung, unless its communities are mere patches of those of a later one."""
         backend, xp = self.backend, self.backend.xp
+        if (
+            not self._graph.indices.shape[0]
+            or second_eigenvalue(backend, self._graph, self.seed) < _MODULAR
+        ):
+            return 0, next(self.ladder())
         rungs = list(islice(self.ladder(), self.unit + _RUNGS_BEYOND + 1))
         total, sums = xp.sum(self.ties.volume), []
         for inner, volume, _ in (rung.graph.stats for rung in rungs):

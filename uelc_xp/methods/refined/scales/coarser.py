@@ -11,18 +11,23 @@ from typing import NamedTuple
 
 from ....backends.arrays import Floats, Indices
 from ....backends.base import Backend
+from ....kernels.constants import FIXED_POINT
 from ....kernels.partitions import AggregateGraph, Statistics
 from ....kernels.portable.links import fixed
-from ....kernels.portable.tallies import aggregate, row_best, tally
-from ....kernels.portable.walks import strengths
+from ....kernels.portable.tallies import aggregate, closest_neighbours, tally
+from ....kernels.portable.walks import chebyshev_filter, noise, strengths
+from ....kernels.subgraphs import SubgraphBatch
+from ....walks.bisection import rayleigh_quotients
 from ..division import Division
 
 # The ladder ends this many rungs after γ = 1. By then any tie is enough for a merge.
 _RUNGS_BELOW_ONE = 64
+# Enough to raise an eigenvalue of 0.3 a thousandfold over those below the cutoff.
+_STEPS, _CUTOFF = 12, 0.2
 
 
 class Ties(NamedTuple):
-    """An entry for each stub that leads out of its node's main community."""
+    """An entry for each bridge, and each other stub that is not in its node's main community."""
 
     near: Indices
     far: Indices
@@ -39,34 +44,54 @@ class Rung(NamedTuple):
 def ties_of(backend: Backend, division: Division) -> Ties:
     """A bridge ties by its weight, and a shared node by the walk's flow through it."""
     xp, graph, main = backend.xp, division.graph, division.main
+    label, strength = backend.take(division.label, graph.link), strengths(backend, graph)
     row = backend.segment_ids(graph.indptr, graph.n_stubs)
-    label = backend.take(division.label, graph.link)
-    stubs = backend.where_true(label != backend.take(main, row))
-    node, label, strength = row[stubs], label[stubs], strengths(backend, graph)
-    weight = xp.ones_like(node) if graph.weight is None else graph.weight[stubs]
-    weight, bridge = xp.astype(weight, xp.float64), label < 0
-    near, far = main[node], xp.where(bridge, main[graph.indices[stubs]], label)
+    leaving = backend.mapped(lambda c, u: (c != main[u]) & (c >= 0), label, row)
+    shared, bridges = (
+        backend.where_true(x) for x in (leaving, (label < 0) & (row < graph.indices))
+    )
+    flow, weight = (
+        xp.ones(stubs.shape[0], dtype=xp.float64)
+        if graph.weight is None
+        else xp.astype(graph.weight[stubs], xp.float64)
+        for stubs in (shared, bridges)
+    )
+    node, label = row[shared], label[shared]
     # A stub counts towards its link's community, or if it is a bridge towards its node's.
     volume = backend.segment_sum(strength, main, division.count)
-    backend.add_at(volume, near, -weight * ~bridge)
-    backend.add_at(volume, far, weight * ~bridge)
-    there = tally(backend, node, far, weight, division.count)
-    share = xp.where(bridge, 0.5, 1 - there.total[there.place] / strength[node])
-    source = xp.where(bridge, graph.link[stubs], graph.n_stubs // 2 + node)
-    return Ties(near, far, fixed(backend, weight * share), source, volume)
+    backend.add_at(volume, main[node], -flow)
+    backend.add_at(volume, label, flow)
+    there = tally(backend, node, label, flow, division.count)
+    flow = fixed(backend, flow * (1 - there.total[there.place] / strength[node]))
+    return Ties(
+        near=main[xp.concat([row[bridges], node])],
+        far=xp.concat([main[graph.indices[bridges]], label]),
+        weight=xp.concat([weight, xp.maximum(flow, 1 / FIXED_POINT)]),
+        source=xp.concat([graph.link[bridges], graph.n_stubs // 2 + node]),
+        volume=volume,
+    )
 
 
 def community_graph(backend: Backend, ties: Ties) -> AggregateGraph:
     xp, size = backend.xp, ties.volume.shape[0]
-    between = backend.where_true(ties.near != ties.far)
-    near, far, weight = (column[between] for column in ties[:3])
-    links = tally(
-        backend, xp.concat([near, far]), xp.concat([far, near]), xp.concat([weight] * 2), size
+    near = xp.concat([ties.near, ties.far])
+    order, indptr = backend.stable_order(near), backend.offsets(backend.segment_count(near, size))
+    far, weight = (
+        backend.take(xp.concat(both), order) for both in ([ties.far, ties.near], [ties.weight] * 2)
     )
-    inner = ties.volume - backend.segment_sum(links.total, links.row, size)
-    indptr = backend.offsets(backend.segment_count(links.row, size))
-    stats = Statistics(inner, ties.volume, xp.ones_like(inner))
-    return AggregateGraph(indptr, links.label, links.total, stats)
+    stats = Statistics(ties.volume, ties.volume, xp.ones_like(ties.volume))
+    with_repeats = AggregateGraph(indptr, far, weight, stats)
+    return aggregate(backend, with_repeats, xp.arange(size, dtype=xp.int32), size)
+
+
+def second_eigenvalue(backend: Backend, graph: AggregateGraph, seed: int) -> float:
+    """That of a walk on the ties, roughly. No grouping has a higher modularity."""
+    xp, size = backend.xp, graph.n_supernodes
+    ends, weight = xp.arange(2, dtype=xp.int32) * size, xp.astype(graph.weight, xp.float32)
+    batch = SubgraphBatch(ends, *graph.rows, graph.indices, weight, xp.arange(size, dtype=xp.int32))
+    start = noise(backend, batch, xp.full(1, seed, dtype=xp.int64))
+    mode = chebyshev_filter(backend, batch, start, xp.full(1, _STEPS, dtype=xp.int32), _CUTOFF)
+    return 1 - float(rayleigh_quotients(backend, batch, mode)[0])
 
 
 def rung_of_modularity(n_communities: int) -> int:
@@ -82,23 +107,20 @@ def ladder(backend: Backend, graph: AggregateGraph) -> Iterator[Rung]:
         yield Rung(group, graph)
         if not graph.indices.shape[0] or number > unit + _RUNGS_BELOW_ONE:
             return
-        target = _targets(backend, graph, 2 ** ((unit - number) / 2) / total)
-        before = backend.offsets(target == xp.arange(graph.n_supernodes, dtype=xp.int32))
+        own = xp.arange(graph.n_supernodes, dtype=xp.int32)
+        target = _targets(backend, graph, own, 2 ** ((unit - number) / 2) / total)
+        before = backend.offsets(target == own)
         if (left := int(before[-1])) < graph.n_supernodes:
-            group, graph = before[target][group], aggregate(backend, graph, before[target], left)
+            label = before[target]
+            group, graph = label[group], aggregate(backend, graph, label, left)
 
 
-def _targets(backend: Backend, graph: AggregateGraph, least: Floats) -> Indices:
+def _targets(backend: Backend, graph: AggregateGraph, own: Indices, least: Floats) -> Indices:
     """Each joins the one that it is closest to, if that is larger and stays where it is."""
-    xp, volume = backend.xp, graph.stats.volume
-    own = xp.arange(graph.n_supernodes, dtype=xp.int32)
-    row = backend.segment_ids(graph.indptr, graph.indices.shape[0])
-    closeness = graph.weight / (volume[row] * volume[graph.indices])
-    close = backend.where_true(closeness > least)
-    top, best = row_best(backend, row[close], closeness[close], graph.indices[close], own.shape[0])
-    best = xp.where(top > 0, best, own)
-    moving = (volume[best] > volume) | ((volume[best] == volume) & (best < own))
-    return xp.where(moving & ~moving[best], best, own)
+    best, volume = closest_neighbours(backend, graph, least), graph.stats.volume
+    theirs = volume[best]
+    moving = (theirs > volume) | ((theirs == volume) & (best < own))
+    return backend.xp.where(moving & ~moving[best], best, own)
 
 
 def united(backend: Backend, division: Division, rung: Rung) -> Division:

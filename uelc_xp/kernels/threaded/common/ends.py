@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...backends.arrays import Array, Indices
-from ...backends.threaded_backend import ThreadedBackend
-from ..covers import Cover, Rates
-from ..jit import at, inlined, kernel
+from ....backends.arrays import Array, Indices
+from ....backends.threaded_backend import ThreadedBackend
+from ...covers import Cover, Rates
+from ...jit import at, inlined, kernel
 
 # So many of a node's communities stand in its record. Spare places name one past the last.
 AT_HAND = 3

@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from ...backends.arrays import Floats
-from ..constants import CERTAIN_RATE, FIXED_POINT
-from ..jit import at, bits_of, float_of, fused, inlined
+from ....backends.arrays import Floats
+from ...constants import CERTAIN_RATE, FIXED_POINT
+from ...jit import at, bits_of, float_of, fused, inlined
 
 _TAYLOR = tuple(1 / math.factorial(power) for power in range(13, 1, -1))
 _AREA_TANGENT = tuple(2 / power for power in range(19, 1, -2))

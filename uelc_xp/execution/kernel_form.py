@@ -1,0 +1,103 @@
+"""Choose between the portable kernels and their compiled twins, by what each would cost.
+
+A process loads the twins, and later compiles them, once its portable work would have paid for
+that. This is the rule for renting skis (Karlin, Manasse, Rudolph and Sleator, 1988).
+"""
+
+import atexit
+import importlib
+import multiprocessing
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from ..backends.base import Backend
+from ..backends.choice import allowed_cores
+from ..backends.numpy_backend import NumpyBackend
+from ..backends.threaded_backend import ThreadedBackend
+from ..errors import warn
+from ..kernels import compiler
+
+FORMS = ("auto", "compiled", "portable")
+# In seconds on the benchmarks' machine. A faster one lowers all of them alike.
+_PORTABLE_LINK, _LOADING = 12e-6, 0.7
+# A third of the time that it takes: later processes gain from it too.
+_COMPILING = 8.0
+_TWINS = "uelc_xp.kernels.threaded"
+
+
+@dataclass
+class _Process:
+    portable_seconds: float = 0.0  # spent in jobs that went without some twin
+    helper: subprocess.Popen[bytes] | None = None
+
+
+_process = _Process()
+
+
+def asked_form() -> str:
+    form = os.environ.get("UELC_KERNELS", "").strip().lower() or "auto"
+    if form not in FORMS:
+        raise ValueError(f"UELC_KERNELS must be auto, compiled or portable, not {form!r}")
+    return form
+
+
+@contextmanager
+def cpu_backend(n_links: int, threads: int | None) -> Iterator[Backend]:
+    """The backend for one job on the CPU."""
+    form, threads = asked_form(), threads or allowed_cores()
+    at_stake = _process.portable_seconds + _PORTABLE_LINK * n_links
+    wanted = form == "compiled" or _TWINS in sys.modules or at_stake > _LOADING
+    backend = NumpyBackend()
+    if form != "portable" and wanted and _twins_load():
+        backend = ThreadedBackend(threads)
+    refusals: set[bool] = set()
+    waits = form == "compiled" or at_stake > _COMPILING
+    on_refusal = None if waits else partial(_go_without, refusals, threads)
+    started = time.perf_counter()
+    with compiler.job(on_refusal), backend.active():
+        yield backend
+    if refusals or not isinstance(backend, ThreadedBackend):
+        _process.portable_seconds += time.perf_counter() - started
+
+
+def _twins_load() -> bool:
+    try:
+        importlib.import_module(_TWINS)
+    except ImportError as error:
+        warn(f"Numba does not load ({error}), so this runs slowly; run: pip install -U numba")
+        return False
+    return True
+
+
+def _go_without(refusals: set[bool], threads: int) -> None:
+    refusals.add(True)
+    if threads > 1 and _process.helper is None and _may_start_helper():
+        with suppress(OSError):
+            _process.helper = _start_helper()
+
+
+def _may_start_helper() -> bool:
+    """Not from each worker of a pool, and not where Python is part of another program."""
+    is_python = Path(sys.executable or "").name.lower().startswith("python")
+    return is_python and multiprocessing.parent_process() is None
+
+
+def _start_helper() -> subprocess.Popen[bytes]:
+    """It fills the cache, from which this process then loads, and ends when its input closes."""
+    helper = subprocess.Popen(
+        [sys.executable, "-P", "-m", "uelc_xp.warm_up"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+    )
+    assert helper.stdin is not None
+    atexit.register(helper.stdin.close)
+    return helper
