@@ -173,7 +173,7 @@ def _grown_tree(
 ) -> Outcome:
     """The outcome whose communities are the leaves of the tree."""
     backend = problem.backend
-    n_items = problem.batch.n_local if rule.items is Items.NODES else problem.n_links
+    n_items = problem.n_nodes if rule.items is Items.NODES else problem.n_links
     builder = TreeBuilder(backend, n_items, rule.items)
     start = [split_components(builder, builder.plant(problem.batch))]
     _check_mixing(backend, start[0].batch, settings)

@@ -1,7 +1,8 @@
 """What a method gets and gives. The graph is on a backend, with its weights scaled."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -23,12 +24,22 @@ _LIGHTEST = 1e-12
 class Problem:
     backend: Backend
     pairs: Indices  # int32, (links, 2): the ends of each link, among the linked nodes
-    batch: SubgraphBatch  # the whole graph as one subgraph
+    weights: Weights | None  # float32, per link
+    n_nodes: int  # that have links
     n_isolated: int = 0
 
     @property
     def n_links(self) -> int:
-        return self.batch.n_stubs // 2
+        return int(self.pairs.shape[0])
+
+    @cached_property
+    def batch(self) -> SubgraphBatch:
+        """The whole graph as one subgraph."""
+        return whole_graph(self.backend, self.pairs, self.n_nodes, self.weights)
+
+    def release_batch(self) -> None:
+        """Free its memory. It is built again if it is asked for."""
+        vars(self).pop("batch", None)
 
 
 class Labels(NamedTuple):
@@ -43,20 +54,12 @@ def upload(backend: Backend, graph: Graph) -> Problem:
     if graph.weights is not None and graph.weights.min() < graph.weights.max():
         scaled = np.maximum(graph.weights / graph.weights.max(), _LIGHTEST)
         weights = backend.upload(scaled.astype(np.float32))
-    xp, pairs = backend.xp, backend.upload(graph.pairs)
-    batch = whole_graph(backend, pairs, graph.n_nodes, weights)
-    linked = backend.where_true(batch.degrees > 0)
-    if (count := linked.shape[0]) == graph.n_nodes:
-        return Problem(backend, pairs, batch)
-    rank = backend.offsets(batch.degrees > 0)
-    batch = replace(
-        batch,
-        node_ptr=xp.arange(2, dtype=xp.int32) * count,
-        indptr=xp.concat([batch.indptr[linked], batch.indptr[-1:]]),
-        indices=backend.take(rank, batch.indices),
-        node=xp.arange(count, dtype=xp.int32),
-    )
-    return Problem(backend, rank[pairs], batch, graph.n_nodes - count)
+    whole = Problem(backend, backend.upload(graph.pairs), weights, graph.n_nodes)
+    linked = whole.batch.degrees > 0
+    if (count := backend.count_true(linked)) == graph.n_nodes:
+        return whole
+    pairs = backend.offsets(linked)[whole.pairs]
+    return Problem(backend, pairs, weights, count, graph.n_nodes - count)
 
 
 def weights_by_link(backend: Backend, graph: SubgraphBatch) -> Weights | None:

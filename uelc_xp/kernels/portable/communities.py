@@ -12,18 +12,24 @@ from .tallies import row_best, tally
 
 @Twinned
 def induced_subgraphs(
-    backend: Backend, graph: SubgraphBatch, starts: Offsets, members: Indices, owner: Indices
+    backend: Backend,
+    graph: SubgraphBatch,
+    starts: Offsets,
+    members: Indices,
+    owner: Indices,
+    unowned_too: bool,
 ) -> SubgraphBatch:
     """A subgraph for each rising run of `members`, with the links among them that it may have.
 
-    `owner` names for each stub the one subgraph that may: -1 for any, and below that for none.
+    `owner` names for each stub the one subgraph that may. If it is -1 and `unowned_too`, any may.
     """
     xp, keys = backend.xp, segment_keys(backend, starts, members)
     subgraph, parts = backend.segment_ids(starts, members.shape[0]), []
     for part in in_parts(backend, graph.degrees[members], part_size(backend, graph)):
         row, stubs = backend.expand(graph.indptr[members[part]], graph.degrees[members[part]])
         row = row + part.start
-        free = backend.where_true((owner[stubs] == subgraph[row]) | (owner[stubs] == -1))
+        held = owner[stubs]
+        free = backend.where_true((held == subgraph[row]) | ((held == -1) & unowned_too))
         row, stubs = row[free], stubs[free]
         far, inside = look_up(backend, keys, subgraph[row], graph.indices[stubs])
         kept = backend.where_true(inside)

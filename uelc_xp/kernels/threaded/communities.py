@@ -1,5 +1,7 @@
 """Threaded twins of `portable.communities`."""
 
+from functools import partial
+
 import numpy as np
 
 from ...backends.arrays import Counts, Floats, Indices, Mask, Offsets
@@ -9,6 +11,8 @@ from ..covers import Cover
 from ..jit import at, kernel, prefetch
 from ..portable import communities as portable
 from ..subgraphs import Rows, SubgraphBatch
+
+_COPIED = 2**16
 
 
 def _work_before(graph: SubgraphBatch, starts: Offsets, members: Indices) -> Offsets:
@@ -22,23 +26,36 @@ def induced_subgraphs(
     starts: Offsets,
     members: Indices,
     owner: Indices,
+    unowned_too: bool,
 ) -> SubgraphBatch:
     degree, before = np.empty(len(members), np.int32), _work_before(graph, starts, members)
-    parts: dict[int, Indices] = {}
+    # Pages that are never touched cost nothing. Each subgraph has a place to spare.
+    found, shares = (
+        np.empty((2, before[-1] + len(starts)), np.int32),
+        backend.pool.shares(before, 2),
+    )
+    given = graph.rows, Cover(starts, members), owner, unowned_too
 
     def gather(low: int, high: int) -> None:
-        found, local = (
-            np.empty((2, before[high] - before[low] + 1), np.int32),
-            np.full(graph.n_local, -1, np.int32),
-        )
-        used = _gather(graph.rows, Cover(starts, members), owner, local, degree, found, low, high)
-        parts[low] = found[:, :used]
+        local = np.full(graph.n_local, -1, np.int32)
+        _gather(*given, local, degree, found, int(before[low]) + low, low, high)
 
-    backend.pool.over(before, gather, per_thread=2)
-    indices, stubs = (np.concatenate([parts[low][k] for low in sorted(parts)]) for k in (0, 1))
-    weight = None if graph.weight is None else backend.take(graph.weight, stubs)
-    link = backend.take(graph.link, stubs)
-    return SubgraphBatch(starts, backend.offsets(degree), indices, link, weight, members)
+    backend.pool.run([partial(gather, *share) for share in shares])
+    indptr = backend.offsets(degree)
+    indices, link = np.empty(indptr[-1], np.int32), np.empty(indptr[-1], np.int32)
+    weight = None if graph.weight is None else np.empty(indptr[-1], graph.weight.dtype)
+
+    def close_up(low: int, high: int) -> None:
+        first, last = indptr[starts[[low, high]]]
+        for begin in range(first, last, _COPIED):
+            new = slice(begin, min(begin + _COPIED, last))
+            far, stubs = found[:, before[low] + low + begin - first :][:, : new.stop - begin]
+            indices[new], link[new] = far, graph.link[stubs]
+            if weight is not None and graph.weight is not None:
+                weight[new] = graph.weight[stubs]
+
+    backend.pool.run([partial(close_up, *share) for share in shares])
+    return SubgraphBatch(starts, indptr, indices, link, weight, members)
 
 
 @kernel
@@ -46,13 +63,15 @@ def _gather(
     rows: Rows,
     groups: Cover,
     owner: Indices,
+    unowned_too: bool,
     local: Indices,
     degree: Counts,
     found: Indices,
+    used: int,
     low: int,
     high: int,
-) -> int:
-    (indptr, indices), (starts, members), used = rows, groups, 0
+) -> None:
+    (indptr, indices), (starts, members) = rows, groups
     for subgraph in range(low, high):
         first, last = starts[subgraph], starts[subgraph + 1]
         for member in range(first, last):
@@ -64,12 +83,11 @@ def _gather(
             prefetch(owner, soon)
             for stub in range(at(indptr[node]), at(indptr[node + 1])):
                 # What an earlier subgraph left in `local` is below `first`.
-                found[0, at(used)], found[1, at(used)] = local[at(indices[stub])], stub
-                used += (found[0, at(used)] >= first) & (
-                    (owner[stub] == subgraph) | (owner[stub] == -1)
-                )
+                far, place = local[at(indices[stub])], np.uint64(used)
+                found[0, place], found[1, place] = far, stub
+                free = (owner[stub] == subgraph) | (unowned_too & (owner[stub] == -1))
+                used += (far >= first) & free
             degree[member] = used - begin
-    return used
 
 
 @portable.closest_partners.twin

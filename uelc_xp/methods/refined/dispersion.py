@@ -30,15 +30,19 @@ def bridge_dispersion(fit: Fit) -> float:
     if not stubs.shape[0]:
         return 1.0
     main = fit.cover.community[fit.cover.indptr[:-1]]
-    far = backend.mapped(lambda stub: main[graph.indices[stub]], stubs)
-    keys = backend.in_order(xp.astype(node, xp.int64) << 31 | far)
-    runs = backend.where_true(xp.concat([keys[:1] >= 0, keys[1:] != keys[:-1], keys[:1] >= 0]))
+    total, far = stubs.shape[0], backend.mapped(lambda stub: main[graph.indices[stub]], stubs)
+    keys = backend.in_order(
+        backend.mapped(lambda u, c: xp.astype(u, xp.int64) << 31 | c, node, far)
+    )
+    # Most keys stand alone. A run of k leaves k - 1 here.
+    keys = xp.concat([keys[1:][backend.where_true(keys[1:] == keys[:-1])], keys[:1] * 0 - 1])
+    ends = backend.where_true(xp.concat([keys[:1] >= -1, keys[1:] != keys[:-1]]))
     counts = (
-        runs[1:] - runs[:-1],
+        ends[1:] - ends[:-1] + 1,
         xp.astype(backend.segment_count(node, graph.n_local), xp.int64),
         xp.astype(backend.segment_count(far, fit.count), xp.int64),
     )
     sums = xp.stack([xp.sum(count * (count - 1)) for count in counts])
     together, from_one_node, into_one_community = backend.download(sums).tolist()
-    by_chance = from_one_node * into_one_community / stubs.shape[0] ** 2
-    return float(1 + max(together - by_chance, 0) / stubs.shape[0])
+    by_chance = from_one_node * into_one_community / total**2
+    return float(1 + max(together - by_chance, 0) / total)

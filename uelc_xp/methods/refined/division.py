@@ -26,7 +26,7 @@ class Division:
         keys = backend.distinct(xp.astype(label[inside], xp.int64) << 31 | node)
         starts = backend.offsets(backend.segment_count(keys >> 31, self.count))
         members = xp.astype(keys & (2**31 - 1), xp.int32)
-        return induced_subgraphs(backend, graph, starts, members, xp.where(label < 0, -2, label))
+        return induced_subgraphs(backend, graph, starts, members, label, unowned_too=False)
 
 
 def of_partition(backend: Backend, graph: SubgraphBatch, label: Indices, count: int) -> Division:

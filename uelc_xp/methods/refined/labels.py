@@ -4,7 +4,7 @@ A link goes to the densest community of both its ends. If they share none it is 
 takes the main community of its end of lower degree. Each connected part of a community is one.
 """
 
-from ...backends.arrays import Indices
+from ...backends.arrays import Counts, Indices
 from ...backends.base import Backend
 from ...guards import countdown
 from ...kernels.covers import Cover
@@ -69,7 +69,7 @@ def connected(
     A single link is no community, nor is a stray tree. Their links become bridges, with -1.
     """
     xp = backend.xp
-    batch = induced_subgraphs(backend, graph, *members, xp.where(label < 0, -2, label))
+    batch = induced_subgraphs(backend, graph, *members, label, unowned_too=False)
     root = connected_components(backend, batch)
     nodes = backend.segment_count(root, batch.n_local)
     links = backend.segment_sum(batch.degrees, root, batch.n_local) // 2
@@ -82,8 +82,8 @@ def connected(
     return parts, int(number[-1])
 
 
-def with_bridges(problem: Problem, by_link: Indices, main: Indices) -> Labels:
-    backend, xp, degrees = problem.backend, problem.backend.xp, problem.batch.degrees
+def with_bridges(problem: Problem, by_link: Indices, main: Indices, degrees: Counts) -> Labels:
+    backend, xp = problem.backend, problem.backend.xp
     bridges = backend.where_true(by_link < 0)
     u, v = problem.pairs[:, 0][bridges], problem.pairs[:, 1][bridges]
     label = xp.asarray(by_link, copy=True)

@@ -55,7 +55,7 @@ def _surplus_of_pairs(fit: Fit, first: Indices, second: Indices) -> Floats:
     local = tally(backend, pair[community], fit.holder[listed], half[community], fit.graph.n_local)
     starts = backend.offsets(backend.segment_count(local.row, count))
     owner = backend.mapped(lambda label: pair[label % (fit.count + 1)], fit.explained.label)
-    batch = induced_subgraphs(backend, fit.graph, starts, local.label, owner)
+    batch = induced_subgraphs(backend, fit.graph, starts, local.label, owner, unowned_too=True)
     if not batch.n_stubs:
         return xp.zeros(count, dtype=xp.float64)
     propensity, background = (values[batch.node] for values in fit.rates[1:])

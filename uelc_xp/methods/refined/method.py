@@ -49,8 +49,12 @@ def find_levels(
 
 
 def as_labels(problem: Problem, division: Division, items: Items) -> Labels:
-    main = division.main[problem.backend.inverse(division.graph.node)]
-    return Labels(main) if items is Items.NODES else with_bridges(problem, division.label, main)
+    place = problem.backend.inverse(division.graph.node)
+    if items is Items.NODES:
+        return Labels(division.main[place])
+    return with_bridges(
+        problem, division.label, division.main[place], division.graph.degrees[place]
+    )
 
 
 def likeliest_division(
@@ -64,6 +68,7 @@ def likeliest_division(
     report("partitioning", 0.0)
     ranks, rough = _renumbered(backend, ranked(backend, problem.batch), settings)
     order, ranks = ranks.node, replace(ranks, node=problem.batch.node)
+    problem.release_batch()
     isolated = problem.n_isolated if items is Items.NODES else 0
     whole, start = _start(backend, ranks, rough, settings, isolated)
     if items is Items.NODES:

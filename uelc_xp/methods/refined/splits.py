@@ -33,7 +33,9 @@ _POLISH = 0.4
 
 def own_links(fit: Fit) -> SubgraphBatch:
     """A subgraph for each community: its members, and their links that no other has."""
-    return induced_subgraphs(fit.backend, fit.graph, *fit.members, fit.explained.label)
+    return induced_subgraphs(
+        fit.backend, fit.graph, *fit.members, fit.explained.label, unowned_too=True
+    )
 
 
 @dataclass(frozen=True)
