@@ -7,6 +7,7 @@ import pytest
 
 from uelc_xp import BackendError
 from uelc_xp.backends import cupy_backend
+from uelc_xp.backends.threaded_backend import ThreadedBackend
 from uelc_xp.execution import kernel_form
 
 from . import cupy_on_cpu, stand_in
@@ -92,6 +93,7 @@ def threaded(monkeypatch):
     monkeypatch.setattr(kernel_form, "allowed_cores", lambda: 3)
     monkeypatch.setattr("uelc_xp.backends.pool._WORTH_SHARING", 300)
     monkeypatch.setattr("uelc_xp.backends.threaded_backend._CHUNK", 128)
+    monkeypatch.setattr(ThreadedBackend, "smallest_part", 100)
     monkeypatch.setattr("uelc_xp.kernels.threaded.walks._LARGE_SUBGRAPH", 200)
 
 

@@ -53,11 +53,22 @@ def test_loading_and_then_compiling_wait_until_they_would_have_paid(tmp_path):
     assert in_new_process(script, tmp_path) == " ".join(expected).split()
 
 
+def test_a_large_job_waits_for_the_compiler(tmp_path):
+    script = """
+        kernel_form._PORTABLE_LINK = kernel_form._COMPILING / 4
+        walk(threads=2)
+        print(bool(cached()), kernel_form._process.helper)
+    """
+    assert in_new_process(script, tmp_path) == ["True", "None"]
+
+
 def test_a_helper_fills_the_cache_for_a_short_job_and_ends_with_it(tmp_path):
     script = """
         from uelc_xp.kernels.threaded.subgraphs import _count_ends
-        kernel_form._COMPILING = 1e9
+        import pathlib
+        sys.path.append(pathlib.Path("elsewhere"))
         walk(threads=2)
+        kernel_form._process.portable_seconds = 1e9
         print(bool(_count_ends.signatures))
         helper = kernel_form._process.helper
         while not _count_ends.signatures and helper.poll() is None:

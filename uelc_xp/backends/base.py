@@ -1,7 +1,13 @@
 """A backend: an array library, with the operations on segments that are built on it."""
 
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
 from .arrays import Array, Counts, Floats, Indices, Keys, Mask, Offsets, SparseMatrix
 from .library import ArrayLibrary
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 # SplitMix64's increment and multipliers.
 GOLDEN, MIX_1, MIX_2 = 0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB
@@ -9,6 +15,12 @@ GOLDEN, MIX_1, MIX_2 = 0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111E
 
 class Backend(ArrayLibrary):
     """A segment is a run of consecutive elements, or the elements that have one label."""
+
+    def each_apart(
+        self, work: Callable[["Backend", Item], Result], items: Sequence[Item]
+    ) -> list[Result]:
+        """Work on items that share nothing, and so may be taken side by side."""
+        return [work(self, item) for item in items]
 
     def offsets(self, counts: Counts) -> Offsets:
         """Where each segment starts, given the segments' lengths; the last entry is their total."""

@@ -1,12 +1,13 @@
 """NumPy with a pool of threads. Its own loops release the GIL, and so can be shared out."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 
 import numpy as np
 
 from .arrays import Array, Keys
+from .base import Backend, Item, Result
 from .numpy_backend import NumpyBackend
 from .pool import Pool
 
@@ -26,6 +27,13 @@ class ThreadedBackend(NumpyBackend):
             yield
         finally:
             self.pool.close()
+
+    def each_apart(
+        self, work: Callable[[Backend, Item], Result], items: Sequence[Item]
+    ) -> list[Result]:
+        if len(items) < 2 * self.pool.threads:
+            return super().each_apart(work, items)
+        return list(self.pool.each([partial(work, ThreadedBackend(1), item) for item in items]))
 
     def mapped(self, function: Callable[..., Array], *arrays: Array) -> Array:
         count = len(arrays[0])

@@ -6,12 +6,10 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import pairwise, starmap
 from typing import Any, TypeVar
 
-import numpy as np
-
 from ..backends.choice import Notify, Request
+from ..backends.numpy_backend import NumpyBackend
 from ..errors import BackendError, need, warn
 from ..methods.refined.splits import SplitJob, Splits
 from ..walks.tree import BisectionTree
@@ -68,9 +66,8 @@ class DaskExecutor:
         """They are too little work to wait in a queue for, should the workers be gone."""
         if not self.client.nthreads():
             return None
-        share = job.batch.stub_ptr[:-1] // (2 * self.batch_links(job.batch.n_stubs // 2))
-        bounds = [*np.flatnonzero(np.diff(share, prepend=-1)), len(share)]
-        request, parts = on_worker(self.request), starmap(job.part, pairwise(bounds))
+        parts = job.parts(NumpyBackend(), 2 * self.batch_links(job.batch.n_stubs // 2))
+        request = on_worker(self.request)
         calls = (partial(try_batch, part, request, self.graph_links) for part in parts)
         return spread(self.client, calls, self.told)
 

@@ -26,9 +26,9 @@ from ..kernels import compiler
 
 FORMS = ("auto", "compiled", "portable")
 # In seconds on the benchmarks' machine. A faster one lowers all of them alike.
-_PORTABLE_LINK, _LOADING = 12e-6, 0.7
-# A third of the time that it takes: later processes gain from it too.
-_COMPILING = 8.0
+_PORTABLE_LINK, _LOADING, _COMPILING = 12e-6, 0.7, 24.0
+# One job that would take this share of the compiling foretells others like it.
+_LARGE_SHARE = 1 / 3
 _TWINS = "uelc_xp.kernels.threaded"
 
 
@@ -36,6 +36,10 @@ _TWINS = "uelc_xp.kernels.threaded"
 class _Process:
     portable_seconds: float = 0.0  # spent in jobs that went without some twin
     helper: subprocess.Popen[bytes] | None = None
+
+    @property
+    def is_helped(self) -> bool:
+        return self.helper is not None and self.helper.poll() is None
 
 
 _process = _Process()
@@ -52,13 +56,15 @@ def asked_form() -> str:
 def cpu_backend(n_links: int, threads: int | None) -> Iterator[Backend]:
     """The backend for one job on the CPU."""
     form, threads = asked_form(), threads or allowed_cores()
-    at_stake = _process.portable_seconds + _PORTABLE_LINK * n_links
+    this_job = _PORTABLE_LINK * n_links
+    at_stake = _process.portable_seconds + this_job
     wanted = form == "compiled" or _TWINS in sys.modules or at_stake > _LOADING
     backend = NumpyBackend()
     if form != "portable" and wanted and _twins_load():
         backend = ThreadedBackend(threads)
     refusals: set[bool] = set()
-    waits = form == "compiled" or at_stake > _COMPILING
+    overdue = at_stake > _COMPILING and not _process.is_helped
+    waits = form == "compiled" or overdue or this_job > _LARGE_SHARE * _COMPILING
     on_refusal = None if waits else partial(_go_without, refusals, threads)
     started = time.perf_counter()
     with compiler.job(on_refusal), backend.active():
@@ -91,12 +97,13 @@ def _may_start_helper() -> bool:
 
 def _start_helper() -> subprocess.Popen[bytes]:
     """It fills the cache, from which this process then loads, and ends when its input closes."""
+    path = os.pathsep.join(entry for entry in sys.path if entry and isinstance(entry, str))
     helper = subprocess.Popen(
         [sys.executable, "-P", "-m", "uelc_xp.warm_up"],
         stdin=subprocess.PIPE,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
-        env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+        env={**os.environ, "PYTHONPATH": path},
     )
     assert helper.stdin is not None
     atexit.register(helper.stdin.close)

@@ -1,11 +1,14 @@
 """Many subgraphs in one sparse matrix, and the plan and result of bisecting them."""
 
-from collections.abc import Callable
+from bisect import bisect_left
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 from ..backends.arrays import Array, Counts, Indices, Keys, Offsets, Weights
+from ..backends.base import Backend
 
 
 @dataclass(frozen=True)
@@ -58,18 +61,23 @@ class SubgraphBatch:
     def rows(self) -> "Rows":
         return Rows(self.indptr, self.indices)
 
-    def part(self, low: int, high: int) -> "SubgraphBatch":
-        """The subgraphs from `low` to `high`, of a batch on the host."""
-        first, last = self.node_ptr[[low, high]]
-        stubs = slice(*self.indptr[[first, last]])
-        return SubgraphBatch(
-            node_ptr=self.node_ptr[low : high + 1] - first,
-            indptr=self.indptr[first : last + 1] - stubs.start,
-            indices=self.indices[stubs] - first,
-            link=self.link[stubs],
-            weight=None if self.weight is None else self.weight[stubs],
-            node=self.node[first:last],
-        )
+    def parts(
+        self, backend: Backend, stubs_each: int
+    ) -> Iterator[tuple["SubgraphBatch", slice, slice]]:
+        """Runs of subgraphs with about so many stubs, each with its local nodes and stubs here."""
+        node_ptr, stub_ptr = (backend.download(x).tolist() for x in (self.node_ptr, self.stub_ptr))
+        cuts = {bisect_left(stub_ptr, stub) for stub in range(0, self.n_stubs, stubs_each)}
+        for low, high in pairwise(sorted({*cuts, self.n_subgraphs})):
+            nodes, stubs = (slice(starts[low], starts[high]) for starts in (node_ptr, stub_ptr))
+            part = SubgraphBatch(
+                node_ptr=self.node_ptr[low : high + 1] - nodes.start,
+                indptr=self.indptr[nodes.start : nodes.stop + 1] - stubs.start,
+                indices=self.indices[stubs] - nodes.start,
+                link=self.link[stubs],
+                weight=None if self.weight is None else self.weight[stubs],
+                node=self.node[nodes],
+            )
+            yield part, nodes, stubs
 
     def moved(self, move: Callable[[Array], Array]) -> "SubgraphBatch":
         """The same batch with every array uploaded or downloaded."""

@@ -1,5 +1,6 @@
 """The search over covers: memberships move, and communities split, are born, merge and die."""
 
+import math
 from dataclasses import replace
 
 from ...backends.arrays import Weights
@@ -59,6 +60,7 @@ def _reshaped(
     def thinned(fit: Fit, seed: int) -> Fit:
         return survivors(fit, 1.0, unions(fit, seed))
 
+    change = math.inf
     for number in range(_MOST_ROUNDS):
         report("searching", 1 - 0.7 ** (number + 1))
         seed = (settings.seed * _MOST_ROUNDS + number) * 2 % 2**62
@@ -78,9 +80,11 @@ def _reshaped(
             if (halved := thinned(halved, seed)) is fit:
                 break
             fit = settled(halved, seed)
-            steady = abs(fit.count - count) <= dispersion * tolerance * count
-            # A split need not raise the whole score, so merges may only be undoing the last ones.
-            if (steady or fit.count < count) and score(fit) <= reached + margin * steady:
+            before, change = change, abs(fit.count - count)
+            if change <= dispersion * tolerance * count and score(fit) <= reached + margin:
+                break
+            # A split is judged within its community, and may lower the score. Such must die out.
+            if 2 * change > before and score(fit) <= reached:
                 break
     return fit
 

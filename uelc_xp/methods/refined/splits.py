@@ -5,7 +5,7 @@ A node starts in each half in which it has a link, so the halves may share nodes
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import accumulate
 from typing import NamedTuple, TypeAlias
@@ -29,6 +29,8 @@ _SMALLEST_HALF = 3
 _CLEANEST = 0.9
 # Fitting the halves adds no more than about this to the share that the walk's sides have.
 _POLISH = 0.4
+# Fitting halves takes much memory, so a large graph's communities go in this many parts.
+_PARTS = 8
 
 
 def own_links(fit: Fit) -> SubgraphBatch:
@@ -61,17 +63,19 @@ class SplitJob:
             background=move(self.background),
         )
 
-    def part(self, low: int, high: int) -> "SplitJob":
-        """For the communities from `low` to `high`, on the host."""
-        nodes = slice(*self.batch.node_ptr[[low, high]])
-        stubs = slice(*self.batch.indptr[[nodes.start, nodes.stop]])
-        return replace(
-            self,
-            batch=self.batch.part(low, high),
-            walk_weight=None if self.walk_weight is None else self.walk_weight[stubs],
-            propensity=self.propensity[nodes],
-            background=self.background[nodes],
-        )
+    def parts(self, backend: Backend, stubs_each: int) -> Iterator["SplitJob"]:
+        """For consecutive communities, with about so many stubs."""
+        if self.batch.n_stubs <= stubs_each:
+            yield self
+            return
+        for batch, nodes, stubs in self.batch.parts(backend, stubs_each):
+            yield replace(
+                self,
+                batch=batch,
+                walk_weight=None if self.walk_weight is None else self.walk_weight[stubs],
+                propensity=self.propensity[nodes],
+                background=self.background[nodes],
+            )
 
 
 class Splits(NamedTuple):
@@ -108,7 +112,8 @@ def split(
         _CLEANEST * (1 - 1 / dispersion),
         seed,
     )
-    parts = list((spread and spread(job)) or [tried_splits(backend, job)])
+    pieces = job.parts(backend, max(batch.n_stubs // _PARTS, 4 * backend.smallest_part))
+    parts = list((spread and spread(job)) or backend.each_apart(tried_splits, list(pieces)))
     if not any(part.node.shape[0] for part in parts):
         return fit
     accepted = xp.concat([part.accepted for part in parts])
