@@ -62,10 +62,11 @@ def test_running_out_of_memory(gpu, monkeypatch, foreseen):
 
 
 @pytest.mark.parametrize("weighted", [False, True])
-@pytest.mark.parametrize("shape", ["overlaps", "tree", "pairs"])
+@pytest.mark.parametrize("shape", ["overlaps", "crowded", "tree", "pairs"])
 def test_the_memory_estimate_holds_and_all_is_released(gpu, shape, weighted):
     sources = {
         "overlaps": planted(overlap=0.9).edges,
+        "crowded": ux.generators.crowded_cover(2000).edges,
         "tree": nx.random_labeled_tree(3000, seed=0),
         "pairs": np.arange(6000).reshape(-1, 2),
     }

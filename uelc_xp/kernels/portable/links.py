@@ -109,7 +109,9 @@ def _shared(
 
 
 def part_size(backend: Backend, graph: SubgraphBatch) -> int:
-    return max(graph.n_stubs // 4, backend.smallest_part)
+    """Never far above the stubs, so that a job's memory can be told from its links."""
+    least = min(backend.smallest_part, max(3 * graph.n_stubs // 2, Backend.smallest_part))
+    return max(graph.n_stubs // 4, least)
 
 
 @Twinned
