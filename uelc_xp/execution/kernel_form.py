@@ -14,7 +14,6 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 from ..backends.base import Backend
@@ -62,14 +61,19 @@ def cpu_backend(n_links: int, threads: int | None) -> Iterator[Backend]:
     backend = NumpyBackend()
     if form != "portable" and wanted and _twins_load():
         backend = ThreadedBackend(threads)
-    refusals: set[bool] = set()
+    went_without = not isinstance(backend, ThreadedBackend)
+
+    def go_without() -> None:
+        nonlocal went_without
+        went_without = True
+        _ask_for_help(threads)
+
     overdue = at_stake > _COMPILING and not _process.is_helped
     waits = form == "compiled" or overdue or this_job > _LARGE_SHARE * _COMPILING
-    on_refusal = None if waits else partial(_go_without, refusals, threads)
     started = time.perf_counter()
-    with compiler.job(on_refusal), backend.active():
+    with compiler.job(None if waits else go_without), backend.active():
         yield backend
-    if refusals or not isinstance(backend, ThreadedBackend):
+    if went_without:
         _process.portable_seconds += time.perf_counter() - started
 
 
@@ -82,8 +86,7 @@ def _twins_load() -> bool:
     return True
 
 
-def _go_without(refusals: set[bool], threads: int) -> None:
-    refusals.add(True)
+def _ask_for_help(threads: int) -> None:
     if threads > 1 and _process.helper is None and _may_start_helper():
         with suppress(OSError):
             _process.helper = _start_helper()

@@ -37,7 +37,7 @@ def best_cover(
     xp, seed = backend.xp, settings.seed
     fit = settled(first_fit(backend, graph, start), seed)
     if settings.n_communities is not None:
-        return refitted(strictly_swept(with_overlaps_in_doubt(fit), seed, _doubt(fit)))
+        return _with_sure_overlaps(fit, seed, _doubt(fit))
     fit = _reshaped(fit, weight, settings, report, spread)
     if fit.count > 1 and score(fit) < 0:
         # The nodes' partition led to less than no communities would. The links' may do better.
@@ -92,8 +92,12 @@ def _reshaped(
 def _pruned(fit: Fit, seed: int) -> Fit:
     """Without the overlaps and the communities that bunches of bridges would explain as well."""
     doubt = _doubt(fit)
-    fit = refitted(strictly_swept(with_overlaps_in_doubt(fit), seed, doubt))
+    fit = _with_sure_overlaps(fit, seed, doubt)
     return strictly_swept(survivors(fit, doubt), seed + 1, doubt)
+
+
+def _with_sure_overlaps(fit: Fit, seed: int, doubt: float) -> Fit:
+    return refitted(strictly_swept(with_overlaps_in_doubt(fit), seed, doubt))
 
 
 def _doubt(fit: Fit) -> float:
