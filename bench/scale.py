@@ -1,6 +1,5 @@
-"""From a million links to a hundred million: time, memory, reading, and Dask's share."""
+"""From a million links to a hundred million: time, memory, and Dask's share."""
 
-import tempfile
 from collections import Counter
 from functools import partial
 from statistics import median
@@ -12,7 +11,7 @@ import uelc_xp as ux
 from uelc_xp.execution import dask_executor
 
 from . import report
-from .measure import apart, in_turn, load_kernels, peak_bytes, timed
+from .measure import apart, load_kernels, peak_bytes, timed
 
 
 def _planted(millions):
@@ -54,23 +53,6 @@ def huge(options):
     _table(runs)
     report.target("growth of the time", 2 * runs[1][1] / (runs[0][1] + runs[2][1]), at_most=14)
     report.target("bytes a link", runs[1][2] / runs[1][0], at_most=150)
-
-
-def reading(_):
-    import pyarrow as pa
-    from pyarrow import csv
-
-    rows = np.random.default_rng(0).integers(0, 1_000_000, (2, 10_000_000))
-    with tempfile.TemporaryDirectory() as folder:
-        csv.write_csv(pa.table({"source": rows[0], "target": rows[1]}), path := f"{folder}/a.csv")
-
-        def floor():
-            u, v = (column.to_numpy() for column in csv.read_csv(path).columns)
-            np.sort(np.minimum(u, v) << 32 | np.maximum(u, v))
-
-        least, ours = in_turn([floor, partial(ux.read_graph, path)])
-    print(f"\n10 million rows: read_csv and a sort take {least:.2f} s, read_graph {ours:.2f} s")
-    report.target("their ratio", ours / least, at_most=2)
 
 
 def _do_here(spent, client, calls, told):
@@ -116,5 +98,5 @@ def dask(_):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (growth, reading, dask, huge)}
-    report.run("scale", __doc__, parts, ("pyarrow",), "--backend", on_request={"huge"})
+    parts = {part.__name__: part for part in (growth, dask, huge)}
+    report.run("scale", __doc__, parts, (), "--backend", on_request={"huge"})

@@ -12,10 +12,16 @@ from hypothesis import strategies as st
 import uelc_xp as ux
 
 
+def unusual(network, **options):
+    """For stars, cliques and the like, which are questioned as signs of a misreading."""
+    with warnings.catch_warnings(action="ignore", category=ux.UelcWarning):
+        return ux.as_graph(network, **options)
+
+
 def small_graphs(most_nodes=12, most_links=30):
     node = st.integers(0, most_nodes - 1)
     links = st.tuples(node, node).filter(lambda link: link[0] != link[1])
-    return st.lists(links, min_size=1, max_size=most_links).map(ux.as_graph)
+    return st.lists(links, min_size=1, max_size=most_links).map(unusual)
 
 
 @st.composite
@@ -24,7 +30,7 @@ def clustered_graphs(draw):
     node = st.integers(0, 19)
     groups = draw(st.lists(st.sets(node, min_size=3, max_size=6), min_size=1, max_size=4))
     links = [link for group in groups for link in combinations(sorted(group), 2)]
-    return ux.as_graph(
+    return unusual(
         links[draw(st.integers(0, 2)) :] + draw(st.lists(st.tuples(node, node), max_size=4))
     )
 
@@ -73,8 +79,8 @@ SHAPES = {
     "one link": nx.path_graph(2),
     "path": nx.path_graph(12),
     "cycle": nx.cycle_graph(12),
-    "star": nx.star_graph(100),
-    "clique": nx.complete_graph(12),
+    "star": unusual(nx.star_graph(100)),
+    "clique": unusual(nx.complete_graph(12)),
     "biclique": nx.complete_bipartite_graph(5, 20),
     "barbell": nx.barbell_graph(6, 2),
     "grid": nx.grid_2d_graph(6, 6),

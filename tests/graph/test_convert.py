@@ -8,8 +8,10 @@ import pytest
 import scipy.sparse as sp
 from hypothesis import given
 from hypothesis import strategies as st
+from sklearn.neighbors import kneighbors_graph
 
 import uelc_xp as ux
+from tests.graphs import unusual
 
 ROWS = [(2, 0, 1.0), (0, 1, 2.0), (1, 2, 3.0), (2, 3, 4.0)]
 PAIRS = [row[:2] for row in ROWS]
@@ -27,6 +29,18 @@ WEIGHTED = {
     "pandas": pd.DataFrame(COLUMNS)[["weight", "target", "source"]],
     "polars": pl.DataFrame(COLUMNS),
     "arrow": pa.table(COLUMNS),
+    "edge view": NETWORK.edges,
+    "edge view with data": NETWORK.edges(data=True),
+    "records": pd.DataFrame(COLUMNS).to_dict("records"),
+    "named tuples": list(pd.DataFrame(COLUMNS).itertuples()),
+    "structured array": pd.DataFrame(COLUMNS).to_records(index=False),
+    "ends in the index": pd.DataFrame(COLUMNS).set_index(["source", "target"]),
+    "one end in the index": pd.DataFrame(COLUMNS).set_index("source"),
+    "series": pd.DataFrame(COLUMNS).set_index(["source", "target"])["weight"],
+    "dense matrix": (MATRIX + MATRIX.T).toarray(),
+    "nested lists": MATRIX.toarray().tolist(),
+    "adjacency frame": nx.to_pandas_adjacency(NETWORK),
+    **{form: MATRIX.asformat(form) for form in ("bsr", "csc", "dia", "dok", "lil")},
 }
 
 
@@ -37,6 +51,27 @@ def test_every_kind_of_input_gives_the_same_graph(kind):
     assert graph.weights.tolist() == [2, 1, 3, 4]
     if kind not in ("rows", "array"):
         assert ux.as_graph(WEIGHTED[kind]).weights is None
+
+
+@pytest.mark.parametrize("make", [np.array, list])
+def test_an_edge_index_has_sources_above_targets(make):
+    index = make([COLUMNS["source"], COLUMNS["target"]])
+    assert ux.as_graph(index).edges.tolist() == [[0, 1], [0, 2], [1, 2], [2, 3]]
+
+
+def test_an_adjacency_frame_is_matched_by_its_labels():
+    frame = nx.to_pandas_adjacency(network := nx.path_graph("dbca"))
+    for table in (frame[list("abcd")], frame.reset_index(), pl.from_pandas(frame)):
+        assert ux.as_graph(table).edges.tolist() == ux.as_graph(network).edges.tolist()
+
+
+def test_equal_points_stay_nearest_neighbours():
+    points = np.random.default_rng(0).random((30, 2))
+    points[1] = points[0]
+    expected = ux.as_graph(kneighbors_graph(points, 3))
+    with pytest.warns(ux.UelcWarning, match="distance 0: 2;.*eliminate_zeros"):
+        graph = ux.as_graph(kneighbors_graph(points, 3, mode="distance"))
+    assert [0, 1] in graph.edges.tolist() == expected.edges.tolist()
 
 
 @pytest.mark.parametrize("dtype", ["i1", "u2", "i4", ">i4", "i8", "u8", "f4", "f8", object])
@@ -61,7 +96,7 @@ def test_agrees_with_plain_sets(data, names):
     rows = data.draw(
         st.lists(st.tuples(name, name), max_size=40).filter(lambda r: any(u != v for u, v in r))
     )
-    graph, proper = ux.as_graph(rows), [row for row in rows if row[0] != row[1]]
+    graph, proper = unusual(rows), [row for row in rows if row[0] != row[1]]
     links = set(map(frozenset, proper))
     assert set(map(frozenset, graph.edges.tolist())) == links
     assert set(graph.nodes.tolist()) == {node for row in rows for node in row}
@@ -73,12 +108,12 @@ def test_agrees_with_plain_sets(data, names):
     )
     for row, link in zip(rows, graph.row_links, strict=True):
         assert set(graph.edges[link].tolist()) == set(row) if link >= 0 else row[0] == row[1]
-    assert ux.as_graph(rows[::-1]).edges.tolist() == graph.edges.tolist()
+    assert unusual(rows[::-1]).edges.tolist() == graph.edges.tolist()
 
 
 def test_repeats_are_merged_across_the_chunks_of_a_large_input():
     rows = np.random.default_rng(0).integers(0, 300, (200_000, 2))
-    graph, proper = ux.as_graph(rows), rows[rows[:, 0] != rows[:, 1]]
+    graph, proper = unusual(rows), rows[rows[:, 0] != rows[:, 1]]
     assert np.array_equal(graph.edges, np.unique(np.sort(proper, axis=1), axis=0))
     assert graph.report.repeats == len(proper) - len(np.unique(proper, axis=0))
 
@@ -125,7 +160,7 @@ def test_weights_of_repeated_rows_add_up():
         (pd.DataFrame({"u": ["a", None], "v": ["b", "c"]}), "row 1|missing"),
         (np.array([[1e17, 1]]), "lose digits"),
         (sp.csr_array((2, 3)), "must be square"),
-        (np.ones((3, 3)), "adjacency matrix"),
+        (np.ones((5, 4)), "must be pairs"),
         ([(1, 2), (3,)], "row 1"),
         (["ab", "cd"], "must be pairs"),
         ([([1], 2)], "hashable"),

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import uelc_xp as ux
-from tests.graphs import assert_valid, hierarchy, quietly
+from tests.graphs import assert_valid, hierarchy, quietly, unusual
 
 KEPT = Path(__file__).parent / "saved"
 KARATE = nx.disjoint_union(nx.karate_club_graph(), nx.empty_graph(1))
@@ -85,7 +85,7 @@ def test_names_keep_their_types(tmp_path):
         datetime.date(2020, 1, 2),
         "\ud800",
     ]
-    found = ux.link_communities(nx.cycle_graph(names))
+    found = ux.link_communities(unusual(nx.cycle_graph(names)))
     found.save(tmp_path / "a.uelc")
     assert content(ux.load(tmp_path / "a.uelc")) == content(found)
 
@@ -140,6 +140,20 @@ def test_a_changed_file_is_refused(tmp_path, member, change, cause):
             new.writestr(name, change(old.read(name)) if name == member else old.read(name))
     with pytest.raises(ValueError, match=cause):
         ux.load(tmp_path / "a")
+
+
+def test_a_flipped_bit_is_refused_or_changes_nothing(tmp_path):
+    whole, refused = (KEPT / "version-1-links.uelc").read_bytes(), 0
+    expected = content(ux.load(KEPT / "version-1-links.uelc"))
+    for place, bit in enumerate(np.random.default_rng(0).integers(0, 8, len(whole))):
+        damaged = bytearray(whole)
+        damaged[place] ^= 1 << bit
+        (tmp_path / "a").write_bytes(damaged)
+        try:
+            assert content(ux.load(tmp_path / "a")) == expected
+        except ValueError:
+            refused += 1
+    assert refused > len(whole) / 2
 
 
 def test_a_network_and_a_result_are_not_mistaken_for_each_other(tmp_path):

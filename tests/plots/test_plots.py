@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path
 
 import uelc_xp as ux
-from tests.graphs import SHAPES, planted
+from tests.graphs import SHAPES, planted, unusual
 from uelc_xp.io.colours import colour
 
 FOUND = ux.link_communities(ux.example("les-miserables"))
@@ -83,7 +83,7 @@ def test_around_shows_the_neighbours_alone(ax):
 
 
 def test_around_a_hub_says_what_is_left_out(ax):
-    ux.plots.around(ux.link_communities(nx.star_graph(160)), 0, labels=False, ax=ax)
+    ux.plots.around(ux.link_communities(unusual(nx.star_graph(160))), 0, labels=False, ax=ax)
     assert len(ax.collections[0].get_segments()) == 150
     assert "160 neighbours, the 150 busiest shown" in ax.get_title()
 

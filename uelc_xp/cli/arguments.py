@@ -85,6 +85,17 @@ def _input(command: argparse.ArgumentParser) -> None:
         help="whether the first row names the columns (default: guessed)",
     )
     add("--encoding", metavar="NAME", help="such as cp1251 (default: guessed)")
+    add(
+        "--part",
+        type=column,
+        metavar="NAME",
+        help="which sheet, network, variable or archive member; by name, or by position from 1",
+    )
+    add(
+        "--no-attributes",
+        action="store_true",
+        help="leave out what else the file says of nodes and links",
+    )
 
 
 def _output(command: argparse.ArgumentParser) -> None:

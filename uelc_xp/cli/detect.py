@@ -23,7 +23,7 @@ from . import picture
 from .summary import list_of_levels, summary
 
 PICTURES = ("network", "map", "tree", "walk")
-_READING = ("format", "columns", "separator", "header", "encoding")
+_READING = ("format", "columns", "separator", "header", "encoding", "part")
 _METHOD = ("method", "seed", "steps", "operator", "resolution", "n_communities")
 _HARDWARE = ("backend", "device", "threads")
 
@@ -132,7 +132,8 @@ def _is_input(path: str, source: str | None) -> bool:
 def _graph(options: Namespace) -> Graph:
     reading = {name: getattr(options, name) for name in _READING}
     if options.example is None:
-        return read_graph(options.file, weight=options.weight, **reading)
+        kept = not options.no_attributes
+        return read_graph(options.file, weight=options.weight, attributes=kept, **reading)
     if any(value is not None for value in reading.values()):
         raise ValueError("the options for reading a file do not apply to --example")
     return example(options.example, weight=options.weight is not None)

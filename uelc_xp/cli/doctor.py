@@ -53,7 +53,8 @@ def doctor(options: Namespace) -> int:
             places.append({"backend": "cupy", "device": device})
 
     karate, graph = example("karate"), as_graph(planted.edges)
-    star = [(0, leaf) for leaf in range(1, 301)]
+    with warnings.catch_warnings(action="ignore", category=UelcWarning):  # a star, on purpose
+        star = as_graph([(0, leaf) for leaf in range(1, 301)])
     timed: list[tuple[Any, float]] = []
 
     def large(place: dict[str, Any]) -> tuple[bool, str]:

@@ -10,6 +10,7 @@ from ..backends.choice import Notify, Request
 from ..errors import InputError
 from ..graph import Graph, InputReport
 from ..graph.components import component_links
+from ..graph.core import without_attributes
 from ..options import Items, Seed, Settings, checked_seed
 from . import jobs
 from .outcome import Outcome
@@ -27,7 +28,7 @@ def resamples(
         kept = np.sort(rng.choice(graph.n_links, size, replace=False))
         weights = None if graph.weights is None else graph.weights[kept]
         sample = replace(
-            graph,
+            without_attributes(graph),
             nodes=np.arange(graph.n_nodes),
             pairs=graph.pairs[kept],
             weights=weights,

@@ -1,4 +1,4 @@
-"""Node names from Arrow columns, without a Python object for every row."""
+"""Node names and attributes from Arrow columns, without a Python object for every row."""
 
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from .attributes import of_array, of_text, of_values
 from .names import Codes, Names, number_objects, number_text
 
 
@@ -52,3 +53,16 @@ def number_strings(*columns: Any, as_text: bool) -> tuple[Names, list[Codes]]:
         nodes, (rank,) = number_objects(distinct)
     codes = rank[np.asarray(np.from_dlpack(encoded.indices), np.int32)]
     return nodes, np.split(codes, np.cumsum([len(column) for column in columns])[:-1])
+
+
+def attribute(column: Any, *, as_text: bool) -> NDArray[Any]:
+    """`as_text` is for the cells of a file, which may stand for numbers."""
+    if pa.types.is_string(column.type) or pa.types.is_large_string(column.type):
+        encoded = column.dictionary_encode("encode").combine_chunks()
+        distinct = encoded.dictionary.to_pylist()
+        values = of_text([cell.strip() for cell in distinct]) if as_text else of_values(distinct)
+        taken: NDArray[Any] = values[np.asarray(encoded.indices, np.int64)]
+        return taken
+    if pa.types.is_timestamp(column.type) and column.type.tz is None:
+        return of_array(np.asarray(column))
+    return of_values(column.to_pylist())

@@ -1,7 +1,7 @@
-"""Tell which columns of a table hold the two ends of a link, and which the weight."""
+"""The columns of a table by their names: the ends of a link, and its weight."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Iterator, Sequence
 from typing import TypeAlias
 
 Column: TypeAlias = str | int
@@ -20,35 +20,54 @@ _END_WORDS = (
     ("sender", "receiver"),
     ("sender", "recipient"),
     ("bait", "prey"),
+    ("predator", "prey"),
+    ("plant", "pollinator"),
+    ("follower", "followee"),
+    ("caller", "callee"),
     ("ego", "alter"),
     ("head", "tail"),
     ("parent", "child"),
     ("citing", "cited"),
+    ("subject", "object"),
+    ("regulator", "target"),
+    ("tf", "target"),
+    ("ligand", "receptor"),
+    (":start_id", ":end_id"),
     ("1", "2"),
     ("a", "b"),
 )
+# These count only as the first two names, since nodes are often called by letters too.
+LETTER_ENDS = (("u", "v"), ("i", "j"))
 _WEIGHT_NAMES = ("weight", "weights", "combined score", "value", "score", "strength", "count")
 
 
-def _words(name: str) -> list[str]:
+def words_of(name: str) -> list[str]:
     return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+|\d+", name)]
 
 
 def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
     """The positions of two columns that are named like the ends of a link."""
+    return surely_named_ends(names) or next(named_pairs(names), None)
+
+
+def surely_named_ends(names: Sequence[str]) -> tuple[int, int] | None:
     plain = [name.strip("# ").lower() for name in names]
     for pair in _END_WORDS[:-2]:
         if pair[0] in plain and pair[1] in plain:
             return plain.index(pair[0]), plain.index(pair[1])
-    words = [_words(name) for name in names[:200]]
+    return None
+
+
+def named_pairs(names: Sequence[str]) -> Iterator[tuple[int, int]]:
+    """Columns such as "gene 1" and "gene 2", the likeliest ends first."""
+    words = [words_of(name) for name in names[:200]]
     for first, second in _END_WORDS:
         for position, name in enumerate(words):
             other = [second if word == first else word for word in name]
             # "valid_from" and "valid_to" are dates: further right, "from" must lead.
             dated = first == "from" and position > 1 and name[:1] != [first]
             if len(name) > 1 and other != name and other in words and not dated:
-                return position, words.index(other)
-    return None
+                yield position, words.index(other)
 
 
 def checked_columns(columns: Sequence[Column] | None) -> Sequence[Column] | None:
@@ -57,37 +76,33 @@ def checked_columns(columns: Sequence[Column] | None) -> Sequence[Column] | None
     return columns
 
 
-def end_columns(
-    names: Sequence[str] | None, width: int, asked: Sequence[Column] | None
-) -> tuple[int, int]:
-    if asked is not None:
-        source, target = (position_of(column, names, width) for column in asked)
-        if source == target:
-            raise ValueError("columns must name two different columns")
-        return source, target
-    if width < 2:
-        raise ValueError("a table of links needs two columns, the source and the target")
-    if names is None:
-        return 0, 1
-    # A first column without a name holds row numbers.
-    return named_ends(names) or ((1, 2) if width > 2 and names[0] in ("", "Unnamed: 0") else (0, 1))
+def asked_ends(asked: Sequence[Column], names: Sequence[str] | None, width: int) -> tuple[int, int]:
+    source, target = (position_of(column, names, width) for column in asked)
+    if source == target:
+        raise ValueError("columns must name two different columns")
+    return source, target
 
 
 def weight_column(
-    names: Sequence[str] | None, width: int, asked: bool | Column, ends: tuple[int, int]
+    names: Sequence[str] | None,
+    width: int,
+    asked: bool | Column,
+    ends: tuple[int, int],
+    unfit: Container[int] = (),
 ) -> int:
     if asked is not True:
         if (position := position_of(asked, names, width)) in ends:
             raise ValueError("the weight's column is one of the link's ends; name another")
         return position
     others = [k for k in range(width) if k not in ends and (names is None or names[k])]
+    others = [k for k in others if k not in unfit]
     if not others:
         raise ValueError("there is no column for weights; run without them")
     if names is None or len(others) == 1:
-        return others[0]
+        return next((k for k in others if k > max(ends)), others[0])
     for name in _WEIGHT_NAMES:
         for position in others:
-            if " ".join(_words(names[position])) == name:
+            if " ".join(words_of(names[position])) == name:
                 return position
     raise ValueError(f"cannot tell which column is the weight; name one of {_listed(names)}")
 
@@ -109,11 +124,16 @@ def position_of(column: Column, names: Sequence[str] | None, width: int) -> int:
 
 def columns_note(names: Sequence[str] | None, width: int, used: Sequence[int]) -> list[str]:
     """Say which columns were read, if there was a choice."""
+    if used[0] == used[1]:
+        return [f"links were read from their names in the column {shown(names, used[:1])}"]
     if width == 2:
         return []
-    shown = [repr(names[k]) if names else str(k + 1) for k in used]
-    weights = f", weights from {shown[2]}" if len(used) > 2 else ""
-    return [f"of {width} columns, links were read from {shown[0]} and {shown[1]}{weights}"]
+    weights = f", weights from {shown(names, used[2:])}" if len(used) > 2 else ""
+    return [f"of {width} columns, links were read from {shown(names, used[:2])}{weights}"]
+
+
+def shown(names: Sequence[str] | None, positions: Sequence[int]) -> str:
+    return " and ".join(repr(names[k]) if names else str(k + 1) for k in positions)
 
 
 def _listed(names: Sequence[str]) -> str:

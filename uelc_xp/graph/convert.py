@@ -1,69 +1,89 @@
 """Turn the objects that people hold a network in into a `Graph`."""
 
-import sys
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
 import scipy.sparse as sp
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ..errors import BackendError, brief
-from .columns import Column, checked_columns
+from .arrays import every_weight, from_array, from_links, from_rows
+from .attributes import in_node_order, of_values
+from .columns import Column, checked_columns, named_ends
 from .core import DIRECTED_NOTE, Graph, build_graph, checked_weights
-from .matrices import from_matrix
-from .names import number_arrays, number_integers, number_objects
+from .frames import Frame, as_frame, is_instance, of_records
+from .matrices import from_sparse
+from .names import number_objects
+from .remarks import Remarks
+from .signs import checked
 from .tables import from_table
 
 GraphLike: TypeAlias = Any
 Weight: TypeAlias = bool | str | ArrayLike | None
 
-_TABLES = (
-    ("pandas", "DataFrame"),
-    ("polars", "DataFrame"),
-    ("pyarrow", "Table"),
-    ("pyarrow", "RecordBatch"),
-)
+_NO_COLUMNS = "columns applies to tables and files only"
 
 
 def from_object(data: GraphLike, weight: Weight, columns: Sequence[Column] | None = None) -> Graph:
-    is_table = any(_is_instance(data, *kind) for kind in _TABLES)
-    if checked_columns(columns) is not None and not is_table:
-        raise ValueError("columns applies to tables and files only")
+    checked_columns(columns)
     if isinstance(data, Graph):
+        if columns is not None:
+            raise ValueError(_NO_COLUMNS)
         return _reweighted(data, _on_host(weight))
-    weight = None if weight is False else _on_host(weight)
-    if is_table:
-        return from_table(data, weight, columns)
-    if (device := _device_of(data)) is not None:
-        return replace(from_object(_on_host(data), weight), _device=device)
+    weight, remarks = None if weight is False else _on_host(weight), Remarks()
+    graph = _converted(_on_host(data), weight, columns, remarks)
+    return checked(replace(graph, _device=_device_of(data)), remarks)
+
+
+def _converted(
+    data: Any, weight: Weight, columns: Sequence[Column] | None, remarks: Remarks
+) -> Graph:
+    is_network = any(is_instance(data, module, "Graph") for module in ("igraph", "networkx"))
+    if type(data).__module__.startswith("networkx.") and type(data).__name__.endswith("EdgeView"):
+        data = data(data=True)
+    is_array = sp.issparse(data) or hasattr(data, "__array__")
+    frame = as_frame(data)
+    if frame is None and not (is_network or is_array or isinstance(data, bytes)):
+        data = list(data) if isinstance(data, Iterable) and not isinstance(data, Mapping) else data
+        frame = _frame_of(data)
+    if frame is not None:
+        return from_table(frame, weight, columns, remarks)
+    if columns is not None:
+        raise ValueError(_NO_COLUMNS)
     if sp.issparse(data):
         if weight is not None and weight is not True:
             raise ValueError("a matrix's weights are its values: pass weight=True")
-        return from_matrix(data, weight is True)
-    if _is_instance(data, "igraph", "Graph"):
+        return from_sparse(data, weight is True, remarks)
+    if is_instance(data, "igraph", "Graph"):
         return _from_igraph(data, weight)
-    if _is_instance(data, "networkx", "Graph"):
-        return _from_networkx(data, weight)
-    if hasattr(data, "__array__"):
-        return _from_array(np.asarray(data), weight)
-    if isinstance(data, Iterable) and not isinstance(data, bytes | Mapping):
-        return _from_rows(list(data), weight)
+    if is_network:
+        notes = [DIRECTED_NOTE] * data.is_directed()
+        return from_links(list(data.edges(data=True)), weight, dict(data.nodes(data=True)), notes)
+    if is_array:
+        return from_array(np.asarray(data), weight, remarks)
+    if isinstance(data, list):
+        return from_rows(data, weight, remarks)
     raise TypeError(
         f"cannot make a graph of a {type(data).__name__}; pass a path, an (m, 2) array, "
         "a list of pairs, a sparse matrix, a table, or a NetworkX or igraph graph"
     )
 
 
-def _is_instance(data: object, module: str, name: str) -> bool:
-    # A library that was never imported cannot have made the object.
-    return module in sys.modules and isinstance(data, getattr(sys.modules[module], name))
+def _frame_of(data: Any) -> Frame | None:
+    """Of records, or of named tuples that name their ends."""
+    if not isinstance(data, list) or not data:
+        return None
+    fields: Sequence[str] = getattr(data[0], "_fields", ())
+    if len(fields) > 2 and (fields[0] == "Index" or named_ends(fields) not in (None, (0, 1))):
+        return of_records([dict(zip(fields, row, strict=True)) for row in data])
+    return of_records(data) if all(isinstance(row, Mapping) for row in data) else None
 
 
 def _device_of(data: Any) -> int | None:
     """The GPU that an array or a sparse matrix lives on, if any."""
-    values = data.data if hasattr(data, "nnz") else data
+    values: Any = getattr(data, "data", None) if hasattr(data, "nnz") else data
     if hasattr(type(values), "__cuda_array_interface__") and hasattr(data, "get"):
         return int(values.device.id)
     return None
@@ -94,73 +114,23 @@ def _reweighted(graph: Graph, weight: Weight) -> Graph:
     return replace(graph, weights=checked_weights(weight, graph.n_links, "link"))
 
 
-def _check_width(width: int, weight: Weight, what: str) -> None:
-    if isinstance(weight, str):
-        raise ValueError(f"{what} has no column {weight!r}; pass weight=True or an array")
-    if weight is True and width != 3:
-        raise ValueError(f"weight=True needs rows of (source, target, weight), but got {what}")
-    if weight is not True and width != 2:
-        raise ValueError(
-            f"links must be pairs, but got {what}; keep the first two columns, pass "
-            "weight=True if a third holds weights, or give an adjacency matrix as "
-            "scipy.sparse.csr_array(matrix)"
-        )
-
-
-def _from_array(rows: NDArray[Any], weight: Weight) -> Graph:
-    if not rows.size:
-        return _from_rows([], None)
-    _check_width(rows.shape[1] if rows.ndim == 2 else 0, weight, f"an array of shape {rows.shape}")
-    if rows.dtype.kind in "iu":  # in one contiguous pass, which is twice as fast
-        nodes, (ends,) = number_integers(rows[:, :2].reshape(-1))
-        u, v = ends[::2], ends[1::2]
-    else:
-        nodes, (u, v) = number_arrays(rows[:, 0], rows[:, 1])
-    return build_graph(nodes, u, v, rows[:, 2] if weight is True else weight)
-
-
-def _from_rows(rows: list[Any], weight: Weight) -> Graph:
-    width = 3 if weight is True else 2
-    for number, row in enumerate(rows):
-        is_row = hasattr(row, "__len__") and not isinstance(row, str | bytes)
-        if not is_row or len(row) != width or isinstance(weight, str):
-            _check_width(len(row) if is_row else 0, weight, f"{row!r:.60} in row {number}")
-    columns = list(zip(*rows, strict=True)) or [()] * width
-    nodes, (u, v) = number_objects(columns[0], columns[1])
-    return build_graph(nodes, u, v, columns[2] if weight is True else weight)
-
-
 def _from_igraph(graph: Any, weight: Weight) -> Graph:
+    on_rows = {name: of_values(graph.es[name]) for name in graph.edge_attributes()}
+    on_nodes = {name: of_values(graph.vs[name]) for name in graph.vertex_attributes()}
     attribute = "weight" if weight is True else weight
     if isinstance(attribute, str):
-        known = attribute in graph.edge_attributes()
-        weight = _attribute(graph.es[attribute] if known else [None] * graph.ecount(), attribute)
+        values = graph.es[attribute] if attribute in on_rows else [None] * graph.ecount()
+        weight = every_weight(values, attribute)
+        on_rows.pop(attribute, None)
     notes = [DIRECTED_NOTE] if graph.is_directed() else []
     nodes, ends = np.arange(graph.vcount()), np.array(graph.get_edgelist(), np.int32).reshape(-1, 2)
-    if "name" in graph.vertex_attributes():
+    if "name" in on_nodes:
         if len(set(names := graph.vs["name"]) - {None}) == len(nodes):
             nodes, (rank,) = number_objects(names)
-            ends = rank[ends]
+            del on_nodes["name"]
+            ends, on_nodes = rank[ends], in_node_order(on_nodes, rank)
         else:
             notes.append(
                 "some vertices lack a name or share one, so all are named by their numbers"
             )
-    return build_graph(nodes, ends[:, 0], ends[:, 1], weight, notes)
-
-
-def _from_networkx(graph: Any, weight: Weight) -> Graph:
-    attribute = "weight" if weight is True else weight
-    if isinstance(attribute, str):
-        weight = _attribute([w for _, _, w in graph.edges(data=attribute)], attribute)
-    ends = list(graph.edges())
-    nodes, (u, v, _) = number_objects([e[0] for e in ends], [e[1] for e in ends], list(graph))
-    return build_graph(nodes, u, v, weight, [DIRECTED_NOTE] if graph.is_directed() else [])
-
-
-def _attribute(values: Sequence[Hashable], name: str) -> list[Any]:
-    if missing := sum(value is None for value in values):
-        raise ValueError(
-            f"{missing:,} of {len(values):,} links have no attribute {name!r}; "
-            "set it on every link, or run without weights"
-        )
-    return list(values)
+    return build_graph(nodes, ends[:, 0], ends[:, 1], weight, notes, on_nodes, on_rows.copy)

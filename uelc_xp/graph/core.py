@@ -1,13 +1,14 @@
 """The canonical form of a network, and how rows of links become one."""
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .attributes import Attributes, per_link
 from .names import Codes, Names
 
 # Each link is stored from both ends, under 32-bit indices.
@@ -70,6 +71,8 @@ class Graph:
         The weight of each link, summed over its rows, if weights were asked for.
     report : InputReport
         What was dropped, merged or assumed.
+    node_attributes : dict of (n,) arrays
+        What else the input said of the nodes. A missing value is None or NaN.
     """
 
     nodes: Names
@@ -78,6 +81,8 @@ class Graph:
     report: InputReport
     _row_keys: NDArray[np.int64] = field(repr=False)
     _device: int | None = None
+    node_attributes: Attributes = field(default_factory=dict)
+    _row_attributes: Callable[[], Attributes] = dict  # few runs ask, so they are made on use
 
     def __post_init__(self) -> None:
         for array in (self.nodes, self.pairs, self.weights):
@@ -113,6 +118,12 @@ class Graph:
         links = np.searchsorted(link_keys(self.pairs[:, 0], self.pairs[:, 1]), rows & ~1)
         return np.where(rows < 0, -1, links)
 
+    @cached_property
+    def link_attributes(self) -> Attributes:
+        """What else the input said of the links, as (m,) arrays. Of repeats, the first counts."""
+        rows = self._row_attributes().items()
+        return {name: per_link(values, self.row_links, self.n_links) for name, values in rows}
+
     def node_index(self, node: Hashable) -> int:
         """The position of a node in `nodes`."""
         if self.nodes.dtype != object and isinstance(node, int | np.integer):
@@ -143,6 +154,10 @@ class Graph:
         return f"<Graph: {self.n_nodes:,} nodes, {self.n_links:,} links{weighted}>"
 
 
+def without_attributes(graph: Graph) -> Graph:
+    return replace(graph, node_attributes={}, _row_attributes=dict)
+
+
 def link_keys(u: Codes, v: Codes) -> NDArray[np.int64]:
     """One sortable integer a row: smaller end, larger end, and a last bit for direction."""
     keys = np.empty(len(u), np.int64)
@@ -155,7 +170,13 @@ def link_keys(u: Codes, v: Codes) -> NDArray[np.int64]:
 
 
 def build_graph(
-    nodes: Names, u: Codes, v: Codes, weights: object = None, notes: Sequence[str] = ()
+    nodes: Names,
+    u: Codes,
+    v: Codes,
+    weights: object = None,
+    notes: Sequence[str] = (),
+    node_attributes: Attributes | None = None,
+    row_attributes: Callable[[], Attributes] = dict,
 ) -> Graph:
     """Make a `Graph` of rows whose ends are positions among canonically ordered names."""
     if max(len(u), len(nodes)) > MAX_LINKS:
@@ -185,7 +206,15 @@ def build_graph(
         reversed=n_directed - len(pairs),
         notes=tuple(notes),
     )
-    return Graph(nodes=nodes, pairs=pairs, weights=summed, report=report, _row_keys=row_keys)
+    return Graph(
+        nodes=nodes,
+        pairs=pairs,
+        weights=summed,
+        report=report,
+        _row_keys=row_keys,
+        node_attributes=node_attributes or {},
+        _row_attributes=row_attributes,
+    )
 
 
 def checked_weights(weights: Any, count: int, unit: str) -> NDArray[np.float64]:

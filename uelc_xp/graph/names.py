@@ -102,7 +102,7 @@ def sort_names(distinct: Sequence[Hashable]) -> tuple[Names, Codes]:
     if kinds <= {int} or kinds == {str}:
         keys = plain
     else:
-        if any(map(_is_missing, plain)):
+        if any(map(is_missing, plain)):
             raise ValueError("a node name is missing (NaN or None); drop or fill those rows")
         keys = [_sort_key(name) for name in plain]
     order = sorted(range(len(plain)), key=keys.__getitem__)
@@ -117,11 +117,13 @@ def name_array(names: Iterable[Hashable], dtype: type = object) -> Names:
     return np.fromiter(names, dtype)
 
 
-def _is_missing(name: object) -> bool:
+def is_missing(name: object) -> bool:
     try:
         return name is None or bool(name != name)
     except TypeError:  # pandas.NA has no truth value
         return True
+    except ValueError:  # nor has an array
+        return False
 
 
 def _sort_key(name: object) -> tuple[Any, ...]:

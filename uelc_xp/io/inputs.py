@@ -9,23 +9,30 @@ import numpy as np
 from ..graph import Graph, GraphLike, Weight
 from ..graph.columns import Column
 from ..graph.convert import from_object
+from ..graph.core import without_attributes
 from .readers import read_graph
 
 
 def as_graph(
-    data: GraphLike, /, *, weight: Weight = None, columns: Sequence[Column] | None = None
+    data: GraphLike,
+    /,
+    *,
+    weight: Weight = None,
+    columns: Sequence[Column] | None = None,
+    attributes: bool = True,
 ) -> Graph:
     """Return the `Graph` that every function of this library works on.
 
     Self-loops are dropped, repeated links merged and directions ignored;
-    ``Graph.report`` counts each. Isolated nodes are kept.
+    ``Graph.report`` counts each. Isolated nodes are kept. Signs of a misreading, such as a
+    missing value that is a hub, get a `UelcWarning`.
 
     Parameters
     ----------
     data
-        A `Graph`, a path, an (m, 2) array, an iterable of pairs, a square sparse
-        adjacency matrix, a pandas, Polars or Arrow table, or a NetworkX or igraph graph.
-        Arrays and matrices may be CuPy's.
+        A `Graph` or a path; a NetworkX or igraph graph, or NetworkX's edges; an (m, 2) or
+        (2, m) array, or an iterable of pairs; a square adjacency matrix, sparse or dense;
+        a pandas, Polars or Arrow table, or a list of records. Arrays and matrices may be CuPy's.
     weight : bool, str or array, optional
         ``True`` takes the input's own weights: a matrix's values, the attribute
         ``"weight"``, or a third column. A string names the attribute or column. An array
@@ -34,7 +41,9 @@ def as_graph(
         drops them.
     columns : pair of str or int, optional
         The source and target columns of a table or file, by name or by position from 0. By
-        default those that are named like it, or else the first two.
+        default the table's readings are weighed, as ``docs/formats.md`` explains.
+    attributes : bool
+        Keep what else the input says of nodes and links.
 
     Examples
     --------
@@ -48,7 +57,8 @@ def as_graph(
         weight = bool(weight)
     is_file = isinstance(data, str | os.PathLike | io.IOBase)
     if not is_file:
-        return from_object(data, weight, columns)
+        graph = from_object(data, weight, columns)
+        return graph if attributes else without_attributes(graph)
     if weight is None or isinstance(weight, int | str):
-        return read_graph(data, weight=weight, columns=columns)
+        return read_graph(data, weight=weight, columns=columns, attributes=attributes)
     raise ValueError("for a file, weight must be True or the name of a column")

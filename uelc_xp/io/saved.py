@@ -4,18 +4,20 @@ import datetime
 import json
 import os
 import zipfile
-import zlib
 from collections.abc import Hashable
 from dataclasses import asdict
 from types import SimpleNamespace
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..errors import brief
 from ..graph import Graph, InputReport
 from ..graph.names import name_array
 from .atomic import replacing
+from .limits import LimitError
+from .npy import read_member
 from .result import Result, labels_links
 
 FORMAT, VERSION = "uelc-xp result", 2
@@ -81,28 +83,33 @@ def _own_arrays(found: Result, prefix: str, with_tree: bool) -> dict[str, NDArra
 
 def read_saved(path: str | os.PathLike[str]) -> tuple[Saved, list[Saved]]:
     """The result, and its levels with itself among them, if they were saved."""
-    try:
-        with zipfile.ZipFile(path) as archive:
-            header = json.loads(archive.read(_HEADER))
-            if header["format"] != FORMAT:
-                raise ValueError("it is of another format")
-            if header["version"] <= VERSION:
-                return _results(header, _arrays(archive))
-    except (zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError) as error:
-        raise ValueError(
-            f"{path} is not a result written by save(), or is damaged ({error}); "
-            "to read a network, use read_graph"
-        ) from None
+    with open(path, "rb") as stream:
+        try:
+            with zipfile.ZipFile(stream) as archive:
+                header = json.loads(archive.read(_HEADER))
+                if header["format"] != FORMAT:
+                    raise ValueError("it is of another format")
+                if header["version"] <= VERSION:
+                    return _results(header, _arrays(archive, stream))
+        except (LimitError, MemoryError):
+            raise
+        except Exception as error:  # zipfile and NumPy answer damage with a dozen kinds
+            raise ValueError(
+                f"{path} is not a result written by save(), or is damaged ({brief(error)}); "
+                "to read a network, use read_graph"
+            ) from None
     raise ValueError(
         f"{path} has format version {header['version']}, and this uelc-xp reads up to "
         f"{VERSION}; upgrade uelc-xp"
     )
 
 
-def _arrays(archive: zipfile.ZipFile) -> dict[str, NDArray[Any]]:
-    from .readers.arrays import read_member
-
-    members = [name for name in archive.namelist() if name.endswith(".npy")]
+def _arrays(archive: zipfile.ZipFile, stream: IO[bytes]) -> dict[str, NDArray[Any]]:
+    """Damage to the archive's directory must not pass for an optional member's absence."""
+    members = [name for name in archive.namelist() if name != _HEADER]
+    stream.seek(-12 - len(archive.comment), os.SEEK_END)
+    if int.from_bytes(stream.read(2), "little") not in (len(members) + 1, 0xFFFF):
+        raise ValueError("its directory lacks a member")
     return {name.removesuffix(".npy"): read_member(archive, name) for name in members}
 
 

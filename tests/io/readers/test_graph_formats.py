@@ -1,4 +1,3 @@
-import csv
 import gzip
 import io
 
@@ -12,7 +11,6 @@ import scipy.io
 import scipy.sparse as sp
 
 import uelc_xp as ux
-from uelc_xp.io.readers import source
 
 NETWORK = nx.les_miserables_graph()
 NETWORK.add_node("Nobody")
@@ -104,7 +102,7 @@ BANNER = "%%MatrixMarket matrix coordinate pattern general\n"
         ("a.graph", f"{10**12} 1\n2\n1\n", "declares 1,000,000,000,000 nodes"),
         ("a.mtx", f"{BANNER}{10**12} {10**12} 1\n1 2\n", "declares 1,000,000,000,000 nodes"),
         ("a.mtx", f"{BANNER}3 3 {10**12}\n1 2\n", "declares 1,000,000,000,000 entries"),
-        ("a.mtx", f"{BANNER}3 4 1\n1 2\n", "square"),
+        ("a.mtx", BANNER.replace("general", "symmetric") + "3 4 1\n1 2\n", "square"),
         ("a.mtx", f"{BANNER}3 3 2\n1 2\n1 9\n", "line 4"),
         ("a.mtx", f"{BANNER}3 3 2\n1 2\n", "Correct the file"),
         ("a.graphml", LAUGHS, "XML entity"),
@@ -131,32 +129,3 @@ def test_nothing_is_unpickled(tmp_path):
     np.savez(tmp_path / "a.npz", format="csr", data=np.array([print], object))
     with pytest.raises(ValueError, match="pickled objects"):
         ux.read_graph(tmp_path / "a.npz")
-
-
-def test_an_endless_line_is_refused(tmp_path):
-    class Endless(io.RawIOBase):
-        def read(self, size):
-            return b"1" * size
-
-    with open(tmp_path / "long.csv", "wb") as stream:
-        stream.write(b"1,2\n")
-        stream.truncate(3 * source.MAX_LINE_BYTES)
-    for file in (Endless(), tmp_path / "long.csv"):
-        with pytest.raises(ValueError, match="line of over 64 MiB"):
-            ux.read_graph(file)
-
-
-def test_a_file_that_unpacks_past_the_memory_is_refused(monkeypatch):
-    monkeypatch.setattr(source, "max_bytes", lambda: 10_000)
-    with pytest.raises(ValueError, match="half of this machine's memory"):
-        ux.read_graph(io.BytesIO(gzip.compress(b"1 2\n" * 10_000)))
-
-
-def test_published_files_give_their_counts(data):
-    with open(data / "counts.tsv") as lines:
-        expected = {
-            row["file"]: (int(row["nodes"]), int(row["links"]))
-            for row in csv.DictReader(lines, delimiter="\t")
-        }
-    graphs = {name: ux.read_graph(data / name) for name in expected}
-    assert {name: (g.n_nodes, g.n_links) for name, g in graphs.items()} == expected

@@ -8,6 +8,7 @@ import pyarrow.parquet
 import pytest
 
 import uelc_xp as ux
+from tests.graphs import unusual
 
 ODD = {"Valjean": "<b>&amp;", "Javert": 'Smith, "J."', "Marius": "Zoë Å", "Myriel": "007"}
 FOUND = ux.link_communities(nx.relabel_nodes(nx.les_miserables_graph(), ODD), weight=True)
@@ -104,5 +105,5 @@ def test_a_formula_stays_text_in_a_spreadsheet(tmp_path, table, name):
 def test_a_failed_write_leaves_the_old_file(tmp_path, links, name, cause):
     (tmp_path / name).write_text("old")
     with pytest.raises(ValueError, match=cause):
-        ux.write(ux.link_communities(links), tmp_path / name)
+        ux.write(ux.link_communities(unusual(links)), tmp_path / name)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]

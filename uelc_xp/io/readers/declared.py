@@ -1,70 +1,119 @@
 """Formats that declare nodes with an id and perhaps a label, and then links between ids."""
 
+import re
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
+from ...graph.attributes import Attributes, in_node_order, of_records
 from ...graph.core import DIRECTED_NOTE, Graph, build_graph
 from ...graph.names import number_text
 from .reading import Reading, weight_on_line
+
+Values = dict[str, Any]
+
+_RUNNING_NUMBER = re.compile(r"[n_-]?\d+(::n\d+)*")
 
 
 @dataclass
 class Declared:
     reading: Reading
+    label_names: tuple[str, ...] = ("label", "name")  # in lower case, the likeliest first
+    as_text: bool = False  # whether values are text that may stand for numbers
+    unit: str = "line"
     directed: bool = False
-    labels: dict[str, str | None] = field(default_factory=dict)
-    links: list[tuple[str, str, str | None, int]] = field(default_factory=list)
+    default_weight: str | None = None
+    nodes: dict[str, Values] = field(default_factory=dict)
+    links: list[tuple[str, str, Values, int]] = field(default_factory=list)
 
-    @property
-    def weight_names(self) -> tuple[str, ...]:
-        """The attributes that may hold the weight, in lower case, the likeliest first."""
-        weight = self.reading.weight
-        return ("weight", "value") if weight in (None, True) else (str(weight).lower(),)
-
-    def add_node(self, id: str | None, label: str | None, line: int) -> None:
+    def add_node(self, id: str | None, values: Values, line: int) -> None:
         if not id:
-            raise ValueError(f"line {line}: a node has no id; give it one")
-        if id in self.labels and self.labels[id] != label:
-            raise ValueError(f"line {line}: two nodes have the id {id!r}; give each its own")
-        self.labels[id] = label
+            raise ValueError(f"{self.unit} {line}: a node has no id; give it one")
+        if id in self.nodes and self._label(self.nodes[id]) != self._label(values):
+            raise ValueError(f"{self.unit} {line}: two nodes have the id {id!r}; give each its own")
+        self.nodes[id] = values
 
-    def add_link(
-        self, source: str | None, target: str | None, weight: str | None, line: int
-    ) -> None:
+    def add_link(self, source: str | None, target: str | None, values: Values, line: int) -> None:
         if not source or not target:
             raise ValueError(
-                f"line {line}: a link lacks its source or target; correct or remove it"
+                f"{self.unit} {line}: a link lacks its source or target; correct or remove it"
             )
-        self.links.append((source, target, weight, line))
+        self.links.append((source, target, values, line))
 
-    def graph(self, use_labels: bool = True, default_weight: str | None = None) -> Graph:
-        notes, declared = self.reading.notes, len(self.labels)
+    @property
+    def ids_are_numbers(self) -> bool:
+        """Other ids are often the names already, and labels should not take over from them."""
+        return all(map(_RUNNING_NUMBER.fullmatch, self.nodes))
+
+    def graph(self, use_labels: bool = True) -> Graph:
+        notes, declared = self.reading.notes, len(self.nodes)
         for source, target, _, _ in self.links:
-            self.labels.setdefault(source, None)
-            self.labels.setdefault(target, None)
-        if declared and (extra := len(self.labels) - declared):
+            for end in (source, target):
+                if end not in self.nodes:
+                    self.nodes[end] = {}
+        if declared and (extra := len(self.nodes) - declared):
             notes.append(f"nodes that links use but the file does not declare: {extra:,}")
-        names = (
-            [label or id for id, label in self.labels.items()] if use_labels else list(self.labels)
-        )
+        ids = list(self.nodes)
+        names = [self._label(self.nodes[id]) or id for id in ids] if use_labels else ids
         if len(set(names)) < len(names):
             notes.append("some nodes share a label, so all are named by their ids")
-            names = list(self.labels)
+            names = ids
         nodes, (rank,) = number_text(names)
-        position = dict(zip(self.labels, rank.tolist(), strict=True))
+        position = dict(zip(ids, rank.tolist(), strict=True))
         u = np.array([position[link[0]] for link in self.links], np.int32)
         v = np.array([position[link[1]] for link in self.links], np.int32)
-        weights = self._weights(default_weight) if self.reading.weighted else None
-        return build_graph(nodes, u, v, weights, notes + [DIRECTED_NOTE] * self.directed)
+        weights = self._weights() if self.reading.weighted and self.links else None
+        on_nodes = {
+            name: values
+            for name, values in self._columns(self.nodes.values()).items()
+            if any(x is not None and str(x) != own for x, own in zip(values, names, strict=True))
+        }
+        on_rows: Callable[[], Attributes] = self._columns(link[2] for link in self.links).copy
+        notes = [DIRECTED_NOTE] * self.directed
+        return build_graph(nodes, u, v, weights, notes, in_node_order(on_nodes, rank), on_rows)
 
-    def _weights(self, default: str | None) -> list[float]:
-        if all(link[2] is None for link in self.links):
+    def _columns(self, records: Iterable[Values]) -> Attributes:
+        return of_records(list(records), as_text=self.as_text) if self.reading.attributes else {}
+
+    def _label(self, values: Values) -> str | None:
+        key = _first_key(values, self.label_names)
+        return None if key is None else str(values[key])
+
+    def _weights(self) -> list[float]:
+        """They leave the links' other values."""
+        asked = self.reading.weight
+        names = ("weight", "value") if asked is True else (str(asked).lower(),)
+        texts = [
+            None if (key := _first_key(values, names)) is None else str(values.pop(key))
+            for _, _, values, _ in self.links
+        ]
+        if all(text is None for text in texts):
             raise ValueError(
-                f"no link has a {self.weight_names[0]!r}; "
-                "name the attribute, or run without weights"
+                f"no link has a {names[0]!r}; name the attribute, or run without weights"
             )
         return [
-            weight_on_line(default if text is None else text, line)
-            for _, _, text, line in self.links
+            weight_on_line(self.default_weight if text is None else text, link[3], self.unit)
+            for text, link in zip(texts, self.links, strict=True)
         ]
+
+
+def _first_key(values: Values, names: tuple[str, ...]) -> str | None:
+    keys = {key.lower(): key for key, value in values.items() if value not in (None, "")}
+    return next((keys[name] for name in names if name in keys), None)
+
+
+def typed(text: str, kind: str) -> Any:
+    """The value of a declared type. What does not fit the type stays text."""
+    kind = kind.lower()
+    try:
+        if kind in ("int", "integer", "long", "short", "tinyint"):
+            return int(text)
+        if kind in ("float", "double", "real"):
+            return float(text)
+    except ValueError:
+        return text
+    if kind in ("boolean", "bool") and text.lower() in ("true", "false", "1", "0"):
+        return text.lower() in ("true", "1")
+    return text

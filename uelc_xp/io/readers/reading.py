@@ -2,25 +2,26 @@
 
 import codecs
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
 
-from ...errors import warn
+from ...errors import brief
 from ...graph.columns import Column, checked_columns
-
-# A header may declare this many nodes, or one for each byte of the file if that is more.
-MAX_DECLARED_NODES = 100_000_000
+from ...graph.remarks import Remarks
+from .. import limits
 
 
 @dataclass
-class Reading:
+class Reading(Remarks):
+    format: str | None = None  # as the user gave it, or the file's name implies
     weight: bool | Column | None = None
     columns: Sequence[Column] | None = None
     separator: str | None = None
     header: bool | None = None
     encoding: str | None = None
-    notes: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    part: str | int | None = None
+    attributes: bool = True
 
     def __post_init__(self) -> None:
         self.columns = checked_columns(self.columns)
@@ -43,34 +44,57 @@ class Reading:
     def weighted(self) -> bool:
         return self.weight is not None
 
-    def doubt(self, message: str) -> None:
-        """Note a guess that may well be wrong."""
-        self.notes.append(message)
-        self.doubts.append(message)
+    def asked_part(self, names: Sequence[str], noun: str) -> int | None:
+        """The position of the sheet, network or variable that the user named, if they did."""
+        part, self.part = self.part, None
+        if part is None or (isinstance(part, int) and 0 <= part < len(names)):
+            return part
+        for fold in (str, str.casefold):
+            if isinstance(part, str) and fold(part) in (folded := list(map(fold, names))):
+                return folded.index(fold(part))
+        which = repr(part) if isinstance(part, str) else "at that position"
+        raise ValueError(f"there is no {noun} {which}; it has {listed(names)}")
 
-    def warn_of_doubts(self) -> None:
-        for message in self.doubts:
-            warn(message)
 
-    def check_options(self, format: str) -> None:
-        """Refuse options that this format would ignore."""
-        allowed = {"edgelist": ("columns", "separator", "header"), "parquet": ("columns",)}
-        for name in ("columns", "separator", "header"):
-            if getattr(self, name) is not None and name not in allowed.get(format, ()):
-                raise ValueError(f"the option {name} does not apply to the format {format}")
-        named = self.weighted and self.weight is not True
-        if named and format in ("mtx", "pajek", "metis", "npz") and self.weight != "weight":
-            raise ValueError(f"weights have no name in the format {format}; ask for them without")
+def listed(names: Sequence[str]) -> str:
+    return ", ".join(repr(name[:60]) for name in names[:8]) + ", ..." * (len(names) > 8)
+
+
+def part_option(name: str) -> str:
+    return f"part={name[:60]!r} or --part {name[:60]!r}"
+
+
+@contextmanager
+def damage_to(kind: str) -> Iterator[None]:
+    """Around another library's parser, which may raise anything on a damaged file."""
+    try:
+        yield
+    except (limits.LimitError, ImportError):
+        raise
+    except Exception as error:
+        raise ValueError(
+            f"it is not a whole {kind} ({brief(error)}); it may be cut short, "
+            "so fetch or write it again"
+        ) from None
+
+
+def lines_of(data: bytes, comments: tuple[str, ...] = ()) -> Iterator[tuple[int, str]]:
+    """Those that are neither blank nor comments, trimmed, with their numbers."""
+    for number, line in enumerate(data.decode().split("\n"), 1):
+        if (line := line.strip()) and not line.startswith(comments):
+            yield number, line
 
 
 def declared_nodes(text: str | int, data: bytes) -> int:
     count = whole(str(text), "the number of nodes")
-    if count > max(MAX_DECLARED_NODES, len(data)):
-        raise ValueError(
-            f"it declares {count:,} nodes, and the limit for a file of this size is "
-            f"{max(MAX_DECLARED_NODES, len(data)):,}; correct the header, or use an edge list"
-        )
+    limits.check(count, max(limits.DECLARED_NODES, len(data)), "it declares {} nodes")
     return count
+
+
+def check_unnamed(count: int, data: bytes) -> None:
+    """Beside nodes with names, each that has none costs a string."""
+    what = "it declares {} nodes that it does not name"
+    limits.check(count, max(limits.UNNAMED_NODES, len(data)), what)
 
 
 def whole(text: str, what: str) -> int:
@@ -79,7 +103,7 @@ def whole(text: str, what: str) -> int:
     return int(text)
 
 
-def weight_on_line(text: str | None, line: int) -> float:
+def weight_on_line(text: str | None, line: int, unit: str = "line") -> float:
     try:
         value = float(text or "") if "_" not in (text or "") else math.nan
     except ValueError:
@@ -87,7 +111,7 @@ def weight_on_line(text: str | None, line: int) -> float:
     if not 0 <= value < math.inf:
         found = f"is {text[:40]!r}" if text else "is missing"
         raise ValueError(
-            f"line {line}: the weight {found}, but must be a number from 0 up; "
+            f"{unit} {line}: the weight {found}, but must be a number from 0 up; "
             "correct it, or run without weights"
         )
     return value

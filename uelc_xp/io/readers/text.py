@@ -18,7 +18,7 @@ _MARKS = {
 def as_utf8(data: bytes, reading: Reading) -> bytes:
     encoding = reading.encoding or _marked_encoding(data)
     if b"\0" in data[:4096] and not encoding:
-        raise ValueError("this is not a text file, nor Parquet or .npz; export GraphML or CSV")
+        raise ValueError("this is not a text file, nor of a binary format that is read; export CSV")
     if encoding or not data.isascii():
         data = _decoded(data, encoding, reading).encode("utf-8").removeprefix(codecs.BOM_UTF8)
         # Files that were joined keep their marks.
@@ -51,7 +51,7 @@ def _marked_encoding(data: bytes) -> str | None:
 def _decoded(data: bytes, encoding: str | None, reading: Reading) -> str:
     try:
         return data.decode(encoding or "utf-8")
-    except LookupError:
+    except (LookupError, TypeError):
         raise ValueError(f"{encoding} is not a text encoding; name the right one") from None
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1

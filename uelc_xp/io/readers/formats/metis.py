@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...graph.core import Graph, build_graph, link_keys
-from .reading import Reading, declared_nodes, weight_on_line, whole
+from ....graph.core import Graph, build_graph, link_keys
+from ..reading import Reading, declared_nodes, weight_on_line, whole
 
 _WAY_OUT = "if this is not a METIS file, name its format"
 
@@ -52,4 +52,4 @@ def read(data: bytes, reading: Reading) -> Graph:
         )
     once = u <= v
     kept = np.array(weights)[once] if reading.weighted else None
-    return build_graph(np.arange(1, size + 1), u[once], v[once], kept, reading.notes)
+    return build_graph(np.arange(1, size + 1), u[once], v[once], kept)

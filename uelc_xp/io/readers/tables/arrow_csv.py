@@ -1,21 +1,24 @@
 """The fast way through a large edge list. It gives up on anything irregular."""
 
 import re
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from ...graph.arrow import integer_ids, number_strings
-from ...graph.names import Codes, Names, number_integers
+from ....graph.arrow import attribute, integer_ids, number_strings
+from ....graph.names import Codes, Names, number_integers
+from ..reading import Reading
 from .layout import Layout
-from .reading import Reading
 
 
 def parse(
-    data: bytes, layout: Layout, used: list[int], reading: Reading
-) -> tuple[Names, Codes, Codes, Any] | None:
+    data: bytes, layout: Layout, used: list[int], others: list[int], reading: Reading
+) -> tuple[Names, Codes, Codes, Any, Callable[[], list[Any]]] | None:
+    """The nodes, the ends, the weights, and a function that gives the other columns."""
     start = 0
     for _ in range(layout.skipped_lines):
         start = data.find(b"\n", start) + 1 or len(data)
@@ -25,7 +28,7 @@ def parse(
         data, start = _single_spaced(data[start:]), 0
     skipped: list[str] = []
     try:
-        table = _table(data, start, layout, used, skipped)
+        table = _table(data, start, layout, [*used, *others], skipped)
         if table is None:
             return None
         numbered = _numbered(table.column(0), table.column(1), layout)
@@ -39,7 +42,11 @@ def parse(
     if comments := sum(map(layout.is_comment, skipped)):
         reading.notes.append(f"comment lines among the links skipped: {comments:,}")
     nodes, (u, v) = numbered
-    return nodes, u, v, weights
+    return nodes, u, v, weights, partial(_converted, table.columns[len(used) :])
+
+
+def _converted(columns: list[Any]) -> list[Any]:
+    return [attribute(column, as_text=True) for column in columns]
 
 
 def _single_spaced(data: bytes) -> bytes:
@@ -51,7 +58,9 @@ def _single_spaced(data: bytes) -> bytes:
 
 def _table(data: bytes, start: int, layout: Layout, used: list[int], skipped: list[str]) -> Any:
     def on_odd_row(row: Any) -> str:
-        if row.text.strip(layout.separator + " \t") and not layout.is_comment(row.text):
+        if len(row.text) > 2**16 or (
+            row.text.strip(layout.separator + " \t") and not layout.is_comment(row.text)
+        ):
             return "error"
         skipped.append(row.text)
         return "skip"

@@ -1,8 +1,8 @@
 """Cytoscape's SIF: a node, the kind of link, and one or more nodes; or a node alone."""
 
-from ...graph.core import Graph, build_graph
-from ...graph.names import number_text
-from .reading import Reading
+from ....graph.core import Graph, build_graph
+from ....graph.names import number_text
+from ..reading import Reading
 
 
 def read(data: bytes, reading: Reading) -> Graph:
@@ -25,4 +25,4 @@ def read(data: bytes, reading: Reading) -> Graph:
         targets += ends
         alone += [] if ends else cells[:1]
     nodes, (u, v, _) = number_text(sources, targets, alone)
-    return build_graph(nodes, u, v, None, reading.notes)
+    return build_graph(nodes, u, v, None)

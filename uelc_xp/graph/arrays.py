@@ -1,0 +1,116 @@
+"""Dense arrays and lists of rows: pairs, weighted pairs, an edge index or an adjacency matrix."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .attributes import of_records
+from .core import Graph, build_graph
+from .matrices import from_grid
+from .names import number_arrays, number_integers, number_objects
+from .readings import Grid, is_adjacency
+from .remarks import Remarks
+
+
+def from_array(rows: NDArray[Any], weight: Any, remarks: Remarks) -> Graph:
+    if not rows.size:
+        return from_rows([], None, remarks)
+    height, width = rows.shape if rows.ndim == 2 else (0, 0)
+    if height == width > 2 and rows.dtype.kind in "biuf" and is_adjacency(rows[:50] * 1.0):
+        return _from_dense(rows, weight, remarks)
+    if height == 2 and width > 2 + (weight is True) and _holds_ids(rows):
+        if width == 3:
+            remarks.doubt(
+                "the array of shape (2, 3) was read as sources above targets; "
+                "if its rows are two links with weights, pass weight=True"
+            )
+        rows, width = rows.T, 2
+    _check_width(width, weight, f"an array of shape {rows.shape}")
+    if rows.dtype.kind in "iu":  # in one contiguous pass, which is twice as fast
+        nodes, (ends,) = number_integers(rows[:, :2].reshape(-1))
+        u, v = ends[::2], ends[1::2]
+    else:
+        nodes, (u, v) = number_arrays(rows[:, 0], rows[:, 1])
+    return build_graph(nodes, u, v, rows[:, 2] if weight is True else weight)
+
+
+def _holds_ids(rows: NDArray[Any]) -> bool:
+    return rows.dtype.kind in "iuUO" or (rows.dtype.kind == "f" and not (rows % 1).any())
+
+
+def _from_dense(matrix: NDArray[Any], weight: Any, remarks: Remarks) -> Graph:
+    if weight is not None and weight is not True:
+        raise ValueError("a matrix's weights are its values: pass weight=True")
+    if len(matrix) == 3 and weight:
+        remarks.doubt(
+            "the array of shape (3, 3) was read as an adjacency matrix; if its rows are three "
+            "links, pass the first two columns, and the third as weight="
+        )
+    values = matrix if matrix.dtype.itemsize > 2 else matrix.astype(np.float32)
+    values = values.astype(values.dtype.newbyteorder("="), copy=False)
+    return from_grid(values, (None, None), Grid(False, False), bool(weight), remarks, first=0)
+
+
+def from_rows(rows: list[Any], weight: Any, remarks: Remarks) -> Graph:
+    widths = [len(row) if _is_row(row) else 0 for row in rows]
+    if set(widths) in ({3}, {4}) and all(isinstance(row[-1], Mapping) for row in rows):
+        return from_links(rows, weight)  # NetworkX's (source, target, attributes)
+    if len(set(widths)) == 1 and widths[0] > 2 and len(rows) in (2, widths[0]):
+        array = np.array([np.fromiter(row, object) for row in rows])
+        numeric = all(isinstance(x, int | float | np.number | np.bool_) for x in array.flat)
+        if len(rows) > 2 and numeric and is_adjacency(array[:50].astype(float)):
+            return _from_dense(array.astype(float), weight, remarks)
+        if len(rows) == 2 and widths[0] > 3 and len(set(map(type, array.flat))) == 1:
+            rows, widths = array.T.tolist(), [2] * widths[0]
+    width = 3 if weight is True else 2
+    for number, found in enumerate(widths):
+        if found != width or isinstance(weight, str):
+            _check_width(found, weight, f"{rows[number]!r:.60} in row {number}")
+    columns = list(zip(*rows, strict=True)) or [()] * width
+    nodes, (u, v) = number_objects(columns[0], columns[1])
+    return build_graph(nodes, u, v, columns[2] if weight is True else weight)
+
+
+def _is_row(row: object) -> bool:
+    return hasattr(row, "__len__") and not isinstance(row, str | bytes | Mapping)
+
+
+def from_links(
+    links: Sequence[Sequence[Any]],
+    weight: Any,
+    nodes: Mapping[Any, Mapping[Any, Any]] | None = None,
+    notes: Sequence[str] = (),
+) -> Graph:
+    """Each link is its two ends and, last, its attributes. `nodes` maps names to theirs."""
+    nodes, records = nodes or {}, [link[-1] for link in links]
+    on_rows, attribute = of_records(records), "weight" if weight is True else weight
+    if isinstance(attribute, str):
+        weight = every_weight([record.get(attribute) for record in records], attribute)
+        on_rows.pop(attribute, None)
+    names, (u, v, _) = number_objects([e[0] for e in links], [e[1] for e in links], list(nodes))
+    on_nodes = of_records([nodes[name] for name in names.tolist()]) if any(nodes.values()) else {}
+    return build_graph(names, u, v, weight, notes, on_nodes, on_rows.copy)
+
+
+def every_weight(values: Sequence[Any], name: str) -> list[Any]:
+    if missing := sum(value is None for value in values):
+        raise ValueError(
+            f"{missing:,} of {len(values):,} links have no attribute {name!r}; "
+            "set it on every link, or run without weights"
+        )
+    return list(values)
+
+
+def _check_width(width: int, weight: Any, what: str) -> None:
+    if isinstance(weight, str):
+        raise ValueError(f"{what} has no column {weight!r}; pass weight=True or an array")
+    if weight is True and width != 3:
+        raise ValueError(f"weight=True needs rows of (source, target, weight), but got {what}")
+    if weight is not True and width != 2:
+        raise ValueError(
+            f"links must be pairs, but got {what}; keep the first two columns, pass "
+            "weight=True if a third holds weights, or give an adjacency matrix as "
+            "scipy.sparse.csr_array(matrix)"
+        )

@@ -1,0 +1,90 @@
+"""The user's own data on nodes and links, as one array for each attribute.
+
+An array holds booleans, integers, floats or times if every value is one. Otherwise it holds
+objects, with None where a value is missing.
+"""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .cells import MISSING
+from .names import Codes, is_integer, is_missing
+
+Attributes: TypeAlias = dict[str, NDArray[Any]]
+
+# Not 007 or 2E4, which are names more often than numbers.
+_DECIMAL = re.compile(r"-?(0|[1-9]\d{0,14})?(\.\d+([eE][-+]?\d+)?|(?<=\d)([eE][-+]\d+|\.)?)", re.A)
+
+
+def of_values(values: Sequence[Any]) -> NDArray[Any]:
+    plain = [value.item() if isinstance(value, np.generic) else value for value in values]
+    kinds = set(map(type, plain))
+    if kinds in ({bool}, {float}) or (kinds == {int} and max(map(abs, plain)) < 2**63):
+        return np.array(plain)
+    return np.fromiter((None if is_missing(value) else value for value in plain), object)
+
+
+def of_array(values: NDArray[Any]) -> NDArray[Any]:
+    if values.dtype.kind == "M":
+        return values.astype("datetime64[us]")
+    return values if values.dtype.kind in "biuf" else of_values(values.tolist())
+
+
+def of_text(cells: Sequence[str | None]) -> NDArray[Any]:
+    """Numbers if every cell that is filled holds one, and else the text."""
+    filled = {cell for cell in set(cells) if cell is not None and cell not in MISSING}
+    value: dict[str | None, Any] = {cell: cell for cell in set(cells) if cell}
+    if filled and all(map(is_integer, filled)):
+        value = {cell: int(cell) for cell in filled}
+    elif filled and all(map(_DECIMAL.fullmatch, filled)):
+        value = {cell: float(cell) for cell in filled}
+    return of_values([value.get(cell) for cell in cells])
+
+
+def of_records(records: Sequence[Mapping[Any, Any]], *, as_text: bool = False) -> Attributes:
+    keys = dict.fromkeys(key for record in records for key in record)
+    convert = of_text if as_text else of_values
+    columns = [convert([record.get(key) for record in records]) for key in keys]
+    return dict(zip(distinct_names(list(map(str, keys))), columns, strict=True))
+
+
+def distinct_names(names: Sequence[str], taken: Sequence[str] = ()) -> list[str]:
+    """A name that is taken gets input_ in front, and one that repeats a number behind."""
+    seen, distinct = set(taken), []
+    for name in names:
+        stem = name = f"input_{name}" if name in taken else name
+        number = 1
+        while name in seen:
+            number += 1
+            name = f"{stem}_{number}"
+        seen.add(name)
+        distinct.append(name)
+    return distinct
+
+
+def in_node_order(attributes: Attributes, rank: Codes) -> Attributes:
+    """`rank` is the position of each row's node."""
+    order = np.argsort(rank) if attributes else rank
+    return {name: values[order] for name, values in attributes.items()}
+
+
+def listed(values: NDArray[Any]) -> list[Any]:
+    """As Python's own objects, with None for each that is missing."""
+    plain: list[Any] = values.tolist()
+    return [None if x != x else x for x in plain] if values.dtype.kind == "f" else plain
+
+
+def per_link(values: NDArray[Any], row_links: NDArray[np.int64], n_links: int) -> NDArray[Any]:
+    """The value of each link's first row that has one."""
+    rows = np.flatnonzero(row_links >= 0)[::-1]
+    known = np.equal(values[rows], values[rows]) if values.dtype.kind in "fM" else slice(None)
+    if values.dtype == object:
+        known = np.fromiter((value is not None for value in values[rows]), bool, len(rows))
+    first = np.empty(n_links, np.int64)
+    for some in (rows, rows[known]):
+        first[row_links[some]] = some
+    return values[first]

@@ -1,0 +1,29 @@
+"""What the text in a table's cell stands for."""
+
+import math
+import re
+
+_NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
+# How R, pandas, databases, spreadsheets and BioGRID write that a value is missing.
+MISSING = frozenset(
+    r"NA N/A n/a <NA> #N/A NaN nan NULL null None undefined \N - -- . ? {}".split()  # noqa: SIM905
+) | {""}
+_MARKS = {"true": 1.0, "false": 0.0, "x": 1.0}
+
+
+def is_number(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell) is not None
+
+
+def entry(cell: str) -> float | None:
+    """A matrix's entry: NaN if it is missing, and None if the cell is no entry at all."""
+    if is_number(cell):
+        return float(cell.replace(",", "."))
+    return math.nan if cell in MISSING else _MARKS.get(cell.lower())
+
+
+def as_cell(value: object) -> str:
+    """A value as a file would have it."""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**63:
+        return str(int(value))
+    return "" if value is None else str(value)

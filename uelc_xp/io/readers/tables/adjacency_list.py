@@ -1,0 +1,75 @@
+"""A node and its neighbours on each line."""
+
+import re
+
+from ....graph.columns import named_ends, words_of
+from ....graph.core import Graph, build_graph
+from ....graph.names import number_text
+from ..reading import Reading, lines_of
+from .layout import split
+
+_COLON = re.compile(r"([^\s:]+) ?:(?:\s|$)")
+_HEADER_WORDS = {
+    "neighbours",
+    "neighbors",
+    "neighbour",
+    "neighbor",
+    "friends",
+    "adjacent",
+    "targets",
+}
+
+
+def has_colons(data: bytes) -> bool:
+    """Whether the lines are like "ash: birch cedar", each for another node."""
+    lines = data[:20_000].decode(errors="ignore").split("\n")[:200]
+    found = [_COLON.match(line) for line in lines[:-1] if line.strip() and line[0] != "#"]
+    return len(found) > 2 and all(found) and len({f[1] for f in found if f}) == len(found)
+
+
+def names_links(row: list[str]) -> bool:
+    return named_ends(row) is not None and not _names_neighbours(row) and len(row) < 200
+
+
+def _names_neighbours(row: list[str]) -> bool:
+    return len(row) > 1 and bool(_HEADER_WORDS.intersection(words_of(row[1])))
+
+
+def has_header(rows: list[list[str]], reading: Reading) -> bool:
+    if reading.header is not None:
+        return reading.header
+    return _names_neighbours(rows[0]) and not any(rows[0][1] in row for row in rows[1:])
+
+
+def read(data: bytes, reading: Reading) -> Graph:
+    if reading.weighted:
+        raise ValueError("an adjacency list has no weights; run without them")
+    lines = [text for _, text in lines_of(data, ("#", "%"))]
+    colons, some = has_colons(data), lines[:2000]
+    marks = [mark for mark in "\t;," if 2 * sum(mark in line for line in some) > len(some)]
+    separator = reading.separator or next(iter(marks), " ")
+    # As in "ash<tab>birch,cedar", where the neighbours have a separator of their own.
+    in_pairs = separator != " " and all(len(split(line, separator)) < 3 for line in some)
+    inner = [
+        m for m in ",;|" if in_pairs and any(m in "".join(split(x, separator)[1:]) for x in some)
+    ]
+    rows = []
+    for line in lines:
+        if colons and (node := _COLON.match(line)):
+            cells = [node[1], *re.split(r"[\s,;]+", line[node.end() :].strip("[] "))]
+        else:
+            cells = split(line, separator)
+            cells[1:] = (
+                [c.strip() for c in cells[1].split(inner[0])] if inner and cells[1:] else cells[1:]
+            )
+        if cells := list(filter(None, cells)):
+            rows.append(cells)
+    if rows and has_header(rows, reading):
+        reading.notes.append(f"the first row was taken for the header: {lines[0][:60]!r}")
+        del rows[0]
+    sources, targets = (
+        [row[0] for row in rows for _ in row[1:]],
+        [c for row in rows for c in row[1:]],
+    )
+    nodes, (u, v, _) = number_text(sources, targets, [row[0] for row in rows])
+    return build_graph(nodes, u, v)
