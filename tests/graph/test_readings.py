@@ -90,7 +90,8 @@ def test_routes_without_a_header():
 def test_cytoscape_names_a_link_by_its_ends():
     names = ["a (x) (pp) b", "b (pd) c d", "c d (pp) a (x)"]
     table = pd.DataFrame({"SUID": [7, 8, 9], "interaction": ["pp", "pd", "pp"], "name": names})
-    assert both_ways(table, header=True).nodes.tolist() == ["a (x)", "b", "c d"]
+    for cased in (table, table.rename(columns=str.upper)):
+        assert both_ways(cased, header=True).nodes.tolist() == ["a (x)", "b", "c d"]
 
 
 def test_a_close_second_reading_is_named_with_an_option_that_works():
@@ -110,6 +111,10 @@ def test_users_and_items_that_are_both_numbered_from_one_are_questioned():
 @pytest.mark.parametrize("header", ["u,v", "i,j", "Gene 1,Gene 2", "predator,prey"])
 def test_headers_above_names(header):
     assert read(f"{header}\nash,elm\nelm,oak\n").nodes.tolist() == ["ash", "elm", "oak"]
+
+
+def test_a_header_above_row_numbers():
+    assert read(",who,whom\n0,ash,elm\n1,elm,oak\n").nodes.tolist() == ["ash", "elm", "oak"]
 
 
 def test_names_that_look_like_a_header_are_a_link():
@@ -141,6 +146,15 @@ def test_adjacency_matrices(text):
     graph = read(text)
     assert graph.edges.tolist() == PATH
     assert "adjacency matrix, 4 by 4" in str(graph.report)
+
+
+def test_a_spoilt_matrix_is_still_a_matrix():
+    text = nx.to_pandas_adjacency(nx.path_graph("abcdeé"), dtype=int).to_csv()
+    assert read(text.replace("\né", "\ne\u0301")).n_nodes == 6
+    with pytest.raises(ValueError, match="line 3 of the matrix has '#DIV/0!'"):
+        read(text.replace("b,1", "b,#DIV/0!"))
+    with pytest.warns(ux.UelcWarning, match="the row 'z' has no column"):
+        read(text.replace("\nb", "\nz"))
 
 
 def test_an_incidence_matrix_is_a_two_mode_network():

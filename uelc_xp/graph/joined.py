@@ -3,8 +3,12 @@
 import re
 from collections.abc import Sequence
 
-KIND = "interaction"  # the column that repeats the part in brackets
-BRACKETS = re.compile(r" \([^()]*\)(?= )")
+BRACKETS = re.compile(r"\s\([^()]*\)(?=\s)")
+
+
+def kind_column(names: Sequence[str]) -> int | None:
+    """The one that repeats the part in brackets."""
+    return next((k for k, name in enumerate(names) if name.lower() == "interaction"), None)
 
 
 def split_ends(names: Sequence[str], kinds: Sequence[object] | None) -> tuple[list[str], list[str]]:

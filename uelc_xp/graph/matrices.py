@@ -101,6 +101,12 @@ def from_grid(
     else:
         side, top = _matched(side, top, entries.shape)
         nodes, (rank, at_top) = number(side, top)
+        if len(side) == len(top) < len(nodes):
+            odd = min(set(side) - set(top), key=str, default=side[0])
+            remarks.doubt(
+                f"the row {odd!r} has no column of that name, so it is a node of its own; "
+                "give rows and columns the same labels"
+            )
         row, column, rank = rank[row], at_top[column], None
     rows = sp.csr_array((values, (row, column)), shape=(len(nodes), len(nodes)))
     return _one_mode(rows, nodes, rank, weighted)

@@ -11,7 +11,7 @@ from .cells import MISSING, entry
 from .columns import Column, asked_ends, columns_note, weight_column
 from .core import Graph, build_graph
 from .frames import Frame
-from .joined import KIND, split_ends
+from .joined import kind_column, split_ends
 from .matrices import from_grid, tell_of
 from .names import Codes, Names, number_arrays, number_objects
 from .readings import Ends, Grid, Sample, ends_of, grid_of
@@ -104,7 +104,7 @@ def _has_gaps(column: Any) -> bool:
 
 def _numbered(frame: Frame, ends: tuple[int, int]) -> tuple[Names, list[Codes]]:
     if ends[0] == ends[1]:
-        kinds = frame.values(frame.names.index(KIND)) if KIND in frame.names else None
+        kinds = None if (kind := kind_column(frame.names)) is None else frame.values(kind)
         return number_objects(*split_ends(list(map(str, frame.values(ends[0]))), kinds))
     source, target = (frame.column(position) for position in ends)
     for column, position in zip((source, target), ends, strict=True):

@@ -250,7 +250,8 @@ def _unfit(columns: dict[int, Profile], chosen: Pair, overlap: float) -> str | N
 def _joined_column(columns: dict[int, Profile]) -> int | None:
     """Cytoscape names a link by its ends, and its tables have them nowhere else."""
     for position, column in columns.items():
-        if column.name in ("name", "shared name") or (column.name is None and len(columns) == 1):
+        is_name = words_of(column.name or "") in (["name"], ["shared", "name"])
+        if is_name or (column.name is None and len(columns) == 1):
             some = column.cells[:200]
             if 2 * sum(bool(BRACKETS.search(cell)) for cell in some) > len(some):
                 return position

@@ -1,6 +1,7 @@
 """Whether a table is a matrix, and where its labels are."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -32,7 +33,8 @@ def grid_of(
     width = len(rows[0])
     if asked is None and (width < 3 or len(rows) < 3):
         return None
-    if any(entry(cell) is None for row in rows[1:] for cell in row[1:]):
+    texts = sum(entry(cell) is None for row in rows[1:] for cell in row[1:])
+    if texts > (len(rows) - 1) * (width - 1) / 5:
         return None
     corner, top, side = rows[0][0], rows[0][1:], [row[0] for row in rows[1:]]
     blank_corner = corner in ("", "Unnamed: 0")
@@ -48,8 +50,9 @@ def grid_of(
             in_order = list(top[: len(side)]) == side and width > 3
             fits = known == 1 and (in_order or not is_number(corner)) and n_rows() == width
         if fits and asked != "incidence":
-            return Grid(True, True)
-    if asked is None and header is not False and named_ends(rows[0]) and not _numbered(rows[0]):
+            return Grid(True, True)  # whose reader names any entry that is spoilt
+    names_ends = header is not False and named_ends(rows[0]) and not _numbered(rows[0])
+    if texts or (asked is None and names_ends):
         return None
 
     has_header = worded_top or blank_corner or (_is_word(corner) and not worded_side)
@@ -86,7 +89,7 @@ def is_adjacency(values: NDArray[Any]) -> bool:
 
 def simplified(label: str) -> str:
     """R writes the label of a column with an X before a digit, and with dots for other marks."""
-    return re.sub(r"^X(?=\d)", "", re.sub(r"\W", ".", label))
+    return re.sub(r"^X(?=\d)", "", re.sub(r"\W", ".", unicodedata.normalize("NFC", label)))
 
 
 def _incidence(values: NDArray[Any], grid: Grid, worded_side: bool) -> Grid | None:

@@ -51,7 +51,7 @@ def _parsed(data: bytes, reading: Reading) -> Any:
             return _printed_by_python(data, reading)
     except json.JSONDecodeError as error:
         raise ValueError(
-            f"line {error.lineno} is not valid JSON ({error.msg}); it may be cut short"
+            f"line {error.lineno} is not valid JSON ({error.msg}); correct it, or fetch it again"
         ) from None
     except RecursionError:
         raise ValueError("it is nested too deep for Python's JSON parser; flatten it") from None

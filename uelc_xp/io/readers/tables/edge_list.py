@@ -18,7 +18,7 @@ from ....graph.attributes import Attributes, distinct_names, of_text
 from ....graph.cells import MISSING, is_number
 from ....graph.columns import asked_ends, columns_note, weight_column
 from ....graph.core import Graph, build_graph
-from ....graph.joined import KIND, split_ends
+from ....graph.joined import kind_column, split_ends
 from ....graph.names import Codes, Names, is_integer, number_objects, number_text
 from ....graph.readings import Ends, Sample, ends_of
 from ..reading import Reading, weight_on_line
@@ -165,8 +165,8 @@ def _parse(
 
     sources, targets = column(used[0]), column(used[1])
     if used[0] == used[1]:
-        names = layout.names or []
-        sources, targets = split_ends(sources, column(names.index(KIND)) if KIND in names else None)
+        kind = kind_column(layout.names or ())
+        sources, targets = split_ends(sources, None if kind is None else column(kind))
     nodes, (u, v, _) = number_text(sources, targets, [name for _, name in alone])
     weights = _weights(column(used[2]), lines, layout, reading) if len(used) > 2 else None
     return _Parsed(nodes, u, v, weights, [of_text(column(k)) for k in others].copy)

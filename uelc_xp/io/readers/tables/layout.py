@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ....graph.cells import is_number
@@ -130,7 +131,11 @@ def find_layout(head: Head, reading: Reading) -> Layout:
         return Layout(separator, width, above[0], number - 1, numbered)
     if has_header:
         names = [names[0].lstrip("#% "), *names[1:]]
-        if len(names) == width - 1 and len(names) > 1 and _numbers_its_rows(rows[start + 1 :]):
+        if (
+            len(names) == width - 1
+            and len(names) > 1
+            and _numbers_its_rows(row for _, row in rows[start + 1 :])
+        ):
             names = ["", *names]
         reading.notes.append(f"line {number} was taken for the header")
         if separator != " ":
@@ -153,9 +158,9 @@ def _is_commented_header(
     return is_asked or is_table or bool(reading.header) or named_ends(names) is not None
 
 
-def _numbers_its_rows(rows: list[tuple[int, list[str]]]) -> bool:
-    """R writes row names without a name for their column."""
-    firsts = [row[0] for _, row in rows]
+def _numbers_its_rows(rows: Iterable[list[str]]) -> bool:
+    """R and pandas write row names without a name for their column."""
+    firsts = [row[0] for row in rows]
     return all(map(is_integer, firsts)) and len(set(firsts)) == len(firsts)
 
 
@@ -268,6 +273,8 @@ def _is_header(row: list[str], below: list[list[str]], guess: Layout) -> bool:
         sibling = marked and re.compile(re.escape(marked[1]) + r"(\d+|\w)" + re.escape(marked[3]))
         if not (sibling and any(map(sibling.fullmatch, names))):
             return True
+    if not row[0] and all(row[1:]) and len(below) > 1 and _numbers_its_rows(below):
+        return True  # pandas, above its row numbers
     if tuple(row[:2]) in LETTER_ENDS and any(len(other[0]) > 1 for other in below):
         return True
     words = [set(words_of(cell)) for cell in row[:2]]
