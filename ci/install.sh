@@ -24,6 +24,7 @@ echo "== From a wheel, without extras"
 "$bin/pip" wheel -q --no-deps -w wheels "$project"
 "$bin/pip" install -q wheels/*.whl
 runs_the_example
+"$bin/uelc" detect --example karate -q -o from-a-wheel.html
 refuses "pip install matplotlib" detect --example karate --plot karate.png
 refuses 'pip install "cupy-cuda12x' detect --example karate --backend cupy
 

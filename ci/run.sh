@@ -33,4 +33,7 @@ echo "== The real CuPy: without a driver, and then with its kernels on the CPU"
 status=0
 wait "$installing" || status=$?
 cat "$scratch/install.log"
-exit "$status"
+[[ $status -eq 0 ]] || exit "$status"
+
+echo "== The explorer from that wheel, in Chromium"
+.venv/bin/python -m tests.explorer.browser "$scratch/from-a-wheel.html" "3 communities"

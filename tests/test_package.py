@@ -16,8 +16,8 @@ MODULES = {
     for path in ROOT.rglob("*.py")
 }
 # A part may import those that follow it.
-PARTS = """__main__ cli warm_up plots metrics generators examples api results execution methods
-walks kernels io graph options backends guards errors""".split()  # noqa: SIM905
+PARTS = """__main__ cli warm_up plots metrics generators examples writing explorer api results
+execution methods walks kernels io graph options backends guards errors""".split()  # noqa: SIM905
 
 
 def imported_by(module):

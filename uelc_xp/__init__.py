@@ -11,11 +11,12 @@ from .api import (
 )
 from .errors import BackendError, UelcWarning
 from .examples import example
+from .explorer import explore
 from .graph import Graph, InputReport
 from .io.inputs import as_graph
 from .io.readers import read_graph
-from .io.writers import write
 from .results import Confidence, LinkCommunities, NodeCommunities, Tree, load
+from .writing import write
 
 __version__ = "0.1.0"
 
@@ -32,6 +33,7 @@ __all__ = [
     "as_graph",
     "bipartition",
     "example",
+    "explore",
     "generators",
     "link_communities",
     "load",

@@ -6,6 +6,7 @@ import sys
 import time
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import uelc_xp as ux
@@ -66,6 +67,62 @@ def test_summary(uelc):
         "Valjean",
     ):
         assert said in out
+
+
+def test_the_summary_counts_no_bridge_as_a_communitys_link(uelc):
+    out = uelc("detect links.csv --summary a.csv")[1]
+    found = ux.link_communities("links.csv")
+    own = np.bincount(found.labels[~found.bridges]).tolist()
+    assert [int(line.split()[2]) for line in out.splitlines()[-1 - len(own) : -1]] == own
+    assert pd.read_csv("a.csv")["links"].tolist() == own
+    assert sum(own) < 254
+
+
+def test_a_saved_result_is_drawn_and_exported_without_a_run(uelc, monkeypatch, tmp_path):
+    outputs = "-o {0}.graphml --nodes {0}.csv --summary {0}.tsv"
+    assert uelc("detect links.csv --resolution 3 --seed 2 " + outputs.format("a"))[0] == 0
+    assert uelc("detect links.csv --resolution 3 --seed 2 -o x.uelc")[0] == 0
+    os.rename("x.uelc", "renamed")
+    monkeypatch.delattr("uelc_xp.execution.jobs.on_backend")
+    status, out, _ = uelc("detect renamed --plot b.png " + outputs.format("b"))
+    assert (status, "77 nodes, 254 links" in out, "seed 2" in out) == (0, True, True)
+    for suffix in ("graphml", "csv", "tsv"):
+        assert (tmp_path / f"a.{suffix}").read_bytes() == (tmp_path / f"b.{suffix}").read_bytes()
+    assert uelc("detect renamed -o map.html")[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("flags", "scale"),
+    [
+        ("--resolution 1", {"resolution": 1}),
+        ("--n-communities 3", {"n_communities": 3}),
+        ("--depth 1", {"depth": 1}),
+    ],
+)
+def test_a_saved_result_is_recut(uelc, flags, scale):
+    uelc("detect links.csv --resolution 8 -o a.uelc")
+    assert uelc(f"detect a.uelc {flags} -o b.uelc")[0] == 0
+    before, after = ux.load("a.uelc"), ux.load("b.uelc")
+    assert after.n_communities < before.n_communities
+    assert np.array_equal(after.labels, before.recut(**scale).labels)
+
+
+@pytest.mark.parametrize(
+    "flags", ["--seed 1", "--method paper", "--disjoint", "--weight", "--columns 1 2"]
+)
+def test_what_only_a_new_run_could_do_is_refused(uelc, flags):
+    uelc("detect links.csv -o a.uelc")
+    status, _, err = uelc(f"detect a.uelc {flags}")
+    assert (status, f"{flags.split()[0]} cannot change" in err) == (1, True)
+
+
+def test_attributes_can_be_left_out(uelc, tmp_path):
+    (tmp_path / "kinds.csv").write_text("from,to,kind\na,b,=x\nb,c,y\n")
+    uelc("detect kinds.csv -o a.uelc")
+    for file in ("kinds.csv", "a.uelc"):
+        _, out, err = uelc(f"detect {file} -q -o -")
+        assert (out.split()[1], "spreadsheet" in err) == ("a,b,0,'=x", True)
+        assert uelc(f"detect {file} -q -o - --no-attributes")[1].split()[1] == "a,b,0"
 
 
 @pytest.mark.parametrize(

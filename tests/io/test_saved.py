@@ -12,6 +12,7 @@ import uelc_xp as ux
 from tests.graphs import assert_valid, hierarchy, quietly, unusual
 
 KEPT = Path(__file__).parent / "saved"
+MEMBER = {"community": 0, "communities": [0]}
 KARATE = nx.disjoint_union(nx.karate_club_graph(), nx.empty_graph(1))
 
 
@@ -28,6 +29,8 @@ def content(found):
     arrays += tuple(
         getattr(found.tree, name) for name in ("parent", "depth", "n_links", "n_nodes", "leaf")
     )
+    for attributes in (graph.node_attributes, graph.link_attributes):
+        arrays += (np.array(list(attributes)), *attributes.values())
     listed = [None if array is None else array.tolist() for array in arrays]
     return type(found), repr(listed), graph.report, found.parameters, found.backend
 
@@ -65,6 +68,14 @@ def test_version_2_opens_for_good():
     found = ux.load(KEPT / "version-2-levels.uelc")
     assert [level.n_communities for level in found.levels] == [4, 16]
     assert np.bincount(found.levels[1].parents).tolist() == [4] * 4
+
+
+def test_version_3_opens_for_good():
+    """This file was written when attributes were added. Never write it again."""
+    network = ux.load(KEPT / "version-3-attributes.uelc").to_networkx()
+    assert network.nodes["a"] == {"kind": "x", "age": 3, "tags": ["p", "q"]} | MEMBER
+    assert network.nodes["c"] == {"age": 5} | MEMBER
+    assert network["a"]["b"] == {"day": datetime.date(2020, 1, 2), "community": 0, "bridge": False}
 
 
 def test_a_file_of_version_1_gets_levels_and_a_confidence():
@@ -119,7 +130,7 @@ def npy(array):
 @pytest.mark.parametrize(
     ("member", "change", "cause"),
     [
-        ("header.json", lambda old: json.dumps({**json.loads(old), "version": 3}), "upgrade"),
+        ("header.json", lambda old: json.dumps({**json.loads(old), "version": 4}), "upgrade"),
         ("header.json", lambda old: "[]", "damaged"),
         ("labels.npy", lambda old: old[:-8], "damaged"),
         ("labels.npy", lambda old: npy(np.array([print], object)), "pickled"),
@@ -142,9 +153,9 @@ def test_a_changed_file_is_refused(tmp_path, member, change, cause):
         ux.load(tmp_path / "a")
 
 
-def test_a_flipped_bit_is_refused_or_changes_nothing(tmp_path):
-    whole, refused = (KEPT / "version-1-links.uelc").read_bytes(), 0
-    expected = content(ux.load(KEPT / "version-1-links.uelc"))
+@pytest.mark.parametrize("name", ["version-1-links.uelc", "version-3-attributes.uelc"])
+def test_a_flipped_bit_is_refused_or_changes_nothing(tmp_path, name):
+    whole, expected, refused = (KEPT / name).read_bytes(), content(ux.load(KEPT / name)), 0
     for place, bit in enumerate(np.random.default_rng(0).integers(0, 8, len(whole))):
         damaged = bytearray(whole)
         damaged[place] ^= 1 << bit

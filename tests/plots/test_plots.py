@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path
 
 import uelc_xp as ux
-from tests.graphs import SHAPES, planted, unusual
+from tests.graphs import SHAPES, cliques, planted, unusual
 from uelc_xp.io.colours import colour
 
 FOUND = ux.link_communities(ux.example("les-miserables"))
@@ -82,6 +82,25 @@ def test_around_shows_the_neighbours_alone(ax):
     assert ax.get_title() == f"Cosette: 11 neighbours; in communities {communities}"
 
 
+def test_around_names_every_neighbour_and_explains_its_colours(ax):
+    groups = [["hub", *(f"{k}.{j}" for j in range(5))] for k in range(20)]
+    ux.plots.around(ux.link_communities(cliques(groups)), "hub", ax=ax)
+    assert {text.get_text() for text in ax.texts} == {name for group in groups for name in group}
+    legend = ax.get_legend()
+    assert legend.texts[1].get_text() == "1: 1.0, 1.1 (5%)"
+    assert legend.texts[-1].get_text() == "12 more (60%)"
+    shades = [patch.get_facecolor()[:3] for patch in legend.legend_handles]
+    assert min(np.linalg.norm(np.subtract(a, b)) for a, b in combinations(shades, 2)) > 0.2
+    spokes = ax.collections[0].get_colors()[-100:, :3]
+    assert set(map(to_hex, spokes)) == set(map(to_hex, shades))
+
+
+def test_a_hub_names_only_one_disc_of_the_map(ax):
+    found = ux.link_communities(cliques(["abcdefg", "ahijkl", "amnop"]))
+    names = [text.get_text().split(": ")[1] for text in ux.plots.community_map(found, ax=ax).texts]
+    assert names == ["a", "h", "m"]
+
+
 def test_around_a_hub_says_what_is_left_out(ax):
     ux.plots.around(ux.link_communities(unusual(nx.star_graph(160))), 0, labels=False, ax=ax)
     assert len(ax.collections[0].get_segments()) == 150
@@ -101,6 +120,7 @@ def test_the_map_keeps_the_strongest_ties_and_its_discs_apart(ax):
     discs = ux.plots.community_map(found, ax=ax).patches
     ties = sum(bool(a & b) for a, b in combinations(found.communities(), 2))
     assert len(discs) <= len(ax.collections[0].get_segments()) < ties * 0.7
+    assert ax.get_title().endswith(f"drawn: {len(ax.collections[0].get_segments())} of {ties}")
     for a, b in combinations(discs, 2):
         assert np.linalg.norm(np.subtract(a.center, b.center)) > a.radius + b.radius
 

@@ -33,6 +33,30 @@ def test_the_views_of_the_cover_agree():
     assert nx.community.is_partition(FOUND.to_networkx(), FOUND.partition())
 
 
+def test_shares_are_of_the_links_within_communities():
+    network, table = FOUND.to_networkx(), FOUND.to_frame("nodes")
+    assert any(link["bridge"] for link in network["Javert"].values())
+    for node in network:
+        own = Counter(link["community"] for link in network[node].values() if not link["bridge"])
+        assert FOUND.communities_of(node) == {c: count / own.total() for c, count in own.items()}
+    assert np.allclose(table.groupby("node")["share"].sum(), 1)
+
+
+@pytest.mark.parametrize("find", [ux.link_communities, ux.node_communities])
+def test_the_table_of_communities_against_networkx(find):
+    found = find(FOUND.graph)
+    network, communities = found.to_networkx(), found.communities()
+    for row in found.to_frame("communities").itertuples():
+        own = network.subgraph(communities[row.community]).copy()
+        for u, v, link in list(own.edges(data=True)):
+            if link and (link["bridge"] or link["community"] != row.community):
+                own.remove_edge(u, v)
+        assert (row.nodes, row.links) == (len(own), own.number_of_edges())
+        assert row.density == pytest.approx(nx.density(own))
+        assert row.shared_nodes == sum(sum(n in c for c in communities) > 1 for n in own)
+        assert row.leading_members == sorted(own, key=lambda n: (-own.degree[n], n))[:5]
+
+
 def test_labels_in_the_order_of_the_users_rows():
     rows = [*FOUND.edges[::-1, ::-1].tolist(), ["Javert", "Javert"], FOUND.edges[0].tolist()]
     assert ux.link_communities(rows).row_labels.tolist() == [

@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from .. import __version__, examples
 from ..backends.choice import NAMES
@@ -28,7 +29,7 @@ def parser() -> argparse.ArgumentParser:
         usage="uelc detect (FILE | --example NAME) [-o OUT] [options]",
         epilog="example: uelc detect links.csv -o communities.csv --plot map.png",
     )
-    command.set_defaults(run=detect)
+    command.set_defaults(run=detect, given=frozenset())
     for add_options in (_input, _output, _method, _hardware):
         add_options(command)
 
@@ -45,6 +46,14 @@ def parser() -> argparse.ArgumentParser:
     return main
 
 
+class _Noted(argparse.Action):
+    """Also notes that it was given, since for a saved result a default is no request."""
+
+    def __call__(self, parser: Any, options: Any, value: Any, flag: str | None = None) -> None:
+        setattr(options, self.dest, value)
+        options.given = {*options.given, self.dest}
+
+
 def _number_or_word(first: int = 0) -> Callable[[str], int | str]:
     return lambda text: int(text) - first if text.isascii() and text.isdigit() else text
 
@@ -53,7 +62,10 @@ def _input(command: argparse.ArgumentParser) -> None:
     group = command.add_argument_group("input")
     either = group.add_mutually_exclusive_group(required=True)
     either.add_argument(
-        "file", nargs="?", metavar="FILE", help="a network, compressed or not; - for standard input"
+        "file",
+        nargs="?",
+        metavar="FILE",
+        help="a network, compressed or not, or a saved result; - for standard input",
     )
     either.add_argument("--example", choices=examples.NAMES, help="a network that comes with uelc")
     add, column = group.add_argument, _number_or_word(first=1)
@@ -104,12 +116,17 @@ def _output(command: argparse.ArgumentParser) -> None:
         "-o",
         "--output",
         metavar="OUT",
-        help="links (.csv .tsv .parquet), network (.json .graphml .gexf) "
+        help="links (.csv .tsv .parquet), network (.json .graphml .gexf), explorer (.html) "
         "or saved result (.uelc); - for CSV on standard output",
     )
     add("--bridges", action="store_true", help="add a column that marks links between communities")
     add("--nodes", metavar="OUT", help="a table of node, community and share")
     add("--communities", metavar="OUT", help="one community a line (.txt .csv .tsv)")
+    add(
+        "--summary",
+        metavar="OUT",
+        help="a table of the communities: size, density, leading members",
+    )
     add("--levels", action="store_true", help="list the network's scales, the coarsest first")
     add("--level", type=int, metavar="N", help="show and write this one of them, from 0")
     add(
@@ -125,7 +142,7 @@ def _output(command: argparse.ArgumentParser) -> None:
 
 
 def _method(command: argparse.ArgumentParser) -> None:
-    add = command.add_argument_group("method").add_argument
+    add = partial(command.add_argument_group("method").add_argument, action=_Noted)
     add("--method", choices=("refined", "paper"), default="refined", help="default: refined")
     add("--disjoint", action="store_true", help="put each node in exactly one community")
     add(
@@ -136,6 +153,9 @@ def _method(command: argparse.ArgumentParser) -> None:
         help="higher gives smaller communities (default: 1)",
     )
     add("--n-communities", type=int, metavar="K", help="find exactly this many")
+    add(
+        "--depth", type=int, metavar="D", help="take the pieces of the tree of splits at this depth"
+    )
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
     add(
         "--steps",

@@ -5,21 +5,23 @@ import sys
 import time
 from argparse import Namespace
 from contextlib import nullcontext
+from typing import Any
 
+from .. import writing
 from ..api import link_communities, node_communities
 from ..backends.choice import gpu_backend
 from ..errors import warn
 from ..examples import example
 from ..execution.dask_executor import connect
 from ..graph import Graph
-from ..io import writers
 from ..io.readers import read_graph
-from ..io.result import Table
-from ..io.writers.names import is_formula
+from ..io.result import WrittenTable
+from ..io.saved import is_saved
 from ..io.writers.tables import write_table
+from ..io.writers.text import is_formula
 from ..options import checked_request, checked_settings, whole_number
-from ..results import LinkCommunities, NodeCommunities
-from . import picture
+from ..results import Confidence, LinkCommunities, NodeCommunities
+from . import picture, saved
 from .summary import list_of_levels, summary
 
 PICTURES = ("network", "map", "tree", "walk")
@@ -29,42 +31,30 @@ _HARDWARE = ("backend", "device", "threads")
 
 
 def detect(options: Namespace) -> int:
-    chosen = {name: getattr(options, name) for name in (*_METHOD, *_HARDWARE)}
     _check(options)
+    hardware = {name: getattr(options, name) for name in _HARDWARE}
     with connect(options.scheduler) if options.scheduler else nullcontext() as client:
-        graph = _graph(options)
-        centre = picture.centre(graph, options)
-        find = node_communities if options.disjoint else link_communities
-        started, progress = time.perf_counter(), sys.stderr.isatty() and not options.quiet
-        found: LinkCommunities | NodeCommunities
-        found = find(graph, **chosen, executor=client, progress=progress)
+        where = {**hardware, "executor": client}
+        where["progress"] = sys.stderr.isatty() and not options.quiet
+        stored = saved.opened(options, _READING) if is_saved(options.file or "") else None
+        graph = _graph(options) if stored is None else stored.graph
+        disjoint = options.disjoint or isinstance(stored, NodeCommunities)
+        centre, started = picture.centre(graph, options, disjoint), time.perf_counter()
+        if stored is None:
+            found = _new_result(graph, options, where)
+        else:
+            found = saved.recut(stored, options, hardware)
+        if options.depth is not None:
+            found = found.recut(depth=options.depth)
         if options.levels or options.level is not None:
             found = _level(found, options.level)
         sure = None
         if options.confidence:
             runs = {} if options.runs is None else {"runs": options.runs}
-            where = {name: chosen[name] for name in ("seed", *_HARDWARE)}
-            sure = found.confidence(**runs, **where, executor=client, progress=progress)
+            sure = found.confidence(**runs, seed=options.seed, **where)
         seconds = time.perf_counter() - started
 
-    for path, table in _outputs(options):
-        if path == "-":
-            suffix = ".txt" if table == "communities" else ".csv"
-            write_table(found, sys.stdout.buffer, suffix, table, options.bridges, sure)
-        else:
-            held = (
-                sure
-                if writers.holds_confidence(writers.checked_suffix(path, table), table)
-                else None
-            )
-            writers.write(found, path, table=table, bridges=options.bridges, confidence=held)
-    paths = [path for path, _ in _outputs(options)]
-    sheets = any(path == "-" or path.lower().endswith((".csv", ".tsv")) for path in paths)
-    if sheets and graph.nodes.dtype == object and any(map(is_formula, graph.nodes)):
-        warn(
-            "names that a spreadsheet would compute were written with ' in front; "
-            "Parquet and JSON keep them as they are"
-        )
+    paths = _write(found, options, sure)
     if options.plot:
         picture.save(found, options, centre)
     stream = sys.stderr if "-" in paths else sys.stdout
@@ -75,6 +65,35 @@ def detect(options: Namespace) -> int:
     if options.levels:
         print(*[""] * (not options.quiet), list_of_levels(found), sep="\n", file=stream)
     return 0
+
+
+def _new_result(
+    graph: Graph, options: Namespace, where: dict[str, Any]
+) -> LinkCommunities | NodeCommunities:
+    find = node_communities if options.disjoint else link_communities
+    return find(graph, **{name: getattr(options, name) for name in _METHOD}, **where)
+
+
+def _write(
+    found: LinkCommunities | NodeCommunities, options: Namespace, sure: Confidence | None
+) -> list[str]:
+    for path, table in _outputs(options):
+        if path == "-":
+            suffix = ".txt" if table == "communities" else ".csv"
+            write_table(found, sys.stdout.buffer, suffix, table, options.bridges, sure)
+        else:
+            holds = writing.holds_confidence(writing.checked_suffix(path, table), table)
+            held = sure if holds else None
+            writing.write(found, path, table=table, bridges=options.bridges, confidence=held)
+    paths, graph = [path for path, _ in _outputs(options)], found.graph
+    if any(path == "-" or path.lower().endswith((".csv", ".tsv")) for path in paths):
+        columns = (graph.nodes, *graph.node_attributes.values(), *graph.link_attributes.values())
+        if any(column.dtype == object and any(map(is_formula, column)) for column in columns):
+            warn(
+                "names and values that a spreadsheet would compute were written with ' in front; "
+                "Parquet and JSON keep them as they are"
+            )
+    return paths
 
 
 def _level(
@@ -89,11 +108,12 @@ def _level(
     return found if number is None else found.levels[number]
 
 
-def _outputs(options: Namespace) -> list[tuple[str, Table | None]]:
-    asked: list[tuple[str, Table | None]] = [
+def _outputs(options: Namespace) -> list[tuple[str, WrittenTable | None]]:
+    asked: list[tuple[str, WrittenTable | None]] = [
         (options.output, None),
         (options.nodes, "nodes"),
         (options.communities, "communities"),
+        (options.summary, "summary"),
     ]
     return [(path, table) for path, table in asked if path is not None]
 
@@ -104,8 +124,11 @@ def _check(options: Namespace) -> None:
     request = checked_request(*(getattr(options, name) for name in _HARDWARE))
     for path, table in _outputs(options):
         if path != "-":
-            writers.checked_suffix(path, table)
+            writing.checked_suffix(path, table)
     whole_number("--level", options.level or 0, 0)
+    whole_number("--depth", options.depth or 0, 0)
+    if options.depth is not None and {"resolution", "n_communities"} & options.given:
+        raise ValueError("give only one of --resolution, --n-communities and --depth")
     if options.runs is not None:
         whole_number("--runs", options.runs, 1)
         if not options.confidence:

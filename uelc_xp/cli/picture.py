@@ -25,15 +25,17 @@ def check(options: Namespace) -> None:
         )
     if options.plot_kind and options.around is not None:
         raise ValueError("give --plot-kind or --around, not both")
-    if options.disjoint and options.plot_kind not in _SIZES:
-        raise ValueError("with --disjoint, --plot-kind must be tree or walk")
     check_writable(options.plot)
     for module in ("matplotlib", "networkx"):
         need(module, "--plot", "matplotlib networkx")
 
 
-def centre(graph: Graph, options: Namespace) -> Hashable:
+def centre(graph: Graph, options: Namespace, disjoint: bool) -> Hashable:
     """The node that --around names, once it is sure that the picture can be drawn."""
+    if options.plot and disjoint and options.plot_kind not in _SIZES:
+        raise ValueError(
+            "for disjoint communities, --plot-kind must be tree or walk; or write .html"
+        )
     if options.plot_kind == "network" and graph.n_links > plots.MAX_DRAWN_LINKS:
         raise ValueError(
             f"over {plots.MAX_DRAWN_LINKS:,} links cannot be drawn; use --plot-kind map or --around"

@@ -3,11 +3,11 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..results import Confidence, LinkCommunities, NodeCommunities
+from ..results.leaders import LEADING, leaders
 
-_SHOWN_COMMUNITIES, _SHOWN_NODES = 10, 5
+_SHOWN_COMMUNITIES = 10
 
 
 def printable(text: object) -> str:
@@ -30,30 +30,27 @@ def summary(
         f"backend {found.backend}, seed {found.parameters['seed']}, {seconds:.2f} s)",
     ]
     if isinstance(found, LinkCommunities):
-        counts, pairs, labels = found._counts, graph.pairs, found.labels
+        counts = found._counts
         most = np.lexsort((-graph.degrees, -counts))[: np.count_nonzero(counts > 1)]
         lines.append(
             f"  nodes in more than one: {len(most):,}"
-            + (f" ({_names(found, most)})" if len(most) else "")
+            + (f" ({_names(found.nodes[most[:LEADING]].tolist(), len(most))})" if len(most) else "")
         )
         if found.bridges.any():
             lines.append(f"  bridges, the links between communities: {found.bridges.sum():,}")
-        inside = labels >= 0
-    else:
-        pairs, labels = graph.pairs, found.labels[graph.pairs[:, 0]]
-        inside = labels == found.labels[pairs[:, 1]]
 
     rated = "" if sure is None else "  confidence"
     lines += ["", f"community     nodes     links{rated}  best-connected nodes"]
-    members, starts = found._members()
-    for c in range(min(count, _SHOWN_COMMUNITIES)):
-        nodes, links = members[starts[c] : starts[c + 1]], pairs[inside & (labels == c)]
-        degrees = np.bincount(links.ravel(), minlength=graph.n_nodes)[nodes]
-        names = _names(found, nodes[np.argsort(-degrees, kind="stable")])
+    own_links, belongs = (m[:, :_SHOWN_COMMUNITIES] for m in (found._own_links, found._belongs))
+    sizes, links = belongs.sum(axis=0), own_links.sum(axis=0) // 2
+    for c, members in enumerate(leaders(own_links, belongs)):
+        names = _names(found.nodes[members].tolist(), int(sizes[c]))
         rating = "" if sure is None else f"{sure.communities[c]:>12.2f}"
-        lines.append(f"{c:>9} {len(nodes):>9,} {len(links):>9,}{rating}  {names}")
+        lines.append(f"{c:>9} {sizes[c]:>9,} {links[c]:>9,}{rating}  {names}")
     if count > _SHOWN_COMMUNITIES:
-        lines.append(f"{'...':>9} and {count - _SHOWN_COMMUNITIES:,} more; -o FILE writes them all")
+        lines.append(
+            f"{'...':>9} and {count - _SHOWN_COMMUNITIES:,} more; --summary FILE lists all"
+        )
     return "\n".join(map(printable, lines))
 
 
@@ -70,7 +67,6 @@ def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def _names(found: LinkCommunities | NodeCommunities, nodes: NDArray[Any]) -> str:
-    names = [str(name)[:30] for name in found.nodes[nodes[:_SHOWN_NODES]].tolist()]
-    names += ["..."] * (len(nodes) > _SHOWN_NODES)
+def _names(first: list[Any], count: int) -> str:
+    names = [str(name)[:30] for name in first] + ["..."] * (count > len(first))
     return ("; " if any("," in name for name in names) else ", ").join(names)

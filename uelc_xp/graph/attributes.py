@@ -4,6 +4,8 @@ An array holds booleans, integers, floats or times if every value is one. Otherw
 objects, with None where a value is missing.
 """
 
+import json
+import math
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
@@ -66,6 +68,11 @@ def distinct_names(names: Sequence[str], taken: Sequence[str] = ()) -> list[str]
     return distinct
 
 
+def beside(taken: Sequence[str], attributes: Attributes) -> Attributes:
+    """Under names that leave ours as they are."""
+    return dict(zip(distinct_names(list(attributes), taken), attributes.values(), strict=True))
+
+
 def in_node_order(attributes: Attributes, rank: Codes) -> Attributes:
     """`rank` is the position of each row's node."""
     order = np.argsort(rank) if attributes else rank
@@ -76,6 +83,27 @@ def listed(values: NDArray[Any]) -> list[Any]:
     """As Python's own objects, with None for each that is missing."""
     plain: list[Any] = values.tolist()
     return [None if x != x else x for x in plain] if values.dtype.kind == "f" else plain
+
+
+def as_json(value: Any) -> Any:
+    """Of JSON's own types. What has none there becomes text."""
+    value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+    if isinstance(value, Mapping):
+        return {str(key): as_json(part) for key, part in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(as_json, value))
+    if isinstance(value, set | frozenset):
+        return sorted(map(as_json, value), key=str)
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return value if value is None or isinstance(value, str | int | float) else str(value)
+
+
+def as_words(value: Any) -> str:
+    """For one cell. A list has semicolons between its items."""
+    if isinstance(plain := as_json(value), list):
+        return "; ".join(map(as_words, plain))
+    return json.dumps(plain, ensure_ascii=False) if isinstance(plain, dict) else str(plain)
 
 
 def per_link(values: NDArray[Any], row_links: NDArray[np.int64], n_links: int) -> NDArray[Any]:

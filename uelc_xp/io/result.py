@@ -6,8 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..graph import Graph
+from ..graph.attributes import beside
 
 Table: TypeAlias = Literal["links", "nodes", "communities"]
+WrittenTable: TypeAlias = Literal[Table, "summary"]
 
 # The columns of a table that hold positions of nodes, to be written as their names.
 NAME_COLUMNS = ("source", "target", "node")
@@ -32,6 +34,7 @@ class Result(Protocol):
     def _made_levels(self) -> tuple["Result", ...]: ...
     def _members(self) -> tuple[NDArray[Any], NDArray[Any]]: ...
     def _node_table(self) -> dict[str, NDArray[Any]]: ...
+    def _community_table(self) -> dict[str, NDArray[Any]]: ...
     def _named(self, table: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]]: ...
 
 
@@ -70,6 +73,18 @@ def with_confidence(
         return {**columns, "confidence": theirs}
     own = np.where(community < 0, np.nan, sure.memberships[columns["node"], community]).round(4)
     return {**columns, "confidence": own, "community_confidence": theirs}
+
+
+def with_attributes(
+    found: Result, table: str, columns: dict[str, NDArray[Any]]
+) -> dict[str, NDArray[Any]]:
+    """The user's own columns come last."""
+    if table == "links":
+        return columns | beside([*NAME_COLUMNS, *columns], found.graph.link_attributes)
+    theirs = beside(
+        [*NAME_COLUMNS, *columns], found.graph.node_attributes if table == "nodes" else {}
+    )
+    return columns | {name: values[columns["node"]] for name, values in theirs.items()}
 
 
 def labels_links(found: Result) -> TypeGuard[LinkResult]:

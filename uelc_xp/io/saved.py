@@ -1,13 +1,12 @@
 """Saved results: a zip of NumPy arrays and one JSON header. `docs/formats.md` has the layout."""
 
-import datetime
 import json
 import os
 import zipfile
-from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import asdict
 from types import SimpleNamespace
-from typing import IO, Any, NamedTuple
+from typing import IO, Any, NamedTuple, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,8 +18,9 @@ from .atomic import replacing
 from .limits import LimitError
 from .npy import read_member
 from .result import Result, labels_links
+from .values import attribute_entries, attributes_of, decoded, encoded
 
-FORMAT, VERSION = "uelc-xp result", 2
+FORMAT, VERSION = "uelc-xp result", 3
 _HEADER = "header.json"
 _TREE = ("parent", "depth", "n_links", "n_nodes", "leaf")
 
@@ -38,9 +38,11 @@ class Saved(NamedTuple):
 
 def write_saved(found: Result, path: str | os.PathLike[str]) -> None:
     graph = found.graph
-    header = {
+    attributes = {"node": graph.node_attributes, "row": graph._row_attributes()}
+    header: dict[str, Any] = {
         "format": FORMAT,
-        "version": VERSION if found._made_levels else 1,  # which earlier releases open too
+        # The lowest that holds it all, so that earlier releases open what they can.
+        "version": 3 if any(attributes.values()) else 2 if found._made_levels else 1,
         "kind": "links" if labels_links(found) else "nodes",
         "backend": found.backend,
         "parameters": found.parameters,
@@ -57,10 +59,13 @@ def write_saved(found: Result, path: str | os.PathLike[str]) -> None:
             if level is not found:
                 apart = level.parameters["method"] != found.parameters["method"]
                 arrays |= _own_arrays(level, f"level_{number}_", with_tree=apart)
+    for prefix, own in attributes.items():
+        if own:
+            header[f"{prefix}_attributes"] = attribute_entries(own, prefix, arrays)
     if graph.weights is not None:
         arrays["weights"] = graph.weights
     if graph.nodes.dtype == object:
-        header["nodes"] = [_encoded(name) for name in graph.nodes.tolist()]
+        header["nodes"] = [encoded(name, _refuse_name) for name in graph.nodes.tolist()]
     else:
         arrays["nodes"] = graph.nodes
     with (
@@ -79,6 +84,17 @@ def _own_arrays(found: Result, prefix: str, with_tree: bool) -> dict[str, NDArra
     if with_tree:
         arrays |= {f"tree_{name}": getattr(found.tree, name) for name in _TREE}
     return {prefix + name: array for name, array in arrays.items()}
+
+
+def is_saved(path: str) -> bool:
+    """By its content, or by its name if that is damaged."""
+    if path.lower().endswith(".uelc"):
+        return True
+    with suppress(Exception):
+        if os.path.isfile(path):
+            with zipfile.ZipFile(path) as archive:
+                return {_HEADER, "labels.npy"} <= set(archive.namelist())
+    return False
 
 
 def read_saved(path: str | os.PathLike[str]) -> tuple[Saved, list[Saved]]:
@@ -114,12 +130,15 @@ def _arrays(archive: zipfile.ZipFile, stream: IO[bytes]) -> dict[str, NDArray[An
 
 
 def _results(header: Any, arrays: dict[str, NDArray[Any]]) -> tuple[Saved, list[Saved]]:
+    nodes = arrays["nodes"] if "nodes" in arrays else name_array(map(decoded, header["nodes"]))
     graph = Graph(
-        nodes=arrays["nodes"] if "nodes" in arrays else name_array(map(_decoded, header["nodes"])),
+        nodes=nodes,
         pairs=arrays["pairs"],
         weights=arrays.get("weights"),
         report=InputReport(**{**header["report"], "notes": tuple(header["report"]["notes"])}),
         _row_keys=arrays["rows"],
+        node_attributes=attributes_of(header, arrays, "node", len(nodes)),
+        _row_attributes=attributes_of(header, arrays, "row", len(arrays["rows"])).copy,
     )
     _check(graph.pairs, (graph.n_links, 2), 0, graph.n_nodes)
     first, second = graph.pairs.astype(np.int64).T
@@ -167,36 +186,8 @@ def _require(fits: object) -> None:
         raise ValueError("its arrays do not fit together")
 
 
-_TIMES = {"datetime": datetime.datetime, "date": datetime.date}
-
-
-def _encoded(name: Any) -> Any:
-    if isinstance(name, np.generic):
-        name = name.item()
-    if name is None or isinstance(name, str | int | float):
-        return name
-    if isinstance(name, tuple):
-        return [_encoded(part) for part in name]
-    if isinstance(name, frozenset):
-        return {"set": [_encoded(part) for part in name]}
-    if isinstance(name, bytes):
-        return {"bytes": name.hex()}
-    for tag, kind in _TIMES.items():
-        if isinstance(name, kind):
-            return {tag: name.isoformat()}
+def _refuse_name(name: Any) -> NoReturn:
     raise TypeError(
         f"cannot save a node name of type {type(name).__name__}; rename the nodes to numbers, "
         "strings, bytes, dates, or tuples or frozensets of those"
     )
-
-
-def _decoded(name: Any) -> Hashable:
-    if isinstance(name, list):
-        return tuple(map(_decoded, name))
-    if not isinstance(name, dict):
-        plain: Hashable = name
-        return plain
-    ((tag, value),) = name.items()
-    if tag == "set":
-        return frozenset(map(_decoded, value))
-    return bytes.fromhex(value) if tag == "bytes" else _TIMES[tag].fromisoformat(value)

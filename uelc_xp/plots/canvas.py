@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import need
+from ..results import LinkCommunities
 
 
 def axes(ax: Any, size: tuple[float, float]) -> Any:
@@ -86,6 +87,11 @@ def place_labels(ax: Any, points: NDArray[Any], radii: NDArray[Any], texts: dict
                 taken.append(box)
                 break
             label.remove()
+
+
+def name_of(found: LinkCommunities, community: int, n_members: int) -> str:
+    members = found.nodes[found._namesakes[community][:n_members]].tolist()
+    return f"{community}: {', '.join(map(short, members))}"
 
 
 def short(name: object) -> str:

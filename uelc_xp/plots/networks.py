@@ -1,10 +1,8 @@
 """The network itself: links coloured by community, and overlapping nodes as pies."""
 
-from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..errors import need
 from ..io.colours import colour
@@ -12,7 +10,7 @@ from ..results import LinkCommunities
 from .canvas import axes, frame, layout, place_labels, short
 
 MAX_DRAWN_LINKS = 5000
-_MOST_NEIGHBOURS, _MOST_LABELS = 150, 120
+_MOST_LABELS = 120
 
 
 def network(found: LinkCommunities, /, *, ax: Any = None, labels: bool = True) -> Any:
@@ -24,24 +22,7 @@ def network(found: LinkCommunities, /, *, ax: Any = None, labels: bool = True) -
         )
     pies = len(found.overlapping_nodes)
     title = f"Communities: {found.n_communities}. Nodes in several, drawn as pies: {pies}"
-    return _draw(found, np.arange(found.graph.n_links), axes(ax, (10, 9)), labels, title)
-
-
-def around(
-    found: LinkCommunities, node: Hashable, /, *, ax: Any = None, labels: bool = True
-) -> Any:
-    """Draw a node, up to 150 of its neighbours, and the links among them."""
-    pairs, centre = checked(found).graph.pairs, found.graph.node_index(node)
-    neighbours = pairs[(pairs == centre).any(axis=1)].sum(axis=1) - centre
-    if not len(neighbours):
-        raise ValueError(f"node {node!r} has no links to draw; choose another")
-    busiest = np.argsort(-found.graph.degrees[neighbours], kind="stable")[:_MOST_NEIGHBOURS]
-    links = np.flatnonzero(np.isin(pairs, [centre, *neighbours[busiest]]).all(axis=1))
-    shown = "" if len(busiest) == len(neighbours) else f", the {len(busiest)} busiest shown"
-    title = f"{short(node)}: {len(neighbours):,} neighbours{shown}; in communities " + ", ".join(
-        map(str, list(found.communities_of(node))[:12])
-    )
-    return _draw(found, links, axes(ax, (10, 9)), labels, title)
+    return _draw(found, axes(ax, (10, 9)), labels, title)
 
 
 def checked(found: Any) -> LinkCommunities:
@@ -50,12 +31,12 @@ def checked(found: Any) -> LinkCommunities:
     return found
 
 
-def _draw(found: LinkCommunities, links: NDArray[Any], ax: Any, labels: bool, title: str) -> Any:
+def _draw(found: LinkCommunities, ax: Any, labels: bool, title: str) -> Any:
     collections, patches = (
         need(f"matplotlib.{name}", "a picture") for name in ("collections", "patches")
     )
-    nodes, ends = np.unique(found.graph.pairs[links], return_inverse=True)
-    ends, bridges = ends.reshape(-1, 2), found.bridges[links]
+    nodes, ends = np.unique(found.graph.pairs, return_inverse=True)
+    ends, bridges = ends.reshape(-1, 2), found.bridges
     degrees, cover = np.bincount(ends.ravel()), found.cover[nodes]
     overlaps = np.diff(cover.indptr) > 1
     radii = (0.35 + np.sqrt(degrees / degrees.max()) + 0.3 * overlaps) * min(
@@ -65,8 +46,8 @@ def _draw(found: LinkCommunities, links: NDArray[Any], ax: Any, labels: bool, ti
     points = layout(len(nodes), ends, lengths, radii + 0.014 * labels)
 
     order = np.argsort(~bridges, kind="stable")
-    shades = [colour(c) for c in np.where(bridges, -1, found.labels[links])[order].tolist()]
-    widths = np.where(bridges, 0.7, 1.5)[order] * min(1, (400 / len(links)) ** 0.4)
+    shades = [colour(c) for c in found._link_labels()[order].tolist()]
+    widths = np.where(bridges, 0.7, 1.5)[order] * min(1, (400 / len(ends)) ** 0.4)
     ax.add_collection(
         collections.LineCollection(
             points[ends[order]], colors=shades, linewidths=widths, alpha=0.75

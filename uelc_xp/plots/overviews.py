@@ -4,7 +4,6 @@ from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 
 from ..api import walk
 from ..errors import need
@@ -13,27 +12,23 @@ from ..io.colours import colour
 from ..io.inputs import as_graph
 from ..options import whole_number
 from ..results import LinkCommunities, NodeCommunities
-from .canvas import axes, frame, layout, place_labels, short
+from ..results.ties import KEPT_TIES, shared_nodes, strongest
+from .canvas import axes, frame, layout, name_of, place_labels, short
 from .networks import checked
 
 
 def community_map(found: LinkCommunities, /, *, ax: Any = None, largest: int = 60) -> Any:
     """Draw the largest communities as discs, by their nodes, joined by the nodes they share.
 
-    Each has its number and the name of the member with most links in it.
+    Only each one's three strongest ties are drawn. A disc has its number, and the name of a
+    leading member that names no other.
     """
     count = min(whole_number("largest", largest, 1), checked(found).n_communities)
-    cover = found.cover[:, :count]
-    members = cover.astype(bool).astype(np.int64)
-    sizes, shared = members.sum(axis=0), sp.triu(members.T @ members, 1, format="coo")
-    # Each community keeps its strongest ties only, or the map would be a hairball.
-    closeness = shared.data / np.minimum(sizes[shared.row], sizes[shared.col])
-    ties = sp.coo_array((closeness, shared.coords), shape=shared.shape).toarray()
-    third = np.sort(ties + ties.T, axis=1)[:, -min(3, count)]
-    kept = closeness >= np.minimum(third[shared.row], third[shared.col])
-    pairs, weights = np.column_stack(shared.coords)[kept], shared.data[kept]
+    cover = found._belongs[:, :count]
+    sizes, every_tie = cover.sum(axis=0), shared_nodes(cover)
+    pairs, weights, closeness = strongest(every_tie)
     radii = np.sqrt(sizes / sizes.sum()) * min(0.45, 0.15 * count**0.5)
-    points = layout(count, pairs, 2 - closeness[kept] / closeness.max(initial=1e-9), radii + 0.02)
+    points = layout(count, pairs, 2 - closeness / closeness.max(initial=1e-9), radii + 0.02)
 
     ax, collections = axes(ax, (10, 9)), need("matplotlib.collections", "a picture")
     widths = 0.4 + 5 * weights / weights.max(initial=1)
@@ -42,10 +37,15 @@ def community_map(found: LinkCommunities, /, *, ax: Any = None, largest: int = 6
     for c in range(count):
         ax.add_patch(circle(points[c], radii[c], facecolor=colour(c), edgecolor="white", zorder=3))
     title = f"The {count} largest of {found.n_communities:,} communities; lines are shared nodes"
+    if len(pairs) < len(every_tie.pairs):
+        title += (
+            f"\nOnly each one's {KEPT_TIES} strongest ties are drawn: "
+            f"{len(pairs):,} of {len(every_tie.pairs):,}"
+        )
     frame(ax, np.vstack([points - radii[:, None], points + radii[:, None]]), title)
-    hubs = np.ravel(cover.multiply(found.graph.degrees[:, None]).tocsc().argmax(axis=0))
+    heads = [members[0] for members in found._namesakes[:count]]
     place_labels(
-        ax, points, radii, {c: f"{c}: {short(found.nodes[hubs[c]])}" for c in range(count)}
+        ax, points, radii, {c: name_of(found, c, heads.count(heads[c])) for c in range(count)}
     )
     return ax
 

@@ -20,7 +20,7 @@ from ..execution.outcome import Outcome
 from ..execution.progress import progress_bar, reported
 from ..execution.resampling import rerun, resamples
 from ..graph import Graph
-from ..io.result import NAME_COLUMNS, with_confidence
+from ..io.result import NAME_COLUMNS, with_attributes, with_confidence
 from ..io.saved import write_saved
 from ..options import (
     BackendName,
@@ -33,6 +33,7 @@ from ..options import (
 )
 from ..walks.tree import SortedTree
 from .confidence import Confidence, agreement, best_of_rows
+from .leaders import leaders, namesakes
 from .tree import Tree
 
 
@@ -218,6 +219,10 @@ class Communities:
         return Request()
 
     @property
+    def _is_from_a_file(self) -> bool:
+        return "_from_a_file" in vars(self)
+
+    @property
     def _made_levels(self) -> tuple[Self, ...]:
         return cast(tuple[Self, ...], vars(self).get("levels", ()))
 
@@ -238,18 +243,40 @@ class Communities:
         """The weight of each label in finding a community's parent."""
         return np.ones(len(self.labels))
 
-    def _link_counts_within(self) -> NDArray[np.int64]:
+    @cached_property
+    def _own_links(self) -> sp.csr_array:
+        """Nodes by communities: a node's links within each."""
+        labels = self._link_labels()
+        pairs, labels = self.graph.pairs[labels >= 0], labels[labels >= 0]
+        return link_counts(pairs, labels, (self.graph.n_nodes, self.n_communities))
+
+    def _link_labels(self) -> NDArray[np.int64]:
+        """Each link's community, or -1 if it runs between two."""
         raise NotImplementedError
 
+    @cached_property
+    def _leaders(self) -> list[list[int]]:
+        return leaders(self._own_links, self._belongs)
+
+    @cached_property
+    def _namesakes(self) -> list[list[int]]:
+        return namesakes(self._leaders, self._own_links)
+
     def _frame(self, table: str, columns: dict[str, NDArray[Any]], sure: Confidence | None) -> Any:
-        columns = self._named(with_confidence(self, table, columns, sure))
-        return need("pandas", "to_frame()").DataFrame(columns)
+        columns = with_attributes(self, table, with_confidence(self, table, columns, sure))
+        return need("pandas", "to_frame()").DataFrame(self._named(columns))
 
     def _community_table(self) -> dict[str, NDArray[Any]]:
+        sizes, links = self._belongs.sum(axis=0), self._own_links.sum(axis=0) // 2
+        overlaps = (np.diff(self._belongs.indptr) > 1).astype(np.int64)
+        names = (self.nodes[members].tolist() for members in self._leaders)
         return {
             "community": np.arange(self.n_communities),
-            "nodes": np.diff(self._members()[1]).astype(np.int64),
-            "links": self._link_counts_within(),
+            "nodes": sizes,
+            "links": links,
+            "density": links / np.maximum(sizes * (sizes - 1) / 2, 1),
+            "shared_nodes": overlaps @ self._belongs,
+            "leading_members": np.fromiter(names, object),
         }
 
     def _members(self) -> tuple[NDArray[Any], NDArray[Any]]:
@@ -280,6 +307,12 @@ def as_levels(results: list[Found]) -> tuple[Found, ...]:
     for found in levels:
         vars(found)["levels"] = levels
     return levels
+
+
+def link_counts(pairs: NDArray[Any], labels: NDArray[Any], shape: tuple[int, int]) -> sp.csr_array:
+    """Nodes by communities: how many of these links each node has in each."""
+    places = pairs.ravel(), np.repeat(labels.astype(np.int32), 2)
+    return sp.csr_array((np.ones(pairs.size, np.int32), places), shape=shape)
 
 
 def grouped(labels: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:

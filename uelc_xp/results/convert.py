@@ -2,23 +2,28 @@
 
 import contextlib
 import io
-from collections.abc import Mapping
 from typing import Any
 
 from ..errors import need
 from ..graph import Graph
+from ..graph.attributes import beside, listed
+from ..graph.core import without_attributes
 from .base import Communities
 
-Attributes = Mapping[str, list[Any]]
+Columns = dict[str, list[Any]]
 
 
-def to_networkx(graph: Graph, on_nodes: Attributes, on_links: Attributes) -> Any:
+def to_networkx(graph: Graph, on_nodes: Columns, on_links: Columns) -> Any:
     network = need("networkx", "to_networkx()").Graph()
     if graph.weights is not None:
         on_links = {**on_links, "weight": graph.weights.tolist()}
+    on_nodes, on_links = (
+        ours | {name: listed(values) for name, values in beside(list(ours), theirs).items()}
+        for ours, theirs in ((on_nodes, graph.node_attributes), (on_links, graph.link_attributes))
+    )
 
-    def row(columns: Attributes, number: int) -> dict[str, Any]:
-        return {name: values[number] for name, values in columns.items()}
+    def row(columns: Columns, number: int) -> dict[str, Any]:
+        return {k: values[number] for k, values in columns.items() if values[number] is not None}
 
     network.add_nodes_from((node, row(on_nodes, i)) for i, node in enumerate(graph.nodes.tolist()))
     network.add_edges_from(
@@ -32,7 +37,8 @@ def to_cdlib(
 ) -> Any:
     with contextlib.redirect_stdout(io.StringIO()):  # cdlib lists its missing extras on import
         cdlib = need("cdlib", "to_cdlib()")
-    network = to_networkx(found.graph, {}, {})
+    # Its scores would pick up a weight that the result ignored.
+    network = to_networkx(without_attributes(found.graph), {}, {})
     # Filled in afterwards: the constructor rewrites names that start with a backslash.
     clustering = getattr(cdlib, kind)([], network, "UELC", dict(found.parameters), overlap)
     clustering.communities = sorted(groups, key=len, reverse=True)

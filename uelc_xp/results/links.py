@@ -14,7 +14,7 @@ from ..graph import Graph
 from ..io.result import Table
 from ..options import Items, one_of
 from . import convert
-from .base import Communities, grouped, largest_first, tree_of, with_singletons
+from .base import Communities, grouped, largest_first, link_counts, tree_of, with_singletons
 from .confidence import Confidence
 
 
@@ -73,16 +73,13 @@ class LinkCommunities(Communities):
     @cached_property
     def memberships(self) -> sp.csr_array:
         """Sparse, nodes by communities: the share of a node's links in each, bridges included."""
-        shares = self._link_counts(slice(None)).astype(np.float64)
-        shares.data /= np.repeat(self.graph.degrees, np.diff(shares.indptr))
-        return shares
+        shape = (self.graph.n_nodes, self.n_communities)
+        return _as_shares(link_counts(self.graph.pairs, self.labels, shape))
 
     @cached_property
     def cover(self) -> sp.csr_array:
-        """Like `memberships`, with only the communities that each node belongs to."""
-        if not self.bridges.any():
-            return self.memberships
-        return sp.csr_array(self.memberships.multiply(self._belongs))
+        """Like `memberships` without the bridges, so with only a node's own communities."""
+        return _as_shares(self._own_links)
 
     def communities(self, *, every_link: bool = False) -> list[set[Hashable]]:
         """The nodes of each community; entry c is community c.
@@ -97,7 +94,10 @@ class LinkCommunities(Communities):
         return set(self.nodes[self._counts > 1].tolist())
 
     def communities_of(self, node: Hashable, /) -> dict[int, float]:
-        """A node's communities, each with the share of its links there, the largest first."""
+        """A node's communities, each with the share of its links there, the largest first.
+
+        Bridges are in no community and do not count, so the shares sum to 1.
+        """
         cover, row = self.cover, self.graph.node_index(node)
         entries = slice(*cover.indptr[row : row + 2])
         pairs = zip(cover.indices[entries].tolist(), cover.data[entries].tolist(), strict=True)
@@ -121,7 +121,8 @@ class LinkCommunities(Communities):
 
         "links" has source, target, community and bridge (and weight, if there are weights).
         "nodes" has node, community and share for each membership; an isolated node has
-        community -1. "communities" has each one's numbers of nodes and links, without bridges.
+        community -1. Both end with the input's attributes. "communities" has each one's nodes,
+        links (without bridges), density, shared nodes and leading members.
         """
         tables = {
             "links": self._link_table,
@@ -134,7 +135,7 @@ class LinkCommunities(Communities):
         """A NetworkX graph.
 
         Links have ``community`` and ``bridge``; nodes have ``community``, the main one, and
-        ``communities``, a list.
+        ``communities``, a list. Both keep the input's attributes.
         """
         on_nodes = {"community": self.node_labels.tolist(), "communities": self._node_lists()}
         on_links = {"community": self.labels.tolist(), "bridge": self.bridges.tolist()}
@@ -156,20 +157,15 @@ class LinkCommunities(Communities):
         columns = (self.memberships if every_link else self._belongs).tocsc()
         return columns.indices, columns.indptr
 
-    def _link_counts(self, links: Any) -> sp.csr_array:
-        pairs, labels = self.graph.pairs[links], self.labels[links].astype(np.int32)
-        entries = np.ones(pairs.size, np.int32), (pairs.ravel(), np.repeat(labels, 2))
-        return sp.csr_array(entries, shape=(self.graph.n_nodes, self.n_communities))
-
     @cached_property
     def _belongs(self) -> sp.csr_array:
-        return self._link_counts(~self.bridges).astype(bool)
+        return self._own_links.astype(bool)
 
     def _say(self) -> NDArray[np.float64]:
         return np.where(self.bridges, 0.0, 1.0)
 
-    def _link_counts_within(self) -> NDArray[np.int64]:
-        return np.bincount(self.labels[~self.bridges], minlength=self.n_communities)
+    def _link_labels(self) -> NDArray[np.int64]:
+        return np.where(self.bridges, -1, self.labels)
 
     @property
     def _counts(self) -> NDArray[Any]:
@@ -204,3 +200,9 @@ class LinkCommunities(Communities):
             "community": np.insert(community, places, -1),
             "share": np.insert(share, places, 0.0),
         }
+
+
+def _as_shares(counts: sp.csr_array) -> sp.csr_array:
+    shares = counts.astype(np.float64)
+    shares.data /= np.repeat(counts.sum(axis=1), np.diff(shares.indptr))
+    return shares

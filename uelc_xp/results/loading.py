@@ -13,6 +13,7 @@ def load(path: str | os.PathLike[str], /) -> LinkCommunities | NodeCommunities:
     """Open a result that was written by its ``save``. Nothing in the file is executed."""
     saved, levels = read_saved(path)
     found = _result(saved)
+    vars(found)["_from_a_file"] = True
     if levels:
         as_levels([found if level is saved else _result(level) for level in levels])
     return found

@@ -67,7 +67,7 @@ class NodeCommunities(Communities):
         *,
         confidence: Confidence | None = None,
     ) -> Any:
-        """A pandas table of node and community, or of each community's numbers of nodes and links.
+        """A pandas table of node, community and the input's attributes, or one of the communities.
 
         A `confidence` adds its columns.
         """
@@ -75,7 +75,7 @@ class NodeCommunities(Communities):
         return self._frame(table, tables[one_of("table", table, tuple(tables))](), confidence)
 
     def to_networkx(self) -> Any:
-        """A NetworkX graph whose nodes have ``community``."""
+        """A NetworkX graph whose nodes have ``community``. It keeps the input's attributes."""
         return convert.to_networkx(self.graph, {"community": self.labels.tolist()}, {})
 
     def to_cdlib(self) -> Any:
@@ -90,9 +90,9 @@ class NodeCommunities(Communities):
         count = len(self.labels)
         return sp.csr_array((np.ones(count, bool), self.labels, np.arange(count + 1)))
 
-    def _link_counts_within(self) -> NDArray[np.int64]:
+    def _link_labels(self) -> NDArray[np.int64]:
         first, second = self.labels[self.graph.pairs].T
-        return np.bincount(first[first == second], minlength=self.n_communities)
+        return np.where(first == second, first, -1)
 
     def _node_table(self) -> dict[str, NDArray[Any]]:
         return {"node": np.arange(len(self.labels)), "community": self.labels}

@@ -1,13 +1,16 @@
 """Tables of links, of nodes and of communities."""
 
+from collections.abc import Iterable
+from contextlib import suppress
 from itertools import pairwise
 from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..result import NAME_COLUMNS, Result, Sure, labels_links, with_confidence
-from .names import as_cells, as_text
+from ...graph.attributes import as_words, listed
+from ..result import NAME_COLUMNS, Result, Sure, labels_links, with_attributes, with_confidence
+from .text import as_cells, as_text, cell_maker, column_of_cells
 
 _ROWS_AT_ONCE = 200_000
 
@@ -22,36 +25,54 @@ def write_table(
 ) -> None:
     if table == "communities":
         return _write_communities(found, stream, suffix)
-    if labels_links(found) and table != "nodes":
-        wanted = ("source", "target", "community", *["bridge"] * bridges)
-        links = found._link_table()
-        columns = with_confidence(found, "links", {name: links[name] for name in wanted}, sure)
+    if table == "summary":
+        kind, columns = "communities", found._community_table()
+    elif labels_links(found) and table != "nodes":
+        wanted, links = (
+            ("source", "target", "community", *["bridge"] * bridges),
+            found._link_table(),
+        )
+        kind, columns = "links", {name: links[name] for name in wanted}
     elif table == "links":
         raise ValueError("communities of nodes have no table of links; write that of the nodes")
     else:
-        columns = with_confidence(found, "nodes", found._node_table(), sure)
+        kind, columns = "nodes", found._node_table()
+    columns = with_attributes(found, kind, with_confidence(found, kind, columns, sure))
     if suffix == ".parquet":
         return _write_parquet(found, columns, stream)
     separator = "," if suffix == ".csv" else "\t"
     names = np.array(as_cells(found.graph, separator), object)
-    stream.write((separator.join(columns) + "\n").encode())
+    _write_rows(stream, [map(cell_maker(separator), columns)], separator)
     for start in range(0, len(columns["community"]), _ROWS_AT_ONCE):
         parts = {name: values[start : start + _ROWS_AT_ONCE] for name, values in columns.items()}
         cells = [
-            names[part].tolist() if name in NAME_COLUMNS else map(str, part.tolist())
+            names[part].tolist() if name in NAME_COLUMNS else column_of_cells(part, separator)
             for name, part in parts.items()
         ]
-        stream.write(("\n".join(map(separator.join, zip(*cells, strict=True))) + "\n").encode())
+        _write_rows(stream, zip(*cells, strict=True), separator)
+
+
+def _write_rows(stream: IO[bytes], rows: Iterable[Iterable[str]], separator: str) -> None:
+    stream.write(("\n".join(map(separator.join, rows)) + "\n").encode(errors="backslashreplace"))
 
 
 def _write_parquet(found: Result, columns: dict[str, NDArray[Any]], stream: IO[bytes]) -> None:
     import pyarrow as pa
     import pyarrow.parquet
 
+    def typed(values: NDArray[Any]) -> Any:
+        if values.dtype != object:
+            return pa.array(values, from_pandas=True)
+        # Arrow would force a mixture, or unlike dicts, into one type.
+        kinds = {type(value) for value in values if value is not None}
+        with suppress(pa.ArrowException, TypeError, OverflowError, UnicodeError):
+            if (len(kinds) == 1 and dict not in kinds) or kinds == {int, float}:
+                return pa.array(values.tolist())
+        words = (None if x is None else as_words(x) for x in listed(values))
+        return pa.array([x and x.encode(errors="backslashreplace").decode() for x in words], "str")
+
     names = pa.array(as_text(found.graph) if found.nodes.dtype == object else found.nodes)
-    named = {
-        key: names.take(part) if key in NAME_COLUMNS else part for key, part in columns.items()
-    }
+    named = {k: names.take(v) if k in NAME_COLUMNS else typed(v) for k, v in columns.items()}
     pyarrow.parquet.write_table(pa.table(named), stream)
 
 
@@ -67,6 +88,6 @@ def _write_communities(found: Result, stream: IO[bytes], suffix: str) -> None:
                 "a name is empty or holds a tab or line break; write .csv, which quotes it"
             )
     members, starts = found._members()
-    listed = np.array(names, object)[members].tolist()
+    in_turn = np.array(names, object)[members].tolist()
     for low, high in pairwise(starts.tolist()):
-        stream.write((separator.join(listed[low:high]) + "\n").encode())
+        stream.write((separator.join(in_turn[low:high]) + "\n").encode())

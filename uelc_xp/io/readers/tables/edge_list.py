@@ -157,7 +157,7 @@ def _parse(
     if alone:
         reading.notes.append(
             f"rows without a target, which only name a node: {len(alone):,}, "
-            f"such as line {alone[0][0]}"
+            f"such as {alone[0][1][:40]!r} on line {alone[0][0]}"
         )
 
     def column(k: int) -> list[str]:

@@ -1,0 +1,291 @@
+import re
+from contextlib import ExitStack
+from xml.etree import ElementTree
+
+import matplotlib.image
+import networkx as nx
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import uelc_xp as ux
+from tests.graphs import SHAPES, hierarchy, planted
+from uelc_xp.explorer import attributes, excerpt, layout
+
+from .browser import PROGRAM, chromium, opened, settled
+
+pytestmark = pytest.mark.skipif(PROGRAM is None, reason="needs the program chromium")
+
+NOVEL = ux.link_communities(nx.les_miserables_graph())
+ATTACK = "</script><img src=x onerror=alert(1)>"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def explore(browser, tmp_path):
+    with ExitStack() as stack:
+
+        def show(found, confidence=None, **window):
+            ux.write(found, tmp_path / "map.html", confidence=confidence)
+            return stack.enter_context(opened(browser, tmp_path / "map.html", **window))
+
+        yield show
+
+
+def rows(page, table):
+    """All of a table's cells."""
+    settled(page)
+    grid = page.get_by_role("table", name=table, exact=True)
+    more = grid.locator("xpath=../following-sibling::button")
+    while more.is_visible():
+        more.click()
+    return grid.evaluate("t => [...t.tBodies[0].rows].map(r => [...r.cells].map(c => c.innerText))")
+
+
+def number(cell):
+    return int(re.match(r"#(\d+)", cell)[1])
+
+
+def find(page, text):
+    page.fill("#search", text)
+    page.keyboard.press("Enter")
+    settled(page)
+
+
+def open_community(page, community):
+    page.get_by_role("button", name=re.compile(f"^#{community} ")).first.click()
+    settled(page)
+
+
+def pasted(page):
+    page.focus("#search")
+    page.evaluate("document.body.append(document.createElement('textarea'))")
+    page.press("textarea", "ControlOrMeta+v")
+    return page.input_value("textarea").split("\n")
+
+
+def test_it_opens_on_the_map_and_its_table(explore):
+    page, table = explore(NOVEL), NOVEL.to_frame("communities")
+    expect(page.locator("#counts")).to_contain_text("77 nodes and 254 links in 7 communities; 8 ")
+    radii = [page.get_attribute(f"circle[data-community='{c}']", "r") for c in range(7)]
+    areas = np.array(radii, float) ** 2
+    assert areas / areas.sum() == pytest.approx(table["nodes"] / table["nodes"].sum(), rel=0.01)
+    names = page.locator("#labels text").all_text_contents()
+    assert len({name.split(",")[0] for name in names}) == 7
+    assert sorted([number(row[0]), *row[1:]] for row in rows(page, "Communities")) == [
+        [c.community, str(c.nodes), str(c.links), f"{c.density:.2f}", str(c.shared_nodes)]
+        for c in table.itertuples()
+    ]
+
+
+def test_a_click_gives_a_communitys_members_links_and_neighbours(explore):
+    page, communities = explore(NOVEL), NOVEL.communities()
+    page.click("circle[data-community='1']", position={"x": 30, "y": 20})
+    assert {row[0] for row in rows(page, "Members")} == communities[1]
+    shared = {c: len(nodes & communities[1]) for c, nodes in enumerate(communities) if c != 1}
+    listed = {number(row[0]): int(row[1]) for row in rows(page, "Neighbours") if row[1] != "0"}
+    assert listed == {c: count for c, count in shared.items() if count}
+    page.click("summary:has-text('Its links')")
+    own = NOVEL.to_frame().query("community == 1 and not bridge")[["source", "target", "weight"]]
+    assert sorted(rows(page, "Links")) == own.astype(str).to_numpy().tolist()
+    page.get_by_role("button", name="Copy members").click()
+    expect(page.locator("#status")).to_contain_text("Copied 11 names")
+    assert set(pasted(page)) == communities[1]
+    page.go_back()
+    expect(page.locator("#panel h2")).to_have_text("7 communities")
+
+
+def test_a_search_gives_a_nodes_shares_and_its_links_by_colour(explore):
+    find(page := explore(NOVEL), "jave")
+    shares = {number(row[0]): row[2] for row in rows(page, "Shares")}
+    assert shares == {c: f"{share:.0%}" for c, share in NOVEL.communities_of("Javert").items()}
+    links = NOVEL.to_networkx()["Javert"]
+    expected = {node: -1 if link["bridge"] else link["community"] for node, link in links.items()}
+    listed = {row[0]: -1 if row[1] == "bridge" else number(row[1]) for row in rows(page, "Links")}
+    assert listed == expected
+    discs = {node: f"circle[data-node='{NOVEL.graph.node_index(node)}']" for node in links}
+    colours = {(expected[node], page.get_attribute(disc, "fill")) for node, disc in discs.items()}
+    assert len(colours) == len(dict(colours)) == len({colour for _, colour in colours}) == 3
+    page.click(discs["Valjean"])
+    expect(page.locator("#panel h2")).to_have_text("Valjean")
+    page.reload()
+    expect(page.locator("#panel h2")).to_have_text("Valjean")
+    page.fill("#search", "nobody")
+    expect(page.locator("#matches")).to_have_text("No node matches.")
+
+
+def test_levels_and_confidence(explore):
+    coarse, fine = ux.link_communities(hierarchy(4, 4, 15, (12, 9, 1))).levels
+    page = explore(fine, sure := fine.confidence(runs=2))
+    rated = {number(row[0]): float(row[-1]) for row in rows(page, "Communities")}
+    assert [rated[c] for c in range(16)] == pytest.approx(sure.communities, abs=0.006)
+    open_community(page, 3)
+    members = {int(row[0]): float(row[2]) for row in rows(page, "Members")}
+    assert members == {node: sure.memberships[node, 3] for node in fine.communities()[3]}
+    page.locator("#panel dd button").click()
+    expect(page.locator("#level")).to_have_value("0")
+    assert {int(r[0]) for r in rows(page, "Members")} == coarse.communities()[fine.parents[3]]
+    for level, count in (("1", 16), ("0", 4)):
+        page.select_option("#level", level)
+        expect(page.locator("circle[data-community]")).to_have_count(count)
+    expect(page.locator(".notice")).to_have_text("The confidence was computed for level 1 only.")
+
+
+def test_sorting_and_filtering(explore):
+    page = explore(NOVEL)
+    for order in (True, False):
+        page.get_by_role("button", name=re.compile("^Density")).click()
+        densities = [float(row[3]) for row in rows(page, "Communities")]
+        assert densities == sorted(densities, reverse=order)
+    page.fill("#filter", "cosette")
+    assert {number(r[0]) for r in rows(page, "Communities")} == {*NOVEL.communities_of("Cosette")}
+    expect(page.locator("circle[data-community][opacity='1']")).to_have_count(2)
+    page.fill("#filter", "")
+    page.get_by_label("Fewest members").fill("15")
+    assert sorted(int(row[1]) for row in rows(page, "Communities")) == [15, 18]
+
+
+def test_attributes_and_what_is_typical(explore):
+    club = nx.karate_club_graph()
+    nx.set_node_attributes(club, {node: f"Member{node:02}" for node in club}, "called")
+    page = explore(ux.link_communities(club))
+    page.select_option("#colouring", label="club")
+    expect(page.locator("#legend li")).to_have_text(["Officer", "Mr. Hi", "nothing typical"])
+    page.select_option("#naming", label="called")
+    open_community(page, 0)
+    expect(page.locator("#panel dl")).to_contain_text("club: Officer17 of the 18 members")
+    assert rows(page, "Members")[0] == ["Member33", "15", "Officer", "Member33"]
+    find(page, "mr. hi")
+    expect(page.locator("#panel h2")).to_have_text("Member00")
+
+
+def test_names_and_attributes_stay_text(explore, tmp_path):
+    network = nx.relabel_nodes(
+        nx.les_miserables_graph(), {"Valjean": ATTACK, "Javert": "$a\0\ud800"}
+    )
+    found = ux.link_communities(network)
+    for node in found.communities()[4]:
+        network.nodes[node][ATTACK] = ATTACK
+    nx.set_node_attributes(network, {n: "-" for n in network if not network.nodes[n]}, ATTACK)
+    nx.set_edge_attributes(network, ATTACK, "__proto__")
+    page = explore(ux.link_communities(network))
+    assert any(f"{ATTACK}: </script>" in row[0] for row in rows(page, "Communities"))
+    find(page, ATTACK)
+    expect(page.locator("#panel h2")).to_have_text(ATTACK)
+    expect(page.locator("#panel dl")).to_contain_text(ATTACK * 2)
+    assert rows(page, "Links")[0][-1] == ATTACK
+    with page.expect_download() as saving:
+        page.click("#save-svg")
+    assert ATTACK in "".join(ElementTree.parse(saving.value.path()).getroot().itertext())
+    open_community(page, 4)
+    assert rows(page, "Members")[0][0] == ATTACK
+    assert page.locator("img").count() == 0
+
+
+def test_the_view_is_saved_as_a_picture(explore):
+    page = explore(NOVEL)
+    with page.expect_download() as saving:
+        page.click("#save-png")
+    assert saving.value.suggested_filename == "map.png"
+    pixels = (255 * matplotlib.image.imread(saving.value.path(), "png")).round().astype(int)
+    for disc in page.locator("circle[data-community]").all():
+        shade = list(bytes.fromhex(disc.get_attribute("fill")[1:]))
+        assert (pixels[::5, ::5, :3] == shade).all(axis=2).sum() > 100
+
+
+def test_zooming_and_panning(explore):
+    page = explore(NOVEL)
+
+    def after(action, *arguments):
+        action(*arguments)
+        page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done, 50)))")
+        box = page.locator("circle[data-community='0']").bounding_box()
+        return np.array([box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, box["width"]])
+
+    x, y, size = start = after(page.focus, "#picture")
+    page.mouse.move(x, y)
+    assert after(page.mouse.wheel, 0, -200) == pytest.approx([x, y, 1.49 * size], abs=2)
+    assert after(page.keyboard.press, "0") == pytest.approx(start)
+    page.mouse.down()
+    page.mouse.move(x + 40, y - 30)
+    assert after(page.mouse.up) == pytest.approx([x + 40, y - 30, size], abs=1)
+    assert after(page.keyboard.press, "ArrowRight")[0] == pytest.approx(x - 10, abs=1)
+    assert after(page.click, "#zoom-out")[2] < 0.8 * size
+
+
+def test_the_keyboard_alone_will_do(explore):
+    page = explore(NOVEL)
+    for key in ("/", "m", "m", "e", "ArrowDown", "Enter"):
+        page.keyboard.press(key)
+    expect(page.locator("#panel h2:focus")).to_have_text("MmeHucheloup")
+    page.keyboard.press("Escape")
+    expect(page.locator("#panel h2:focus")).to_have_text("7 communities")
+    for _ in range(9):
+        page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    expect(page.locator("#panel h2:focus")).to_contain_text("Community #0")
+
+
+def test_a_narrow_window_does_not_scroll_sideways(explore):
+    page = explore(NOVEL, NOVEL.confidence(runs=1), width=360)
+    for step in (lambda: None, lambda: open_community(page, 0), lambda: find(page, "valjean")):
+        step()
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        assert page.locator("#world").bounding_box()["width"] > 200
+
+
+def test_a_large_result_says_what_is_left_out(explore, monkeypatch):
+    monkeypatch.setattr(excerpt, "MOST_NODES", 400)
+    monkeypatch.setattr(excerpt, "MOST_LINKS", 2000)
+    monkeypatch.setattr(layout, "MOST_MAPPED", 5)
+    monkeypatch.setattr(attributes, "MOST_BYTES", 1000)
+    network = nx.Graph(planted().edges.tolist())
+    nx.set_node_attributes(network, "x" * 1000, "sequence")
+    page = explore(found := ux.link_communities(network))
+    said = " ".join(page.locator(".notice, #caption").all_text_contents())
+    for words in ("5 largest of", "400 best-connected of 600", "2,000 of the", "page: sequence"):
+        assert words in said
+    sizes = {number(row[0]): int(row[1]) for row in rows(page, "Communities")}
+    assert sizes == dict(enumerate(map(len, found.communities())))
+    open_community(page, last := found.n_communities - 1)
+    members = {int(row[0]) for row in rows(page, "Members")}
+    assert members < found.communities()[last]
+    expect(page.locator(".notice")).to_contain_text(f"holds {len(members)} of its members")
+
+
+def test_more_members_are_drawn_on_request(explore):
+    open_community(page := explore(ux.link_communities(nx.wheel_graph(300), n_communities=1)), 0)
+    expect(page.locator("#caption")).to_contain_text("Only the 200 best-connected of 300")
+    page.get_by_role("button", name="Draw 300").click()
+    expect(page.locator("circle[data-node]")).to_have_count(300)
+    find(page, "0")
+    expect(page.locator("#caption")).to_contain_text("Only 150 of its 299 neighbours")
+
+
+@pytest.mark.parametrize("shape", ["one link", "with isolated nodes", "grid"])
+@pytest.mark.parametrize("method", [ux.link_communities, ux.node_communities])
+def test_any_shape_and_disjoint_communities(explore, shape, method):
+    page = explore(found := method(SHAPES[shape]))
+    open_community(page, last := found.n_communities - 1)
+    assert {row[0] for row in rows(page, "Members")} == set(map(str, found.communities()[last]))
+    find(page, name := str(found.nodes[0]))
+    expect(page.locator("#panel h2")).to_contain_text(name)
+
+
+def test_two_pages_in_a_notebook(browser, tmp_path):
+    from IPython.core.formatters import DisplayFormatter
+
+    results = (ux.node_communities(NOVEL.graph, n_communities=2), NOVEL)
+    cells = [DisplayFormatter().format(ux.explore(found))[0]["text/html"] for found in results]
+    (tmp_path / "notebook.html").write_text("<meta charset=utf-8>" + "".join(cells), "utf-8")
+    with opened(browser, tmp_path / "notebook.html") as page:
+        first, second = page.frames[1:]
+        open_community(second, 2)
+        second.get_by_role("button", name="Copy members").click()
+        expect(second.locator("#status")).to_contain_text("Copied 8 names")
+        expect(first.locator("#panel h2")).to_have_text("2 communities")

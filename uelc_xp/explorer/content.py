@@ -1,0 +1,99 @@
+"""What the page holds, in blocks that it unpacks when they are needed."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from ..graph import Graph
+from ..graph.attributes import beside
+from ..io.colours import DISTINCT, PALETTE
+from ..results import Confidence, LinkCommunities, NodeCommunities
+from .attributes import Coded, coded_within_budget, typical
+from .excerpt import Excerpt, excerpt_of
+from .layout import map_of
+from .packing import Block, gaps
+
+Found = LinkCommunities | NodeCommunities
+
+
+def blocks_of(found: Found, sure: Confidence | None, title: str) -> Iterator[tuple[str, Block]]:
+    graph, levels = found.graph, _levels(found)
+    named = [node for level in levels or [found] for nodes in level._namesakes for node in nodes]
+    part = excerpt_of(graph, named)
+    weights = {} if graph.weights is None else {"weight": graph.weights}
+    on_nodes, left = coded_within_budget(graph.node_attributes, part.nodes)
+    on_links, more = coded_within_budget(
+        weights | beside(list(weights), graph.link_attributes), part.links
+    )
+    shown = levels or (found,)
+    yield (
+        "network",
+        {
+            "title": title,
+            "names": list(map(str, graph.nodes[part.nodes].tolist())),
+            "degree": graph.degrees[part.nodes],
+            "counts": {"nodes": graph.n_nodes, "links": graph.n_links, "held": len(part.links)},
+            "overlaps": isinstance(found, LinkCommunities),
+            "levels": [level.n_communities for level in shown],
+            "level": shown.index(found),
+            "levelsMade": bool(levels),
+            "rated": sure is not None,
+            "attributesLeftOut": left + more,
+            "parameters": {k: str(v) for k, v in found.parameters.items() if v is not None},
+            "report": str(graph.report).splitlines(),
+            "palette": PALETTE,
+            "distinct": DISTINCT,
+            **_attribute_block(on_nodes),
+        },
+    )
+    yield "links", _links_block(graph, part) | _attribute_block(on_links)
+    for number, level in enumerate(shown):
+        block = _level_block(level, part, sure if level is found else None, number > 0)
+        block["typical"] = typical(level._belongs[part.nodes], on_nodes)
+        yield f"level-{number}", block
+        yield f"labels-{number}", {"labels": level._link_labels()[part.links] + 1}
+
+
+def _levels(found: Found) -> tuple[Found, ...]:
+    """None are made where that would start a search that the user did not ask for."""
+    is_refined = found.parameters["method"] == "refined" and "depth" not in found.parameters
+    return found.levels if is_refined and not found._is_from_a_file else found._made_levels
+
+
+def _attribute_block(attributes: list[Coded]) -> Block:
+    described = [{"name": a.name, "values": a.texts, "numeric": a.is_numeric} for a in attributes]
+    return {"attributes": described, **{f"codes{k}": a.codes for k, a in enumerate(attributes)}}
+
+
+def _links_block(graph: Graph, part: Excerpt) -> Block:
+    low, high = part.place[graph.pairs[part.links]].T
+    starts = np.searchsorted(low, np.arange(len(part.nodes) + 1))
+    return {"counts": np.diff(starts), "gaps": gaps(high - low, starts)}
+
+
+def _level_block(level: Found, part: Excerpt, sure: Confidence | None, has_parents: bool) -> Block:
+    table = level._community_table()
+    members = sp.csc_array((level._own_links + level._belongs)[part.nodes]).sorted_indices()
+    namesakes = np.zeros((level.n_communities, 3), np.int64)
+    for row, nodes in zip(namesakes, level._namesakes, strict=True):
+        row[: len(nodes)] = part.place[nodes] + 1
+    block: dict[str, Any] = {
+        "sizes": table["nodes"],
+        "links": table["links"],
+        "shared": table["shared_nodes"],
+        "overlapping": int(np.count_nonzero(np.diff(level._belongs.indptr) > 1)),
+        "namesakes": namesakes.ravel(),
+        "counts": np.diff(members.indptr),
+        "gaps": gaps(members.indices, members.indptr),
+        "ownLinks": members.data - 1,
+        "map": map_of(level, level.parents if has_parents else None),
+    }
+    if has_parents:
+        block["parents"] = level.parents
+    if sure is not None:
+        nodes, communities = members.tocoo().coords
+        block["confidence"] = np.round(100 * sure.communities)
+        block["memberConfidence"] = np.round(100 * sure.memberships[part.nodes[nodes], communities])
+    return block

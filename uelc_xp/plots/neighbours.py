@@ -1,0 +1,107 @@
+"""One node and its neighbours, on a circle where every name has room."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import need
+from ..io.colours import DISTINCT, GREY
+from ..results import LinkCommunities
+from .canvas import axes, frame, name_of, short
+from .networks import checked
+
+_MOST_NEIGHBOURS = 150
+_FURTHER, _FAINT = "#444444", "#e2e2e2"
+
+
+def around(
+    found: LinkCommunities, node: Hashable, /, *, ax: Any = None, labels: bool = True
+) -> Any:
+    """Draw a node, up to 150 of its neighbours, and the links among them.
+
+    The node's own communities get colours that can be told apart, and a legend with its shares.
+    """
+    graph, centre = checked(found).graph, found.graph.node_index(node)
+    spokes, label = np.flatnonzero((graph.pairs == centre).any(axis=1)), found._link_labels()
+    if not len(spokes):
+        raise ValueError(f"node {node!r} has no links to draw; choose another")
+    shares, others = found.communities_of(node), graph.pairs[spokes].sum(axis=1) - centre
+    rank = {community: place for place, community in enumerate([*shares, -1])}
+    busiest = np.argsort(-graph.degrees[others], kind="stable")[:_MOST_NEIGHBOURS]
+    ranks = np.array([rank[community] for community in label[spokes[busiest]].tolist()])
+    shown = busiest[np.lexsort((others[busiest], ranks))]
+    nodes, groups = np.append(others[shown], centre), label[spokes[shown]]
+    shade = dict.fromkeys(shares, _FURTHER) | dict(zip(shares, DISTINCT, strict=False)) | {-1: GREY}
+
+    steps = np.arange(len(groups)) + np.cumsum(np.diff(groups, prepend=groups[0]) != 0)
+    angles = 90 - 360 * (steps + 1) / (steps[-1] + 2)
+    points = np.zeros((len(nodes), 2))
+    points[:-1] = np.column_stack([np.cos(np.radians(angles)), np.sin(np.radians(angles))])
+
+    ax, links = axes(ax, (10, 9)), np.flatnonzero(np.isin(graph.pairs, nodes).all(axis=1))
+    order = np.argsort(nodes)
+    ends = order[np.searchsorted(nodes[order], graph.pairs[links])]
+    _draw_links(ax, points[ends], label[links], (graph.pairs[links] == centre).any(axis=1), shade)
+    size = min(70, 3000 / len(nodes))
+    ax.scatter(*points[:-1].T, size, [shade[c] for c in groups.tolist()], zorder=3, linewidths=0)
+    ax.pie(
+        list(shares.values()),
+        colors=[shade[c] for c in shares],
+        radius=0.1,
+        startangle=90,
+        labeldistance=None,
+        counterclock=False,
+        wedgeprops={"zorder": 3, "edgecolor": "white"},
+    )
+    part = "" if len(shown) == len(spokes) else f", the {len(shown)} busiest shown"
+    listed = ", ".join(map(str, list(shares)[:12])) + ", ..." * (len(shares) > 12)
+    title = f"{short(node)}: {len(spokes):,} neighbours{part}; in communities {listed}"
+    frame(ax, points * (1.25 if labels else 1), title)
+    ax.set(xlim=(-1.45, 1.45), ylim=(-1.45, 1.45))
+    _add_legend(ax, found, shares, shade, int((label[spokes] < 0).sum()))
+    if labels:
+        _add_names(ax, list(map(short, found.nodes[nodes].tolist())), points, angles)
+    return ax
+
+
+def _draw_links(
+    ax: Any, lines: NDArray[Any], label: NDArray[Any], own: NDArray[Any], shade: dict[int, str]
+) -> None:
+    colours, collections = (need(f"matplotlib.{m}", "a picture") for m in ("colors", "collections"))
+    order = np.argsort(own, kind="stable")
+    shades = [
+        shade.get(c, _FAINT) if c >= 0 or its else _FAINT for c, its in zip(label, own, strict=True)
+    ]
+    rgba = colours.to_rgba_array(shades, np.where(own, 0.95, min(0.45, 8 / len(lines) ** 0.5)))
+    widths = np.where(own, min(2.0, 120 / own.sum()), 0.7)
+    ax.add_collection(
+        collections.LineCollection(lines[order], colors=rgba[order], linewidths=widths[order])
+    )
+
+
+def _add_legend(
+    ax: Any, found: LinkCommunities, shares: dict[int, float], shade: dict[int, str], bridges: int
+) -> None:
+    named, further = list(shares)[: len(DISTINCT)], list(shares)[len(DISTINCT) :]
+    entries = {shade[c]: f"{name_of(found, c, 2)} ({shares[c]:.0%})" for c in named}
+    if further:
+        entries[_FURTHER] = f"{len(further)} more ({sum(shares[c] for c in further):.0%})"
+    if bridges:
+        entries[GREY] = f"bridges, in no community: {bridges:,}"
+    handles = [need("matplotlib.patches", "a picture").Patch(color=key) for key in entries]
+    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 3}
+    legend = ax.legend(handles, entries.values(), **place, frameon=False, fontsize=9)
+    for text in legend.texts:
+        text.set_parse_math(False)
+
+
+def _add_names(ax: Any, names: list[str], points: NDArray[Any], angles: NDArray[Any]) -> None:
+    style = {"va": "center", "parse_math": False, "rotation_mode": "anchor", "zorder": 4}
+    size = 9 if len(names) < 100 else 7
+    for name, (x, y), angle in zip(names, 1.04 * points, angles, strict=False):
+        side = "left" if x >= 0 else "right"
+        ax.text(x, y, name, ha=side, rotation=angle + 180 * (x < 0), fontsize=size, **style)
+    box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1.5}
+    ax.text(0, -0.16, names[-1], ha="center", fontsize=11, weight="bold", bbox=box, **style)

@@ -1,0 +1,87 @@
+"""Write a result in the format that a file's name asks for."""
+
+import gzip
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import IO, Any
+
+from .explorer import page_of
+from .io.atomic import check_writable, replacing
+from .io.result import Result, WrittenTable
+from .io.saved import write_saved
+from .io.writers import markup, tables
+from .io.writers.document import write_json
+from .options import one_of
+from .results import Confidence, LinkCommunities, NodeCommunities
+
+_WHOLE: dict[str, Callable[[Result, IO[bytes]], None]] = {
+    ".graphml": markup.write_graphml,
+    ".gexf": markup.write_gexf,
+}
+_TABLES = (".csv", ".tsv", ".txt", ".parquet")
+SAVED = ".uelc"
+
+
+def write(
+    found: LinkCommunities | NodeCommunities,
+    path: str | os.PathLike[str],
+    /,
+    *,
+    table: WrittenTable | None = None,
+    bridges: bool = False,
+    confidence: Confidence | None = None,
+) -> None:
+    """Write a result, whole or not at all, in the format that the file's extension names.
+
+    Parameters
+    ----------
+    path
+        A table (.csv, .tsv, .txt, .parquet), the whole network (.json, .graphml, .gexf), the
+        explorer (.html), or a result for `load` (.uelc). A text format may have .gz added.
+    table : "links", "nodes", "communities" or "summary", optional
+        "links", the default for link communities, has source, target and community. "nodes"
+        has node, community and share. Both end with the input's attributes. "communities" has
+        one community's nodes a line, and "summary" is ``to_frame("communities")``.
+    bridges : bool
+        Add the column ``bridge`` to the table of links.
+    confidence : Confidence, optional
+        Add it to a table with columns, to JSON, or to the explorer.
+    """
+    suffix = checked_suffix(path, table)
+    if confidence is not None and not holds_confidence(suffix, table):
+        raise ValueError(f"{path} has no place for a confidence; write a table of nodes, or .json")
+    if suffix == SAVED:
+        return write_saved(found, path)
+    with replacing(path) as file:
+        stream: Any = file
+        if packed := Path(path).suffix.lower() == ".gz":
+            stream = gzip.GzipFile("", "wb", 6, file, mtime=0)
+        if suffix in _WHOLE:
+            _WHOLE[suffix](found, stream)
+        elif suffix == ".json":
+            write_json(found, stream, confidence)
+        elif suffix == ".html":
+            stream.write(page_of(found, confidence, Path(path).name.partition(".")[0]).encode())
+        else:
+            tables.write_table(found, stream, suffix, table, bridges, confidence)
+        if packed:
+            stream.close()
+
+
+def holds_confidence(suffix: str, table: str | None) -> bool:
+    return table != "communities" and suffix in (*_TABLES, ".json", ".html")
+
+
+def checked_suffix(path: str | os.PathLike[str], table: str | None) -> str:
+    """The extension that names the format, once it is sure that `write` would accept the path."""
+    name = Path(path).name.lower()
+    suffix = os.path.splitext(name.removesuffix(".gz"))[1]
+    allowed = [*_TABLES, ".json", *_WHOLE, ".html", SAVED]
+    if table is not None:
+        one_of("table", table, ("links", "nodes", "communities", "summary"))
+        allowed = [*_TABLES[:3], ".cmty"] if table == "communities" else [*_TABLES]
+    if suffix not in allowed or (name.endswith(".gz") and suffix in (".parquet", SAVED)):
+        raise ValueError(f"cannot tell what to write to {path}; end it with {', '.join(allowed)}")
+    check_writable(path)
+    return suffix
