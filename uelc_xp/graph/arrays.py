@@ -1,6 +1,6 @@
 """Dense arrays and lists of rows: pairs, weighted pairs, an edge index or an adjacency matrix."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -78,18 +78,22 @@ def _is_row(row: object) -> bool:
 
 
 def from_links(
-    links: Sequence[Sequence[Any]],
+    links: Iterable[Sequence[Any]],
     weight: Any,
     nodes: Mapping[Any, Mapping[Any, Any]] | None = None,
     notes: Sequence[str] = (),
 ) -> Graph:
     """Each link is its two ends and, last, its attributes. `nodes` maps names to theirs."""
-    nodes, records = nodes or {}, [link[-1] for link in links]
+    nodes, sources, targets, records = nodes or {}, [], [], []
+    for link in links:  # keeping the tuples would set the garbage collector going
+        sources.append(link[0])
+        targets.append(link[1])
+        records.append(link[-1])
     on_rows, attribute = of_records(records), "weight" if weight is True else weight
     if isinstance(attribute, str):
         weight = every_weight([record.get(attribute) for record in records], attribute)
         on_rows.pop(attribute, None)
-    names, (u, v, _) = number_objects([e[0] for e in links], [e[1] for e in links], list(nodes))
+    names, (u, v, _) = number_objects(sources, targets, list(nodes))
     on_nodes = of_records([nodes[name] for name in names.tolist()]) if any(nodes.values()) else {}
     return build_graph(names, u, v, weight, notes, on_nodes, on_rows.copy)
 

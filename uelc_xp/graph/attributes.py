@@ -8,6 +8,7 @@ import json
 import math
 import re
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -48,7 +49,7 @@ def of_text(cells: Sequence[str | None]) -> NDArray[Any]:
 
 
 def of_records(records: Sequence[Mapping[Any, Any]], *, as_text: bool = False) -> Attributes:
-    keys = dict.fromkeys(key for record in records for key in record)
+    keys = dict.fromkeys(chain.from_iterable(filter(None, records)))
     convert = of_text if as_text else of_values
     columns = [convert([record.get(key) for record in records]) for key in keys]
     return dict(zip(distinct_names(list(map(str, keys))), columns, strict=True))

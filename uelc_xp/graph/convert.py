@@ -60,7 +60,7 @@ def _converted(
         return _from_igraph(data, weight)
     if is_network:
         notes = [DIRECTED_NOTE] * data.is_directed()
-        return from_links(list(data.edges(data=True)), weight, dict(data.nodes(data=True)), notes)
+        return from_links(data.edges(data=True), weight, dict(data.nodes(data=True)), notes)
     if is_array:
         return from_array(np.asarray(data), weight, remarks)
     if isinstance(data, list):

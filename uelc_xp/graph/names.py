@@ -2,7 +2,9 @@
 
 import numbers
 import re
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -40,17 +42,14 @@ def number_integers(*columns: NDArray[Any]) -> tuple[Names, list[Codes]]:
 
 def number_objects(*columns: Sequence[Hashable]) -> tuple[Names, list[Codes]]:
     """Like `number_integers`, for any hashable names."""
-    seen: dict[Hashable, int] = {}
+    place: defaultdict[Hashable, int] = defaultdict(count().__next__)
     try:
-        codes = [
-            np.fromiter((seen.setdefault(n, len(seen)) for n in column), np.int32, len(column))
-            for column in columns
-        ]
+        codes = [np.fromiter(map(place.__getitem__, c), np.int32, len(c)) for c in columns]
     except TypeError as error:
         raise TypeError(
             f"node names must be hashable, such as numbers, strings or tuples ({error})"
         ) from None
-    names, rank = sort_names(list(seen))
+    names, rank = sort_names(list(place))
     return names, [rank[column] for column in codes]
 
 
@@ -109,7 +108,7 @@ def sort_names(distinct: Sequence[Hashable]) -> tuple[Names, Codes]:
     rank = np.empty(len(plain), np.int32)
     rank[order] = np.arange(len(plain))
     fits = kinds <= {int} and all(-(2**63) <= plain[i] < 2**63 for i in order[:1] + order[-1:])
-    return name_array((plain[i] for i in order), np.int64 if fits else object), rank
+    return name_array(map(plain.__getitem__, order), np.int64 if fits else object), rank
 
 
 def name_array(names: Iterable[Hashable], dtype: type = object) -> Names:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -21,6 +22,7 @@ _MOST_NAMES = 1_000_000
 _WHOLE_WITH_POINT = re.compile(r"(?<=\d)\.0*$")
 _FLOAT = re.compile(r"-?(0|[1-9]\d{0,17})(\.0*|(\.\d+)?[eE]\+\d\d?)", re.A)
 _DATE = re.compile(r"\d\d?-(Mar|Sep|Oct|Dec)|\d{4}-(03|09|10|12)-\d\d( 00:00:00)?")
+_BEYOND_CASE = re.compile(r"[^!-\-/-~]")  # a space, a full stop, or no ASCII
 _LIST_MARK = re.compile(r" ?[,;|] ?")
 
 
@@ -41,10 +43,12 @@ def look_over(graph: Graph, remarks: Remarks) -> None:
     doubts = list(_odd_shape(graph))
     if graph.nodes.dtype == object:
         names = [name for name in graph.nodes.tolist() if isinstance(name, str)]
-        doubts += [*_missing_values(graph, names), *_numbers_written_twice(graph, names)]
+        # They are sorted, so those that start like a number stand together.
+        numeric = names[bisect_left(names, "-") : bisect_left(names, ":")]
+        doubts += [*_missing_values(graph, names), *_numbers_written_twice(graph, numeric)]
         if len(names) <= _MOST_NAMES:
-            doubts += [*_lists_of_names(names), *_dates_among_names(names)]
-            remarks.notes += _notes_on_spelling(names)
+            doubts += [*_lists_of_names(names), *_dates_among_names(names, numeric)]
+            remarks.notes += [*_words_among_integers(names, numeric), *_twins_in_spelling(names)]
     for message in doubts:
         remarks.doubt(message)
 
@@ -88,11 +92,12 @@ def _missing_values(graph: Graph, names: list[str]) -> Iterator[str]:
             )
 
 
-def _numbers_written_twice(graph: Graph, names: list[str]) -> Iterator[str]:
-    numeric = [name for name in names if name[-1:] in "0123456789." and name[:1] in "-0123456789"]
+def _numbers_written_twice(graph: Graph, numeric: list[str]) -> Iterator[str]:
+    if not numeric:
+        return
     others = [name for name in graph.nodes.tolist() if isinstance(name, int | float)]
     floats = [name for name in numeric if not name.isdigit() and _FLOAT.fullmatch(name)]
-    if not (floats or (others and numeric)):
+    if not (floats or others):
         return
     first: dict[float, object] = {number: number for number in others}
     spelled = [(int(name), name) for name in numeric if is_integer(name)]
@@ -116,8 +121,8 @@ def _lists_of_names(names: list[str]) -> Iterator[str]:
         )
 
 
-def _dates_among_names(names: list[str]) -> Iterator[str]:
-    dates = [name for name in names if name[:1].isdigit() and _DATE.fullmatch(name)]
+def _dates_among_names(names: list[str], numeric: list[str]) -> Iterator[str]:
+    dates = list(filter(_DATE.fullmatch, numeric))
     if 0 < len(dates) <= len(names) / 10 and 2 * sum(n[:1].isalpha() for n in names) > len(names):
         yield (
             f"a few names are dates, such as {dates[0]!r}; spreadsheets turn genes such as "
@@ -125,13 +130,18 @@ def _dates_among_names(names: list[str]) -> Iterator[str]:
         )
 
 
-def _notes_on_spelling(names: list[str]) -> Iterator[str]:
-    words = [name for name in names if not is_integer(name)]
+def _words_among_integers(names: list[str], numeric: list[str]) -> Iterator[str]:
+    words = [name for name in names if not is_integer(name)] if numeric else []
     if 0 < len(words) <= len(names) // 10:
         yield (
             f"names that are not integers, unlike the rest: {len(words):,}, such as {words[0]!r}; "
             "so all names are text"
         )
+
+
+def _twins_in_spelling(names: list[str]) -> Iterator[str]:
+    if not _BEYOND_CASE.search("".join(names)) and len(set(map(str.lower, names))) == len(names):
+        return
     first: dict[str, str] = {}
     twins = [(old, name) for name in names if (old := first.setdefault(_plain(name), name)) != name]
     if twins:
