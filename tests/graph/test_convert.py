@@ -37,6 +37,11 @@ WEIGHTED = {
     "ends in the index": pd.DataFrame(COLUMNS).set_index(["source", "target"]),
     "one end in the index": pd.DataFrame(COLUMNS).set_index("source"),
     "series": pd.DataFrame(COLUMNS).set_index(["source", "target"])["weight"],
+    "series of rows": pd.Series(ROWS),
+    "dict of columns": COLUMNS,
+    "dict of neighbours": nx.to_dict_of_dicts(
+        nx.DiGraph([(u, v, {"weight": w}) for u, v, w in ROWS])
+    ),
     "dense matrix": (MATRIX + MATRIX.T).toarray(),
     "nested lists": MATRIX.toarray().tolist(),
     "adjacency frame": nx.to_pandas_adjacency(NETWORK),
@@ -49,7 +54,7 @@ def test_every_kind_of_input_gives_the_same_graph(kind):
     graph = ux.as_graph(WEIGHTED[kind], weight=True)
     assert graph.edges.tolist() == [[0, 1], [0, 2], [1, 2], [2, 3]]
     assert graph.weights.tolist() == [2, 1, 3, 4]
-    if kind not in ("rows", "array"):
+    if kind not in ("rows", "array", "series of rows"):
         assert ux.as_graph(WEIGHTED[kind]).weights is None
 
 
@@ -57,6 +62,11 @@ def test_every_kind_of_input_gives_the_same_graph(kind):
 def test_an_edge_index_has_sources_above_targets(make):
     index = make([COLUMNS["source"], COLUMNS["target"]])
     assert ux.as_graph(index).edges.tolist() == [[0, 1], [0, 2], [1, 2], [2, 3]]
+
+
+def test_an_edge_index_in_a_data_frame_is_questioned():
+    with pytest.warns(ux.UelcWarning, match="transpose it"):
+        ux.as_graph(pd.DataFrame([list("abcd"), list("bcda")]))
 
 
 def test_an_adjacency_frame_is_matched_by_its_labels():

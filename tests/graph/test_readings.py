@@ -113,6 +113,15 @@ def test_headers_above_names(header):
     assert read(f"{header}\nash,elm\nelm,oak\n").nodes.tolist() == ["ash", "elm", "oak"]
 
 
+def test_a_first_row_of_neighbours_is_not_taken_for_counts():
+    assert read("\n".join(nx.generate_adjlist(nx.cycle_graph(6))), format="adjlist").n_links == 6
+
+
+def test_counts_that_could_be_a_link_are_questioned():
+    with pytest.warns(ux.UelcWarning, match="from 5 to 5; if it is a header"):
+        read("5 5\n1 2\n2 3\n3 4\n4 5\n5 1\n")
+
+
 def test_a_header_above_row_numbers():
     assert read(",who,whom\n0,ash,elm\n1,elm,oak\n").nodes.tolist() == ["ash", "elm", "oak"]
 
@@ -209,7 +218,14 @@ def test_rows_of_neighbours_that_are_equally_long_are_questioned():
         ("(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}\n", ["(0, 0)", "(0, 1)", "(1, 1)"]),
         ("('a', 'b')\n('b', 'c d')\n", ["a", "b", "c d"]),
         ("a,b\nb,c\nd,\nc,a\n", ["a", "b", "c", "d"]),
+        ("a->b\nb->c\n", ["a", "b", "c"]),
+        ("a -> b 2\nb -> c 5\nc -> a 1\n", ["a", "b", "c"]),
+        ("| from | to |\n|---|---|\n| a | b |\n| b | c |\n", ["a", "b", "c"]),
+        ("date,who,whom\n2020-01-01,a,b\n2020-01-02,b,c\n2020-01-03,c,a\n", ["a", "b", "c"]),
+        ("9 9 2\n1 2\n2 3\n", [1, 2, 3]),
+        ("9\n2\n1 2\n2 3\n", [1, 2, 3]),
+        ("[[0,1,0,0],[1,0,0,0],[0,0,0,1],[0,0,1,0]]", [0, 1, 2, 3]),
     ],
 )
-def test_marks_that_separate_nothing(text, nodes):
+def test_what_is_no_node(text, nodes):
     assert read(text).nodes.tolist() == nodes

@@ -1,6 +1,6 @@
 """Dense arrays and lists of rows: pairs, weighted pairs, an edge index or an adjacency matrix."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,8 @@ from .remarks import Remarks
 def from_array(rows: NDArray[Any], weight: Any, remarks: Remarks) -> Graph:
     if not rows.size:
         return from_rows([], None, remarks)
+    if rows.ndim == 1 and rows.dtype == object:  # as from a series or an index of pairs
+        return from_rows(rows.tolist(), weight, remarks)
     height, width = rows.shape if rows.ndim == 2 else (0, 0)
     if height == width > 2 and rows.dtype.kind in "biuf" and is_adjacency(rows[:50] * 1.0):
         return _from_dense(rows, weight, remarks)
@@ -96,6 +98,22 @@ def from_links(
     names, (u, v, _) = number_objects(sources, targets, list(nodes))
     on_nodes = of_records([nodes[name] for name in names.tolist()]) if any(nodes.values()) else {}
     return build_graph(names, u, v, weight, notes, on_nodes, on_rows.copy)
+
+
+def is_collection(value: object) -> bool:
+    return isinstance(value, Collection) and not isinstance(value, str | bytes)
+
+
+def from_neighbours(neighbours: Mapping[Any, Any], weight: Any) -> Graph:
+    """Each node has a list of neighbours, or a dict of them with their attributes or weights."""
+
+    def links() -> Iterator[tuple[Any, Any, Mapping[Any, Any]]]:
+        for node, others in neighbours.items():
+            for other in others:
+                values = others[other] if isinstance(others, Mapping) else {}
+                yield node, other, values if isinstance(values, Mapping) else {"weight": values}
+
+    return from_links(links(), weight, {node: {} for node in neighbours})
 
 
 def every_weight(values: Sequence[Any], name: str) -> list[Any]:

@@ -4,6 +4,7 @@ import math
 import re
 
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
+_TIME = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?\b.*|\d\d?[./]\d\d?[./]\d{4}\b.*|\d\d?:\d\d(:\d\d)?")
 # How R, pandas, databases, spreadsheets and BioGRID write that a value is missing.
 MISSING = frozenset(
     r"NA N/A n/a <NA> #N/A NaN nan NULL null None undefined \N - -- . ? {}".split()  # noqa: SIM905
@@ -13,6 +14,10 @@ _MARKS = {"true": 1.0, "false": 0.0, "x": 1.0}
 
 def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell) is not None
+
+
+def is_time(cell: str) -> bool:
+    return _TIME.fullmatch(cell) is not None
 
 
 def entry(cell: str) -> float | None:

@@ -9,9 +9,9 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from ..errors import BackendError, brief
-from .arrays import every_weight, from_array, from_links, from_rows
+from .arrays import every_weight, from_array, from_links, from_neighbours, from_rows, is_collection
 from .attributes import in_node_order, of_values
-from .columns import Column, checked_columns, named_ends
+from .columns import Column, checked_columns, named_ends, surely_named_ends
 from .core import DIRECTED_NOTE, Graph, build_graph, checked_weights
 from .frames import Frame, as_frame, is_instance, of_records
 from .matrices import from_sparse
@@ -65,6 +65,8 @@ def _converted(
         return from_array(np.asarray(data), weight, remarks)
     if isinstance(data, list):
         return from_rows(data, weight, remarks)
+    if isinstance(data, Mapping) and all(map(is_collection, data.values())):
+        return from_neighbours(data, weight)
     raise TypeError(
         f"cannot make a graph of a {type(data).__name__}; pass a path, an (m, 2) array, "
         "a list of pairs, a sparse matrix, a table, or a NetworkX or igraph graph"
@@ -72,7 +74,11 @@ def _converted(
 
 
 def _frame_of(data: Any) -> Frame | None:
-    """Of records, or of named tuples that name their ends."""
+    """Of records, of named tuples that name their ends, or of a dict of such columns."""
+    if isinstance(data, Mapping) and surely_named_ends(list(map(str, data))):
+        columns = [np.fromiter(c, object) for c in data.values() if is_collection(c)]
+        if len(columns) == len(data) and len(set(map(len, columns))) == 1:
+            return Frame(list(data), columns)
     if not isinstance(data, list) or not data:
         return None
     fields: Sequence[str] = getattr(data[0], "_fields", ())

@@ -26,6 +26,11 @@ def from_table(
     names, width = frame.names, len(frame.names)
     if columns is None and (grid := _grid(frame)):
         return _from_matrix(frame, grid, weight, remarks)
+    if columns is None and frame.n_rows == 2 and width - frame.n_index > 3 and names[1] == "1":
+        remarks.doubt(
+            "the table has two rows of numbered columns, which were read as two links; "
+            "if they are sources above targets, transpose it"
+        )
     ends = Ends(asked_ends(columns, names, width)) if columns else _ends(frame, remarks)
     nodes, (u, v) = _numbered(frame, ends.columns)
     used, index = list(ends.columns), range(width - frame.n_index, width)

@@ -70,6 +70,11 @@ WRITTEN = {
     "bare.gdf": "nodedef> name\na\nb\nc\nd\nedgedef> node1,node2\na,b\nb,c\n",
     "labels.tgf": "1 a\n2 b\n3 c\n4 d\n#\n1 2 knows well\n2 3\n",
     "alone.lgl": "# b\na 0.5\nc\n# d\n",
+    "imports.json": json.dumps(
+        [{"name": n, "uses": list(e)} for n, e in zip("abcd", ["b", "c", "", ""], strict=True)]
+    ),
+    "arrows.txt": "b -> a c\nc ->\nd ->\n",
+    "cells.csv": "node,friends\nb,\"['a', 'c']\"\nc,['b']\nd,[]\n",
     "short.adjlist": "b a c\nd\n",
 }
 

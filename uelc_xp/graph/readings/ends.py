@@ -126,7 +126,8 @@ class _Contest:
             return few < _FEW_VALUES and pair != self.plain
         if a.role or b.role or not _vary_alike(a, b) or self.overlap[pair] < 0.5:
             return True
-        return few < _MANY_VALUES and (self.overlap[pair] < 0.75 or _loops(a, b) > 0)
+        is_neat = self.overlap[pair] >= 0.75 and not _loops(a, b) and pair[1] == pair[0] + 1
+        return few < _MANY_VALUES and not is_neat
 
     def is_close(self, pair: Pair, best: Pair) -> bool:
         """Whether a pair is likely enough, beside the best, to be worth a warning."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from ..cells import MISSING, is_number
+from ..cells import MISSING, is_number, is_time
 from ..columns import words_of
 from ..names import is_integer
 
@@ -21,7 +21,6 @@ _NAMED = {
     ROW_NUMBER: "suid index row rowid",
 }
 _ROLES = {word: role for role, words in _NAMED.items() for word in words.split()}
-_TIME = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?\b.*|\d\d?[./]\d\d?[./]\d{4}\b.*|\d\d?:\d\d(:\d\d)?")
 _UNIX_TIME = re.compile(r"1\d{9}(\d{3})?")
 _FRACTION = re.compile(r"[.,]\d*[1-9]|[eE]-")
 _FLAGS = {"true", "false", "yes", "no"}
@@ -82,7 +81,7 @@ class Profile:
         named = _ROLES.get(words[-1]) if words else None
         if named and (named != WEIGHT or self.is_numeric):
             return named
-        if self._mostly(_TIME.fullmatch, 0.9) or self._mostly(_UNIX_TIME.fullmatch, 0.99):
+        if self._mostly(is_time, 0.9) or self._mostly(_UNIX_TIME.fullmatch, 0.99):
             return TIME
         if self.is_numeric and self._mostly(_FRACTION.search, 0.3):
             return WEIGHT

@@ -26,6 +26,7 @@ FORMATS = {
     "matrix": Format("tables", options="separator header"),
     "incidence": Format("tables", options="separator header"),
     "adjlist": Format("tables", "adjlist", options="separator header"),
+    "multiline": Format("formats.multiline", names_weights=True),
     "ncol": Format("tables", "ncol", options=_TABLE, names_weights=True),
     "lgl": Format("formats.lgl", "lgl"),
     "mtx": Format("formats.matrix_market", "mtx", rb"%+\s*matrixmarket"),
@@ -105,6 +106,8 @@ def text_format(data: bytes, suffix: str) -> str | None:
     refuse_text(opening)
     if re.match(rb"<(\?xml|!--|!doctype|\w+(:\w+)?(\s+[\w:]+=|>\s*<\w+[^>]*>.*</))", opening, re.S):
         return "graphml"  # whose reader names any other root
+    if _module("multiline").fits(data):  # which has the suffix of a plain adjacency list
+        return "multiline"
     if suffix in _SUFFIXES:
         return _SUFFIXES[suffix]
     refuse_suffix(suffix)

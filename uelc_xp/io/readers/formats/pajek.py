@@ -11,7 +11,7 @@ from ....graph.cells import entry
 from ....graph.core import DIRECTED_NOTE, Graph, build_graph
 from ....graph.names import number_text
 from ..reading import Reading, check_unnamed, declared_nodes, lines_of, listed, weight_on_line
-from ..tables.layout import split
+from ..tables.head import split
 
 Link = tuple[int, int, str, int]  # the ends as the file numbers them, the weight, and the line
 

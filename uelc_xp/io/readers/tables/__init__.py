@@ -7,7 +7,7 @@ from ....graph.readings import adjacency_list_of, grid_of
 from ....graph.remarks import format_option
 from ..reading import Reading
 from . import adjacency_list, edge_list, matrix
-from .layout import Head, read_head
+from .head import Head, read_head
 from .printed import as_plain_table
 
 
@@ -41,6 +41,7 @@ def _lists_neighbours(head: Head, reading: Reading) -> bool:
     if reading.weighted or not padded or adjacency_list.names_links(rows[0]):
         return False
     verdict = adjacency_list_of(rows[adjacency_list.has_header(rows, reading) :], head.is_whole)
+    verdict = "sure" if adjacency_list.lists_in_cells(rows) else verdict
     message = "each row was read as a node and its neighbours"
     if verdict == "likely":
         reading.doubt(

@@ -6,9 +6,10 @@ from ....graph.columns import named_ends, words_of
 from ....graph.core import Graph, build_graph
 from ....graph.names import number_text
 from ..reading import Reading, lines_of
-from .layout import split
+from .head import split
 
-_COLON = re.compile(r"([^\s:]+) ?:(?:\s|$)")
+_COLON = re.compile(r"([^\s:]+)(?: ?:| ->)(?:\s|$)")
+_LIST = re.compile(r"\[(.*)\]")
 _HEADER_WORDS = {
     "neighbours",
     "neighbors",
@@ -21,10 +22,17 @@ _HEADER_WORDS = {
 
 
 def has_colons(data: bytes) -> bool:
-    """Whether the lines are like "ash: birch cedar", each for another node."""
+    """Whether the lines are like "ash: birch cedar" or "ash -> birch cedar", one for each node."""
     lines = data[:20_000].decode(errors="ignore").split("\n")[:200]
     found = [_COLON.match(line) for line in lines[:-1] if line.strip() and line[0] != "#"]
-    return len(found) > 2 and all(found) and len({f[1] for f in found if f}) == len(found)
+    rests = [re.findall(r"[^\s,;]+", f.string[f.end() :]) for f in found if f and "->" in f[0]]
+    is_link = bool(rests) and len(set(map(len, rests))) == 1  # with weights, perhaps
+    return len(found) == len({f[1] for f in found if f}) > 2 and not is_link
+
+
+def lists_in_cells(rows: list[list[str]]) -> bool:
+    """As pandas writes a column of lists."""
+    return len(rows) > 2 and all(len(row) == 2 and _LIST.fullmatch(row[1]) for row in rows[1:])
 
 
 def names_links(row: list[str]) -> bool:
@@ -57,8 +65,9 @@ def read(data: bytes, reading: Reading) -> Graph:
     for line in lines:
         if colons and (node := _COLON.match(line)):
             cells = [node[1], *re.split(r"[\s,;]+", line[node.end() :].strip("[] "))]
+        elif len(cells := split(line, separator)) == 2 and (items := _LIST.fullmatch(cells[1])):
+            cells[1:] = [item.strip(" '\"") for item in items[1].split(",")]
         else:
-            cells = split(line, separator)
             cells[1:] = (
                 [c.strip() for c in cells[1].split(inner[0])] if inner and cells[1:] else cells[1:]
             )

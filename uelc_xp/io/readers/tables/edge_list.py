@@ -22,7 +22,8 @@ from ....graph.joined import kind_column, split_ends
 from ....graph.names import Codes, Names, is_integer, number_objects, number_text
 from ....graph.readings import Ends, Sample, ends_of
 from ..reading import Reading, weight_on_line
-from .layout import Head, Layout, check_width, find_layout, split
+from .head import Head, check_width, split
+from .layout import Layout, find_layout
 
 ARROW_FROM_BYTES = 2**19
 _SAMPLE_CELLS = 60_000
@@ -267,7 +268,7 @@ def _two_sides(nodes: Names, u: Codes, v: Codes, reading: Reading) -> tuple[Name
 def _question_first_row(nodes: Names, u: Codes, v: Codes, layout: Layout, reading: Reading) -> None:
     """A header that is not recognised shows as a link that touches no other."""
     first = nodes[[u[0], v[0]]].tolist()
-    if len(u) < 10:
+    if len(u) < (10 if nodes.dtype == object else 5):
         return
     if nodes.dtype == object:
         if np.count_nonzero(np.isin(u, (u[0], v[0])) | np.isin(v, (u[0], v[0]))) > 1:

@@ -1,43 +1,23 @@
-"""Work out from its first lines how a table of text is laid out."""
+"""Where a list of links starts: its titles, comments and header."""
 
-import csv
 import re
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ....graph.cells import is_number
+from ....graph.cells import is_number, is_time
 from ....graph.columns import LETTER_ENDS, named_ends, words_of
 from ....graph.names import is_integer
-from ....graph.readings import sharing
-from ... import limits
 from ..reading import Reading
+from .head import MOST_TITLE_ROWS, Head, is_plain_comment, split, usual_width
 
-Row = tuple[int, list[str]]  # the line's number, and its cells
-
-_SAMPLE_BYTES, _SAMPLE_ROWS = 2**20, 2000
-_SEPARATORS = ("\t", ";", ",", "|", " ")
-_MOST_TITLE_ROWS = 20
 _NO_VALUE = {"", "na", "nan", "null", "none", "n/a", "-", "inf"}
 _SHEET_ERROR = re.compile(r"#(N/A|NAME\?|(DIV/0|NULL|NUM|REF|SPILL|VALUE)!)")
-_QUOTED_OR_BARE = re.compile(r'"((?:[^"]|"")*)"(?=[ \t]|$)|([^ \t]+)')
-_QUOTED_WORD = re.compile(r'(?<![^ ])"[^"]*"(?![^ ])')
 # A first row of these words alone, which no other row repeats, is a header.
 _HEADER_WORDS = frozenset(
     "node vertex id name label gene protein user item person author paper actor movie drug "  # noqa: SIM905
     "disease group member follower followee friend partner neighbour neighbor word source target "
     "from to start end left right first second species plant pollinator predator host".split()
 )
-
-
-@dataclass(frozen=True)
-class Head:
-    """The first lines that are not blank."""
-
-    lines: list[tuple[int, str]]
-    separator: str
-    rows: list[Row]  # those of them that are no comments
-    is_whole: bool
 
 
 @dataclass(frozen=True)
@@ -54,66 +34,23 @@ class Layout:
         if not line.startswith(("#", "%")) or _SHEET_ERROR.match(line):
             return False
         return (
-            self.numbered or _plain_comment(line) or len(split(line, self.separator)) != self.width
+            self.numbered
+            or is_plain_comment(line)
+            or len(split(line, self.separator)) != self.width
         )
-
-
-def split(line: str, separator: str) -> list[str]:
-    if separator == " ":
-        return [bare or quoted.replace('""', '"') for quoted, bare in _QUOTED_OR_BARE.findall(line)]
-    if '"' not in line or len(line) > csv.field_size_limit():
-        return [cell.strip() for cell in line.split(separator)]
-    return [
-        cell.strip()
-        for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-    ]
-
-
-def cells_of(line: str, separator: str) -> list[str]:
-    """Like `split`, for a row of a table, whose width has a limit."""
-    check_width(line, separator)
-    return split(line, separator)
-
-
-def check_width(line: str, separators: str) -> None:
-    if len(line) > 1000:
-        count = max(line.count(mark) for mark in separators.replace(" ", " \t"))
-        limits.check(count + 1, limits.COLUMNS, "a row has {} columns")
-
-
-def _plain_comment(line: str) -> bool:
-    return bool(re.match(r"\s*[#%]([#% =*-]|$)", line))
-
-
-def read_head(data: bytes, reading: Reading) -> Head:
-    sample, is_whole = _sample(data)
-    for _, line in sample:
-        check_width(line, reading.separator or "".join(_SEPARATORS))
-    separator = reading.separator
-    if sample and (declared := re.fullmatch(r'"?sep=(.)"?', sample[0][1], re.I)):
-        separator, sample = separator or declared[1], sample[1:]
-    lines = [line for _, line in sample if not line.lstrip().startswith(("#", "%"))]
-    lines = lines or [line for _, line in sample if not _plain_comment(line)]
-    if not lines:
-        raise ValueError("the file is empty, or holds only comments")
-    separator, wanted = separator or _separator(lines), set(lines)
-    rows = [(n, row) for n, line in sample if line in wanted and any(row := split(line, separator))]
-    if not rows:
-        raise ValueError("the file is empty, or holds only comments")
-    return Head(sample, separator, rows, is_whole)
 
 
 def find_layout(head: Head, reading: Reading) -> Layout:
     """Of a list of links."""
     sample, separator, cells = head.lines, head.separator, [row for _, row in head.rows]
-    width = _usual_width(cells)
+    width = usual_width(cells)
     if width < 2:
         raise ValueError(
             f"a link needs two columns, but the lines have one, as in {cells[0][0][:60]!r}; "
             "name the separator or the format"
         )
     later = [row for row in cells if len(row) == width]
-    later = later[min(_MOST_TITLE_ROWS, len(later) // 2) :]
+    later = later[min(MOST_TITLE_ROWS, len(later) // 2) :]
     numbered = all(is_integer(cell) for row in later for cell in row[:2])
     guess = Layout(separator, width, None, 0, numbered)
 
@@ -164,65 +101,6 @@ def _numbers_its_rows(rows: Iterable[list[str]]) -> bool:
     return all(map(is_integer, firsts)) and len(set(firsts)) == len(firsts)
 
 
-def _sample(data: bytes) -> tuple[list[tuple[int, str]], bool]:
-    """The first lines that are not blank, and whether they are all. Comments do not count."""
-    sample, position, number, rows, size = [], 0, 0, 0, 0
-    while position < len(data) and rows < _SAMPLE_ROWS and (size < _SAMPLE_BYTES or rows < 5):
-        end = data.find(b"\n", position) + 1 or len(data)
-        line, position, number = data[position:end].decode().rstrip("\n"), end, number + 1
-        if line.strip():
-            sample.append((number, line))
-            if not _plain_comment(line):
-                rows, size = rows + 1, size + len(line)
-                if len(line) > _SAMPLE_BYTES:
-                    check_width(line, "".join(_SEPARATORS))
-    return sample, position == len(data)
-
-
-def _usual_width(rows: list[list[str]]) -> int:
-    counts = Counter(len(row) for row in reversed(rows))
-    wide = [(count, width) for width, count in counts.items() if width > 1]
-    return max(wide, key=lambda pair: pair[0])[1] if wide else 1
-
-
-def _separator(lines: list[str]) -> str:
-    """The first separator that splits most lines, and splits them about as evenly as any."""
-    body = lines[min(_MOST_TITLE_ROWS, len(lines) // 2) :]
-    spaced = [line.split() for line in body]
-    numbered = all(len(row) > 1 and is_integer(row[0]) and is_integer(row[1]) for row in spaced)
-    if numbered and not all(
-        "\t" in line and " " not in line.split("\t")[0].strip() for line in body
-    ):
-        return " "
-    # A mark within quotes that stand between spaces separates nothing.
-    evenness, unquoted = {}, [_QUOTED_WORD.sub("q", line) for line in lines[-400:]]
-    for separator in _SEPARATORS:
-        rows = [split(line, separator) for line in unquoted]
-        if 2 * sum(len(row) > 1 for row in rows) >= len(rows):
-            width = _usual_width(rows)
-            evenness[separator] = sum(len(row) == width for row in rows) / len(rows)
-    # Names hold spaces far more often than commas, so a space is the last resort.
-    marks = {mark: even for mark, even in evenness.items() if mark != " "} or evenness
-    mark = next((mark for mark, even in marks.items() if even >= max(marks.values()) - 0.25), " ")
-    spaces_may_do = mark not in "\t " and evenness.get(" ", 0) >= 0.9
-    return " " if spaces_may_do and _is_within_names(mark, lines[-400:]) else mark
-
-
-def _is_within_names(mark: str, lines: list[str]) -> bool:
-    """As in "sp|P1 sp|P2": whether spaces give columns that share more than the mark's do."""
-    by_space, by_mark = ([split(line, each) for line in lines] for each in (" ", mark))
-    cells = (cell for row in by_space for cell in row)
-    if any(
-        mark in (cell[:1], cell[-1:]) or f'"{mark}' in cell or f'{mark}"' in cell for cell in cells
-    ):
-        return False
-    shared = []
-    for rows in (by_space, by_mark):
-        width = _usual_width(rows)
-        shared.append(sharing([row for row in rows if len(row) == width] or [[]]))
-    return shared[0] > 0.15 and shared[0] >= shared[1] - 0.05
-
-
 def _start(rows: list[list[str]], guess: Layout, header: bool | None) -> tuple[int, bool]:
     """The row at which the table starts, and whether it is a header."""
     if not rows:
@@ -234,7 +112,7 @@ def _start(rows: list[list[str]], guess: Layout, header: bool | None) -> tuple[i
         filled = sum(map(bool, row))
         return filled < 2 or ((above_header or guess.numbered) and filled != guess.width)
 
-    for start in range(min(_MOST_TITLE_ROWS, len(rows)) if header is not False else 0):
+    for start in range(min(MOST_TITLE_ROWS, len(rows)) if header is not False else 0):
         if _is_header(rows[start], rows[start + 1 :], guess):
             sure = named_ends(rows[start]) is not None and _stands_apart(
                 rows[:start], rows[start + 1 :]
@@ -245,7 +123,7 @@ def _start(rows: list[list[str]], guess: Layout, header: bool | None) -> tuple[i
             ):
                 return start, True
     start = 0
-    while start < min(_MOST_TITLE_ROWS, len(rows) - 1) and is_title(rows[start], bool(header)):
+    while start < min(MOST_TITLE_ROWS, len(rows) - 1) and is_title(rows[start], bool(header)):
         start += 1
     return start, bool(header)
 
@@ -282,11 +160,13 @@ def _is_header(row: list[str], below: list[list[str]], guess: Layout) -> bool:
         return True
     full = [other for other in below if len(other) == len(row)][-200:]
     worded = [
-        k for k, cell in enumerate(row) if not is_number(cell) and cell.lower() not in _NO_VALUE
+        k
+        for k, cell in enumerate(row)
+        if not (is_number(cell) or is_time(cell) or cell.lower() in _NO_VALUE)
     ]
-    # Words above numbers, or above a column of one value.
+    # Words above numbers or times, or above a column of one value.
     return bool(full) and any(
-        all(is_number(other[k]) for other in full)
+        all(is_number(other[k]) or is_time(other[k]) for other in full)
         or (
             len(row) > 2
             and len(full) > 4

@@ -13,7 +13,7 @@ from ....graph.matrices import from_grid, tell_of
 from ....graph.readings import Grid
 from ....graph.remarks import format_option
 from ..reading import Reading
-from .layout import Head, Row, cells_of
+from .head import Head, Row, cells_of
 
 _FIRST_ROWS = 50
 

@@ -1,4 +1,4 @@
-"""Links as Python prints them: in brackets, between tuples, or with a dict of attributes."""
+"""Links as programs print them: in brackets, with arrows, with dicts, or below their counts."""
 
 import re
 
@@ -12,6 +12,11 @@ _BRACKETED = rb"[(\[]%b, ?%b(?:, ?%b)?[)\]],?" % (_ITEM, _ITEM, _ITEM)
 
 
 def as_plain_table(data: bytes, reading: Reading) -> bytes:
+    data = _without_counts(data, reading)
+    if rule := re.search(rb"(?m)^[|+][ :]?---[-:|+ ]*+$", data[:_LOOK]):  # as in Markdown
+        data = data.replace(rule[0], b"")
+    if re.match(_COMMENTS + rb"([^\s,;>]+->[^\s,;>]+\s*\n){2}", data[:_LOOK]):
+        return data.replace(b"->", b"\t")
     if re.match(_COMMENTS + rb"[^\n{]+[ \t,;]\{('.*)?\}[ \t]*(\n|$)", data[:_LOOK]):
         data = _without_dicts(data, reading)
     if re.match(_COMMENTS + _TUPLE + rb"[ \t,;]" + _TUPLE + rb"(?!\w)", data[:_LOOK]):
@@ -19,6 +24,28 @@ def as_plain_table(data: bytes, reading: Reading) -> bytes:
     if re.match(_COMMENTS + _BRACKETED + rb" *(\n|$)", data[:_LOOK]):
         return re.sub(rb"(?m)^ *" + _BRACKETED + rb" *$", _unbracketed, data)
     return data
+
+
+def _without_counts(data: bytes, reading: Reading) -> bytes:
+    """The numbers of nodes and links may come first, in a line or two that are no links."""
+    head = re.match(
+        rb"(?:\s*[#%].*\n)*+\s*((?:\d{1,12}\s+){1,2}?\d{1,12})[ \t]*\n\s*(.*)", data[:_LOOK]
+    )
+    if not head or len(head[1].split(b"\n")[0].split()) == len(head[2].split()):
+        return data
+    *sizes, n_links = map(int, head[1].split())
+    rows = [line.split() for line in data[head.start(2) : _LOOK].split(b"\n")[:-1] if line.strip()]
+    ids = [
+        int(cell) if cell.isdigit() and len(cell) < 13 else 10**13
+        for row in rows
+        for cell in row[:2]
+    ]
+    if len(set(map(len, rows))) != 1 or len(rows[0]) < 2 or max(ids) > max(sizes):
+        return data
+    if n_links != len(re.findall(rb"(?m)^ *\d", data[head.start(2) :])):
+        return data
+    reading.notes.append("its first numbers were taken for the counts of nodes and links")
+    return data[: head.start(1)] + b"\n" * head[1].count(b"\n") + data[head.end(1) :]
 
 
 def _without_dicts(data: bytes, reading: Reading) -> bytes:

@@ -1,76 +1,20 @@
-"""JSON: nodes and links as NetworkX, D3, Cytoscape, NDEx, vis.js and others write them."""
+"""Where a JSON document keeps its nodes and links."""
 
-import ast
-import json
 from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
-from ....graph.cells import as_cell
-from ....graph.columns import asked_ends, named_ends
-from ....graph.core import Graph
-from ....graph.frames import of_records
-from ....graph.tables import from_table
-from ..declared import Declared, Values
-from ..reading import Reading, listed
+from .....graph.cells import as_cell
+from .....graph.columns import named_ends, surely_named_ends
+from ...declared import Values
+from ...reading import listed
 
 _NODES, _LINKS = ("nodes", "vertices"), ("links", "edges", "relationships")
-_IDS = ("id", "@id", "key", "_id", "name", "label", "v")
-_SHORT_ENDS = (("s", "t"), ("u", "v"), ("v", "w"), ("start", "end"), ("_outv", "_inv"))
+IDS = ("id", "@id", "key", "_id", "name", "label", "v")
 _INNER = ("data", "attributes", "metadata", "properties", "v", "value")
-# Python's parser takes a hundred bytes for each one of its input.
-_MOST_PYTHON_BYTES = 2 * 2**20
 
 
-def read(data: bytes, reading: Reading) -> Graph:
-    document = _unwrapped(_parsed(data, reading))
-    nodes, links = _nodes_and_links(document)
-    if (ends := _end_keys(links, reading)) is None:
-        return from_table(of_records(links), reading.weight, None, reading)
-    found = Declared(reading, ("name", "label", "shared_name", "n"), unit="entry")
-    found.directed = isinstance(document, dict) and document.get("directed") is True
-    pairs = [[_name(link.pop(key, None)) for key in ends] for link in links]
-    key = _id_key(nodes, {end for pair in pairs for end in pair})
-    for number, node in enumerate(nodes):
-        if key is None and "id" in node and not {"name", "label"} & {*node}:
-            node["name"] = node.pop("id")
-        found.add_node(str(number) if key is None else _name(node.pop(key)), node, number + 1)
-    for number, (pair, link) in enumerate(zip(pairs, links, strict=True), 1):
-        found.add_link(pair[0], pair[1], link, number)
-    return found.graph(found.ids_are_numbers)
-
-
-def _parsed(data: bytes, reading: Reading) -> Any:
-    try:
-        try:
-            return json.loads(data)
-        except json.JSONDecodeError as error:
-            if error.msg == "Extra data":  # a record a line
-                return [json.loads(line) for line in data.split(b"\n") if line.strip()]
-            if b"'" not in data[:100]:
-                raise
-            return _printed_by_python(data, reading)
-    except json.JSONDecodeError as error:
-        raise ValueError(
-            f"line {error.lineno} is not valid JSON ({error.msg}); correct it, or fetch it again"
-        ) from None
-    except RecursionError:
-        raise ValueError("it is nested too deep for Python's JSON parser; flatten it") from None
-
-
-def _printed_by_python(data: bytes, reading: Reading) -> Any:
-    try:
-        if len(data) > _MOST_PYTHON_BYTES:
-            raise ValueError
-        document = json.loads(json.dumps(ast.literal_eval(data.decode().strip())))
-    except (ValueError, SyntaxError, TypeError, MemoryError):
-        raise ValueError(
-            "it has single quotes, as Python prints, and is not JSON; write it with json.dump"
-        ) from None
-    reading.notes.append("it is not JSON, and was read as Python's printed dicts and lists")
-    return document
-
-
-def _unwrapped(document: Any) -> Any:
+def unwrapped(document: Any) -> Any:
     """The object that holds nodes and links."""
     items = document if isinstance(document, list) else []
     if items and all(isinstance(item, dict) for item in items):
@@ -83,18 +27,41 @@ def _unwrapped(document: Any) -> Any:
             links, nodes = ([i for i in items if ("source" in i["data"]) == k] for k in (1, 0))
             return {"nodes": nodes, "edges": links}
     if isinstance(document, dict) and _under(document, (*_LINKS, "adjacency")) is None:
+        if (records := _as_records(document)) is not None:
+            return records
         for key in ("elements", "graph", "graphs", "network", "data"):
             inner = document.get(key)
             if key == "graphs" and isinstance(inner, list) and len(inner) > 1:
                 raise ValueError("it holds several graphs; keep one graph in a file")
             if inner and isinstance(inner, dict | list) and not _is_adjacency(document):
-                return _unwrapped(inner)
+                return unwrapped(inner)
     return document
 
 
 def _under(document: dict[str, Any], keys: tuple[str, ...]) -> Any:
     found = (v for k, v in document.items() if k.lower() in keys and isinstance(v, list | dict))
     return max(found, key=len, default=None)
+
+
+def is_matrix(rows: list[Any]) -> bool:
+    square = len(rows) > 3 and all(isinstance(r, list) and len(r) == len(rows) for r in rows)
+    return square and all(isinstance(x, int | float) and abs(x) < 1e300 for r in rows for x in r)
+
+
+def _as_records(document: dict[str, Any]) -> list[Any] | None:
+    """Of a table by its columns, or as pandas splits it."""
+    names, rows = document.get("columns"), document.get("data")
+    if (
+        isinstance(names, list)
+        and isinstance(rows, list)
+        and all(isinstance(r, list) for r in rows)
+    ):
+        return [dict(zip(map(str, names), row, strict=False)) for row in rows]
+    columns = [dict(enumerate(c)) if isinstance(c, list) else c for c in document.values()]
+    if not (surely_named_ends(list(document)) and all(isinstance(c, dict) for c in columns)):
+        return None
+    keys = dict.fromkeys(key for column in columns for key in column)
+    return [dict(zip(document, (c.get(key) for c in columns), strict=True)) for key in keys]
 
 
 def _is_adjacency(document: dict[str, Any]) -> bool:
@@ -106,7 +73,10 @@ def _is_adjacency(document: dict[str, Any]) -> bool:
     return plain and any(str(end) in document for end in ends)
 
 
-def _nodes_and_links(document: Any) -> tuple[list[Values], list[Values]]:
+def nodes_and_links(document: Any) -> tuple[list[Values], list[Values]]:
+    if isinstance(document, list) and (keys := _keys_of_neighbours(document)):
+        named = [(node[keys[0]], node.pop(keys[1])) for node in document]
+        return document, list(_of_neighbours(named, once=False))
     if isinstance(document, list):
         return [], list(map(_link, document))
     if not isinstance(document, dict):
@@ -120,7 +90,7 @@ def _nodes_and_links(document: Any) -> tuple[list[Values], list[Values]]:
     if links is not None:
         return nodes, list(map(_link, links.values() if isinstance(links, dict) else links))
     if isinstance(rows := document.get("adjacency"), list) and len(rows) == len(nodes):
-        named = zip((node.get("id") for node in nodes), rows, strict=True)
+        named = list(zip((node.get("id") for node in nodes), rows, strict=True))
         return nodes, list(_of_neighbours(named, once=document.get("directed") is False))
     if _is_adjacency(document):
         ids = {*document, *(str(end) for ends in document.values() for end in ends)}
@@ -129,6 +99,19 @@ def _nodes_and_links(document: Any) -> tuple[list[Values], list[Values]]:
         f"its JSON has no list of links or edges, only {listed(list(document))}; "
         "write it as NetworkX's node_link_data does"
     )
+
+
+def _keys_of_neighbours(records: list[Any]) -> tuple[str, str] | None:
+    """For records that are nodes: the key of the name, and that of a list of other names."""
+    if not records or not all(isinstance(record, dict) for record in records):
+        return None
+    common = [key for key in records[0] if all(key in record for record in records)]
+    lists = [key for key in common if all(isinstance(record[key], list) for record in records)]
+    for name, key in product((key for key in IDS if key in common), lists):
+        names, ends = {name_of(r[name]) for r in records}, [e for r in records for e in r[key]]
+        if 2 * sum(name_of(end) in names for end in ends) > len(ends) and not named_ends(common):
+            return name, key
+    return None
 
 
 def _of_neighbours(rows: Any, *, once: bool) -> Iterator[Values]:
@@ -141,9 +124,9 @@ def _of_neighbours(rows: Any, *, once: bool) -> Iterator[Values]:
             if isinstance(ends, dict) and isinstance(ends[end], int | float):
                 values = {"weight": ends[end]}
             target = values.pop("id", None) if isinstance(end, dict) else end
-            if not (once and _name(target) in done):
+            if not (once and name_of(target) in done):
                 yield {**values, "source": source, "target": target}
-        done.add(_name(source))
+        done.add(name_of(source))
 
 
 def _flat(record: Values) -> Values:
@@ -168,34 +151,7 @@ def _link(link: Any) -> Values:
     return flat
 
 
-def _end_keys(links: list[Values], reading: Reading) -> tuple[str, str] | None:
-    keys = list(dict.fromkeys(key for link in links[:1000] for key in link)) or ["source", "target"]
-    lower = [key.lower() for key in keys]
-    short = ((lower.index(a), lower.index(b)) for a, b in _SHORT_ENDS if {a, b} <= {*lower})
-    ends = asked_ends(reading.columns, keys, len(keys)) if reading.columns else named_ends(keys)
-    if ends := ends or next(short, None):
-        return keys[ends[0]], keys[ends[1]]
-    if any(isinstance(value, list | dict) for link in links for value in link.values()):
-        raise ValueError(f"its links have no source and target, only {listed(keys)}; name columns")
-    return None
-
-
-def _name(value: Any) -> str:
+def name_of(value: Any) -> str:
     if isinstance(value, dict):  # D3 puts the node itself in place of its id
-        value = next((value[key] for key in (*_IDS, "index") if key in value), None)
+        value = next((value[key] for key in (*IDS, "index") if key in value), None)
     return str(tuple(value)) if isinstance(value, list) else as_cell(value)
-
-
-def _id_key(nodes: list[Values], ends: set[str]) -> str | None:
-    """The key by which links name their nodes, or None if they give their positions."""
-    common = [key for key in nodes[0] if all(key in node for node in nodes)] if nodes else []
-    usual = [key for name in _IDS for key in common if key.lower() == name]
-    values = {key: {_name(node[key]) for node in nodes} for key in common}
-    by_position = ends <= set(map(str, range(len(nodes))))
-    distinct = [key for key in common if len(values[key]) == len(nodes)]
-    for key in [*(key for key in usual if key in distinct), *distinct * (not by_position)]:
-        if ends <= values[key]:
-            return key
-    if nodes and not by_position and not usual:
-        raise ValueError("its links name nodes by nothing that its nodes have; give each an id")
-    return None if by_position or not nodes else usual[0]

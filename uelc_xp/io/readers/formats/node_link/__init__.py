@@ -1,0 +1,96 @@
+"""JSON: nodes and links as NetworkX, D3, Cytoscape, NDEx, vis.js and others write them."""
+
+import ast
+import json
+from typing import Any
+
+from .....graph.arrays import from_rows
+from .....graph.columns import asked_ends, named_ends
+from .....graph.core import Graph
+from .....graph.frames import of_records
+from .....graph.tables import from_table
+from ...declared import Declared, Values
+from ...reading import Reading, listed
+from .shapes import IDS, is_matrix, name_of, nodes_and_links, unwrapped
+
+_SHORT_ENDS = (("s", "t"), ("u", "v"), ("v", "w"), ("start", "end"), ("_outv", "_inv"))
+# Python's parser takes a hundred bytes for each one of its input.
+_MOST_PYTHON_BYTES = 2 * 2**20
+
+
+def read(data: bytes, reading: Reading) -> Graph:
+    document = unwrapped(_parsed(data, reading))
+    if isinstance(document, list) and is_matrix(document):
+        return from_rows(document, reading.weighted or None, reading)
+    nodes, links = nodes_and_links(document)
+    if (ends := _end_keys(links, reading)) is None:
+        return from_table(of_records(links), reading.weight, None, reading)
+    found = Declared(reading, ("name", "label", "shared_name", "n"), unit="entry")
+    found.directed = isinstance(document, dict) and document.get("directed") is True
+    pairs = [[name_of(link.pop(key, None)) for key in ends] for link in links]
+    key = _id_key(nodes, {end for pair in pairs for end in pair})
+    for number, node in enumerate(nodes):
+        if key is None and "id" in node and not {"name", "label"} & {*node}:
+            node["name"] = node.pop("id")
+        found.add_node(str(number) if key is None else name_of(node.pop(key)), node, number + 1)
+    for number, (pair, link) in enumerate(zip(pairs, links, strict=True), 1):
+        found.add_link(pair[0], pair[1], link, number)
+    return found.graph(found.ids_are_numbers)
+
+
+def _parsed(data: bytes, reading: Reading) -> Any:
+    try:
+        try:
+            return json.loads(data)
+        except json.JSONDecodeError as error:
+            if error.msg == "Extra data":  # a record a line
+                return [json.loads(line) for line in data.split(b"\n") if line.strip()]
+            if b"'" not in data[:100]:
+                raise
+            return _printed_by_python(data, reading)
+    except json.JSONDecodeError as error:
+        raise ValueError(
+            f"line {error.lineno} is not valid JSON ({error.msg}); correct it, or fetch it again"
+        ) from None
+    except RecursionError:
+        raise ValueError("it is nested too deep for Python's JSON parser; flatten it") from None
+
+
+def _printed_by_python(data: bytes, reading: Reading) -> Any:
+    try:
+        if len(data) > _MOST_PYTHON_BYTES:
+            raise ValueError
+        document = json.loads(json.dumps(ast.literal_eval(data.decode().strip())))
+    except (ValueError, SyntaxError, TypeError, MemoryError):
+        raise ValueError(
+            "it has single quotes, as Python prints, and is not JSON; write it with json.dump"
+        ) from None
+    reading.notes.append("it is not JSON, and was read as Python's printed dicts and lists")
+    return document
+
+
+def _end_keys(links: list[Values], reading: Reading) -> tuple[str, str] | None:
+    keys = list(dict.fromkeys(key for link in links[:1000] for key in link)) or ["source", "target"]
+    lower = [key.lower() for key in keys]
+    short = ((lower.index(a), lower.index(b)) for a, b in _SHORT_ENDS if {a, b} <= {*lower})
+    ends = asked_ends(reading.columns, keys, len(keys)) if reading.columns else named_ends(keys)
+    if ends := ends or next(short, None):
+        return keys[ends[0]], keys[ends[1]]
+    if any(isinstance(value, list | dict) for link in links for value in link.values()):
+        raise ValueError(f"its links have no source and target, only {listed(keys)}; name columns")
+    return None
+
+
+def _id_key(nodes: list[Values], ends: set[str]) -> str | None:
+    """The key by which links name their nodes, or None if they give their positions."""
+    common = [key for key in nodes[0] if all(key in node for node in nodes)] if nodes else []
+    usual = [key for name in IDS for key in common if key.lower() == name]
+    values = {key: {name_of(node[key]) for node in nodes} for key in common}
+    by_position = ends <= set(map(str, range(len(nodes))))
+    distinct = [key for key in common if len(values[key]) == len(nodes)]
+    for key in [*(key for key in usual if key in distinct), *distinct * (not by_position)]:
+        if ends <= values[key]:
+            return key
+    if nodes and not by_position and not usual:
+        raise ValueError("its links name nodes by nothing that its nodes have; give each an id")
+    return None if by_position or not nodes else usual[0]
