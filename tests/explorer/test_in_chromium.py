@@ -164,6 +164,13 @@ def test_attributes_and_what_is_typical(explore):
     expect(page.locator("#panel h2")).to_have_text("Member00")
 
 
+def test_a_whole_alias_is_found_before_the_start_of_a_name(explore):
+    network = nx.path_graph(["y1", "gal4b", "y3", "y4"])
+    nx.set_node_attributes(network, {"y1": "GAL4", "y3": "GAL3", "y4": "GAL1"}, "symbol")
+    find(page := explore(ux.link_communities(network)), "gal4")
+    expect(page.locator("#panel h2")).to_have_text("y1")
+
+
 def test_names_and_attributes_stay_text(explore, tmp_path):
     network = nx.relabel_nodes(
         nx.les_miserables_graph(), {"Valjean": ATTACK, "Javert": "$a\0\ud800"}
@@ -177,7 +184,7 @@ def test_names_and_attributes_stay_text(explore, tmp_path):
     assert any(f"{ATTACK}: </script>" in row[0] for row in rows(page, "Communities"))
     find(page, ATTACK)
     expect(page.locator("#panel h2")).to_have_text(ATTACK)
-    expect(page.locator("#panel dl")).to_contain_text(ATTACK * 2)
+    expect(page.locator("#panel dl").last).to_have_text(ATTACK * 2)
     assert rows(page, "Links")[0][-1] == ATTACK
     with page.expect_download() as saving:
         page.click("#save-svg")
@@ -235,7 +242,9 @@ def test_a_narrow_window_does_not_scroll_sideways(explore):
     page = explore(NOVEL, NOVEL.confidence(runs=1), width=360)
     for step in (lambda: None, lambda: open_community(page, 0), lambda: find(page, "valjean")):
         step()
-        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        assert (
+            max(page.locator("html, #panel").evaluate_all("e => e.map(x => x.scrollWidth)")) <= 360
+        )
         assert page.locator("#world").bounding_box()["width"] > 200
 
 
@@ -244,15 +253,16 @@ def test_a_large_result_says_what_is_left_out(explore, monkeypatch):
     monkeypatch.setattr(excerpt, "MOST_LINKS", 2000)
     monkeypatch.setattr(layout, "MOST_MAPPED", 5)
     monkeypatch.setattr(attributes, "MOST_BYTES", 1000)
-    network = nx.Graph(planted().edges.tolist())
+    network = nx.Graph([*planted().edges.tolist(), (600, 601)])
     nx.set_node_attributes(network, "x" * 1000, "sequence")
     page = explore(found := ux.link_communities(network))
     said = " ".join(page.locator(".notice, #caption").all_text_contents())
-    for words in ("5 largest of", "400 best-connected of 600", "2,000 of the", "page: sequence"):
+    for words in ("5 largest of", "400 best-connected of 602", "2,000 of the", "page: sequence"):
         assert words in said
     sizes = {number(row[0]): int(row[1]) for row in rows(page, "Communities")}
     assert sizes == dict(enumerate(map(len, found.communities())))
-    open_community(page, last := found.n_communities - 1)
+    assert rows(page, "Communities")[-1][0].endswith("nodes 600, 601")
+    open_community(page, last := found.n_communities - 2)
     members = {int(row[0]) for row in rows(page, "Members")}
     assert members < found.communities()[last]
     expect(page.locator(".notice")).to_contain_text(f"holds {len(members)} of its members")

@@ -27,7 +27,7 @@ def parser() -> argparse.ArgumentParser:
         help=about,
         description=about,
         usage="uelc detect (FILE | --example NAME) [-o OUT] [options]",
-        epilog="example: uelc detect links.csv -o communities.csv --plot map.png",
+        epilog="example: uelc detect links.csv -o map.html --nodes nodes.csv",
     )
     command.set_defaults(run=detect, given=frozenset())
     for add_options in (_input, _output, _method, _hardware):

@@ -53,6 +53,7 @@ const network = await unpacked("network").catch((error) => {
   byId("counts").textContent = "This page is damaged, or the browser is from before mid-2023.";
   throw error;
 });
+const namesNodes = ({ numeric, values }) => !numeric && values.length > network.names.length / 2;
 let namingAttribute;
 const nameOf = (node) => namingAttribute?.of(node) || network.names[node];
 const BRIDGE = -1;

@@ -105,7 +105,6 @@ offer(
   byId("level"),
   network.levels.map((count, number) => [number, `${number}: ${countedCommunities(count)}`]),
 );
-const namesNodes = ({ numeric, values }) => !numeric && values.length > network.names.length / 2;
 const namings = network.attributes.flatMap((attribute, k) =>
   namesNodes(attribute) ? [[k, attribute.name]] : [],
 );

@@ -106,19 +106,17 @@ function nodeView(level, links, node) {
   const bar = slicesOf(level, node, colourOf).map(([background, flex]) =>
     html("span", { style: { background, flex } }),
   );
+  const described = [
+    namingAttribute && ["id", network.names[node]],
+    ...network.attributes.map(({ name, of }) => [name, of(node)]),
+  ].filter((pair) => pair?.[1] !== undefined);
   const panel = [
     heading(isNumber(nameOf(node)) && "Node ", html("bdi", {}, nameOf(node))),
-    facts(
-      [
-        "Links",
-        whole(degree),
-        bridges > 0 && `, of which ${counted(bridges, "is a bridge", "are bridges")}`,
-      ],
-      namingAttribute && ["Id", html("bdi", {}, network.names[node])],
-      ...network.attributes.map(
-        ({ name, of }) => of(node) !== undefined && [name, html("bdi", {}, of(node))],
-      ),
-    ),
+    facts([
+      "Links",
+      whole(degree),
+      bridges > 0 && `, of which ${counted(bridges, "is a bridge", "are bridges")}`,
+    ]),
     html("h3", {}, `In ${countedCommunities(shares.length)}`),
     shares.length > 0 && [
       html("div", { class: "shares" }, bar),
@@ -127,6 +125,10 @@ function nodeView(level, links, node) {
     shares.length > 1 &&
       bridges > 0 &&
       quiet("A share is of the node's links within communities. Bridges do not count."),
+    described.length > 0 && [
+      html("h3", {}, "Attributes"),
+      facts(...described.map(([name, value]) => [name, html("bdi", {}, value)])),
+    ],
     own.length < degree && notice(`This page holds ${whole(own.length)} of its links.`),
     own.length > 0 && [html("h3", {}, "Its links"), table("Links", linkColumns, own)],
   ];

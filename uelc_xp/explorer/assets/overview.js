@@ -50,7 +50,7 @@ function mapScene(level, choice) {
     allTies > 0 && `Lines join communities that ${tie}, thicker for more.`,
     ties.length < allTies &&
       `Only each one's ${keptTies} strongest are drawn (${whole(ties.length)} of ${whole(allTies)}).`,
-    bridges.length > 0 && "For those that share none, dashed lines show where they have links.",
+    bridges.length > 0 && "Those that share none here have dashed lines to where their links go.",
     untied > 0 &&
       untied < communities.length &&
       "Those at the bottom have no link to any other on the map.",
@@ -105,7 +105,8 @@ function communityTable(level, colourOf) {
       title: "Density",
       hint: "The share of the members' pairs that are linked in it",
       value: (c) => level.density(c),
-      cell: (c) => level.density(c).toFixed(2),
+      cell: (c) =>
+        level.links[c] && level.density(c) < 0.005 ? "<0.01" : level.density(c).toFixed(2),
     },
     network.overlaps && {
       title: "Shared",

@@ -6,7 +6,7 @@ const lowerValues = once((attribute) =>
   (attribute?.values ?? network.names).map((text) => text.toLowerCase()),
 );
 
-// Whole names first, then beginnings, parts and attributes; within each, the best-connected.
+// Whole names and aliases first, then beginnings, parts and attributes; within each, the best-connected.
 function matchesOf(text) {
   const [tiers, names] = [range(4).map(() => []), lowerNames(namingAttribute)];
   const ids = lowerValues(undefined);
@@ -15,18 +15,28 @@ function matchesOf(text) {
     lowerValues(attribute).map((value) => value.includes(text)),
   );
   const attributeOf = (node) => attributes.find(({ codes }, k) => hits[k][codes[node] - 1]);
+  const aliases = attributes.filter(namesNodes).map((attribute) => {
+    const code = lowerValues(attribute).indexOf(text) + 1;
+    return (node) => code > 0 && attribute.codes[node] === code;
+  });
   names.forEach((name, node) => {
     const place = name.indexOf(text);
-    if (name === text || ids[node] === text) tiers[0].push(node);
+    const isWhole = name === text || ids[node] === text || aliases.some((has) => has(node));
+    if (isWhole) tiers[0].push(node);
     else if (place >= 0) tiers[place ? 2 : 1].push(node);
     else if (ids[node].includes(text) || attributeOf(node)) tiers[3].push(node);
   });
   const first = [];
-  for (const [tier, nodes] of tiers.entries()) {
+  for (const nodes of tiers) {
     if (first.length >= MOST_MATCHES) break;
     nodes.sort((a, b) => network.degree[b] - network.degree[a]);
     const some = nodes.slice(0, MOST_MATCHES - first.length);
-    first.push(...some.map((node) => ({ node, attribute: tier === 3 && attributeOf(node) })));
+    first.push(
+      ...some.map((node) => ({
+        node,
+        attribute: !names[node].includes(text) && attributeOf(node),
+      })),
+    );
   }
   return { first, count: sum(tiers.map((nodes) => nodes.length)) };
 }
