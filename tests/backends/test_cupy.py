@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import uelc_xp as ux
-from tests.graphs import SHAPES, assert_valid, planted, quietly
+from tests.graphs import SHAPES, assert_valid, planted, quietly, unusual
 from uelc_xp.backends import choice
 from uelc_xp.backends.cupy_backend import CupyBackend
 from uelc_xp.execution import costs
@@ -70,7 +70,7 @@ def test_the_memory_estimate_holds_and_all_is_released(gpu, shape, weighted):
         "tree": nx.random_labeled_tree(3000, seed=0),
         "pairs": np.arange(6000).reshape(-1, 2),
     }
-    graph, before = ux.as_graph(sources[shape]), gpu.used
+    graph, before = unusual(sources[shape]), gpu.used
     weight = np.arange(graph.n_links) % 7 + 1 if weighted else None
     ux.link_communities(graph, weight=weight, backend="cupy")
     assert 0.4 < (gpu.peak - before) / costs.gpu_bytes(graph.n_links, graph.n_nodes) < 1

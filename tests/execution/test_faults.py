@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import uelc_xp as ux
-from tests.graphs import planted
+from tests.graphs import planted, unusual
 from uelc_xp.backends import choice, cupy_backend
 from uelc_xp.backends.base import Backend
 from uelc_xp.backends.cupy_backend import CupyBackend
@@ -181,7 +181,7 @@ def test_bad_input_is_not_put_down_to_the_device(gpu):
         with pytest.raises(ValueError, match="too few"):
             labels([(0, 1), (2, 3)], n_communities=1, backend=backend)
         with pytest.raises(ValueError, match="explicit transition matrix"):
-            ux.transition_matrix(nx.star_graph(13_000), backend=backend)
+            ux.transition_matrix(unusual(nx.star_graph(13_000)), backend=backend)
         with pytest.raises(ux.UelcWarning, match=r"^2 steps are too few"):  # warnings are errors
             ux.bipartition(nx.path_graph(99), steps=2, backend=backend)
     assert gpu.calls

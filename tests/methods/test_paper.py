@@ -5,14 +5,14 @@ from hypothesis import strategies as st
 
 import uelc_xp as ux
 from tests import reference
-from tests.graphs import assert_valid, clustered_graphs, groups_of, planted, quietly
+from tests.graphs import assert_valid, clustered_graphs, groups_of, planted, quietly, unusual
 
 OPERATORS = pytest.mark.parametrize("operator", ["factored", "explicit"])
 
 
 def numbered(graph):
     """The links among positions, which isolated nodes do not take."""
-    return ux.as_graph(ux.as_graph(graph.pairs).pairs)
+    return unusual(unusual(graph.pairs).pairs)
 
 
 def assert_same_links(graph, number, **options):

@@ -15,6 +15,7 @@ from tests.graphs import (
     crowded,
     planted,
     small_graphs,
+    unusual,
 )
 from uelc_xp.metrics import fvcc, overlapping_nmi
 
@@ -35,7 +36,7 @@ def test_finds_planted_communities(backend, options):
 def test_no_structure_no_communities(backend, find):
     for size in (100, 1000):
         assert find(nx.gnm_random_graph(size, 10 * size, 0), backend=backend).n_communities == 1
-    assert find(nx.complete_graph(40), backend=backend).n_communities == 1
+    assert find(unusual(nx.complete_graph(40)), backend=backend).n_communities == 1
 
 
 @pytest.mark.parametrize("find", [ux.link_communities, ux.node_communities])
@@ -151,7 +152,7 @@ def test_the_seed_hardly_matters():
 
 def test_a_clique_is_not_cut_for_a_missing_link():
     for size in range(4, 30):
-        assert ux.link_communities(list(combinations(range(size), 2))[1:]).n_communities == 1
+        assert ux.link_communities(unusual(cliques([range(size)])[1:])).n_communities == 1
 
 
 def test_triangles_save_small_groups_in_a_sparse_noisy_graph(backend):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import uelc_xp as ux
-from tests.graphs import planted
+from tests.graphs import planted, unusual
 from uelc_xp.metrics import nmi, overlapping_nmi
 
 EACH_KIND = pytest.mark.parametrize("find", [ux.link_communities, ux.node_communities])
@@ -23,7 +23,7 @@ def main_labels(found):
 @pytest.mark.parametrize("sigma", [0.5, 2])
 def test_random_weights_make_no_communities(find, sigma):
     for source in (nx.gnm_random_graph(1000, 10_000, 0), nx.complete_graph(80)):
-        graph = ux.as_graph(source)
+        graph = unusual(source)
         assert find(graph, weight=noise(graph, sigma)).n_communities == 1
 
 
@@ -48,7 +48,7 @@ def test_weights_that_tell_add_to_the_links(backend, sign):
 @EACH_KIND
 @pytest.mark.parametrize("sigma", [0, 0.8])
 def test_weights_alone_can_make_communities(backend, find, sigma):
-    graph = ux.as_graph(nx.complete_graph(60))
+    graph = unusual(nx.complete_graph(60))
     within = graph.edges[:, 0] // 20 == graph.edges[:, 1] // 20
     found = find(graph, weight=noise(graph, sigma) * np.where(within, 6, 1), backend=backend)
     assert nmi(main_labels(found), found.nodes // 20) == pytest.approx(1)
@@ -56,7 +56,7 @@ def test_weights_alone_can_make_communities(backend, find, sigma):
 
 @EACH_KIND
 def test_only_the_order_of_the_weights_matters(find):
-    graph = ux.as_graph(nx.complete_graph(60))
+    graph = unusual(nx.complete_graph(60))
     weight = noise(graph, 1) * np.where(graph.edges[:, 0] % 3 == graph.edges[:, 1] % 3, 4, 1)
     first, second = (find(graph, weight=w) for w in (weight, np.log1p(weight)))
     assert first.n_communities == 3

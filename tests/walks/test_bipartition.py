@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import uelc_xp as ux
 from tests import reference
-from tests.graphs import assert_valid, groups_of, maybe_weighted, quietly, small_graphs
+from tests.graphs import assert_valid, groups_of, maybe_weighted, quietly, small_graphs, unusual
 
 KARATE = ux.example("karate")
 PUBLISHED = {3, 9, 14, 20, 31, 32}
@@ -47,7 +47,10 @@ def test_sides_are_those_of_exact_arithmetic(backend, operator, graph, steps, pi
 @pytest.mark.parametrize("steps", [100, 2000])
 def test_links_that_are_alike_by_symmetry_stay_together(backend, steps):
     options = {"source": (0, 1), "steps": steps, "backend": backend}
-    assert np.bincount(ux.bipartition(nx.star_graph(100), **options).labels).tolist() == [99, 1]
+    assert np.bincount(ux.bipartition(unusual(nx.star_graph(100)), **options).labels).tolist() == [
+        99,
+        1,
+    ]
     clique = ux.bipartition(nx.complete_graph(12), **options)
     assert np.bincount(clique.labels).tolist() == [45, 21]
 

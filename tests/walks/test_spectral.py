@@ -7,7 +7,7 @@ from hypothesis import given
 
 import uelc_xp as ux
 from tests import reference
-from tests.graphs import maybe_weighted, planted, small_graphs
+from tests.graphs import maybe_weighted, planted, small_graphs, unusual
 
 
 @pytest.mark.parametrize(("name", "published"), [("karate", 15.1203), ("les-miserables", 22.6927)])
@@ -43,7 +43,7 @@ def test_is_the_second_eigenvalue_of_equation_1(backend, graph):
     ids=["star", "biclique", "clique", "hypercube", "cycle", "path", "disconnected"],
 )
 def test_degenerate_and_slow_spectra(backend, graph, exact):
-    assert ux.spectral_gap(graph, backend=backend) == pytest.approx(exact, rel=1e-6)
+    assert ux.spectral_gap(unusual(graph), backend=backend) == pytest.approx(exact, rel=1e-6)
 
 
 def another_eigenpair(matrix, values, vectors):

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import uelc_xp as ux
 from tests import reference
-from tests.graphs import maybe_weighted, on_host, small_graphs
+from tests.graphs import maybe_weighted, on_host, small_graphs, unusual
 
 
 def links_of(graph):
@@ -47,7 +47,7 @@ def test_spectral_steps_are_the_papers_sixteen(backend):
 
 
 def test_huge_matrix_is_refused_with_its_size():
-    star = nx.star_graph(13_000)
+    star = unusual(nx.star_graph(13_000))
     with pytest.raises(ValueError, match=r"169,000,000 entries.*factored"):
         ux.transition_matrix(star)
     assert ux.walk(star, source=(0, 1), steps=3).sum() == pytest.approx(1)

@@ -88,13 +88,11 @@ def _own_arrays(found: Result, prefix: str, with_tree: bool) -> dict[str, NDArra
 
 def is_saved(path: str) -> bool:
     """By its content, or by its name if that is damaged."""
-    if path.lower().endswith(".uelc"):
-        return True
-    with suppress(Exception):
-        if os.path.isfile(path):
-            with zipfile.ZipFile(path) as archive:
-                return {_HEADER, "labels.npy"} <= set(archive.namelist())
-    return False
+    if not os.path.isfile(path):
+        return False
+    with suppress(Exception), zipfile.ZipFile(path) as archive:
+        return {_HEADER, "labels.npy"} <= set(archive.namelist())
+    return path.lower().endswith(".uelc")
 
 
 def read_saved(path: str | os.PathLike[str]) -> tuple[Saved, list[Saved]]:
