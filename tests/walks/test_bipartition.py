@@ -51,7 +51,7 @@ def test_links_that_are_alike_by_symmetry_stay_together(backend, steps):
         99,
         1,
     ]
-    clique = ux.bipartition(nx.complete_graph(12), **options)
+    clique = ux.bipartition(unusual(nx.complete_graph(12)), **options)
     assert np.bincount(clique.labels).tolist() == [45, 21]
 
 
