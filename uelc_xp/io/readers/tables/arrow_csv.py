@@ -22,6 +22,8 @@ def parse(
     start = 0
     for _ in range(layout.skipped_lines):
         start = data.find(b"\n", start) + 1 or len(data)
+    if _repeats_numbers_as_header(data, start, layout):
+        return None
     if layout.separator == " " and re.search(rb"(?m)\t|  |^ | $", data[start : start + 2**16]):
         if b'"' in data:
             return None
@@ -43,6 +45,15 @@ def parse(
         reading.notes.append(f"comment lines among the links skipped: {comments:,}")
     nodes, (u, v) = numbered
     return nodes, u, v, weights, partial(_converted, table.columns[len(used) :])
+
+
+def _repeats_numbers_as_header(data: bytes, start: int, layout: Layout) -> bool:
+    """A repeat of pandas' header ,0,1 would pass for a link."""
+    numbers = [name.isdigit() for name in layout.names or ()]
+    if sum(numbers) < 2 or all(numbers):
+        return False
+    header = data[data.rfind(b"\n", 0, start - 1) + 1 : start]
+    return data.find(b"\n" + header, start - 1) >= 0
 
 
 def _converted(columns: list[Any]) -> list[Any]:

@@ -23,6 +23,7 @@ from ....graph.names import Codes, Names, is_integer, number_objects, number_tex
 from ....graph.readings import Ends, Sample, ends_of
 from ..reading import Reading, weight_on_line
 from .head import Head, check_width, split
+from .headers import header_repeats, question_first_row
 from .layout import Layout, find_layout
 
 ARROW_FROM_BYTES = 2**19
@@ -51,7 +52,7 @@ def read(data: bytes, head: Head, reading: Reading) -> Graph:
     tried = []
     for pair in (ends.columns, *ends.stand_ins):
         own = replace(reading, notes=[], doubts=[])
-        tried.append((_graph(data, layout, ends._replace(columns=pair), own), own))
+        tried.append((_graph(data, head, layout, ends._replace(columns=pair), own), own))
         nodes = tried[-1][0].nodes
         if not ends.stand_ins or nodes.dtype != object or MISSING.isdisjoint(nodes.tolist()):
             del tried[:-1]
@@ -79,7 +80,7 @@ def _sample(data: bytes, head: Head, layout: Layout) -> Sample:
     return Sample(layout.names, [row for row in full if row != layout.names], share)
 
 
-def _graph(data: bytes, layout: Layout, ends: Ends, reading: Reading) -> Graph:
+def _graph(data: bytes, head: Head, layout: Layout, ends: Ends, reading: Reading) -> Graph:
     names, used = layout.names, list(ends.columns)
     if reading.weight is not None:
         used.append(
@@ -102,7 +103,7 @@ def _graph(data: bytes, layout: Layout, ends: Ends, reading: Reading) -> Graph:
     if re.match(rb"%\s*bip\b", data):
         nodes, u, v = _two_sides(nodes, u, v, reading)
     if names is None and reading.header is None and len(u):
-        _question_first_row(nodes, u, v, layout, reading)
+        question_first_row(nodes, u, v, head, layout, reading)
     attributes = partial(_attributes, [titles[k] for k in others], columns)
     return build_graph(nodes, u, v, weights, row_attributes=attributes)
 
@@ -122,8 +123,7 @@ def _varies_in_weight(row: list[str], layout: Layout) -> bool:
 def _parse(
     data: bytes, layout: Layout, used: list[int], others: list[int], reading: Reading
 ) -> _Parsed:
-    rows, lines, alone, repeated = [], [], [], 0
-    header = layout.names and [layout.names[k] for k in used[:2]]
+    rows, lines, alone = [], [], []
     uneven: list[tuple[int, list[str]]] = []
     # With spaces between names, a row of another width may be a name with a space in it.
     strict = reading.columns is None
@@ -147,14 +147,14 @@ def _parse(
                 else "an empty name"
             )
             raise ValueError(f"line {line} has {fault}; correct or remove it")
-        elif [source, target] == header:
-            repeated += 1
         else:
             rows.append(row)
             lines.append(line)
     _tell_of_uneven(uneven, layout, strict, reading)
-    if repeated:
-        reading.notes.append(f"repeats of the header skipped: {repeated:,}")
+    if repeats := header_repeats(rows, used[:2], layout):
+        reading.notes.append(f"repeats of the header skipped: {len(repeats):,}")
+        rows = [row for k, row in enumerate(rows) if k not in repeats]
+        lines = [line for k, line in enumerate(lines) if k not in repeats]
     if alone:
         reading.notes.append(
             f"rows without a target, which only name a node: {len(alone):,}, "
@@ -263,21 +263,3 @@ def _two_sides(nodes: Names, u: Codes, v: Codes, reading: Reading) -> tuple[Name
     names = [f"L{n}" for n in nodes[left]], [f"R{n}" for n in nodes[right]]
     nodes, (left, right) = number_objects(*names)
     return nodes, left[at_left], right[at_right]
-
-
-def _question_first_row(nodes: Names, u: Codes, v: Codes, layout: Layout, reading: Reading) -> None:
-    """A header that is not recognised shows as a link that touches no other."""
-    first = nodes[[u[0], v[0]]].tolist()
-    if len(u) < (10 if nodes.dtype == object else 5):
-        return
-    if nodes.dtype == object:
-        if np.count_nonzero(np.isin(u, (u[0], v[0])) | np.isin(v, (u[0], v[0]))) > 1:
-            return
-        if len(nodes) > 1.5 * len(u):  # most links here touch no other
-            return
-    elif first[1] != len(u) - 1 or abs(first[0] - len(nodes)) > 2:
-        return
-    reading.doubt(
-        f"line {layout.skipped_lines + 1} was read as a link from {first[0]!r} to {first[1]!r}; "
-        "if it is a header, say so with the header option"
-    )

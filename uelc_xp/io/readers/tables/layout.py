@@ -10,6 +10,7 @@ from ....graph.names import is_integer
 from ..reading import Reading
 from .head import MOST_TITLE_ROWS, Head, is_plain_comment, split, usual_width
 
+_FEW_ROWS = 3
 _NO_VALUE = {"", "na", "nan", "null", "none", "n/a", "-", "inf"}
 _SHEET_ERROR = re.compile(r"#(N/A|NAME\?|(DIV/0|NULL|NUM|REF|SPILL|VALUE)!)")
 # A first row of these words alone, which no other row repeats, is a header.
@@ -82,6 +83,11 @@ def find_layout(head: Head, reading: Reading) -> Layout:
     return Layout(separator, width, None, number - 1, numbered)
 
 
+def counts_from_zero(row: list[str]) -> bool:
+    """As pandas does over columns that have no names."""
+    return row == [str(k) for k in range(len(row))]
+
+
 def _is_commented_header(
     names: list[str], below: list[str], has_header: bool, guess: Layout, reading: Reading
 ) -> bool:
@@ -135,6 +141,11 @@ def _stands_apart(above: list[list[str]], below: list[list[str]]) -> bool:
 
 
 def _is_header(row: list[str], below: list[list[str]], guess: Layout) -> bool:
+    if len(row) == guess.width and counts_from_zero(row) and len(below) >= _FEW_ROWS:
+        # Numbers above a column of words.
+        full = [other for other in below if len(other) == len(row) and other != row]
+        columns = zip(*full, strict=True)
+        return any(all(x.lower() not in _NO_VALUE and not is_number(x) for x in c) for c in columns)
     if len(row) < 2 or sum(map(bool, row)) < 2 or any(is_number(cell) for cell in row[:2]):
         return row[:2] == ["", "0"]  # pandas, with its row numbers and no column names
     below = [other for other in below if other != row]
