@@ -20,14 +20,14 @@ Found = LinkCommunities | NodeCommunities
 
 def blocks_of(found: Found, sure: Confidence | None, title: str) -> Iterator[tuple[str, Block]]:
     graph, levels = found.graph, _levels(found)
-    named = [node for level in levels or [found] for nodes in level._namesakes for node in nodes]
+    shown = levels or (found,)
+    named = [node for level in shown for nodes in level._namesakes for node in nodes]
     part = excerpt_of(graph, named)
     weights = {} if graph.weights is None else {"weight": graph.weights}
     on_nodes, left = coded_within_budget(graph.node_attributes, part.nodes)
     on_links, more = coded_within_budget(
         weights | beside(list(weights), graph.link_attributes), part.links
     )
-    shown = levels or (found,)
     yield (
         "network",
         {
@@ -83,7 +83,7 @@ def _level_block(level: Found, part: Excerpt, sure: Confidence | None, has_paren
         "sizes": table["nodes"],
         "links": table["links"],
         "shared": table["shared_nodes"],
-        "overlapping": int(np.count_nonzero(np.diff(level._belongs.indptr) > 1)),
+        "overlapping": int(np.count_nonzero(level._counts > 1)),
         "namesakes": namesakes.ravel(),
         "counts": np.diff(members.indptr),
         "gaps": gaps(members.indices, members.indptr),

@@ -58,7 +58,7 @@ def around(
     part = "" if len(shown) == len(spokes) else f", the {len(shown)} busiest shown"
     listed = ", ".join(map(str, list(shares)[:12])) + ", ..." * (len(shares) > 12)
     title = f"{short(node)}: {len(spokes):,} neighbours{part}; in communities {listed}"
-    frame(ax, points * (1.25 if labels else 1), title)
+    frame(ax, points, title)
     ax.set(xlim=(-1.45, 1.45), ylim=(-1.45, 1.45))
     _add_legend(ax, found, shares, shade, int((label[spokes] < 0).sum()))
     if labels:

@@ -56,12 +56,7 @@ def _draw(found: LinkCommunities, ax: Any, labels: bool, title: str) -> Any:
     slices = []
     for row, (point, radius) in enumerate(zip(points, radii, strict=True)):
         entries = slice(*cover.indptr[row : row + 2])
-        angles = (
-            90
-            + 360
-            * np.cumulative_sum(cover.data[entries], include_initial=True)
-            / cover.data[entries].sum()
-        )
+        angles = 90 + 360 * np.cumulative_sum(cover.data[entries], include_initial=True)
         for k, community in enumerate(cover.indices[entries].tolist()):
             shape = (
                 patches.Wedge(point, radius, *angles[k : k + 2])

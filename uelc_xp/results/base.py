@@ -243,6 +243,12 @@ class Communities:
         """The weight of each label in finding a community's parent."""
         return np.ones(len(self.labels))
 
+    @property
+    def _counts(self) -> NDArray[Any]:
+        """Each node's number of communities."""
+        counts: NDArray[Any] = np.diff(self._belongs.indptr)
+        return counts
+
     @cached_property
     def _own_links(self) -> sp.csr_array:
         """Nodes by communities: a node's links within each."""
@@ -268,7 +274,7 @@ class Communities:
 
     def _community_table(self) -> dict[str, NDArray[Any]]:
         sizes, links = self._belongs.sum(axis=0), self._own_links.sum(axis=0) // 2
-        overlaps = (np.diff(self._belongs.indptr) > 1).astype(np.int64)
+        overlaps = (self._counts > 1).astype(np.int64)
         names = (self.nodes[members].tolist() for members in self._leaders)
         return {
             "community": np.arange(self.n_communities),

@@ -167,11 +167,6 @@ class LinkCommunities(Communities):
     def _link_labels(self) -> NDArray[np.int64]:
         return np.where(self.bridges, -1, self.labels)
 
-    @property
-    def _counts(self) -> NDArray[Any]:
-        counts: NDArray[Any] = np.diff(self._belongs.indptr)
-        return counts
-
     def _node_rows(self) -> tuple[NDArray[Any], NDArray[Any], NDArray[np.float64]]:
         """Each membership's node, community and share, a node's largest share first."""
         node = np.repeat(np.arange(self.graph.n_nodes), np.diff(self.cover.indptr))

@@ -4,8 +4,6 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import IO, Any, NamedTuple
 
-import numpy as np
-
 from ...graph.attributes import Attributes, as_words, beside, listed
 from ..colours import colour
 from ..result import Result, labels_links
@@ -48,19 +46,16 @@ def _nodes(found: Result, names: list[str], taken: Iterable[str]) -> _Items:
 
 def _links(found: Result, names: list[str], taken: Iterable[str]) -> _Items:
     pairs, weights = found.graph.pairs, found.graph.weights
-    if labels_links(found):
-        labels, bridges = found.labels, found.bridges
-    else:
-        labels = found.labels[pairs[:, 0]]
-        bridges = labels != found.labels[pairs[:, 1]]
+    labels = found.labels if labels_links(found) else found.labels[pairs[:, 0]]
+    painted_as = found._link_labels().tolist()
     ours = [
         _Column("community", "int", labels.tolist()),
-        _Column("bridge", "boolean", [str(bridge).lower() for bridge in bridges.tolist()]),
+        _Column("bridge", "boolean", [str(label < 0).lower() for label in painted_as]),
         *([] if weights is None else [_Column("weight", "double", weights.tolist())]),
     ]
     columns = _with_attributes(ours, found.graph.link_attributes, taken)
     ends: list[tuple[str, ...]] = [(names[u], names[v]) for u, v in pairs.tolist()]
-    return _Items(ends, columns, np.where(bridges, -1, labels).tolist())
+    return _Items(ends, columns, painted_as)
 
 
 def _with_attributes(

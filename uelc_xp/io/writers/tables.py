@@ -28,10 +28,8 @@ def write_table(
     if table == "summary":
         kind, columns = "communities", found._community_table()
     elif labels_links(found) and table != "nodes":
-        wanted, links = (
-            ("source", "target", "community", *["bridge"] * bridges),
-            found._link_table(),
-        )
+        wanted = ("source", "target", "community", *["bridge"] * bridges)
+        links = found._link_table()
         kind, columns = "links", {name: links[name] for name in wanted}
     elif table == "links":
         raise ValueError("communities of nodes have no table of links; write that of the nodes")
