@@ -55,7 +55,8 @@ def attributes():
     links, nodes = _results().values()
     planted = ux.generators.planted_overlap(100)
     statistics = ux.metrics.community_statistics(links)
-    things = (links, nodes, links.tree, links.graph, links.graph.report, planted)
+    sure = links.confidence(runs=1)
+    things = (links, nodes, links.tree, links.graph, links.graph.report, planted, sure)
     described = {
         f"{type(thing).__name__}.{name}": _describe(getattr(thing, name))
         for thing in things
@@ -103,11 +104,14 @@ def columns():
         "links": links.to_frame(),
         "cover": links.to_frame("nodes"),
         "nodes": nodes.to_frame(),
+        "communities": links.to_frame("communities"),
+        "disjoint communities": nodes.to_frame("communities"),
+        "rated links": links.to_frame(confidence=(sure := links.confidence(runs=1))),
+        "rated cover": links.to_frame("nodes", confidence=sure),
     }
     described = {f"frame of {name}": _places(frame.columns) for name, frame in frames.items()}
-    tables = product(
-        (".csv", ".tsv", ".txt", ".parquet"), ({}, {"bridges": True}, {"table": "nodes"})
-    )
+    kinds = ({}, {"bridges": True}, {"table": "nodes"}, {"table": "summary"})
+    tables = product((".csv", ".tsv", ".txt", ".parquet"), kinds)
     files = [*tables, *product((".json", ".graphml", ".gexf"), [{}])]
     with tempfile.TemporaryDirectory() as folder:
         for (kind, found), (suffix, options) in product(_results().items(), files):

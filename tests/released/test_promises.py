@@ -5,9 +5,14 @@ from pathlib import Path
 
 import pytest
 
+import uelc_xp as ux
+from tests.graphs import assert_valid
+
+from .saved import content
 from .surface import PARTS
 
 RELEASES = {p.stem: json.loads(p.read_text("utf-8")) for p in Path(__file__).parent.glob("*.json")}
+SAVED = sorted(Path(__file__).parent.glob("*/*.uelc"))
 
 
 def breaks(old, new, path=()):
@@ -25,7 +30,7 @@ def breaks(old, new, path=()):
 
 @pytest.mark.parametrize("part", PARTS)
 def test_releases_still_hold(part):
-    assert "7808d28" in RELEASES
+    assert {"7808d28", "7f33724"} <= set(RELEASES)
     today = PARTS[part]()
     for release in RELEASES.values():
         assert breaks(release[part], today) == []
@@ -41,3 +46,16 @@ def test_only_additions_pass():
     assert breaks(old, function(seed="KEYWORD_ONLY: 1"))
     assert breaks(old, function())
     assert breaks(old, {})
+
+
+@pytest.mark.parametrize("path", SAVED, ids=lambda path: f"{path.parent.name}-{path.stem}")
+def test_what_a_release_saved_opens_whole(path, tmp_path):
+    expected = json.loads((path.parent / "content.json").read_text("utf-8"))[path.name]
+    found = ux.load(path)
+    assert breaks(expected, content(found)) == []
+    found.save(tmp_path / "again.uelc")
+    assert breaks(expected, content(ux.load(tmp_path / "again.uelc"))) == []
+    for level in found.levels:
+        assert_valid(level)
+    if found.parameters["method"] == "refined":
+        assert_valid(found.recut(resolution=2))
