@@ -2,33 +2,51 @@
 
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from functools import partial
 from unittest.mock import patch
 
-from uelc_xp.methods.refined import deaths, estimation, method, search
-from uelc_xp.methods.refined.partition.likelihood import Prior
-from uelc_xp.methods.refined.partition.louvain import later_cycles
+from uelc_xp.methods.refined import core, method, search, starts
+from uelc_xp.methods.refined.constants import CONSTANTS
+from uelc_xp.methods.refined.model import estimation, model
+from uelc_xp.methods.refined.moves import births, deaths, merges, splits
 from uelc_xp.methods.refined.scales import axis
+
+
+def _no_proposal(*_, **__):
+    return iter(())
 
 
 def _unchanged(fit, *_, **__):
     return fit
 
 
+def _constant(module, **values):
+    return module, "CONSTANTS", replace(CONSTANTS, **values)
+
+
 # What stands in for each step.
 STEPS = {
-    "the start's test against noise": [
-        (method, "best_partition", partial(later_cycles, prior=Prior()))
-    ],
-    "moves of memberships": [(search, name, _unchanged) for name in ("settled", "strictly_swept")],
-    "the first sweep's weak background": [(estimation, "_FIRST_BACKGROUND", 1.0)],
-    "births": [(search, "births", lambda *_: ())],
-    "splits": [(search, "split", _unchanged)],
-    "merges": [(search, "unions", lambda *_: None)],
-    "deaths": [(deaths, "viable", lambda fit, _: fit.size > 0)],
-    "the last, strict sweeps": [(search, "_pruned", _unchanged)],
-    "the choice of scale": [(axis, "_MODULAR", 2.0)],
-    "weights": [(method, "ranked", lambda _, graph: replace(graph, weight=None))],
+    "closure": [_constant(model, most_introduced=0)],
+    "dispersion": [_constant(model, dispersion_scale=0.0)],
+    "weights": [(method, "weight_classes", lambda *_: None)],
+    "setting universal hubs aside": [_constant(core, universal=2.0)],
+    "Newton's steps": [_constant(estimation, longest_stride=0.0)],
+    "modularity's start": [(starts, "unexplained_share", lambda fit: 0 * fit.lengths)],
+    "moves of memberships": [(search, "move_memberships", lambda fit, *_, **__: fit.state)],
+    "splits": [(splits, "propose_splits", _no_proposal)],
+    "merges of pairs": [(merges, "propose_pair_merges", _no_proposal)],
+    "dividing pairs anew": [(merges, "propose_bisections", _no_proposal)],
+    "merges of groups": [(merges, "propose_group_merges", _no_proposal)],
+    "small births": [(births, "propose_small_births", _no_proposal)],
+    "large births": [(births, "propose_large_births", _no_proposal)],
+    "births of the rest": [(births, "propose_births_of_the_rest", _no_proposal)],
+    "rebirth": [(births, "propose_rebirth", _no_proposal)],
+    "deaths": [(deaths, "propose_deaths", _no_proposal)],
+    "the round without dispersion": [(search, "_with_all_layers", _unchanged)],
+    "the trial of no communities": [(search, "_without_communities", _unchanged)],
+    "the last sweeps": [(search, "_finish", _unchanged)],
+    "the choice of scale": [_constant(axis, modular_ties=2.0)],
+    "the walk's weights": [(splits, "_walk_weights", lambda *_: None)],
+    "a community of the nodes left over": [(method, "cohesive_rest", lambda fit, _, count: count)],
 }
 
 

@@ -53,8 +53,22 @@ def families():
         "crowded": names("crowded"),
         "LFR": [name for name in names("scored") if name.startswith("lfr")],
         "weighted LFR": names("weighted-lfr"),
-        "real": sorted(name for name in names("scored") + names("real") if name[:3] != "lfr"),
     }
+
+
+@cache
+def real_graphs():
+    """For each, its `kind`, its `source`, and the peers' scores."""
+    with open(folder() / "real-graphs.tsv") as lines:
+        return {row["graph"]: row for row in csv.DictReader(lines, delimiter="\t")}
+
+
+def mean_by_source(scores):
+    """Graphs of one source are siblings, so they are averaged first."""
+    sources = {}
+    for name, score in scores.items():
+        sources.setdefault(real_graphs()[name]["source"], []).append(score)
+    return np.mean([np.mean(own, axis=0) for own in sources.values()], axis=0)
 
 
 def peer_scores():

@@ -58,7 +58,7 @@ def pictures(options):
     ux.write(ux.link_communities(graph), path := folder / "Word associations.html")
     with chromium() as browser, opened(browser, path, 1400, 800) as page:
         page.screenshot(path=folder / "explorer-map.png")
-        _search(page, "bright")
+        _search(page, "star")
         page.screenshot(path=folder / "explorer-node.png")
     print(f"\nwrote two pictures to {folder}")
 

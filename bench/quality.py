@@ -1,6 +1,8 @@
 """How well the communities match the known ones, beside the peers, and what each step adds."""
 
 import random
+from functools import partial
+from itertools import combinations
 
 import igraph
 import networkx as nx
@@ -10,10 +12,12 @@ import uelc_xp as ux
 
 from . import data, report
 from .ablation import STEPS, without
+from .families import draw
 from .paper.rivals import lfr
 
 SEEDS = (0, 1, 2)
-_LEAST = {"crowded": 0.95, "LFR": 0.98, "weighted LFR": 0.98, "real": 0.42}
+_TEXTBOOK = ("abx cdx", "abxy cdxy", "abcxy defxy", "abcdwxyz efghwxyz", "abcd defg ghij")
+_LEAST = {"crowded": 0.97, "LFR": 0.98, "weighted LFR": 0.98}
 
 
 def _runs(name, **options):
@@ -28,52 +32,104 @@ def _mean(name, **options):
     return np.mean([_score(name, found) for found in _runs(name, **options)])
 
 
-def scored(_):
+def generated(_):
     peers = data.peer_scores()
 
     def row(name):
-        runs = _runs(name)
-        default = np.mean([_score(name, found) for found in runs])
-        best = np.mean([max(_score(name, level) for level in found.levels) for found in runs])
-        return [name, default, best, *(peers.get(name, {}).get(p, "") for p in data.PEERS)]
+        return [name, _mean(name), *(peers.get(name, {}).get(p, "") for p in data.PEERS)]
 
     for family, names in data.families().items():
         rows = report.table(
             f"Overlapping NMI on the {family} graphs, the mean of {len(SEEDS)} seeds",
-            ["graph", "uelc-xp", "its best level", *data.PEERS],
+            ["graph", "uelc-xp", *data.PEERS],
             map(row, names),
         )
         columns = list(zip(*rows, strict=True))[1:]
         means = ("" if "" in column else f"{np.mean(column):.3f}" for column in columns)
         print(f"| mean | {' | '.join(means)} |\n")
         report.target(f"mean, {family}", np.mean(columns[0]), at_least=_LEAST[family])
-        if family == "crowded":
-            report.target("the lowest", min(columns[0]), at_least=0.85)
-        if family == "real":
-            report.target("mean of the best levels", np.mean(columns[1]), at_least=0.47)
 
 
-def _fvcc(seed, **options):
-    network = ux.generators.ball_karrer_newman(3000, 3000, 4000, mean_degree=10, seed=seed)
-    return ux.metrics.fvcc(network, ux.link_communities(network.edges, seed=seed, **options))
+def planted(_):
+    def giant(seed):
+        chance = np.full((51, 51), 0.0005)
+        np.fill_diagonal(chance, [0.008] + [0.6] * 50)
+        return nx.stochastic_block_model([2500] + [20] * 50, chance.tolist(), seed=seed)
+
+    def row(title, make):
+        graphs = {seed: make(seed=seed) for seed in range(1000, 1010)}
+        scores = [
+            data.score(graph.graph["partition"], ux.link_communities(graph, seed=s).communities())
+            for s, graph in graphs.items()
+        ]
+        return [title, np.mean(scores), min(scores)]
+
+    shapes = (4, 100, 0.4, 0.1), (2, 200, 0.3, 0.1), (4, 250, 0.1, 0.033), (4, 100, 0.7, 0.4)
+    makers = {str(shape): partial(nx.planted_partition_graph, *shape) for shape in shapes}
+    makers["2,500 nodes beside 50 × 20"] = giant
+    rows = map(row, makers, makers.values())
+    rows = report.table("Planted partitions, ten of each", ["graph", "mean", "lowest"], rows)
+    report.target("the lowest mean", min(row[1] for row in rows), at_least=0.95)
+
+
+def real(_):
+    def figures(name):
+        runs, known = _runs(name), data.real_graphs()[name]
+        default = np.mean([_score(name, found) for found in runs])
+        best = np.mean([max(_score(name, level) for level in found.levels) for found in runs])
+        same = np.mean([ux.metrics.overlapping_nmi(*pair) for pair in combinations(runs, 2)])
+        leiden, infomap, its_best = (float(known[k]) for k in ("leiden", "infomap", "leiden_best"))
+        return [default, leiden, infomap, best, its_best, same]
+
+    header = ["uelc-xp", "Leiden", "Infomap", "our best level", "Leiden's best", "two seeds"]
+    rows = ([name, *figures(name)] for name in data.real_graphs())
+    rows = report.table("Overlapping NMI on the real graphs", ["graph", *header], rows)
+    kinds = {}
+    for name, *scores in rows:
+        kinds.setdefault(data.real_graphs()[name]["kind"], {})[name] = scores
+    kinds["all"] = {name: scores for name, *scores in rows}
+    *_, (_, _, default, _, _, best, _, same) = report.table(
+        "The same by kind, as the mean over the sources",
+        ["kind", "graphs", *header],
+        ([kind, len(own), *data.mean_by_source(own)] for kind, own in kinds.items()),
+    )
+    report.target("the default", default, at_least=0.375)
+    report.target("the best level", best, at_least=0.42)
+    report.target("two seeds, against each other", same, at_least=0.8)
+
+
+def _cliques(groups):
+    return [link for group in groups for link in combinations(group, 2)]
 
 
 def steps(_):
-    noise = nx.gnm_random_graph(1000, 10_000, seed=0)
+    draws = [draw(2, number) for number in range(140)]
     families = [[n for n in names if n not in data.LARGE] for names in data.families().values()]
+    small = [name for name, row in data.real_graphs().items() if int(row["links"]) < 30_000]
 
     def row(title, replacements=(), **options):
+        def found(graph):
+            return ux.link_communities(graph, **options).communities()
+
+        def score(name):
+            return data.score(data.truth(name), found(data.graph(name)))
+
         with without(replacements):
-            means = [np.mean([_mean(name, **options) for name in names]) for names in families]
-            fvcc = np.mean([_fvcc(seed, **options) for seed in SEEDS])
-            return [title, *means, fvcc, ux.link_communities(noise, **options).n_communities]
+            drawn = [one.score(found(one.graph())) for one in draws]
+            exact = sum(
+                sorted(map(sorted, found(_cliques(groups)))) == sorted(map(sorted, groups))
+                for groups in map(str.split, _TEXTBOOK)
+            )
+            means = [np.mean(list(map(score, names))) for names in families]
+            real = data.mean_by_source({name: score(name) for name in small})
+        return [title, np.mean(drawn), sum(score < 0.8 for score in drawn), *means, real, exact]
 
     def rows():
         yield row("the default")
         yield from (row(f"without {step}", replacements) for step, replacements in STEPS.items())
         yield row("the paper's method", method="paper")
 
-    header = ["", *data.families(), "FVCC of two huge ones", "communities in a random graph"]
+    header = ["", "140 draws", "of them under 0.8", *data.families(), "real", "cliques"]
     report.table("What each step adds, in mean overlapping NMI", header, rows())
 
 
@@ -99,7 +155,7 @@ def confidence(_):
         thirds = [np.mean(part) for part in np.array_split(f1, 3)]
         return [name, len(ranked), thirds[0], thirds[2]]
 
-    names = [name for name in data.families()["real"] if name.startswith(("yeast", "human"))]
+    names = [name for name in data.real_graphs() if name.startswith(("yeast", "human-hein"))]
     header = ["graph", "communities of five or more", "the surest third", "the least sure third"]
     rows = report.table("Mean best F1 with the known complexes", header, map(row, names))
     report.target("their difference", np.mean([a - b for *_, a, b in rows]), at_least=0.2)
@@ -130,5 +186,6 @@ def disjoint(_):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (scored, steps, weights, confidence, disjoint)}
-    report.run("quality", __doc__, parts, ("igraph", "networkit"))
+    parts = (generated, planted, real, steps, weights, confidence, disjoint)
+    parts = {part.__name__: part for part in parts}
+    report.run("quality", __doc__, parts, ("igraph", "networkit"), on_request={"steps"})

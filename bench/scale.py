@@ -1,6 +1,5 @@
 """From a million links to a hundred million: time, memory, and Dask's share."""
 
-from collections import Counter
 from functools import partial
 from statistics import median
 from unittest.mock import patch
@@ -59,14 +58,14 @@ def _do_here(spent, client, calls, told):
     """Stands in for the cluster, and times what would have gone there."""
     for call in calls:
         seconds, result = timed(call, print)
-        spent[call.func.__name__] += seconds
+        spent.append(seconds)
         yield result
 
 
 def dask(_):
     import distributed
 
-    graph, spent = ux.as_graph(_planted(10).edges), Counter()
+    graph, spent = ux.as_graph(_planted(10).edges), []
 
     def run(**where):
         found = ux.link_communities(graph, backend="numpy", **where)
@@ -93,8 +92,7 @@ def dask(_):
         ],
     )
     print(f"\nthe same labels: {np.array_equal(found.labels, expected.labels)}")
-    for kind, seconds in spent.items():
-        print(f"share of one thread's work that is in {kind}: {seconds / cut_up:.2f}")
+    print(f"share of one thread's work that goes to the workers: {sum(spent) / cut_up:.2f}")
 
 
 if __name__ == "__main__":

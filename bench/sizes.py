@@ -23,7 +23,8 @@ def real(options):
         ours, *peers = _seconds(data.edges(name), options.backend, 7)
         return [name, data.graph(name).n_links, round(1e3 * ours), *(ours / s for s in peers)]
 
-    names = [n for n in data.families()["real"] if 15_000 <= data.graph(n).n_links <= 100_000]
+    rows = data.real_graphs().values()
+    names = [r["graph"] for r in rows if r["folder"] != "wide" and 15e3 <= int(r["links"]) <= 1e5]
     header = ["graph", "links", "milliseconds", *(f"over {name}" for name in _FAST[1:])]
     rows = report.table("Real graphs of 15,000 to 100,000 links", header, map(row, names))
     report.target("the most over Leiden", max(row[3] for row in rows), at_most=5)

@@ -34,7 +34,7 @@ def has_real_cupy(config):
 
 def pytest_configure(config):
     os.environ.pop("UELC_BACKEND", None)
-    os.environ["UELC_KERNELS"] = "portable"  # so that no test depends on those before it
+    os.environ["UELC_KERNELS"] = "compiled"  # so that no test depends on those before it
     os.environ["MPLBACKEND"] = "agg"
     if not has_real_cupy(config):
         return stand_in.install()
@@ -89,7 +89,6 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture
 def threaded(monkeypatch):
     """Send even a tiny graph through the Numba kernels, and share it among three threads."""
-    monkeypatch.setenv("UELC_KERNELS", "compiled")
     monkeypatch.setattr(kernel_form, "allowed_cores", lambda: 3)
     monkeypatch.setattr("uelc_xp.backends.pool._WORTH_SHARING", 300)
     monkeypatch.setattr("uelc_xp.backends.threaded_backend._CHUNK", 128)
@@ -98,16 +97,17 @@ def threaded(monkeypatch):
 
 
 @pytest.fixture(params=["portable", "threaded", "cupy"])
-def backend(request):
+def backend(request, monkeypatch):
     """A value for ``backend=``, once for each way in which the algorithm can run."""
-    if request.param != "portable":
+    if request.param == "portable":
+        monkeypatch.setenv("UELC_KERNELS", "portable")
+    else:
         request.getfixturevalue(request.param)
     return "cupy" if request.param == "cupy" else "numpy"
 
 
 @pytest.fixture
-def data(monkeypatch):
+def data():
     if not os.environ.get("UELC_DATA"):
         pytest.skip("UELC_DATA is not set to the folder of public networks")
-    monkeypatch.setenv("UELC_KERNELS", "compiled")
     return Path(os.environ["UELC_DATA"])

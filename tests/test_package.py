@@ -17,7 +17,7 @@ MODULES = {
 }
 # A part may import those that follow it.
 PARTS = """__main__ cli warm_up plots metrics generators examples writing explorer api results
-execution methods walks kernels io graph options backends guards errors""".split()  # noqa: SIM905
+execution methods walks kernels io graph options backends guards errors lazy""".split()  # noqa: SIM905
 
 
 def imported_by(module):
@@ -78,7 +78,7 @@ def test_kernels_are_twins_file_for_file():
         {path.name for path in (ROOT / "kernels" / form).glob("*.py")}
         for form in ("portable", "threaded")
     )
-    assert portable == threaded
+    assert portable - {"ranges.py"} == threaded  # the threads have their own ranges
 
 
 def test_a_small_job_prints_nothing_and_loads_nothing_heavy():

@@ -33,6 +33,7 @@ from .options import (
 )
 from .results import LinkCommunities, NodeCommunities
 from .results.base import parameters_of
+from .results.starts import Init, start_of
 from .walks.spectral import spectral_gaps
 from .walks.transition import explicit_matrix, link_probabilities
 from .walks.tree import SortedTree
@@ -48,6 +49,7 @@ def link_communities(
     weight: Weight = None,
     resolution: float = 1.0,
     n_communities: int | None = None,
+    init: Init = None,
     seed: Seed = 0,
     steps: Steps | None = None,
     operator: Operator = "factored",
@@ -64,14 +66,17 @@ def link_communities(
     graph
         Anything that `as_graph` takes.
     method : "refined" or "paper"
-        Both bisect by a random walk on the links. "paper" stops by the published density
-        rule, often at once; "refined" searches for the cover with the best likelihood.
+        "paper" bisects by a random walk on the links, and stops by the published density rule,
+        often at once. "refined" searches for the cover with the shortest description.
     weight : bool, str or array, optional
         Which weights to use, as in `as_graph`. By default there are none.
     resolution : float
         Above 1 gives more communities, and below 1 fewer. Refined method only.
     n_communities : int, optional
         Return exactly this many. Refined method only.
+    init : result, list of sets, or dict, optional
+        Start the search from an earlier result, from sets of nodes, or from a label (or a set of
+        labels) for each node. It may lack nodes, or have others. Refined method only.
     seed : int, NumPy generator or None
         The same graph and seed give the same result. None draws a seed.
     steps : int or "spectral", optional
@@ -87,7 +92,7 @@ def link_communities(
     threads : int, optional
         The most cores to use. By default, all that the process is allowed.
     executor : dask.distributed.Client, optional
-        Grow the tree's subtrees, and try splits, on its workers. The result is the same.
+        Grow the tree's subtrees on its workers. The result is the same.
     progress : bool
         Show a progress bar if the work takes over a second.
 
@@ -109,7 +114,7 @@ def link_communities(
     settings = checked_settings(method, seed, steps, operator, resolution, n_communities)
     request = checked_request(backend, device, threads)
     return LinkCommunities._of(
-        *_find(graph, weight, settings, Items.LINKS, request, executor, progress)
+        *_find(graph, weight, init, settings, Items.LINKS, request, executor, progress)
     )._made_with(request)
 
 
@@ -121,6 +126,7 @@ def node_communities(
     weight: Weight = None,
     resolution: float = 1.0,
     n_communities: int | None = None,
+    init: Init = None,
     seed: Seed = 0,
     steps: Steps | None = None,
     operator: Operator = "factored",
@@ -144,7 +150,7 @@ def node_communities(
     settings = checked_settings(method, seed, steps, operator, resolution, n_communities)
     request = checked_request(backend, device, threads)
     return NodeCommunities._of(
-        *_find(graph, weight, settings, Items.NODES, request, executor, progress)
+        *_find(graph, weight, init, settings, Items.NODES, request, executor, progress)
     )._made_with(request)
 
 
@@ -284,6 +290,7 @@ def _source_link(graph: Graph, source: Any) -> int:
 def _find(
     data: GraphLike,
     weight: Weight,
+    init: Init,
     settings: Settings,
     items: Items,
     request: Request,
@@ -291,9 +298,12 @@ def _find(
     progress: bool,
 ) -> tuple[Graph, Outcome, dict[str, Any]]:
     client = None if executor is None else checked_client(executor)
+    if init is not None and settings.method == "paper":
+        raise ValueError("init needs the refined method; the paper's always starts from the whole")
     graph = as_graph(data, weight=weight)
+    start = start_of(init, graph, items)
     with progress_bar(progress) as report:
-        outcome = jobs.find(graph, settings, items, request, client, report)
+        outcome = jobs.find(graph, settings, items, request, start, client, report)
     warn_of_small_components(graph, settings.n_communities, items)
     if (
         isinstance(outcome.tree, SortedTree)

@@ -19,6 +19,7 @@ Steps: TypeAlias = int | Literal["spectral"]
 Seed: TypeAlias = "int | np.random.Generator | np.random.RandomState | None"
 
 PAPER_STEPS = 100
+MOST_LEVELS = 5
 
 
 class Items(Enum):

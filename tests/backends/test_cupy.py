@@ -73,7 +73,8 @@ def test_the_memory_estimate_holds_and_all_is_released(gpu, shape, weighted):
     graph, before = unusual(sources[shape]), gpu.used
     weight = np.arange(graph.n_links) % 7 + 1 if weighted else None
     ux.link_communities(graph, weight=weight, backend="cupy")
-    assert 0.4 < (gpu.peak - before) / costs.gpu_bytes(graph.n_links, graph.n_nodes) < 1
+    least = 0.1 if shape == "pairs" else 0.3  # leaves are not searched
+    assert least < (gpu.peak - before) / costs.gpu_bytes(graph.n_links, graph.n_nodes) < 1
     assert gpu.used <= before
     assert gpu.releases == 1
 
@@ -85,7 +86,10 @@ def test_the_graph_goes_up_once_and_the_result_comes_down_once(gpu, method):
     # The rest is the fitted priors, and a few sums.
     assert 0 <= gpu.bytes_up - found.graph.pairs.nbytes < (3000 if method == "refined" else 1)
     count = len(found.labels)
-    result_bytes = 5 * count if method == "refined" else 16 * len(found.tree) + 4 * count
+    if method == "refined":  # the state comes down too, with the order of its nodes
+        result_bytes = 5 * count + sum(part.nbytes for part in found._state) + 8 * len(found.nodes)
+    else:
+        result_bytes = 16 * len(found.tree) + 4 * count
     assert 0 <= gpu.bytes_down - result_bytes < (6000 if method == "refined" else 2000)
 
 
@@ -109,8 +113,8 @@ def test_synchronisations_do_not_grow_with_the_pieces(gpu, find):
     few, many = (nx.disjoint_union_all([nx.barbell_graph(6, 0)] * count) for count in (30, 1000))
     paper = [synchronisations(gpu, find, graph, method="paper") for graph in (few, many)]
     assert paper[0] == paper[1] < 120
-    # The refined method's depth and sweeps vary by chance, so it gets a budget for any count.
-    assert max(synchronisations(gpu, find, graph) for graph in (few, many)) < 600
+    # The refined method's rounds vary by chance, and the unluckiest piece sets their number.
+    assert synchronisations(gpu, find, many) < 2.5 * synchronisations(gpu, find, few) < 1500
 
 
 @pytest.mark.parametrize("weighted", [False, True])

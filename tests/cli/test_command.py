@@ -33,6 +33,17 @@ def uelc(capsys, tmp_path, monkeypatch):
     return run
 
 
+def test_a_saved_result_starts_the_search(uelc, monkeypatch):
+    assert uelc("detect links.csv --n-communities 2 -o two.uelc -q")[0] == 0
+    monkeypatch.setattr("uelc_xp.methods.refined.method.search", lambda start, *_: start)
+    assert uelc("detect links.csv --init two.uelc -o again.uelc -q")[0] == 0
+    assert ux.load("again.uelc").n_communities == 2
+    for wrong, cause in (("links.csv", "not a result"), ("none.uelc", "none.uelc")):
+        status, _, errors = uelc(f"detect links.csv --init {wrong}")
+        assert status == 1
+        assert cause in errors
+
+
 def test_levels_are_listed_and_any_one_is_written(uelc):
     graph = hierarchy(4, 4, 15, (12, 9, 1))
     np.savetxt("blocks.txt", graph.edges, "%d")

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import uelc_xp as ux
-from tests.graphs import cliques, crowded, planted, quietly
+from tests.graphs import planted, quietly
 from uelc_xp.cli import main
 from uelc_xp.execution import placement
 from uelc_xp.execution.costs import gpu_bytes
@@ -66,19 +66,6 @@ def test_workers_take_the_runs_of_a_confidence(client):
     assert sum(tasks_done(client).values()) == before + 6
     assert np.array_equal(spread.communities, local.communities)
     assert (spread.memberships != local.memberships).nnz == 0
-
-
-def test_workers_try_the_splits(client, monkeypatch):
-    bow_ties = cliques([f"{k}a", f"{k}b", f"{k}x"] for k in range(40)) + cliques(
-        [f"{k}c", f"{k}d", f"{k}x"] for k in range(40)
-    )
-    weights = np.arange(len(crowded().edges)) % 7 + 1
-    graphs = [ux.as_graph(bow_ties), ux.as_graph(crowded().edges, weight=weights)]
-    expected = [ux.link_communities(graph).labels for graph in graphs]
-    assert expected[0].max() + 1 == 80
-    monkeypatch.setattr("uelc_xp.methods.refined.splits.tried_splits", None)  # in this process
-    for graph, labels in zip(graphs, expected, strict=True):
-        assert np.array_equal(ux.link_communities(graph, executor=client).labels, labels)
 
 
 def test_a_cluster_that_scales_from_zero(monkeypatch, caplog):

@@ -18,8 +18,8 @@ from uelc_xp.backends.self_check import first_fault
 from uelc_xp.execution import jobs, placement
 from uelc_xp.guards import InvariantError
 from uelc_xp.kernels.portable import subgraphs
-from uelc_xp.methods.refined import deep_tree
-from uelc_xp.methods.refined.partition import count
+from uelc_xp.methods import deep_tree
+from uelc_xp.methods.refined.scales import count
 from uelc_xp.walks import tree
 
 NOVEL = ux.example("les-miserables", weight=True)
@@ -215,7 +215,7 @@ def test_bad_input_is_not_put_down_to_the_device(gpu):
             lambda **where: ux.spectral_gap(NOVEL, **where),
             "largest eigenvalue is 1",
         ),
-        ("cupy.add.at", in_float32, labels, "volume of its nodes"),
+        ("cupy.add.at", lambda x: x + (x.dtype.kind == "f"), labels, "volume of its nodes"),
     ],
 )
 def test_a_wrong_number_after_the_self_check(gpu, call, spoil, run, invariant):
@@ -274,13 +274,13 @@ def test_a_wrong_tree_is_refused(parent, size, leaf, invariant):
     ],
 )
 def test_wrong_labels_are_refused(gpu, monkeypatch, spoil, invariant):
-    found, refine = ux.link_communities(NOVEL, backend="cupy"), jobs.find_communities
+    found, refine = ux.link_communities(NOVEL, backend="cupy"), jobs.Search.labels
 
-    def spoilt(problem, *rest):
-        right = refine(problem, *rest)
-        return right._replace(label=spoil(right.label)) if problem.backend.name == "cupy" else right
+    def spoilt(search, settings):
+        right, on_gpu = refine(search, settings), search.problem.backend.name == "cupy"
+        return right._replace(label=spoil(right.label)) if on_gpu else right
 
-    monkeypatch.setattr(jobs, "find_communities", spoilt)
+    monkeypatch.setattr(jobs.Search, "labels", spoilt)
     assert_survived(lambda **where: labels(n_communities=4, **where), invariant)
     assert_survived(lambda **where: found.recut(n_communities=4, **where).labels, invariant)
 

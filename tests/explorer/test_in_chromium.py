@@ -71,7 +71,7 @@ def pasted(page):
 
 def test_it_opens_on_the_map_and_its_table(explore):
     page, table = explore(NOVEL), NOVEL.to_frame("communities")
-    expect(page.locator("#counts")).to_contain_text("77 nodes and 254 links in 7 communities; 8 ")
+    expect(page.locator("#counts")).to_contain_text("77 nodes and 254 links in 7 communities; 1 ")
     radii = [page.get_attribute(f"circle[data-community='{c}']", "r") for c in range(7)]
     areas = np.array(radii, float) ** 2
     assert areas / areas.sum() == pytest.approx(table["nodes"] / table["nodes"].sum(), rel=0.01)
@@ -85,36 +85,36 @@ def test_it_opens_on_the_map_and_its_table(explore):
 
 def test_a_click_gives_a_communitys_members_links_and_neighbours(explore):
     page, communities = explore(NOVEL), NOVEL.communities()
-    page.click("circle[data-community='1']", position={"x": 30, "y": 20})
-    assert {row[0] for row in rows(page, "Members")} == communities[1]
-    shared = {c: len(nodes & communities[1]) for c, nodes in enumerate(communities) if c != 1}
+    page.click("circle[data-community='3']", position={"x": 30, "y": 20})
+    assert {row[0] for row in rows(page, "Members")} == communities[3]
+    shared = {c: len(nodes & communities[3]) for c, nodes in enumerate(communities) if c != 3}
     listed = {number(row[0]): int(row[1]) for row in rows(page, "Neighbours") if row[1] != "0"}
     assert listed == {c: count for c, count in shared.items() if count}
     page.click("summary:has-text('Its links')")
-    own = NOVEL.to_frame().query("community == 1 and not bridge")[["source", "target", "weight"]]
+    own = NOVEL.to_frame().query("community == 3 and not bridge")[["source", "target", "weight"]]
     assert sorted(rows(page, "Links")) == own.astype(str).to_numpy().tolist()
     page.get_by_role("button", name="Copy members").click()
-    expect(page.locator("#status")).to_contain_text("Copied 11 names")
-    assert set(pasted(page)) == communities[1]
+    expect(page.locator("#status")).to_contain_text("Copied 17 names")
+    assert set(pasted(page)) == communities[3]
     page.go_back()
     expect(page.locator("#panel h2")).to_have_text("7 communities")
 
 
 def test_a_search_gives_a_nodes_shares_and_its_links_by_colour(explore):
-    find(page := explore(NOVEL), "jave")
+    find(page := explore(NOVEL), "valj")
     shares = {number(row[0]): row[2] for row in rows(page, "Shares")}
-    assert shares == {c: f"{share:.0%}" for c, share in NOVEL.communities_of("Javert").items()}
-    links = NOVEL.to_networkx()["Javert"]
+    assert shares == {c: f"{share:.0%}" for c, share in NOVEL.communities_of("Valjean").items()}
+    links = NOVEL.to_networkx()["Valjean"]
     expected = {node: -1 if link["bridge"] else link["community"] for node, link in links.items()}
     listed = {row[0]: -1 if row[1] == "bridge" else number(row[1]) for row in rows(page, "Links")}
     assert listed == expected
     discs = {node: f"circle[data-node='{NOVEL.graph.node_index(node)}']" for node in links}
     colours = {(expected[node], page.get_attribute(disc, "fill")) for node, disc in discs.items()}
-    assert len(colours) == len(dict(colours)) == len({colour for _, colour in colours}) == 3
-    page.click(discs["Valjean"])
-    expect(page.locator("#panel h2")).to_have_text("Valjean")
+    assert len(colours) == len(dict(colours)) == len({colour for _, colour in colours}) == 4
+    page.click(discs["Javert"])
+    expect(page.locator("#panel h2")).to_have_text("Javert")
     page.reload()
-    expect(page.locator("#panel h2")).to_have_text("Valjean")
+    expect(page.locator("#panel h2")).to_have_text("Javert")
     page.fill("#search", "nobody")
     expect(page.locator("#matches")).to_have_text("No node matches.")
 
@@ -142,12 +142,12 @@ def test_sorting_and_filtering(explore):
         page.get_by_role("button", name=re.compile("^Density")).click()
         densities = [float(row[3]) for row in rows(page, "Communities")]
         assert densities == sorted(densities, reverse=order)
-    page.fill("#filter", "cosette")
-    assert {number(r[0]) for r in rows(page, "Communities")} == {*NOVEL.communities_of("Cosette")}
-    expect(page.locator("circle[data-community][opacity='1']")).to_have_count(2)
+    page.fill("#filter", "valjean")
+    assert {number(r[0]) for r in rows(page, "Communities")} == {*NOVEL.communities_of("Valjean")}
+    expect(page.locator("circle[data-community][opacity='1']")).to_have_count(3)
     page.fill("#filter", "")
     page.get_by_label("Fewest members").fill("15")
-    assert sorted(int(row[1]) for row in rows(page, "Communities")) == [15, 18]
+    assert sorted(int(row[1]) for row in rows(page, "Communities")) == [17, 17]
 
 
 def test_attributes_and_what_is_typical(explore):
@@ -158,8 +158,8 @@ def test_attributes_and_what_is_typical(explore):
     expect(page.locator("#legend li")).to_have_text(["Officer", "Mr. Hi", "nothing typical"])
     page.select_option("#naming", label="called")
     open_community(page, 0)
-    expect(page.locator("#panel dl")).to_contain_text("club: Officer17 of the 18 members")
-    assert rows(page, "Members")[0] == ["Member33", "15", "Officer", "Member33"]
+    expect(page.locator("#panel dl")).to_contain_text("club: Officer17 of the 19 members")
+    assert rows(page, "Members")[0] == ["Member33", "15", "", "Officer", "Member33"]
     find(page, "mr. hi")
     expect(page.locator("#panel h2")).to_have_text("Member00")
 

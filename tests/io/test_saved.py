@@ -122,6 +122,39 @@ def test_version_1_opens_for_good():
     assert (nodes.parameters["method"], nodes.tree.n_links.tolist()) == ("paper", [21, 10, 10])
 
 
+def test_version_4_opens_for_good(monkeypatch):
+    """It holds the search's state. Never write this file again."""
+    found = ux.load(KEPT / "version-4-state.uelc")
+    assert found.communities() == [set("abcdex"), set("pqrsx")]
+    assert found.description_length == pytest.approx(11.576, abs=1e-3)
+    monkeypatch.delattr("uelc_xp.methods.refined.method.search")
+    assert found.recut(resolution=1).communities() == found.communities()
+
+
+@pytest.mark.parametrize(
+    ("member", "change"),
+    [
+        ("indptr", lambda old: old[::-1]),
+        ("community", lambda old: old + 9),
+        ("rate", lambda old: -old),
+        ("propensity", lambda old: old[1:]),
+        ("closure", lambda old: old * np.nan),
+    ],
+)
+def test_a_changed_state_is_refused(tmp_path, member, change):
+    with (
+        zipfile.ZipFile(KEPT / "version-4-state.uelc") as old,
+        zipfile.ZipFile(tmp_path / "a", "w") as new,
+    ):
+        for name in old.namelist():
+            is_changed = name == f"state_{member}.npy"
+            new.writestr(
+                name, npy(change(np.load(old.open(name)))) if is_changed else old.read(name)
+            )
+    with pytest.raises(ValueError, match="do not fit"):
+        ux.load(tmp_path / "a")
+
+
 def npy(array):
     np.save(stream := io.BytesIO(), array)
     return stream.getvalue()
@@ -130,7 +163,7 @@ def npy(array):
 @pytest.mark.parametrize(
     ("member", "change", "cause"),
     [
-        ("header.json", lambda old: json.dumps({**json.loads(old), "version": 4}), "upgrade"),
+        ("header.json", lambda old: json.dumps({**json.loads(old), "version": 5}), "upgrade"),
         ("header.json", lambda old: "[]", "damaged"),
         ("labels.npy", lambda old: old[:-8], "damaged"),
         ("labels.npy", lambda old: npy(np.array([print], object)), "pickled"),

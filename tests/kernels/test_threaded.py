@@ -102,7 +102,7 @@ def test_each_kernel_equals_its_twin(threaded, monkeypatch):
         pair = (getattr(Backend, name), getattr(ThreadedBackend, name))
         monkeypatch.setattr(ThreadedBackend, name, checked(name, *pair))
     for graph in samples():
-        run_all(graph)
+        assert all(len(found.tree) for found in run_all(graph))
     assert len(ux.link_communities(hierarchy(4, 4, 15, (12, 9, 1))).levels) == 2
     ux.node_communities(planted().edges, n_communities=2)
     assert called == {*KERNELS, "hashed", "mapped"} - {"depth_first_subtrees"}

@@ -1,10 +1,8 @@
-"""Small versions of the benchmarks: the paper's experiments, and the graphs with known answers."""
+"""Small versions of the paper's experiments."""
 
-import numpy as np
 import pytest
 
 import uelc_xp as ux
-from bench import data as scored
 from bench.paper.rivals import expectation_maximisation, lfr
 from tests.graphs import quietly
 from uelc_xp.metrics import fvcc, nmi, overlap_jaccard
@@ -33,17 +31,3 @@ def test_the_papers_node_method_on_lfr(backend):
     edges, truth = lfr(1000, 20, 0.1, seed=0)
     with quietly():
         assert nmi(truth, ux.node_communities(edges, method="paper", backend=backend).labels) > 0.9
-
-
-@pytest.mark.parametrize(
-    ("family", "mean", "least"),
-    [("LFR", 0.98, 0.9), ("crowded", 0.95, 0.85), ("weighted LFR", 0.98, 0.98), ("real", 0.42, 0)],
-)
-def test_graphs_with_known_communities(data, threaded, family, mean, least):
-    def score(name):
-        found = ux.link_communities(scored.graph(name), threads=1)
-        return scored.score(scored.truth(name), found.communities())
-
-    scores = [score(name) for name in scored.families()[family] if name not in scored.LARGE]
-    assert np.mean(scores) >= mean
-    assert min(scores) >= least

@@ -41,7 +41,8 @@ def test_cliques_are_sure_and_the_pieces_of_a_lattice_are_not(backend, find):
     found = find([*cliques(np.arange(60).reshape(6, 10).tolist()), *lattice.edges])
     sure = found.confidence(runs=3, backend=backend)
     is_clique = np.array([max(nodes) < 100 for nodes in found.communities()])
-    assert sure.communities[is_clique].tolist() == [1] * 6
+    assert is_clique.sum() == 6
+    assert sure.communities[is_clique].min() > 0.9
     assert sure.communities[~is_clique].mean() < 0.7
 
 

@@ -1,4 +1,3 @@
-import os
 from fractions import Fraction
 
 import networkx as nx
@@ -16,9 +15,9 @@ PUBLISHED = {3, 9, 14, 20, 31, 32}
 
 
 @pytest.mark.parametrize("steps", [100, 5000])
-def test_karate_overlap_from_every_source(backend, steps):
+def test_karate_overlap_from_every_source(backend, steps, request):
     # The slow paths take every source at 100 steps, and a sample at 5000.
-    stride = 26 if steps == 5000 and os.environ["UELC_KERNELS"] == "portable" else 1
+    stride = 26 if steps == 5000 and "threaded" not in request.node.name else 1
     for source in KARATE.edges[::stride].tolist():
         found = ux.bipartition(KARATE, source=source, steps=steps, backend=backend)
         assert found.overlapping_nodes == PUBLISHED

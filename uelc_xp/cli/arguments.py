@@ -156,6 +156,7 @@ def _method(command: argparse.ArgumentParser) -> None:
     add(
         "--depth", type=int, metavar="D", help="take the pieces of the tree of splits at this depth"
     )
+    add("--init", metavar="SAVED", help="start the search from this saved result (.uelc)")
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
     add(
         "--steps",

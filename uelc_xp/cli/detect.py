@@ -20,7 +20,7 @@ from ..io.saved import is_saved
 from ..io.writers.tables import write_table
 from ..io.writers.text import is_formula
 from ..options import checked_request, checked_settings, whole_number
-from ..results import Confidence, LinkCommunities, NodeCommunities
+from ..results import Confidence, LinkCommunities, NodeCommunities, load
 from . import picture, saved
 from .summary import list_of_levels, summary
 
@@ -71,7 +71,8 @@ def _new_result(
     graph: Graph, options: Namespace, where: dict[str, Any]
 ) -> LinkCommunities | NodeCommunities:
     find = node_communities if options.disjoint else link_communities
-    return find(graph, **{name: getattr(options, name) for name in _METHOD}, **where)
+    init = None if options.init is None else load(options.init)
+    return find(graph, **{name: getattr(options, name) for name in _METHOD}, init=init, **where)
 
 
 def _write(

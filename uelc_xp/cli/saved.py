@@ -16,7 +16,7 @@ def opened(options: Namespace, reading: Iterable[str]) -> LinkCommunities | Node
     fixed = ("method", "steps", "operator", *["seed"] * (not options.confidence))
     asked = (name for name in fixed if name in options.given)
     unmet = [name for name in asked if getattr(options, name) != found.parameters.get(name)]
-    unmet += [name for name in reading if getattr(options, name) is not None]
+    unmet += [name for name in (*reading, "init") if getattr(options, name) is not None]
     unmet += ["disjoint"] * (options.disjoint and isinstance(found, LinkCommunities))
     unmet += ["weight"] * (options.weight is not None and found.graph.weights is None)
     if unmet:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Protocol, TypeVar
+from typing import Protocol
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from ..backends.base import Backend
 from ..backends.choice import Notify, Request, gpu_backend, run_guarded
 from ..kernels.portable.subgraphs import renumbered_links
 from ..kernels.subgraphs import SubgraphBatch
-from ..methods.refined.splits import SplitJob, Splits, tried_splits
 from ..options import Items
 from ..walks.tree import (
     BisectionTree,
@@ -25,8 +24,6 @@ from ..walks.tree import (
 )
 from .costs import gpu_bytes
 from .kernel_form import cpu_backend
-
-Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -52,33 +49,15 @@ def grow_batch(
 
     Their `leaf` is given per stub of the batch, or per local node if the rule splits nodes.
     """
-    return _here(partial(_grown, job=job), job.batch, request, graph_links, notify)
 
-
-def try_batch(job: SplitJob, request: Request, graph_links: int, notify: Notify) -> Splits:
-    """Try some communities' splits, likewise."""
-
-    def work(backend: Backend) -> Splits:
-        return Splits(*map(backend.download, tried_splits(backend, job.moved(backend.upload))))
-
-    return _here(work, job.batch, request, graph_links, notify)
-
-
-def _here(
-    work: Callable[[Backend], Result],
-    batch: SubgraphBatch,
-    request: Request,
-    graph_links: int,
-    notify: Notify,
-) -> Result:
-    def on_cpu() -> Result:
+    def on_cpu() -> tuple[BisectionTree, str]:
         with cpu_backend(graph_links, request.threads) as cpu:
-            return work(cpu)
+            return _grown(cpu, job)
 
     if (gpu := gpu_backend(request, graph_links, None, notify)) is None:
         return on_cpu()
-    needed = gpu_bytes(batch.n_stubs // 2, batch.n_local)
-    return run_guarded(request, gpu, needed, partial(work, gpu), on_cpu, notify)
+    needed = gpu_bytes(job.batch.n_stubs // 2, job.batch.n_local)
+    return run_guarded(request, gpu, needed, partial(_grown, gpu, job), on_cpu, notify)
 
 
 def _grown(backend: Backend, job: SubtreeJob) -> tuple[BisectionTree, str]:

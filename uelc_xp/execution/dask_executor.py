@@ -1,4 +1,4 @@
-"""Subtrees, splits and whole runs, on the workers of a Dask cluster."""
+"""Subtrees and whole runs, on the workers of a Dask cluster."""
 
 import logging
 import warnings
@@ -9,11 +9,9 @@ from functools import partial
 from typing import Any, TypeVar
 
 from ..backends.choice import Notify, Request
-from ..backends.numpy_backend import NumpyBackend
 from ..errors import BackendError, need, warn
-from ..methods.refined.splits import SplitJob, Splits
 from ..walks.tree import BisectionTree
-from .batches import SubtreeJob, grow_batch, try_batch
+from .batches import SubtreeJob, grow_batch
 
 Result = TypeVar("Result")
 
@@ -60,15 +58,6 @@ class DaskExecutor:
     def grow(self, jobs: Iterable[SubtreeJob]) -> Iterator[tuple[BisectionTree, str]]:
         request = on_worker(self.request)
         calls = (partial(grow_batch, job, request, self.graph_links) for job in jobs)
-        return spread(self.client, calls, self.told)
-
-    def try_splits(self, job: SplitJob) -> Iterator[Splits] | None:
-        """They are too little work to wait in a queue for, should the workers be gone."""
-        if not self.client.nthreads():
-            return None
-        parts = job.parts(NumpyBackend(), 2 * self.batch_links(job.batch.n_stubs // 2))
-        request = on_worker(self.request)
-        calls = (partial(try_batch, part, request, self.graph_links) for part in parts)
         return spread(self.client, calls, self.told)
 
 

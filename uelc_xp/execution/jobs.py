@@ -10,12 +10,13 @@ from ..backends.base import Backend
 from ..backends.choice import Notify, Request
 from ..errors import warn
 from ..graph import Graph
+from ..kernels.covers import Cover
 from ..kernels.portable.subgraphs import divide
 from ..kernels.subgraphs import SubgraphBatch
+from ..methods.deep_tree import deep_rule
 from ..methods.paper import PaperRule, walk_lengths
-from ..methods.problem import Problem, Report
-from ..methods.refined.deep_tree import deep_rule
-from ..methods.refined.method import find_communities, find_levels
+from ..methods.problem import Problem, Report, Start
+from ..methods.refined.method import Search
 from ..options import Items, Settings
 from ..walks.bisection import link_sides
 from ..walks.random_numbers import random_sources
@@ -41,6 +42,7 @@ def find(
     settings: Settings,
     items: Items,
     request: Request,
+    start: Start,
     client: Any = None,
     report: Report = no_report,
 ) -> Outcome:
@@ -56,8 +58,7 @@ def find(
         else:  # it may be gone by the time that the tree is asked for
             rule = deep_rule(problem.batch, settings)
             grown = _grown_tree(problem, rule, settings, executor, no_report)
-        spread = executor.try_splits if isinstance(executor, DaskExecutor) else None
-        labels = find_communities(problem, settings, items, report, spread)
+        labels = Search(problem, items, settings.seed, start, report).labels(settings)
         return relabelled(grown, problem, labels, settings, items)
 
     if client is None:
@@ -67,7 +68,12 @@ def find(
 
 
 def find_again(
-    graph: Graph, settings: Settings, items: Items, request: Request, notify: Notify = warn
+    graph: Graph,
+    settings: Settings,
+    items: Items,
+    request: Request,
+    start: Start,
+    notify: Notify = warn,
 ) -> Outcome:
     """A method once more, with no word on its steps. The refined one's tree is left ungrown."""
 
@@ -75,7 +81,7 @@ def find_again(
         if settings.method == "paper":
             rule = PaperRule(items, settings.seed, settings.steps or 0, settings.operator)
             return _grown_tree(problem, rule, replace(settings, steps=None), None, no_report)
-        labels = find_communities(problem, settings, items, no_report)
+        labels = Search(problem, items, settings.seed, start, no_report).labels(settings)
         known = _without_labels(graph, settings, request, problem)
         return relabelled(known, problem, labels, settings, items)
 
@@ -83,14 +89,23 @@ def find_again(
 
 
 def levels(
-    graph: Graph, settings: Settings, items: Items, request: Request, count: int
+    graph: Graph, settings: Settings, items: Items, request: Request, start: Start, count: int
 ) -> dict[float, Outcome]:
     """By resolution, the other levels for a result with `count` communities that have links."""
 
     def work(problem: Problem) -> dict[float, Outcome]:
         known = _without_labels(graph, settings, request, problem)
-        found = find_levels(problem, settings, items, count)
+        found = Search(problem, items, settings.seed, start, no_report).levels(count)
         return {r: relabelled(known, problem, found[r], settings, items) for r in found}
+
+    return on_backend(graph, request, work)
+
+
+def description_length(graph: Graph, cover: Cover, request: Request) -> float:
+    """Of a cover of the nodes that have links, once the model's parameters are fitted to it."""
+
+    def work(problem: Problem) -> float:
+        return Search(problem, Items.LINKS, 0, Start(), no_report).description_length(cover)
 
     return on_backend(graph, request, work)
 

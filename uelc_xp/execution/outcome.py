@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..backends.base import Backend
 from ..guards import require
-from ..methods.problem import Labels, Problem
+from ..methods.problem import KeptState, Labels, Problem
 from ..options import Items, Settings
 from ..walks.tree import SortedTree, check_tree
 
@@ -21,6 +21,8 @@ class Outcome:
     label: NDArray[np.int32]
     bridges: NDArray[np.bool_] | None
     backend: str
+    state: KeptState | None = None
+    description_length: float | None = None
 
 
 def leaves_as_outcome(backend: Backend, tree: SortedTree, items: Items, name: str) -> Outcome:
@@ -42,4 +44,4 @@ def relabelled(
         count = np.count_nonzero(np.bincount(label)) + of_nodes * problem.n_isolated
         require(count == settings.n_communities, "there are as many communities as were asked for")
     bridges = None if labels.bridges is None else download(labels.bridges)
-    return Outcome(outcome.tree, label, bridges, outcome.backend)
+    return Outcome(outcome.tree, label, bridges, outcome.backend, *labels[2:])

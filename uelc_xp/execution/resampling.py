@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..graph import Graph, InputReport
 from ..graph.components import component_links
 from ..graph.core import without_attributes
+from ..methods.problem import Start
 from ..options import Items, Seed, Settings, checked_seed
 from . import jobs
 from .outcome import Outcome
@@ -49,9 +50,10 @@ def rerun(
     if settings.method == "bipartition":
         return jobs.bisect(graph, None, settings, request, warn_of_steps=False)
     try:
-        return jobs.find_again(graph, settings, items, request, notify)
+        return jobs.find_again(graph, settings, items, request, Start(), notify)
     except InputError:
         if settings.n_communities is None:
             raise
     # What is left of the graph does not divide into that many.
-    return jobs.find_again(graph, replace(settings, n_communities=None), items, request, notify)
+    settings = replace(settings, n_communities=None)
+    return jobs.find_again(graph, settings, items, request, Start(), notify)

@@ -20,9 +20,11 @@ from .npy import read_member
 from .result import Result, labels_links
 from .values import attribute_entries, attributes_of, decoded, encoded
 
-FORMAT, VERSION = "uelc-xp result", 3
+FORMAT, VERSION = "uelc-xp result", 4
 _HEADER = "header.json"
 _TREE = ("parent", "depth", "n_links", "n_nodes", "leaf")
+_PER_COMPONENT = ("background", "closure", "weight_offset", "weight_slope")
+_STATE = ("indptr", "community", "rate", "propensity", *_PER_COMPONENT)
 
 
 class Saved(NamedTuple):
@@ -34,27 +36,29 @@ class Saved(NamedTuple):
     tree: dict[str, NDArray[np.int32]]
     backend: str
     parameters: dict[str, Any]
+    state: dict[str, NDArray[Any]] | None  # of the search; all levels share it
+    description_length: float | None
 
 
 def write_saved(found: Result, path: str | os.PathLike[str]) -> None:
     graph = found.graph
     attributes = {"node": graph.node_attributes, "row": graph._row_attributes()}
+    state = next((x._state for x in (found, *found._made_levels) if x._state is not None), None)
+    version = 3 if any(attributes.values()) else 2 if found._made_levels else 1
     header: dict[str, Any] = {
         "format": FORMAT,
         # The lowest that holds it all, so that earlier releases open what they can.
-        "version": 3 if any(attributes.values()) else 2 if found._made_levels else 1,
+        "version": version if state is None else 4,
         "kind": "links" if labels_links(found) else "nodes",
-        "backend": found.backend,
-        "parameters": found.parameters,
+        **_own_entries(found),
         "report": asdict(graph.report),
     }
     arrays: dict[str, NDArray[Any]] = {"pairs": graph.pairs, "rows": graph._row_keys}
     arrays |= _own_arrays(found, "", with_tree=True)
+    if state is not None:
+        arrays |= {f"state_{name}": getattr(state, name) for name in _STATE}
     if levels := found._made_levels:
-        header["levels"] = [
-            None if level is found else {"backend": level.backend, "parameters": level.parameters}
-            for level in levels
-        ]
+        header["levels"] = [None if level is found else _own_entries(level) for level in levels]
         for number, level in enumerate(levels):
             if level is not found:
                 apart = level.parameters["method"] != found.parameters["method"]
@@ -77,6 +81,11 @@ def write_saved(found: Result, path: str | os.PathLike[str]) -> None:
         for name, array in arrays.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 np.lib.format.write_array(member, array, allow_pickle=False)
+
+
+def _own_entries(found: Result) -> dict[str, Any]:
+    entries = {"backend": found.backend, "parameters": found.parameters}
+    return {**entries, "description_length": found._length}
 
 
 def _own_arrays(found: Result, prefix: str, with_tree: bool) -> dict[str, NDArray[Any]]:
@@ -143,19 +152,39 @@ def _results(header: Any, arrays: dict[str, NDArray[Any]]) -> tuple[Saved, list[
     _require((first < second).all() and (np.diff(first * graph.n_nodes + second) > 0).all())
     if (weights := graph.weights) is not None:
         _require(weights.shape == first.shape and ((weights >= 0) & (weights < np.inf)).all())
-    found, levels = _result(graph, header, arrays), []
+    state = _state(graph, arrays) if header["version"] >= 4 else None
+    found, levels = _result(graph, header, arrays, state), []
     trees = {name: array for name, array in arrays.items() if name.startswith("tree_")}
     for number, entry in enumerate(header.get("levels", ())):
         prefix = f"level_{number}_"
         own = {
             name.removeprefix(prefix): arrays[name] for name in arrays if name.startswith(prefix)
         }
-        levels.append(found if entry is None else _result(graph, header | entry, trees | own))
+        level = found if entry is None else _result(graph, header | entry, trees | own, state)
+        levels.append(level)
     _require(not levels or sum(level is found for level in levels) == 1)
     return found, levels
 
 
-def _result(graph: Graph, header: Any, arrays: dict[str, NDArray[Any]]) -> Saved:
+def _state(graph: Graph, arrays: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
+    state = {name: arrays[f"state_{name}"] for name in _STATE}
+    indptr, community, rate = (state[name] for name in _STATE[:3])
+    count = int(np.count_nonzero(graph.degrees))
+    _check(indptr, (count + 1,), 0, len(community) + 1)
+    _check(community, (indptr[-1],), 0, len(rate))
+    node = np.repeat(np.arange(count), np.diff(indptr))
+    _require(indptr[0] == 0 and (np.diff(node * len(rate) + community) > 0).all())
+    sizes = dict.fromkeys(_PER_COMPONENT, len(state["background"]))
+    for name, size in {"rate": len(rate), "propensity": count, **sizes}.items():
+        values, kind = state[name], np.float32 if name == "propensity" else np.float64
+        _require(values.shape == (size,) and values.dtype == kind and (abs(values) < 2**40).all())
+        _require(name.startswith("weight") or (values > 0).all())
+    return state
+
+
+def _result(
+    graph: Graph, header: Any, arrays: dict[str, NDArray[Any]], state: dict[str, Any] | None
+) -> Saved:
     tree = SimpleNamespace(**{name: arrays[f"tree_{name}"] for name in _TREE})
     labels, size = arrays["labels"], len(tree.parent)
     of_links = header["kind"] == "links"
@@ -170,7 +199,10 @@ def _result(graph: Graph, header: Any, arrays: dict[str, NDArray[Any]]) -> Saved
         _require(arrays["bridges"].shape == labels.shape and arrays["bridges"].dtype == bool)
     labels.flags.writeable = False
     bridges = arrays["bridges"] if of_links else None
-    return Saved(graph, labels, bridges, vars(tree), header["backend"], header["parameters"])
+    length = header.get("description_length")
+    _require(length is None or (state is not None and isinstance(length, float)))
+    known = header["backend"], header["parameters"], state, length
+    return Saved(graph, labels, bridges, vars(tree), *known)
 
 
 def _check(array: NDArray[Any], shape: tuple[int, ...], low: int, high: int) -> None:

@@ -10,15 +10,19 @@ TIE_TOLERANCE = 1e-10
 
 # A move must gain this much for each unit of the mover's volume, so rounding decides none.
 LEAST_GAIN = 1e-7
-# A label is worth scoring for a supernode if it has over this share of the best count of links.
-CONTENDER_SHARE = 0.5
+# A description must shorten by this many nats, likewise.
+LEAST_SAVING = 1e-3
+# Moves that are made in batches can go round in circles, so Louvain's get this many sweeps.
+MOST_SWEEPS = 8
 
 # A node offers its neighbours this many communities at most, so a hub costs no more.
 MOST_OFFERED = 32
 # A node that joins a community expects at least about this share of a full member's links there.
 LEAST_EXPOSURE = 0.25
 # At this rate a link is certain for all purposes, and exp() is still far from overflowing.
-CERTAIN_RATE = 20.0
+CERTAIN_RATE = 40.0
+# The frequencies of 0, 1, ... memberships are kept apart up to this many. More are counted alike.
+COUNT_CLASSES = 16
 # Communities' rates are multiples of 1/RATE_GRID, so that their sums are exact.
 RATE_GRID = 2.0**32
 # Weights and evidence are summed in multiples of 1/FIXED_POINT, which is exact in any order.

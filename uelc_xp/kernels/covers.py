@@ -1,13 +1,12 @@
-"""Covers, and the rates of links that they imply. `methods.refined.likelihood` has the model."""
+"""Covers, and what the kernels of `methods.refined.model` take and give."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..backends.arrays import Counts, Floats, Indices, Mask, Offsets
 
 
 class Cover(NamedTuple):
-    """The communities of each node, in rising order. Every node has at least one."""
+    """The communities of each node, in rising order. A node may have none."""
 
     indptr: Offsets  # int32, nodes + 1
     community: Indices  # int32, per membership
@@ -17,29 +16,80 @@ class Cover(NamedTuple):
         return self.indptr[1:] - self.indptr[:-1]
 
 
+class Network(NamedTuple):
+    """A graph as the model sees it."""
+
+    indptr: Offsets
+    indices: Indices
+    component: Indices  # int32, per node
+    closure: Floats  # float32, per stub: how strongly common neighbours introduce its ends
+    weight_class: Indices  # int8, per stub; empty without weights
+    class_score: Floats  # per class of weights: how heavy it is, in standard deviations
+
+
 class Rates(NamedTuple):
+    """The model's parameters."""
+
     community: Floats  # λ, in multiples of 1/RATE_GRID
-    propensity: Floats  # w, per node
-    background: Floats  # per node: a pair's background rate is the product of its two
-
-
-class MembershipPrior(NamedTuple):
-    """What a node needs to know to weigh its communities. Costs are in nats."""
-
-    mass: Floats  # per community: the sum of its members' propensities
-    per_link: Floats  # per community: about what a link into it gains
-    naming: Floats  # per community: the cost of saying that it is this one
-    count_cost: Floats  # of having 1, 2, ... communities; the last entry serves for more
-    mean_propensity: Floats  # likewise
-    shape: float  # of the gamma prior on a propensity
+    propensity: Floats  # w, per node; float32 holds it exactly
+    activity: Floats  # b, per node, likewise
+    background: Floats  # μ, per component
+    closure: Floats  # τ, per component
+    lift: Floats  # per component, then class: how much likelier a weight is within a community
 
 
 class Totals(NamedTuple):
-    """Sums over each community's members."""
+    """Sums over the members of some groups of nodes."""
 
     size: Floats
     mass: Floats  # of their propensities
     squares: Floats  # of the squares of those
+
+
+class Evidence(NamedTuple):
+    """Sums over the links, in multiples of 1/FIXED_POINT, with a row for each name below."""
+
+    of_node: Floats  # LINKS and CURVATURE, for all the rates that its propensity scales
+    of_community: Floats  # the same, for its own rate
+    of_component: Floats  # the same for its background, and then all the others
+
+
+# LINKS: how many a rate accounts for, which is the E step. CURVATURE: that of the log-likelihood in
+# the rate's logarithm. LOG_ODDS: the sum of the links' log-odds. CLOSED: the links that only
+# closure made, with their curvature; CLOSED_INSIDE: those of them that lie in a community. INSIDE:
+# the links that a community made; SCORE: the sum of their weights' scores.
+LINKS, CURVATURE, LOG_ODDS, CLOSED, CLOSED_CURVATURE, CLOSED_INSIDE, INSIDE, SCORE = range(8)
+
+
+class Explained(NamedTuple):
+    """What the communities do for the links."""
+
+    gain: Floats  # per community: how much lower the sum of the log-odds would be without it
+    label: Indices  # per stub: the densest community of both its ends, or -1
+    residual: Mask  # per stub: whether it is likelier that no community made it
+
+
+class Prices(NamedTuple):
+    """What a node needs to know to weigh sets of communities. Costs are in nats."""
+
+    naming: Floats  # per community: the cost of saying that it is this one
+    overlap: Floats  # per component: the surcharge on each membership after a node's first
+    shape: Floats  # per node, like the next three: of the gamma prior on its activity
+    rate: Floats
+    counted: Indices  # int32: the entry of `frequency` that counts the node itself
+    elsewhere: Counts  # int32: its memberships outside this cover
+    frequency: Floats  # of nodes with 0, 1, ... memberships, in tables of COUNT_CLASSES
+    count_cost: Floats  # what else it costs to have 0, 1, ...; the last entry serves for more
+    spread: Floats  # b / w for 0, 1, ... memberships; the last entry serves for more
+    most: int  # memberships that a node may have
+
+
+class Masses(NamedTuple):
+    """Sums of propensities."""
+
+    community: Floats
+    typical: Floats  # per community: the mean
+    component: Floats  # of the activities
 
 
 class Choices(NamedTuple):
@@ -48,24 +98,5 @@ class Choices(NamedTuple):
     node: Indices
     counts: Counts  # of each one's communities
     propensity: Floats
+    gain: Floats  # the nats that it would save if it alone moved
     community: Indices  # node after node
-
-
-@dataclass(frozen=True)
-class Expected:
-    """How the stubs are shared out: the E step. All are multiples of 1/FIXED_POINT."""
-
-    of_community: Floats  # the stubs that are due to each community
-    curvature: Floats  # per community: of the log-likelihood in ln λ
-    of_node: Floats  # each node's stubs that are due to its communities
-    background: Floats  # one number: all stubs that are due to the background
-
-
-@dataclass(frozen=True)
-class Explained:
-    """What a cover does for the log-likelihood of the links."""
-
-    log_odds: Floats  # per node: Σ ln(a stub's odds / its background rate)
-    gain: Floats  # per community: how much lower the sum of those would be without it
-    label: Indices  # per stub: the densest community of both its ends, or -1
-    residual: Mask  # per stub: whether the background explains it better than the communities

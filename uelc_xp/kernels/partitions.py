@@ -47,13 +47,12 @@ class AggregateGraph:
         return Rows(self.indptr, self.indices)
 
 
-class Model(NamedTuple):
-    """The parameters of the score in `methods.refined.partition.likelihood`."""
+class Score(NamedTuple):
+    """The parameters of the score in `methods.refined.louvain`."""
 
     total: float  # the volume of the whole graph
     mixing: float  # the background's rate, as a share of a random graph's
-    bonus: float  # gained for each stub, times the nats that name its community
-    penalty: float  # lost for each node, times the same
+    resolution: float  # unless it is 0, the score is modularity at this resolution
 
 
 @dataclass(frozen=True)

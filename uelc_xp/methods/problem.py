@@ -3,13 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..backends.arrays import Indices, Mask, Weights
 from ..backends.base import Backend
 from ..graph import Graph
+from ..kernels.covers import Cover
 from ..kernels.portable.subgraphs import whole_graph
 from ..kernels.subgraphs import SubgraphBatch
 
@@ -27,6 +29,7 @@ class Problem:
     weights: Weights | None  # float32, per link
     n_nodes: int  # that have links
     n_isolated: int = 0
+    given_weights: NDArray[np.float64] | None = None  # on the host, with all their digits
 
     @property
     def n_links(self) -> int:
@@ -42,29 +45,44 @@ class Problem:
         vars(self).pop("batch", None)
 
 
+class KeptState(NamedTuple):
+    """The refined method's fitted state, on the host. Nodes count among those that have links."""
+
+    indptr: NDArray[Any]  # of each node's communities
+    community: NDArray[Any]
+    rate: NDArray[Any]  # per community
+    propensity: NDArray[Any]  # per node
+    background: NDArray[Any]  # per component, in the order of their first nodes, like the rest
+    closure: NDArray[Any]
+    weight_offset: NDArray[Any]
+    weight_slope: NDArray[Any]
+
+
+class Start(NamedTuple):
+    """Where the refined method begins, in host arrays. A state is of this very graph."""
+
+    given: KeptState | Cover | None = None
+    is_searched: bool = False  # whether that state is to stand as it is
+
+
 class Labels(NamedTuple):
     """A method's answer."""
 
     label: Indices  # per link, or per node that has a link
     bridges: Mask | None = None  # per link
+    state: KeptState | None = None
+    description_length: float | None = None  # if the labels are those of the state
 
 
 def upload(backend: Backend, graph: Graph) -> Problem:
-    weights = None
+    weights = given = None
     if graph.weights is not None and graph.weights.min() < graph.weights.max():
-        scaled = np.maximum(graph.weights / graph.weights.max(), _LIGHTEST)
+        given = graph.weights
+        scaled = np.maximum(given / given.max(), _LIGHTEST)
         weights = backend.upload(scaled.astype(np.float32))
-    whole = Problem(backend, backend.upload(graph.pairs), weights, graph.n_nodes)
+    whole = Problem(backend, backend.upload(graph.pairs), weights, graph.n_nodes, 0, given)
     linked = whole.batch.degrees > 0
     if (count := backend.count_true(linked)) == graph.n_nodes:
         return whole
     pairs = backend.offsets(linked)[whole.pairs]
-    return Problem(backend, pairs, weights, count, graph.n_nodes - count)
-
-
-def weights_by_link(backend: Backend, graph: SubgraphBatch) -> Weights | None:
-    if graph.weight is None:
-        return None
-    by_link = backend.xp.empty(graph.n_stubs // 2, dtype=graph.weight.dtype)
-    by_link[graph.link] = graph.weight
-    return by_link
+    return Problem(backend, pairs, weights, count, graph.n_nodes - count, given)

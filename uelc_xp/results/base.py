@@ -22,6 +22,8 @@ from ..execution.resampling import rerun, resamples
 from ..graph import Graph
 from ..io.result import NAME_COLUMNS, with_attributes, with_confidence
 from ..io.saved import write_saved
+from ..kernels.covers import Cover
+from ..methods.problem import KeptState, Start
 from ..options import (
     BackendName,
     Items,
@@ -58,6 +60,8 @@ class Communities:
     tree: Tree = cast(Tree, _TreeOnFirstUse())  # noqa: RUF009
     backend: str
     parameters: dict[str, Any]
+    _state: KeptState | None = None  # what the search ended with
+    _length: float | None = None  # its description length, if these are its own communities
 
     _items: ClassVar[Items]
 
@@ -76,6 +80,19 @@ class Communities:
         return int(self.labels.max()) + 1
 
     @cached_property
+    def description_length(self) -> float:
+        """The nats needed to describe the graph by these communities; lower is better.
+
+        It is the number that the refined method minimised, and is comparable between results for
+        one graph. For another scale or method, the model is fitted to the communities on first use.
+        """
+        if self._length is not None:
+            return self._length
+        return jobs.description_length(
+            self.graph, linked_cover(self.graph, self._belongs), self._request
+        )
+
+    @cached_property
     def levels(self) -> tuple[Self, ...]:
         """This result among the graph's other scales, the coarsest first; at most five.
 
@@ -86,7 +103,9 @@ class Communities:
         walk = (old["steps"], old["operator"]) if old["method"] == "refined" else (None, "factored")
         settings = checked_settings("refined", old["seed"], *walk)
         count = self.n_communities - int(isolated) * (self._items is Items.NODES)
-        outcomes = jobs.levels(self.graph, settings, self._items, self._request, count)
+        outcomes = jobs.levels(
+            self.graph, settings, self._items, self._request, self._searched, count
+        )
         others = [
             self._beside(outcome, replace(settings, resolution=resolution), self._request)
             for resolution, outcome in outcomes.items()
@@ -189,7 +208,8 @@ class Communities:
             grown = SortedTree(
                 tree.parent, tree.depth, tree.n_links, tree.n_nodes, tree.leaf[linked]
             )
-            outcome = Outcome(grown, tree.pieces_at(depth)[linked], None, self.backend)
+            pieces = tree.pieces_at(depth)[linked]
+            outcome = Outcome(grown, pieces, None, self.backend, self._state)
             return self._of(self.graph, outcome, {**old, "depth": int(depth)})._made_with(
                 self._request
             )
@@ -198,7 +218,7 @@ class Communities:
         scale = (1.0 if resolution is None else resolution, n_communities)
         settings = checked_settings("refined", old["seed"], old["steps"], old["operator"], *scale)
         request = checked_request(backend, device, threads)
-        outcome = jobs.find_again(self.graph, settings, self._items, request)
+        outcome = jobs.find_again(self.graph, settings, self._items, request, self._searched)
         warn_of_small_components(self.graph, settings.n_communities, self._items)
         return self._beside(outcome, settings, request)
 
@@ -217,6 +237,11 @@ class Communities:
     @cached_property
     def _request(self) -> Request:
         return Request()
+
+    @property
+    def _searched(self) -> Start:
+        """Other scales go on from the state, if there is one."""
+        return Start(self._state, is_searched=True)
 
     @property
     def _is_from_a_file(self) -> bool:
@@ -319,6 +344,12 @@ def link_counts(pairs: NDArray[Any], labels: NDArray[Any], shape: tuple[int, int
     """Nodes by communities: how many of these links each node has in each."""
     places = pairs.ravel(), np.repeat(labels.astype(np.int32), 2)
     return sp.csr_array((np.ones(pairs.size, np.int32), places), shape=shape)
+
+
+def linked_cover(graph: Graph, belongs: sp.csr_array) -> Cover:
+    """From nodes by communities, for the nodes that have links."""
+    rows = belongs[graph.degrees > 0].sorted_indices()
+    return Cover(rows.indptr, rows.indices)
 
 
 def grouped(labels: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:

@@ -50,6 +50,8 @@ class LinkCommunities(Communities):
             tree=tree_of(outcome),
             backend=outcome.backend,
             parameters=parameters,
+            _state=outcome.state,
+            _length=outcome.description_length,
         )
 
     def __repr__(self) -> str:

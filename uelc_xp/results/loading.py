@@ -3,6 +3,7 @@
 import os
 
 from ..io.saved import Saved, read_saved
+from ..methods.problem import KeptState
 from .base import as_levels
 from .links import LinkCommunities
 from .nodes import NodeCommunities
@@ -21,6 +22,8 @@ def load(path: str | os.PathLike[str], /) -> LinkCommunities | NodeCommunities:
 
 def _result(saved: Saved) -> LinkCommunities | NodeCommunities:
     fields = {**saved._asdict(), "tree": Tree(**saved.tree)}
+    fields["_state"] = None if (state := fields.pop("state")) is None else KeptState(**state)
+    fields["_length"] = fields.pop("description_length")
     if saved.bridges is not None:
         return LinkCommunities(**fields)
     del fields["bridges"]

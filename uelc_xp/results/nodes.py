@@ -49,6 +49,8 @@ class NodeCommunities(Communities):
             tree=tree,
             backend=outcome.backend,
             parameters=parameters,
+            _state=outcome.state,
+            _length=outcome.description_length,
         )
 
     def __repr__(self) -> str:

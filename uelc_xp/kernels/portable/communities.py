@@ -1,43 +1,43 @@
 """Loops over the members of each community."""
 
-from ...backends.arrays import Floats, Indices, Mask, Offsets
+from ...backends.arrays import Floats, Indices, Mask
 from ...backends.base import Backend
 from ..constants import MOST_OFFERED
 from ..covers import Cover
 from ..dispatch import Twinned
 from ..subgraphs import SubgraphBatch
-from .links import in_parts, look_up, part_size, segment_keys
+from .ranges import look_up, row_ranges, segment_keys
 from .tallies import row_best, tally
 
 
 @Twinned
-def induced_subgraphs(
-    backend: Backend,
-    graph: SubgraphBatch,
-    starts: Offsets,
-    members: Indices,
-    owner: Indices,
-    unowned_too: bool,
-) -> SubgraphBatch:
-    """A subgraph for each rising run of `members`, with the links among them that it may have.
+def induced_subgraphs(backend: Backend, graph: SubgraphBatch, members: Cover) -> SubgraphBatch:
+    """A subgraph for each rising run of `members`. Its `link` holds stubs of the whole graph.
 
-    `owner` names for each stub the one subgraph that may. If it is -1 and `unowned_too`, any may.
+    A hub looks a small subgraph's members up, in place of going through all its own links.
     """
-    xp, keys = backend.xp, segment_keys(backend, starts, members)
-    subgraph, parts = backend.segment_ids(starts, members.shape[0]), []
-    for part in in_parts(backend, graph.degrees[members], part_size(backend, graph)):
-        row, stubs = backend.expand(graph.indptr[members[part]], graph.degrees[members[part]])
-        row = row + part.start
-        held = owner[stubs]
-        free = backend.where_true((held == subgraph[row]) | ((held == -1) & unowned_too))
-        row, stubs = row[free], stubs[free]
-        far, inside = look_up(backend, keys, subgraph[row], graph.indices[stubs])
-        kept = backend.where_true(inside)
-        parts.append((row[kept], xp.astype(far[kept], xp.int32), stubs[kept]))
+    xp, (starts, nodes) = backend.xp, members
+    subgraph = backend.segment_ids(starts, nodes.shape[0])
+    degrees, sizes = graph.degrees[nodes], members.counts[subgraph]
+    member_keys, stub_keys = segment_keys(backend, *members), segment_keys(backend, *graph.rows)
+    is_hub, work = degrees > sizes, xp.minimum(degrees, sizes)
+    first = xp.where(is_hub, starts[subgraph], graph.indptr[nodes])
+    parts = [(nodes[:0],) * 3]
+    for rows in row_ranges(backend, work, graph.n_stubs):
+        row, far = backend.expand(first[rows], work[rows])
+        row, stub = row + rows.start, xp.asarray(far, copy=True)
+        inside = xp.empty(row.shape[0], dtype=xp.bool)
+        k = backend.where_true(is_hub[row])
+        place, inside[k] = look_up(backend, stub_keys, nodes[row[k]], nodes[far[k]])
+        stub[k] = xp.astype(place, xp.int32)
+        k = backend.where_true(~is_hub[row])
+        place, inside[k] = look_up(backend, member_keys, subgraph[row[k]], graph.indices[stub[k]])
+        far[k] = xp.astype(place, xp.int32)
+        k = backend.where_true(inside)
+        parts.append((row[k], far[k], stub[k]))
     row, indices, stubs = (xp.concat(list(column)) for column in zip(*parts, strict=True))
-    indptr = backend.offsets(backend.segment_count(row, members.shape[0]))
-    weight = None if graph.weight is None else graph.weight[stubs]
-    return SubgraphBatch(starts, indptr, indices, graph.link[stubs], weight, members)
+    indptr = backend.offsets(backend.segment_count(row, nodes.shape[0]))
+    return SubgraphBatch(starts, indptr, indices, stubs, None, nodes)
 
 
 @Twinned
@@ -55,7 +55,7 @@ def closest_partners(
     work = backend.segment_sum(xp.astype(degrees[nodes], xp.int64), holder, count)
     work = work * int(xp.sum(xp.astype(offered, xp.int64) * graph.degrees)) // graph.n_stubs
     partners, closeness = [], []
-    for part in in_parts(backend, work, part_size(backend, graph)):
+    for part in row_ranges(backend, work, graph.n_stubs):
         low, high = backend.download(
             members.indptr[part.start : part.stop + 1 : part.stop - part.start]
         ).tolist()

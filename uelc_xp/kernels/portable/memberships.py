@@ -1,95 +1,142 @@
 """Let nodes choose their communities, each as if the others stood still."""
 
 import math
+from typing import NamedTuple
 
-from ...backends.arrays import Floats, Indices, Keys
+from ...backends.arrays import Counts, Floats, Indices, Keys, Mask
 from ...backends.base import Backend
-from ..constants import FIXED_POINT, LEAST_EXPOSURE, MOST_OFFERED, RATE_GRID
-from ..covers import Choices, Cover, MembershipPrior, Rates
+from ..constants import COUNT_CLASSES, FIXED_POINT, LEAST_EXPOSURE, MOST_OFFERED, RATE_GRID
+from ..covers import Choices, Cover, Masses, Network, Prices, Rates
 from ..dispatch import Twinned
-from ..subgraphs import SubgraphBatch
-from .links import fixed, in_parts, link_odds, look_up, part_size, segment_keys
+from .covers import fixed
+from .links import LinkOdds, beyond_certain, link_odds
+from .ranges import look_up, row_ranges, segment_keys
 from .tallies import row_best, tally
+
+
+class _Offers(NamedTuple):
+    """An entry for each stub with a candidate of its node at the far end."""
+
+    stub: Indices
+    candidate: Indices
+    odds: LinkOdds  # per stub
+    rate: Floats  # per candidate: its λ
+
+
+def count_costs(
+    backend: Backend, prices: Prices, node: Indices | slice, count: Counts, overlap: Floats
+) -> Floats:
+    """What it costs some nodes to have `count` memberships in this cover."""
+    xp, counted, count = backend.xp, prices.counted[node], count + prices.elsewhere[node]
+    entry = counted - counted % COUNT_CLASSES + xp.minimum(count, COUNT_CLASSES - 1)
+    cost = prices.count_cost[xp.minimum(count, prices.count_cost.shape[0] - 1)]
+    cost = cost + overlap * xp.maximum(count - 1, 0)
+    return cost - xp.log(prices.frequency[entry] - xp.astype(entry == counted, xp.float64))
 
 
 @Twinned
 def choose_memberships(
     backend: Backend,
-    graph: SubgraphBatch,
+    network: Network,
     nodes: Indices,
     cover: Cover,
     rates: Rates,
-    prior: MembershipPrior,
+    masses: Masses,
+    prices: Prices,
 ) -> Choices:
-    """Those of the listed nodes for which another set of communities is best.
+    """Those of the listed nodes for which another set of communities is better than their own.
 
     A new community is a candidate if two links lead into it, or if no community has two.
     Candidates are ranked by a quick estimate. Each is then scored on what the better ones leave
-    unexplained, and the best set is a run of those with the highest scores.
+    unexplained, and the best run of those with the highest scores is compared with the node's
+    own set. A node does not leave its last community: only that community's death frees it.
     """
-    xp, keys = backend.xp, segment_keys(backend, *cover)
-    offered = xp.astype(xp.minimum(cover.counts, MOST_OFFERED), xp.float64)
-    work = xp.astype(graph.degrees[nodes], xp.int64) * int(xp.sum(offered * graph.degrees))
+    xp, keys, n_stubs = backend.xp, segment_keys(backend, *cover), network.indices.shape[0]
+    degrees = xp.astype(network.indptr[1:] - network.indptr[:-1], xp.int64)
+    offers = int(xp.sum(xp.minimum(cover.counts, MOST_OFFERED) * degrees)) + n_stubs
     parts = [
-        _choose(backend, graph, nodes[part], (cover, keys), rates, prior)
-        for part in in_parts(backend, work // graph.n_stubs, part_size(backend, graph))
+        _choose(backend, network, nodes[rows], (cover, keys), rates, masses, prices)
+        for rows in row_ranges(backend, degrees[nodes] * offers // n_stubs, n_stubs)
     ]
     return Choices(*(xp.concat(list(column)) for column in zip(*parts, strict=True)))
 
 
 def _choose(
     backend: Backend,
-    graph: SubgraphBatch,
+    network: Network,
     nodes: Indices,
     known: tuple[Cover, Keys],
     rates: Rates,
-    prior: MembershipPrior,
+    masses: Masses,
+    prices: Prices,
 ) -> Choices:
     xp, count, (cover, keys) = backend.xp, nodes.shape[0], known
-    row, stubs = backend.expand(graph.indptr[nodes], graph.degrees[nodes])
-    u, v = nodes[row], graph.indices[stubs]
-    stub, community = _offers(backend, cover, keys, u, v)
-    near = tally(backend, row[stub], community, None, rates.community.shape[0])
-    propensity, naming = rates.propensity[nodes][near.row], prior.naming[near.label]
-    own = look_up(backend, keys, nodes[near.row], near.label)[1]
-    others = prior.mass[near.label] - propensity * own
-    exposure = fixed(backend, rates.community[near.label] * xp.maximum(others, 0.0))
-    promise = near.total * prior.per_link[near.label] - naming
-    repeated = backend.segment_sum(near.total - 1, near.row, count)[near.row] > 0
-    promise = xp.where(own | (near.total > 1) | ~repeated, promise, -math.inf)
-    order, rank = _ranked(backend, near.row, promise - propensity * exposure, count)
+    first, component = network.indptr[nodes], network.component[nodes]
+    at, stubs = backend.expand(first, network.indptr[nodes + 1] - first)
+    stub, offered = _offers(backend, cover, keys, nodes[at], network.indices[stubs])
+    held = cover.indptr[nodes + 1] - cover.indptr[nodes]
+    holder, listed = backend.expand(cover.indptr[nodes], held)
+    rows, labels = xp.concat([at[stub], holder]), xp.concat([offered, cover.community[listed]])
+    near = tally(backend, rows, labels, None, rates.community.shape[0])
+    own = xp.zeros(near.row.shape[0], dtype=xp.bool)
+    own[near.place[stub.shape[0] :]] = True
+    links = near.total - xp.astype(own, xp.float64)
+    repeated = backend.segment_sum(xp.maximum(links - 1, 0.0), near.row, count)[near.row] > 0
+
+    w, mixing = rates.propensity[nodes], rates.background[component]
+    rate, naming, mine = rates.community[near.label], prices.naming[near.label], w[near.row]
+    exposure = fixed(backend, rate * xp.maximum(masses.community[near.label] - mine * own, 0.0))
+    pair = mine * masses.typical[near.label]
+    noise, more = (
+        (rates.activity[nodes] * mixing)[near.row] * masses.typical[near.label],
+        pair * rate,
+    )
+    promise = fixed(backend, links * (xp.log(xp.expm1(-noise - more) / xp.expm1(-noise)) + more))
+    promise = xp.where(own | (links > 1) | ~repeated, promise - naming, -math.inf)
+    order, rank = _ranked(backend, near.row, promise - mine * exposure, count)
     rank = rank[backend.inverse(order)]
-    hopeful = (rank == 0) | (promise > LEAST_EXPOSURE * propensity * exposure)
+    hopeful = own | (rank == 0) | (promise > LEAST_EXPOSURE * mine * exposure)
 
-    # A stub's entries in the order of their ranks, so that each adds its rate to the better ones.
-    entries = backend.where_true(hopeful[near.place])
-    entries = entries[
-        backend.stable_order(xp.astype(stub[entries], xp.int64) << 31 | rank[near.place[entries]])
-    ]
-    stub, place = stub[entries], near.place[entries]
-    density = rates.community[near.label[place]]
-    after = _running_sums(backend, density, _positions(backend, stub, u.shape[0]), RATE_GRID)
-    weight = None if graph.weight is None else graph.weight[stubs]
-    odds = link_odds(backend, rates.background[u] * rates.background[v], weight).of(stub)
-    pair = (rates.propensity[u] * rates.propensity[v])[stub]
-    high, low = pair * after, pair * (after - density)
-    (new_odds, new_slope), (old_odds, old_slope) = odds.at(backend, high), odds.at(backend, low)
-    size = near.row.shape[0]
-    gain = backend.segment_sum(fixed(backend, xp.log(new_odds / old_odds)), place, size) - naming
-    links = backend.segment_sum(fixed(backend, high * new_slope - low * old_slope), place, size)
+    odds = link_odds(backend, network, rates, nodes[at], stubs)
+    offers = _Offers(stub, near.place[: stub.shape[0]], odds, rate)
+    unexplained = backend.segment_sum(_explained(backend, odds, 0.0 * odds.pair)[2], at, count)
+    b, most = rates.activity[nodes], prices.spread.shape[0] - 1
+    background = fixed(backend, mixing * xp.maximum(masses.component[component] - b, 0.0))
 
-    kept = backend.where_true(hopeful)
-    order, rank = _ranked(backend, near.row[kept], (gain - propensity * exposure)[kept], count)
+    def score(row: Indices, size: Counts, *sums: Floats) -> tuple[Floats, Floats]:
+        """At the propensity that suits the set, by the bound of expectation maximisation."""
+        (gain, links, noise, exposure), node = sums, nodes[row]
+        growth = prices.spread[xp.minimum(size, most)] / prices.spread[xp.minimum(held[row], most)]
+        noise = xp.maximum(noise + unexplained[row], 0.0) + prices.shape[node]
+        links = xp.maximum(links, 0.0) + noise
+        outside = (background[row] + prices.rate[node]) * (b[row] / w[row] * growth)
+        fitted, gain = links / (exposure + outside), gain + noise * xp.log(growth)
+        cost = count_costs(backend, prices, node, size, prices.overlap[component[row]])
+        return fixed(backend, gain + links * (xp.log(fitted / w[row]) - 1.0) - cost), fitted
+
+    def score_of_set(chosen: Mask, size: Counts) -> tuple[Floats, Floats]:
+        gain, *links = _gains(backend, offers, chosen, rank)
+        terms = (x * chosen for x in (gain - naming, *links, exposure))
+        return score(everyone, size, *(backend.segment_sum(x, near.row, count) for x in terms))
+
+    gain, *shares = _gains(backend, offers, hopeful, rank)
+    kept, everyone = backend.where_true(hopeful), xp.arange(count, dtype=xp.int32)
+    order, place = _ranked(backend, near.row[kept], (gain - naming - mine * exposure)[kept], count)
     kept = kept[order]
-    row = near.row[kept]
-    sums = (_running_sums(backend, x[kept], rank, FIXED_POINT) for x in (gain, links, exposure))
-    score, fitted = _set_scores(backend, prior, rank, propensity[kept], *sums)
-    last = row_best(backend, row, score, rank, count)[1]
-    staying = backend.segment_sum(xp.astype(own[kept] & (rank <= last[row]), xp.int32), row, count)
-    moving = (staying <= last) | (staying < cover.counts[nodes])
-    chosen = backend.in_order(kept[backend.where_true(moving[row] & (rank <= last[row]))])
-    ends = backend.where_true(moving[row] & (rank == last[row]))
-    return Choices(nodes[row[ends]], rank[ends] + 1, fitted[ends], near.label[chosen])
+    row, terms = near.row[kept], (gain - naming, *shares, exposure)
+    sums = (_running_sums(backend, x[kept], place, FIXED_POINT) for x in terms)
+    runs = xp.where(place < prices.most, score(row, place + 1, *sums)[0], -math.inf)
+    top, last = row_best(backend, row, runs, place, count)
+    nothing = score(everyone, 0 * held, *[0.0 * w] * 4)[0]
+    may_have_none = (held == 0) | (prices.elsewhere[nodes] > 0)
+    size = xp.where(may_have_none & (nothing >= top), -1, last) + 1
+    chosen = xp.zeros_like(own)
+    chosen[kept] = place < size[row]
+
+    (new, fitted), (old, _) = score_of_set(chosen, size), score_of_set(own, held)
+    moving = backend.where_true(new > old)
+    community = near.label[backend.where_true(chosen & (new > old)[near.row])]
+    return Choices(nodes[moving], size[moving], fitted[moving], (new - old)[moving], community)
 
 
 def _offers(
@@ -97,7 +144,7 @@ def _offers(
 ) -> tuple[Indices, Indices]:
     """For stubs from u to v, an entry for each community that v offers.
 
-    A hub with more than `MOST_OFFERED` offers those that u has already, and else its first.
+    A hub with more than `MOST_OFFERED` offers only those that u has already.
     """
     xp, counts = backend.xp, cover.counts
     source = xp.where(counts[v] > MOST_OFFERED, u, v)
@@ -108,11 +155,27 @@ def _offers(
     offered = xp.ones(stub.shape[0], dtype=xp.bool)
     offered[from_hubs] = look_up(backend, keys, v[stub[from_hubs]], community[from_hubs])[1]
     kept = backend.where_true(offered)
-    bare = backend.where_true(backend.segment_count(stub[kept], u.shape[0]) == 0)
-    return (
-        xp.concat([stub[kept], xp.astype(bare, xp.int32)]),
-        xp.concat([community[kept], cover.community[cover.indptr[v[bare]]]]),
-    )
+    return stub[kept], community[kept]
+
+
+def _explained(backend: Backend, links: LinkOdds, rate: Floats) -> list[Floats]:
+    """What this rate adds to the log-odds, and the links that it and the background account for."""
+    odds, slope = links.at(backend, rate)
+    nats = backend.xp.log(odds / links.bare) + beyond_certain(backend, rate)
+    return [fixed(backend, x) for x in (nats, rate * slope, links.background * (1.0 + 1.0 / odds))]
+
+
+def _gains(backend: Backend, offers: _Offers, taken: Mask, rank: Indices) -> list[Floats]:
+    """What each candidate that is `taken` adds to those three, after those of a better rank."""
+    xp, entries = backend.xp, backend.where_true(taken[offers.candidate])
+    stub, candidate = offers.stub[entries], offers.candidate[entries]
+    order = backend.stable_order(xp.astype(stub, xp.int64) << 31 | rank[candidate])
+    stub, candidate = stub[order], candidate[order]
+    rate, odds = offers.rate[candidate], offers.odds.of(stub)
+    position = _positions(backend, stub, offers.odds.pair.shape[0])
+    after = _running_sums(backend, rate, position, RATE_GRID)
+    high, low = (_explained(backend, odds, odds.pair * x) for x in (after, after - rate))
+    return [backend.segment_sum(high[k] - low[k], candidate, taken.shape[0]) for k in range(3)]
 
 
 def _positions(backend: Backend, row: Indices, n_rows: int) -> Indices:
@@ -133,24 +196,3 @@ def _running_sums(backend: Backend, values: Floats, position: Indices, grid: flo
     sums = xp.cumulative_sum(xp.astype(values * grid, xp.int64), include_initial=True)
     start = xp.arange(position.shape[0], dtype=xp.int32) - position
     return xp.astype(sums[1:] - sums[start], xp.float64) * (1 / grid)
-
-
-def _set_scores(
-    backend: Backend,
-    prior: MembershipPrior,
-    rank: Indices,
-    propensity: Floats,
-    gain: Floats,
-    links: Floats,
-    exposure: Floats,
-) -> tuple[Floats, Floats]:
-    """The score of taking all candidates up to each rank, at the propensity that suits them."""
-    xp = backend.xp
-    mean, cost = (
-        table[xp.minimum(rank, table.shape[0] - 1)]
-        for table in (prior.mean_propensity, prior.count_cost)
-    )
-    links = xp.maximum(links, 0.0)
-    fitted = (links + prior.shape) / (exposure + prior.shape / mean)
-    score = gain + links * (xp.log(fitted / propensity) - 1.0) + prior.shape * xp.log(fitted / mean)
-    return fixed(backend, score - cost), fitted

@@ -4,28 +4,27 @@ import math
 
 from ...backends.arrays import Floats, Indices, Mask
 from ...backends.base import Backend
-from ..constants import CONTENDER_SHARE, FIXED_POINT, LEAST_GAIN
+from ..constants import LEAST_GAIN
 from ..dispatch import Twinned
-from ..partitions import AggregateGraph, Model, Partition, Statistics, take_statistics
+from ..partitions import AggregateGraph, Partition, Score, Statistics, take_statistics
 from .tallies import row_best, tally
 
 
 @Twinned
-def community_scores(backend: Backend, stats: Statistics, model: Model) -> Floats:
+def community_scores(backend: Backend, stats: Statistics, score: Score) -> Floats:
     """Twice the log-likelihood that a community's own rate of links gains on the background's."""
     xp = backend.xp
+    if score.resolution:
+        return stats.inner - stats.volume * stats.volume * (score.resolution / score.total)
     volume = xp.maximum(stats.volume, 1e-100)
-    expected = volume * volume * (model.mixing / model.total)
+    expected = volume * volume * (score.mixing / score.total)
     inner = xp.maximum(stats.inner, expected)
-    score = inner * xp.log(inner / expected) - inner + expected
-    if model.bonus or model.penalty:
-        score += (model.bonus * volume - model.penalty * stats.nodes) * xp.log(model.total / volume)
-    return score
+    return inner * xp.log(inner / expected) - inner + expected
 
 
 @Twinned
 def best_moves(
-    backend: Backend, graph: AggregateGraph, supernodes: Indices, partition: Partition, model: Model
+    backend: Backend, graph: AggregateGraph, supernodes: Indices, partition: Partition, score: Score
 ) -> tuple[Indices, Floats, Floats]:
     """For each listed supernode: the best other label next to it, and two gains in score.
 
@@ -40,10 +39,7 @@ def best_moves(
     own, own_inner = partition.label[supernodes], graph.stats.inner[supernodes]
     at_home = near.label == own[near.row]
     home_links = backend.segment_sum(near.total * at_home, near.row, count)
-    # In whole numbers, whose maximum takes a GPU far fewer launches.
-    links, most = xp.astype(near.total * FIXED_POINT, xp.int64), xp.zeros(count, dtype=xp.int64)
-    backend.maximum_at(most, near.row, links)
-    rivals = backend.where_true(~at_home & (links > CONTENDER_SHARE * most[near.row]))
+    rivals = backend.where_true(~at_home)
     row, label = near.row[rivals], near.label[rivals]
 
     # Joining and leaving are scored together, since each call is a launch on a GPU.
@@ -62,9 +58,7 @@ def best_moves(
     between = 2 * xp.concat([near.total[rivals], home_links])
     inner = stacked(partition.stats.inner, own_inner, own_inner[places] + between)
     volume = summed(partition.stats.volume, graph.stats.volume)
-    # Only the penalty counts nodes.
-    nodes = summed(partition.stats.nodes, graph.stats.nodes) if model.penalty else volume
-    scores = community_scores(backend, Statistics(inner, volume, nodes), model)
+    scores = community_scores(backend, Statistics(inner, volume, volume), score)
     gain, alone = scores[size + count : -count] - scores[: size + count], scores[-count:]
     join, target = row_best(backend, row, gain[:size], label, count)
     stay = -gain[size:] - alone
@@ -81,7 +75,7 @@ def sweep(
     backend: Backend,
     graph: AggregateGraph,
     partition: Partition,
-    model: Model,
+    score: Score,
     salt: int,
     unsettled: Mask,
     alone_from: int,
@@ -97,7 +91,7 @@ def sweep(
         if not (supernodes := waiting[backend.where_true(half)]).shape[0]:
             continue
         unsettled[supernodes] = False
-        target, join, stay = best_moves(backend, graph, supernodes, partition, model)
+        target, join, stay = best_moves(backend, graph, supernodes, partition, score)
         if alone_from:
             spare = xp.astype(supernodes + alone_from, xp.int32)
             target, join = xp.where(join > 0, target, spare), xp.maximum(join, 0.0)

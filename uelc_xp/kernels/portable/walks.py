@@ -23,7 +23,7 @@ def adjacency(backend: Backend, batch: SubgraphBatch, dtype: object) -> SparseMa
 @Twinned
 def neighbour_sums(backend: Backend, batch: SubgraphBatch, values: Floats) -> Floats:
     """One product with the adjacency matrix, in float64."""
-    return adjacency(backend, batch, backend.xp.float64) @ values
+    return _finite(backend, adjacency(backend, batch, backend.xp.float64) @ values)
 
 
 def strengths(backend: Backend, batch: SubgraphBatch) -> Weights:

@@ -1,8 +1,20 @@
 """Numba twins of the portable kernels. Importing this package puts them to use."""
 
-from . import communities, covers, links, memberships, moves, subgraphs, subtrees, tallies, walks
+from . import (
+    closure,
+    communities,
+    covers,
+    links,
+    memberships,
+    moves,
+    subgraphs,
+    subtrees,
+    tallies,
+    walks,
+)
 
 __all__ = [
+    "closure",
     "communities",
     "covers",
     "links",

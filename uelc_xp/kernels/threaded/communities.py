@@ -1,93 +1,67 @@
 """Threaded twins of `portable.communities`."""
 
-from functools import partial
-
 import numpy as np
 
 from ...backends.arrays import Counts, Floats, Indices, Mask, Offsets
 from ...backends.threaded_backend import ThreadedBackend
 from ..constants import MOST_OFFERED
 from ..covers import Cover
-from ..jit import at, kernel, prefetch
+from ..jit import at, kernel, prefetch, wide
 from ..portable import communities as portable
 from ..subgraphs import Rows, SubgraphBatch
-
-_COPIED = 2**16
+from .common.search import place_of
 
 
 def _work_before(graph: SubgraphBatch, starts: Offsets, members: Indices) -> Offsets:
-    return np.cumulative_sum(graph.degrees[members], dtype=np.int64, include_initial=True)[starts]
+    """A hub looks a small community's members up, in place of going through its own links."""
+    sizes = np.diff(starts)
+    work = np.minimum(graph.degrees[members], np.repeat(sizes, sizes))
+    return np.cumulative_sum(work, dtype=np.int64, include_initial=True)[starts]
 
 
 @portable.induced_subgraphs.twin
 def induced_subgraphs(
-    backend: ThreadedBackend,
-    graph: SubgraphBatch,
-    starts: Offsets,
-    members: Indices,
-    owner: Indices,
-    unowned_too: bool,
+    backend: ThreadedBackend, graph: SubgraphBatch, members: Cover
 ) -> SubgraphBatch:
-    degree, before = np.empty(len(members), np.int32), _work_before(graph, starts, members)
-    # Pages that are never touched cost nothing. Each subgraph has a place to spare.
-    found, shares = (
-        np.empty((2, before[-1] + len(starts)), np.int32),
-        backend.pool.shares(before, 2),
-    )
-    given = graph.rows, Cover(starts, members), owner, unowned_too
+    degree, before = np.empty(len(members.community), np.int32), _work_before(graph, *members)
+    parts = {-1: np.empty((2, 0), np.int32)}
 
     def gather(low: int, high: int) -> None:
+        found = np.empty((2, before[high] - before[low] + 1), np.int32)
         local = np.full(graph.n_local, -1, np.int32)
-        _gather(*given, local, degree, found, int(before[low]) + low, low, high)
+        parts[low] = found[:, : _gather(graph.rows, members, local, degree, found, low, high)]
 
-    backend.pool.run([partial(gather, *share) for share in shares])
+    backend.pool.over(before, gather, per_thread=2)
+    indices, stubs = (np.concatenate([parts[k][row] for k in sorted(parts)]) for row in (0, 1))
     indptr = backend.offsets(degree)
-    indices, link = np.empty(indptr[-1], np.int32), np.empty(indptr[-1], np.int32)
-    weight = None if graph.weight is None else np.empty(indptr[-1], graph.weight.dtype)
-
-    def close_up(low: int, high: int) -> None:
-        first, last = indptr[starts[[low, high]]]
-        for begin in range(first, last, _COPIED):
-            new = slice(begin, min(begin + _COPIED, last))
-            far, stubs = found[:, before[low] + low + begin - first :][:, : new.stop - begin]
-            indices[new], link[new] = far, graph.link[stubs]
-            if weight is not None and graph.weight is not None:
-                weight[new] = graph.weight[stubs]
-
-    backend.pool.run([partial(close_up, *share) for share in shares])
-    return SubgraphBatch(starts, indptr, indices, link, weight, members)
+    return SubgraphBatch(members.indptr, indptr, indices, stubs, None, members.community)
 
 
 @kernel
 def _gather(
-    rows: Rows,
-    groups: Cover,
-    owner: Indices,
-    unowned_too: bool,
-    local: Indices,
-    degree: Counts,
-    found: Indices,
-    used: int,
-    low: int,
-    high: int,
-) -> None:
-    (indptr, indices), (starts, members) = rows, groups
+    rows: Rows, groups: Cover, local: Indices, degree: Counts, found: Indices, low: int, high: int
+) -> int:
+    (indptr, indices), (starts, members), used = rows, groups, 0
     for subgraph in range(low, high):
         first, last = starts[subgraph], starts[subgraph + 1]
         for member in range(first, last):
             local[at(members[member])] = member
         for member in range(first, last):
-            node, begin = at(members[member]), used
-            soon = indptr[at(members[min(member + 2, len(members) - 1)])]
-            prefetch(indices, soon)
-            prefetch(owner, soon)
-            for stub in range(at(indptr[node]), at(indptr[node + 1])):
-                # What an earlier subgraph left in `local` is below `first`.
-                far, place = local[at(indices[stub])], np.uint64(used)
-                found[0, place], found[1, place] = far, stub
-                free = (owner[stub] == subgraph) | (unowned_too & (owner[stub] == -1))
-                used += (far >= first) & free
-            degree[member] = used - begin
+            begin, end, before = indptr[at(members[member])], indptr[at(members[member] + 1)], used
+            prefetch(indices, indptr[at(members[min(member + 2, len(members) - 1)])])
+            if end - begin > 16 * (last - first):
+                for far in range(first, last):
+                    stub = place_of(indices, wide(begin), wide(end), wide(members[far]))
+                    found[0, np.uint64(used)], found[1, np.uint64(used)] = far, stub
+                    used += indices[at(stub)] == members[far]
+            else:
+                for stub in range(at(begin), at(end)):
+                    # What an earlier subgraph left in `local` is below `first`.
+                    far = local[at(indices[stub])]
+                    found[0, np.uint64(used)], found[1, np.uint64(used)] = far, stub
+                    used += far >= first
+            degree[member] = used - before
+    return used
 
 
 @portable.closest_partners.twin

@@ -1,58 +1,92 @@
-"""Threaded twins of `portable.covers`."""
-
-from functools import reduce
+"""Threaded twins of `portable.covers`. Each is one short pass, which threads would not speed up."""
 
 import numpy as np
 
-from ...backends.arrays import Floats
+from ...backends.arrays import Floats, Indices
 from ...backends.threaded_backend import ThreadedBackend
-from ..covers import Choices, Cover, Rates, Totals
-from ..jit import at, kernel
+from ..covers import Choices, Cover, Totals
+from ..jit import at, kernel, wide
 from ..portable import covers as portable
 from .common.logarithms import on_grid
+from .common.search import place_of
+
+
+@portable.exact_sums.twin
+def exact_sums(_: ThreadedBackend, values: Floats, groups: Indices, n_groups: int) -> Floats:
+    given = np.ascontiguousarray(values, np.float64), groups.astype(np.int32, copy=False)
+    _add_to_groups(*given, sums := np.zeros(n_groups))
+    return sums
+
+
+@kernel
+def _add_to_groups(values: Floats, groups: Indices, sums: Floats) -> None:
+    total = 0.0
+    for k in range(len(values)):
+        total += on_grid(values[k])
+        if k + 1 == len(values) or groups[k + 1] != groups[k]:
+            sums[at(groups[k])] += total
+            total = 0.0
+
+
+@portable.community_sums.twin
+def community_sums(_: ThreadedBackend, cover: Cover, of_node: Floats, count: int) -> Floats:
+    _add_members(cover, of_node, sums := np.zeros((count, 3)))
+    return sums[:, 1].copy()
 
 
 @portable.community_totals.twin
-def community_totals(
-    backend: ThreadedBackend, cover: Cover, propensity: Floats, count: int
-) -> Totals:
-    parts = []
-
-    def add(low: int, high: int) -> None:
-        _add_members(cover, propensity, sums := np.zeros((count, 3)), low, high)
-        parts.append(sums)
-
-    backend.pool.over(cover.indptr, add, per_thread=1)
-    return Totals(*reduce(np.add, parts).T.copy())
+def community_totals(_: ThreadedBackend, cover: Cover, propensity: Floats, count: int) -> Totals:
+    _add_members(cover, propensity, sums := np.zeros((count, 3)))
+    return Totals(*sums.T.copy())
 
 
 @kernel
-def _add_members(cover: Cover, propensity: Floats, sums: Floats, low: int, high: int) -> None:
-    for node in range(at(low), at(high)):
-        own = propensity[node]
-        square = on_grid(own * own)
+def _add_members(cover: Cover, propensity: Floats, sums: Floats) -> None:
+    current, size, mass, squares = at(0), 0.0, 0.0, 0.0
+    for node in range(at(len(propensity))):
+        own, square = on_grid(propensity[node]), on_grid(propensity[node] * propensity[node])
         for listed in range(at(cover.indptr[node]), at(cover.indptr[node + 1])):
-            c = at(cover.community[listed])
-            sums[c, 0] += 1.0
-            sums[c, 1] += own
-            sums[c, 2] += square
+            # Members mostly follow each other, and sums in registers need not wait for memory.
+            if at(cover.community[listed]) != current:
+                sums[current, 0], sums[current, 1], sums[current, 2] = size, mass, squares
+                current = at(cover.community[listed])
+                size, mass, squares = sums[current, 0], sums[current, 1], sums[current, 2]
+            size, mass, squares = size + 1.0, mass + own, squares + square
+    if len(sums):
+        sums[current, 0], sums[current, 1], sums[current, 2] = size, mass, squares
 
 
-@portable.exposures.twin
-def exposures(backend: ThreadedBackend, cover: Cover, rates: Rates, mass: Floats) -> Floats:
-    exposure = np.empty_like(rates.propensity)
-    backend.pool.split(len(exposure), _exposures, cover, rates, mass, exposure)
-    return exposure
+@portable.node_sums.twin
+def node_sums(_: ThreadedBackend, cover: Cover, of_community: Floats) -> Floats:
+    _add_communities(cover, of_community, sums := np.empty(len(cover.indptr) - 1))
+    return sums
 
 
 @kernel
-def _exposures(cover: Cover, rates: Rates, mass: Floats, out: Floats, low: int, high: int) -> None:
-    for node in range(at(low), at(high)):
+def _add_communities(cover: Cover, of_community: Floats, sums: Floats) -> None:
+    for node in range(at(len(sums))):
         total = 0.0
         for listed in range(at(cover.indptr[node]), at(cover.indptr[node + 1])):
-            c = at(cover.community[listed])
-            total += on_grid(rates.community[c] * (mass[c] - rates.propensity[node]))
-        out[node] = total
+            total += of_community[at(cover.community[listed])]
+        sums[node] = total
+
+
+@portable.shared_rates.twin
+def shared_rates(_: ThreadedBackend, cover: Cover, rate: Floats, u: Indices, v: Indices) -> Floats:
+    _add_shared(cover, rate, u, v, sums := np.zeros(len(u)))
+    return sums
+
+
+@kernel
+def _add_shared(cover: Cover, rate: Floats, u: Indices, v: Indices, sums: Floats) -> None:
+    starts, community = cover
+    for pair in range(len(u)):
+        few, many = at(u[pair]), at(v[pair])
+        if starts[few + 1] - starts[few] > starts[many + 1] - starts[many]:
+            few, many = many, few
+        for c in community[starts[few] : starts[few + 1]]:
+            place = place_of(community, wide(starts[many]), wide(starts[many + 1]), wide(c))
+            sums[pair] += rate[at(c)] * (community[at(place)] == c)
 
 
 @portable.with_choices.twin

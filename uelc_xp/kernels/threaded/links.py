@@ -10,31 +10,48 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...backends.arrays import Array, Floats, Indices, Mask, Weights
+from ...backends.arrays import Array, Floats, Indices, Mask
 from ...backends.threaded_backend import ThreadedBackend
-from ..covers import Cover, Expected, Explained, Rates
+from ..constants import CERTAIN_RATE
+from ..covers import (
+    CLOSED,
+    CLOSED_CURVATURE,
+    CLOSED_INSIDE,
+    CURVATURE,
+    INSIDE,
+    LINKS,
+    LOG_ODDS,
+    SCORE,
+    Cover,
+    Evidence,
+    Explained,
+    Network,
+    Rates,
+)
 from ..jit import AHEAD, at, kernel, prefetch, subroutine, wide
 from ..portable import links as portable
-from ..subgraphs import Rows, SubgraphBatch
-from .common.ends import AT_HAND, is_among, link_ends
-from .common.logarithms import on_grid, to_logs, to_odds
+from .common.ends import link_ends
+from .common.logarithms import grid_sum, on_grid, to_logs, to_odds
+from .common.search import place_of
 
-_BLOCK = 520
+_BLOCK = 264
 # A link with both ends in one task is worked out once, at the later end, and counts `twice`.
 _LINKS = np.dtype(
     [
         *((name, "u4", _BLOCK) for name in ("node", "far", "stub", "label")),
-        *((name, "f8", _BLOCK) for name in ("twice", "background", "pair", "density", "lift")),
-        *((name, "f8", _BLOCK) for name in ("bare", "odds", "more")),
+        *((name, "f8", _BLOCK) for name in ("twice", "pair", "density", "background", "closure")),
+        *((name, "f8", _BLOCK) for name in ("lift", "score", "bare", "more", "odds")),
+        *((name, "f8", _BLOCK) for name in ("nats", "links", "bend")),
+        ("terms", "f8", (SCORE + 1, _BLOCK)),
     ]
 )
 
 
 class _Given(NamedTuple):
-    rows: Rows
+    network: Network
     cover: Cover
+    rates: Rates
     ends: Array
-    rate: Floats
 
 
 class _Scratch(NamedTuple):
@@ -45,58 +62,39 @@ class _Scratch(NamedTuple):
     value: Floats
 
 
-@portable.are_linked.twin
-def are_linked(backend: ThreadedBackend, graph: SubgraphBatch, u: Indices, v: Indices) -> Mask:
-    linked = np.empty(len(u), bool)
-    backend.pool.split(len(u), _are_linked, graph.rows, u, v, linked, work_each=4)
-    return linked
-
-
-@kernel
-def _are_linked(rows: Rows, u: Indices, v: Indices, linked: Mask, low: int, high: int) -> None:
-    for k in range(low, high):
-        begin, end = wide(rows.indptr[u[k]]), wide(rows.indptr[u[k] + 1])
-        linked[k] = is_among(rows.indices, begin, end, wide(v[k]))
-
-
 def _over_links(
     backend: ThreadedBackend,
     loop: Callable[..., None],
-    known: tuple[SubgraphBatch, Cover, Rates],
+    known: tuple[Network, Cover, Rates],
+    totals: tuple[Floats, ...],
     out: tuple[Array, ...],
-) -> Floats:
-    """Run a loop that fills `out`, and keeps two sums for each community and for none."""
-    graph, cover, rates = known
-    given = _Given(graph.rows, cover, link_ends(backend, cover, rates), rates.community)
-    total, lock = np.zeros(((size := len(rates.community)) + 1, 2)), Lock()
+) -> None:
+    """Run a loop that fills `out` for its own rows, and adds to a copy of `totals`."""
+    given, lock = _Given(*known, link_ends(backend, *known[1:])), Lock()
+    size = len(given.rates.community)
 
     def run(low: int, high: int) -> None:
-        sums, room = np.zeros(total.shape), 2 * _BLOCK + size + AT_HAND
+        sums, room = tuple(np.zeros(total.shape) for total in totals), 2 * _BLOCK + size + 3
         entries = np.empty(room, np.uint32), np.empty(room, np.uint32), np.empty(room)
-        scratch = _Scratch(np.empty(1, _LINKS), np.full(size + 1, -1, np.int32), *entries)
-        loop(given, graph.weight, scratch, sums, out, low, high)
+        scratch = _Scratch(np.empty(1, _LINKS), np.full(size + 2, -1, np.int32), *entries)
+        loop(given, scratch, sums, out, low, high)
         with lock:
-            np.add(total, sums, out=total)
+            for total, part in zip(totals, sums, strict=True):
+                total += part
 
-    backend.pool.over(graph.indptr, run)
-    return total.T.copy()
+    backend.pool.over(given.network.indptr, run, per_thread=1)
 
 
 @subroutine
 def _next_block(
-    given: _Given,
-    weight: Weights | None,
-    scratch: _Scratch,
-    place: tuple[int, int],
-    low: int,
-    high: int,
+    given: _Given, scratch: _Scratch, place: tuple[int, int], low: int, high: int
 ) -> tuple[int, int, tuple[int, int]]:
     """From a node and a stub on. Returns the numbers of links and entries, and the next place."""
-    (indptr, indices), (starts, community), ends, rate = given
+    network, (starts, community), rates, ends = given
     block, holder, link, shared = scratch.block[0], scratch.holder, scratch.link, scratch.community
-    (node, stub), n_links, n_shared = place, 0, 0
+    (node, stub), n_links, n_shared, indices = place, 0, 0, network.indices
     while node < high and n_links < _BLOCK - 1:
-        end = wide(indptr[at(node + 1)])
+        end = wide(network.indptr[at(node + 1)])
         last = min(end, stub + _BLOCK - 1 - n_links)
         for k in range(at(stub), at(last)):
             block.node[at(n_links)], block.stub[at(n_links)] = node, k
@@ -104,46 +102,54 @@ def _next_block(
         node, stub = node + (last == end), last
     for j in range(at(n_links)):
         block.far[j] = indices[block.stub[j]]
-        block.lift[j] = 1.0 if weight is None else weight[block.stub[j]]
 
-    marked = at(high)
+    marked, none = at(high), len(rates.community)
     for j in range(at(n_links)):
         me, far = block.node[j], block.far[j]
         prefetch(ends, block.far[at(min(j + 2 * AHEAD, _BLOCK - 1))])
         if n_shared > 2 * _BLOCK:
             node, stub, n_links = wide(me), wide(block.stub[j]), wide(j)
             break
-        if me != marked:
+        u, v, component = ends[me], ends[far], at(network.component[me])
+        if u.third <= none:
+            holder[u.first] = holder[u.second] = holder[u.third] = me
+            holder[none] = -1
+        elif me != marked:
             for listed in range(at(starts[me]), at(starts[me + 1])):
                 holder[at(community[listed])] = marked = me
-        u, v = ends[me], ends[far]
-        block.background[j], block.pair[j] = (
-            u.background * v.background,
-            u.propensity * v.propensity,
-        )
+        block.pair[j] = np.float64(u.propensity) * v.propensity
+        block.background[j] = rates.background[component] * (np.float64(u.activity) * v.activity)
+        block.closure[j] = rates.closure[component] * network.closure[block.stub[j]]
+        begin = n_shared
         for c in (v.first, v.second, v.third):
             link[at(n_shared)], shared[at(n_shared)] = j, c
             n_shared += holder[c] == me
-        if v.count > AT_HAND:
-            rest, stop = wide(starts[far] + AT_HAND), wide(starts[far + 1])
-            if v.count < 8 * u.count + 8:
+        if v.third > none:
+            rest, stop = wide(starts[far] + 2), wide(starts[far + 1])
+            if stop - rest < 8 * (starts[me + 1] - starts[me]) + 8:
                 for listed in range(at(rest), at(stop)):
                     link[at(n_shared)], shared[at(n_shared)] = j, community[listed]
                     n_shared += holder[at(community[listed])] == me
             else:
-                for listed in range(at(starts[me]), at(starts[me + 1])):
-                    link[at(n_shared)], shared[at(n_shared)] = j, community[listed]
-                    n_shared += is_among(community, rest, stop, wide(community[listed]))
+                n_shared = begin
+                for own in community[starts[me] : starts[me + 1]]:
+                    link[at(n_shared)], shared[at(n_shared)] = j, own
+                    n_shared += community[at(place_of(community, rest - 2, stop, wide(own)))] == own
 
     for j in range(at(n_links)):
         # Another task's node must not be written to, even to add nothing.
         both = (block.far[j] >= at(low)) & (block.far[j] < block.node[j])
         block.far[j] = block.far[j] if both else block.node[j]
-        block.twice[j], block.density[j] = both, 0.0
+        block.twice[j], block.density[j], block.lift[j], block.score[j] = both, 0.0, 1.0, 0.0
+    for j in range(at(n_links if len(network.weight_class) else 0)):
+        kind, table = network.weight_class[block.stub[j]], network.component[block.node[j]]
+        block.lift[j] = rates.lift[at(table * len(network.class_score) + kind)]
+        block.score[j] = network.class_score[at(kind)]
     for entry in range(at(n_shared)):
-        block.density[link[entry]] += rate[shared[entry]]
+        block.density[link[entry]] += rates.community[shared[entry]]
     for j in range(at(n_links)):
-        block.bare[j], block.more[j] = block.background[j], block.pair[j] * block.density[j]
+        block.bare[j] = block.background[j] + block.closure[j]
+        block.more[j] = block.pair[j] * block.density[j]
     to_odds(block.bare, n_links)
     to_odds(block.more, n_links)
     for j in range(at(n_links)):
@@ -152,81 +158,105 @@ def _next_block(
     return n_links, n_shared, (node, stub)
 
 
-@portable.expected_links.twin
-def expected_links(
-    backend: ThreadedBackend, graph: SubgraphBatch, cover: Cover, rates: Rates
-) -> Expected:
-    of_node = np.zeros(graph.n_local)
-    links, curvature = _over_links(backend, _expected_links, (graph, cover, rates), (of_node,))
-    return Expected(links[:-1], curvature[:-1], of_node, links[-1, ...])
+@portable.link_evidence.twin
+def link_evidence(
+    backend: ThreadedBackend, network: Network, cover: Cover, rates: Rates
+) -> Evidence:
+    of_node = np.zeros((2, len(rates.propensity)))
+    totals = np.zeros((len(rates.community), 2)), np.zeros((len(rates.background), SCORE + 1))
+    _over_links(backend, _link_evidence, (network, cover, rates), totals, (of_node,))
+    return Evidence(of_node, *(np.ascontiguousarray(total.T) / 2 for total in totals))
 
 
 @kernel
-def _expected_links(
+def _link_evidence(
     given: _Given,
-    weight: Weights | None,
     scratch: _Scratch,
-    sums: Floats,
+    sums: tuple[Floats, Floats],
     out: tuple[Floats],
     low: int,
     high: int,
 ) -> None:
-    block, of_node, place = scratch.block[0], out[0], (low, wide(given.rows.indptr[low]))
-    slope, unexplained = block.more, 0.0
+    block, place = scratch.block[0], (low, wide(given.network.indptr[low]))
+    of_node, (of_community, of_component), component = out[0], sums, given.network.component
+    slope, terms = block.more, block.terms
     while place[0] < high:
-        n_links, n_shared, place = _next_block(given, weight, scratch, place, low, high)
+        n_links, n_shared, place = _next_block(given, scratch, place, low, high)
         for j in range(at(n_links)):
-            inverse = 1.0 / block.odds[j]
-            slope[j] = block.lift[j] * (1.0 + block.more[j]) * inverse
-            block.bare[j] = on_grid(block.background[j] * (1.0 + inverse)) * (1.0 + block.twice[j])
+            block.nats[j] = block.odds[j]
+        to_logs(block.nats, n_links)
         for j in range(at(n_links)):
-            unexplained += block.bare[j]
+            background, closure, times = block.background[j], block.closure[j], 1.0 + block.twice[j]
+            rate, inverse = block.pair[j] * block.density[j], 1.0 / block.odds[j]
+            slope[j] = rise = block.lift[j] * (1.0 + block.more[j]) * inverse
+            noise, own = background * (1.0 + inverse), rate * rise
+            bend = own * rate * (rise - 1.0) + background * inverse * (noise + 2.0 * own)
+            block.links[j], block.bend[j] = on_grid(noise + own), on_grid(bend)
+            excess = max(rate - CERTAIN_RATE, 0.0) + max(background + closure - CERTAIN_RATE, 0.0)
+            closed, inside = on_grid(closure * inverse) * times, 1.0 - block.bare[j] * inverse
+            terms[LINKS, j] = on_grid(noise) * times
+            terms[CURVATURE, j] = on_grid(noise * background * inverse) * times
+            terms[LOG_ODDS, j] = on_grid(block.nats[j] + excess) * times
+            terms[CLOSED, j], terms[CLOSED_INSIDE, j] = closed, closed if rate > 0 else 0.0
+            only = closure * inverse
+            terms[CLOSED_CURVATURE, j] = on_grid(only * (only + closure)) * times
+            terms[INSIDE, j] = on_grid(inside) * times
+            terms[SCORE, j] = on_grid(inside * block.score[j]) * times
+        for j in range(at(n_links)):
+            node, far, twice = block.node[j], block.far[j], block.twice[j]
+            of_node[LINKS, node] += block.links[j]
+            of_node[LINKS, far] += block.links[j] * twice
+            of_node[CURVATURE, node] += block.bend[j]
+            of_node[CURVATURE, far] += block.bend[j] * twice
+        begin = 0
+        while begin < n_links:
+            here, end = component[block.node[at(begin)]], begin + 1
+            if here == component[block.node[at(n_links - 1)]]:
+                end = n_links
+            while end < n_links and component[block.node[at(end)]] == here:
+                end += 1
+            for row in range(SCORE + 1):
+                of_component[here, row] += grid_sum(terms[row], wide(begin), end)
+            begin = end
         for entry in range(at(n_shared)):
             j, c = scratch.link[entry], scratch.community[entry]
-            own, twice = block.pair[j] * given.rate[c], block.twice[j]
-            share = on_grid(own * slope[j])
-            sums[c, 0] += share * (1.0 + twice)
-            sums[c, 1] += on_grid(own * slope[j] * own * (slope[j] - 1.0)) * (1.0 + twice)
-            of_node[block.node[j]] += share
-            of_node[block.far[j]] += share * twice
-    sums[-1, 0] = unexplained
+            own, times = block.pair[j] * given.rates.community[c], 1.0 + block.twice[j]
+            of_community[c, LINKS] += on_grid(own * slope[j]) * times
+            of_community[c, CURVATURE] += on_grid(own * slope[j] * own * (slope[j] - 1.0)) * times
 
 
 @portable.explain_links.twin
 def explain_links(
-    backend: ThreadedBackend, graph: SubgraphBatch, cover: Cover, rates: Rates
+    backend: ThreadedBackend, network: Network, cover: Cover, rates: Rates
 ) -> Explained:
-    out = np.zeros(graph.n_local), np.empty(graph.n_stubs, np.int32), np.empty(graph.n_stubs, bool)
-    waiting = graph.indptr[:-1].copy()  # each node's first stub that is still to be filled
-    gain, _ = _over_links(backend, _explain_links, (graph, cover, rates), (*out, waiting))
-    return Explained(out[0], gain[:-1], out[1], out[2])
+    gain, count = np.zeros(len(rates.community)), len(network.indices)
+    out = np.empty(count, np.int32), np.empty(count, bool)
+    waiting = network.indptr[:-1].copy()  # each node's first stub that is still to be filled
+    _over_links(backend, _explain_links, (network, cover, rates), (gain,), (*out, waiting))
+    return Explained(gain / 2, *out)
 
 
 @kernel
 def _explain_links(
     given: _Given,
-    weight: Weights | None,
     scratch: _Scratch,
-    sums: Floats,
-    out: tuple[Floats, Indices, Mask, Indices],
+    sums: tuple[Floats],
+    out: tuple[Indices, Mask, Indices],
     low: int,
     high: int,
 ) -> None:
-    block, (log_odds, label, residual, waiting) = scratch.block[0], out
-    link, shared, gain, rate = scratch.link, scratch.community, scratch.value, given.rate
-    nats, filled = block.more, given.rows.indptr[low]
+    block, (label, residual, waiting), network = scratch.block[0], out, given.network
+    link, shared, gain, rate = scratch.link, scratch.community, scratch.value, given.rates.community
+    filled = network.indptr[low]
     place = (low, wide(filled))
     while place[0] < high:
-        n_links, n_shared, place = _next_block(given, weight, scratch, place, low, high)
-        reached = given.rows.indptr[min(place[0] + 1, high)]
+        n_links, n_shared, place = _next_block(given, scratch, place, low, high)
+        reached = network.indptr[min(place[0] + 1, high)]
         for stub in range(at(filled), at(reached)):
             label[stub], residual[stub] = -1, True
         filled = max(filled, reached)
         for j in range(at(n_links)):
-            nats[j], block.label[j] = block.odds[j] / block.background[j], 0
-        to_logs(nats, n_links)
-        for j in range(at(n_links)):
-            nats[j] = on_grid(nats[j])
+            block.label[j] = 0
         densest, last = 0.0, at(_BLOCK)
         for entry in range(at(n_shared)):
             j, c = link[entry], shared[entry]
@@ -238,16 +268,17 @@ def _explain_links(
             twin = at(waiting[far]) if far != node else stub
             if block.label[j]:
                 label[stub] = label[twin] = block.label[j] - 1
-                left = block.background[j] >= block.pair[j] * block.density[j]
-                residual[stub] = residual[twin] = left
-            if given.rows.indices[stub] < node:
+                residual[stub] = residual[twin] = 2.0 * block.bare[j] > block.odds[j]
+            if network.indices[stub] < node:
                 waiting[far], waiting[node] = twin + 1, stub + 1
-            log_odds[node] += nats[j]
-            log_odds[far] += nats[j] * block.twice[j]
         to_odds(gain, n_shared)
         for entry in range(at(n_shared)):
             j = link[entry]
             gain[entry] = block.odds[j] / (block.bare[j] + block.lift[j] * gain[entry])
         to_logs(gain, n_shared)
         for entry in range(at(n_shared)):
-            sums[shared[entry], 0] += on_grid(gain[entry]) * (1.0 + block.twice[link[entry]])
+            j, c = link[entry], shared[entry]
+            total = block.pair[j] * block.density[j]
+            others = block.pair[j] * (block.density[j] - rate[c])
+            excess = max(total - CERTAIN_RATE, 0.0) - max(others - CERTAIN_RATE, 0.0)
+            sums[0][c] += on_grid(gain[entry] + excess) * (1.0 + block.twice[j])

@@ -10,9 +10,9 @@ import numpy as np
 
 from ...backends.arrays import Array, Floats, Indices, Mask, Weights
 from ...backends.threaded_backend import ThreadedBackend
-from ..constants import CONTENDER_SHARE, LEAST_GAIN
+from ..constants import LEAST_GAIN
 from ..jit import AHEAD, at, kernel, prefetch, subroutine, wide
-from ..partitions import AggregateGraph, Model, Partition, Statistics
+from ..partitions import AggregateGraph, Partition, Score, Statistics
 from ..portable import moves as portable
 from .common.logarithms import to_logs
 from .walks import hashed
@@ -20,7 +20,7 @@ from .walks import hashed
 _BLOCK = 256
 # A label that a supernode may join, or its own, or with -1 none.
 _OPTION = np.dtype([("label", "i4"), ("row", "u4"), ("links", "f8")])
-_INNER, _VOLUME, _NODES, _LOG = range(4)
+_INNER, _VOLUME, _LOG = range(3)
 
 # Plain tuples, which Numba takes in much sooner than named ones.
 Graph = tuple[Indices, Indices, Weights, Weights, Floats]  # indptr, indices and the statistics
@@ -32,23 +32,23 @@ class _Sweep(NamedTuple):
     graph: Graph
     weight: Weights | None
     state: State
-    model: tuple[float, ...]
+    score: tuple[float, ...]
     work_each: int
 
 
-def _sweep_of(graph: AggregateGraph, partition: Partition, model: Model) -> _Sweep:
+def _sweep_of(graph: AggregateGraph, partition: Partition, score: Score) -> _Sweep:
     return _Sweep(
         (graph.indptr, graph.indices, *graph.stats),
         graph.weight,
         (partition.label, *partition.stats),
-        tuple(map(float, model)),
+        tuple(map(float, score)),
         8 + 2 * len(graph.indices) // graph.n_supernodes,
     )
 
 
 @portable.community_scores.twin
-def community_scores(backend: ThreadedBackend, stats: Statistics, model: Model) -> Floats:
-    scores = partial(portable.community_scores.portable, backend, model=model)
+def community_scores(backend: ThreadedBackend, stats: Statistics, score: Score) -> Floats:
+    scores = partial(portable.community_scores.portable, backend, score=score)
     return backend.mapped(lambda *part: scores(Statistics(*part)), *stats)
 
 
@@ -58,9 +58,9 @@ def best_moves(
     graph: AggregateGraph,
     supernodes: Indices,
     partition: Partition,
-    model: Model,
+    score: Score,
 ) -> Moves:
-    given = _sweep_of(graph, partition, model)
+    given = _sweep_of(graph, partition, score)
     return _moves_of(backend, given, supernodes.astype(np.int32), int(graph.degrees.max()))
 
 
@@ -70,7 +70,7 @@ def _moves_of(backend: ThreadedBackend, given: _Sweep, supernodes: Indices, wide
 
     def choose(low: int, high: int) -> None:
         tally = np.zeros(len(given.state[1]), np.int32 if given.weight is None else np.float64)
-        scratch = tally, np.empty(room, np.uint32), np.empty(room, _OPTION), np.empty((4, 2 * room))
+        scratch = tally, np.empty(room, np.uint32), np.empty(room, _OPTION), np.empty((3, 2 * room))
         _best_moves(*given[:4], supernodes, scratch, found, low, high)
 
     backend.pool.split(count, choose, work_each=given.work_each)
@@ -82,12 +82,12 @@ def sweep(
     backend: ThreadedBackend,
     graph: AggregateGraph,
     partition: Partition,
-    model: Model,
+    score: Score,
     salt: int,
     unsettled: Mask,
     alone_from: int,
 ) -> int:
-    given, halves = _sweep_of(graph, partition, model), np.empty((2, len(unsettled)), np.int32)
+    given, halves = _sweep_of(graph, partition, score), np.empty((2, len(unsettled)), np.int32)
     *sizes, widest = _toss(graph.indptr, unsettled, salt, halves)
     # Marks go to a copy, so that nothing has changed if a kernel turns out not to be compiled.
     new, marks, n_moved = partition.label.copy(), unsettled.copy(), 0
@@ -125,7 +125,7 @@ def _best_moves(
     graph: Graph,
     weight: Weights | None,
     state: State,
-    model: tuple[float, ...],
+    score: tuple[float, ...],
     supernodes: Indices,
     scratch: tuple[Array, Indices, Array, Floats],
     found: Moves,
@@ -143,25 +143,19 @@ def _best_moves(
             # The labels around the supernode after next, and the counts of those around the next.
             second = indptr[at(supernodes[min(row + 2, high - 1)])] - begin
             first = indptr[at(supernodes[min(row + 1, high - 1)])] - begin
-            count, most = 0, tally[0]
+            count = 0
             for stub in range(at(begin), at(end)):
                 prefetch(label, indices[at(min(stub + second, len(indices) - 1))])
                 prefetch(tally, label[at(indices[at(min(stub + first, len(indices) - 1))])])
                 near[at(count)] = other = at(label[at(indices[stub])])
                 before = tally[other]
                 count += before == 0
-                tally[other] = after = before + (1 if weight is None else weight[stub])
-                most = max(most, after)
-            first, home, enough, tally[at(own)] = (
-                size,
-                1.0 * tally[at(own)],
-                most * CONTENDER_SHARE,
-                0,
-            )
+                tally[other] = before + (1 if weight is None else weight[stub])
+            first, home, tally[at(own)] = size, 1.0 * tally[at(own)], 0
             for other in near[:count]:
                 option = options[at(size)]
                 option.label, option.row, option.links = other, row, tally[other]
-                size += tally[other] > enough
+                size += tally[other] > 0
                 tally[other] = 0
             target[row], join[row], stay[row] = 2**31 - 1, -np.inf, np.inf
             if size > first or own_inner[supernode] > 0:
@@ -171,7 +165,7 @@ def _best_moves(
                 size += 2
             row += 1
 
-        _scores(graph, state, model, supernodes, options[:size], terms)
+        _scores(graph, state, score, supernodes, options[:size], terms)
         top, best, scores = -np.inf, 2**31 - 1, terms[_INNER]
         for k in range(at(size)):
             option, gain = options[k], scores[2 * k + 1] - scores[2 * k]
@@ -191,15 +185,15 @@ def _best_moves(
 def _scores(
     graph: Graph,
     state: State,
-    model: tuple[float, ...],
+    score: tuple[float, ...],
     supernodes: Indices,
     options: Array,
     terms: Floats,
 ) -> None:
     """Leave in `_INNER` the score of each option's label before the move, and then after it."""
-    (own_inner, own_volume, own_nodes), (label, inner, volume, nodes) = graph[2:], state
-    (total, mixing, bonus, penalty), count = model, 2 * len(options)
-    e, v, n, log = terms[_INNER], terms[_VOLUME], terms[_NODES], terms[_LOG]
+    (own_inner, own_volume), (label, inner, volume) = graph[2:4], state[:3]
+    (total, mixing, resolution), count = score, 2 * len(options)
+    e, v, log = terms[_INNER], terms[_VOLUME], terms[_LOG]
     for k in range(at(len(options))):
         option = options[k]
         mover, c, there = at(supernodes[option.row]), at(max(option.label, 0)), option.label >= 0
@@ -207,8 +201,10 @@ def _scores(
         e[2 * k], v[2 * k] = inner[c] * there, volume[c] * there
         e[2 * k + 1] = e[2 * k] + sign * (own_inner[mover] + 2 * option.links)
         v[2 * k + 1] = v[2 * k] + sign * own_volume[mover]
-        if penalty:
-            n[2 * k], n[2 * k + 1] = nodes[c] * there, nodes[c] * there + sign * own_nodes[mover]
+    if resolution:
+        for k in range(at(count)):
+            e[k] -= v[k] * v[k] * (resolution / total)
+        return
     rate = mixing / total
     for k in range(at(count)):
         v[k] = max(v[k], 1e-100)
@@ -217,12 +213,6 @@ def _scores(
     to_logs(log, count)
     for k in range(at(count)):
         e[k] = e[k] * log[k] - e[k] + v[k] * v[k] * rate
-    if bonus or penalty:
-        for k in range(at(count)):
-            log[k] = total / v[k]
-        to_logs(log, count)
-        for k in range(at(count)):
-            e[k] += (bonus * v[k] - (penalty * n[k] if penalty else 0.0)) * log[k]
 
 
 @kernel

@@ -1,123 +1,154 @@
-"""The refined method, from top to bottom: the walk proposes, and a likelihood decides.
+"""The refined method, from top to bottom: moves propose, and a description length decides."""
 
-It searches over covers for the best score of `likelihood.py`. The start is a partition, found
-much as Louvain does (Blondel, Guillaume, Lambiotte and Lefebvre, 2008) under a degree-corrected
-planted-partition model. Then memberships move, and communities split, are born, merge and die.
-"""
+from dataclasses import dataclass, replace
 
-from dataclasses import replace
-
-from ...backends.base import Backend
-from ...kernels.partitions import Partition
-from ...kernels.portable.subgraphs import reordered
+from ...backends.arrays import Indices
+from ...kernels.covers import Cover
 from ...kernels.subgraphs import SubgraphBatch
+from ...lazy import lazy
 from ...options import Items, Settings
-from ..problem import Labels, Problem, Report, weights_by_link
+from ..problem import KeptState, Labels, Problem, Report, Start
+from .constants import CONSTANTS
+from .core import Core, core_of
 from .division import Division, of_partition
-from .fit import Fit
-from .labels import connected, counted, with_bridges, with_every_node
-from .partition.count import counted_partition
-from .partition.likelihood import search_on
-from .partition.scale import best_partition, rough_partition
+from .kept import kept_state, restored_fit
+from .labels import cohesive_rest, connected_parts, labels_by_link, with_bridges, with_hubs
+from .louvain import louvain_on
+from .model.model import Fit, Model, model_of
+from .model.weights import WeightClasses, weight_classes, with_ranks
 from .scales.axis import Axis
+from .scales.count import counted_partition
 from .scales.levels import other_levels
-from .search import best_cover
-from .splits import SpreadSplits
-from .weights import TELLING, as_likelihood_ratios, effect, heavy_links, ranked
+from .search import search, settle_memberships
+from .starts import first_fit, fit_of_cover, fit_of_memberships
 
 
-def find_communities(
-    problem: Problem,
-    settings: Settings,
-    items: Items,
-    report: Report,
-    spread: SpreadSplits | None = None,
-) -> Labels:
-    division = likeliest_division(problem, settings, items, report, spread)
-    if settings.n_communities is None:
-        division = Axis(problem.backend, division, settings.seed).at(settings.resolution)
-    return as_labels(problem, division, items)
+@dataclass(frozen=True)
+class Search:
+    """One search of a graph, and the results that follow from its state."""
+
+    problem: Problem
+    items: Items
+    seed: int
+    start: Start
+    report: Report
+
+    def labels(self, settings: Settings) -> Labels:
+        if settings.n_communities is None:
+            return self._as_labels(self._axis.at(settings.resolution))
+        return self._as_labels(self._counted(settings.n_communities))
+
+    def levels(self, count: int) -> dict[float, Labels]:
+        """By resolution, the levels that go with a result of `count` communities."""
+        backend, fit = self.problem.backend, self._fit
+        bunched = fit is not None and backend.count_true(fit.surcharge > 1) > 0
+        resolutions = other_levels(self._axis, count, bunched)
+        return {r: self._as_labels(self._axis.at(r)) for r in resolutions}
+
+    def description_length(self, cover: Cover) -> float:
+        """Of any cover, given in host arrays."""
+        return 0.0 if self._model is None else _total_length(fit_of_cover(self._model, cover))
+
+    @lazy
+    def _parts(self) -> tuple[Core | None, Indices]:
+        return core_of(self.problem)
+
+    @property
+    def _core(self) -> Core | None:
+        return self._parts[0]
+
+    @lazy
+    def _classes(self) -> WeightClasses | None:
+        weights = self.problem.given_weights
+        return None if weights is None else weight_classes(self.problem.backend, weights)
+
+    @lazy
+    def _model(self) -> Model | None:
+        if self._core is None:
+            return None
+        most = 1 if self.items is Items.NODES else self.problem.n_nodes
+        return model_of(self.problem.backend, self._core.graph, self._classes, most)
+
+    @lazy
+    def _fit(self) -> Fit | None:
+        self.report("starting", 0.0)
+        model, core, (given, is_searched) = self._model, self._core, self.start
+        if model is None or core is None:
+            return None
+        if given is None:
+            return search(
+                first_fit(model, core.rough, self._classes, self.seed), self.seed, self.report
+            )
+        if not isinstance(given, KeptState):
+            fit = fit_of_cover(model, given)
+        elif is_searched:
+            return restored_fit(model, given)
+        else:
+            fit = restored_fit(model, given)
+        everyone = model.backend.xp.ones_like(fit.state.unsettled)
+        return search(fit.under(model, unsettled=everyone), self.seed, self.report)
+
+    @lazy
+    def _whole(self) -> SubgraphBatch:
+        """The whole graph, with ranks for weights if heavy links tend to lie in communities."""
+        if (
+            self._classes
+            and self._fit
+            and self.problem.backend.count_true(self._fit.state.weight_slope > 0)
+        ):
+            return with_ranks(self.problem.backend, self.problem.batch, self._classes)
+        return replace(self.problem.batch, weight=None)
+
+    @lazy
+    def _axis(self) -> Axis:
+        backend, fit, n_links = self.problem.backend, self._fit, self.problem.n_links
+        by_link = backend.xp.full(n_links, -1, dtype=backend.xp.int32)
+        count = 0 if fit is None else cohesive_rest(fit, by_link, connected_parts(fit, by_link))
+        return Axis(
+            backend,
+            self._of_kind(with_hubs(backend, self._whole, self._parts[1], by_link, count)),
+            self.seed,
+        )
+
+    def _of_kind(self, division: Division) -> Division:
+        if self.items is Items.LINKS:
+            return division
+        return of_partition(self.problem.backend, division.graph, division.main, division.count)
+
+    def _counted(self, wanted: int) -> Division:
+        """A partition into so many, with the overlaps that leave them all standing."""
+        backend, model, likeliest = self.problem.backend, self._model, self._axis.likeliest
+        isolated = self.problem.n_isolated if self.items is Items.NODES else 0
+        if likeliest.count == wanted and self.items is Items.LINKS:
+            return likeliest
+        louvain = louvain_on(backend, self._whole, self.seed)
+        found = counted_partition(louvain, likeliest, wanted, isolated)
+        if model is not None and self.items is Items.LINKS:
+            node = backend.xp.arange(model.graph.n_local, dtype=backend.xp.int32)
+            fit = fit_of_memberships(model, node, found.label[model.graph.node])
+            fit = settle_memberships(fit, self.seed, CONSTANTS.openness)
+            division = with_hubs(
+                backend, self._whole, self._parts[1], *labels_by_link(fit, self.problem.n_links)
+            )
+            if division.count == wanted:
+                return division
+        return of_partition(backend, self._whole, found.label, found.count)
+
+    def _as_labels(self, division: Division) -> Labels:
+        labels = (
+            Labels(division.main)
+            if self.items is Items.NODES
+            else with_bridges(self.problem, division)
+        )
+        if self._fit is None:
+            return labels
+        length = _total_length(self._fit) if division is self._axis.likeliest else None
+        return labels._replace(state=self._kept, description_length=length)
+
+    @lazy
+    def _kept(self) -> KeptState | None:
+        return None if self._fit is None else kept_state(self._fit, self.problem.n_nodes)
 
 
-def find_levels(
-    problem: Problem, settings: Settings, items: Items, count: int
-) -> dict[float, Labels]:
-    """By resolution, the levels that go with a result of `count` communities."""
-    division = likeliest_division(problem, settings, items, lambda stage, done: None)
-    axis = Axis(problem.backend, division, settings.seed)
-    return {r: as_labels(problem, axis.at(r), items) for r in other_levels(axis, count)}
-
-
-def as_labels(problem: Problem, division: Division, items: Items) -> Labels:
-    place = problem.backend.inverse(division.graph.node)
-    if items is Items.NODES:
-        return Labels(division.main[place])
-    return with_bridges(
-        problem, division.label, division.main[place], division.graph.degrees[place]
-    )
-
-
-def likeliest_division(
-    problem: Problem,
-    settings: Settings,
-    items: Items,
-    report: Report,
-    spread: SpreadSplits | None = None,
-) -> Division:
-    backend, wanted = problem.backend, settings.n_communities
-    report("partitioning", 0.0)
-    ranks, rough = _renumbered(backend, ranked(backend, problem.batch), settings)
-    order, ranks = ranks.node, replace(ranks, node=problem.batch.node)
-    problem.release_batch()
-    isolated = problem.n_isolated if items is Items.NODES else 0
-    whole, start = _start(backend, ranks, rough, settings, isolated)
-    if items is Items.NODES:
-        return of_partition(backend, replace(whole, node=order), start.label, start.count)
-
-    weighed, weight = whole, weights_by_link(backend, whole)
-    if ranks.weight is not None:
-        weighed = as_likelihood_ratios(backend, ranks, start.label)
-    fit = best_cover(
-        backend, heavy_links(backend, weighed), start, weight, settings, report, spread
-    )
-    fit = _on(fit, weighed)
-    if wanted is None:
-        by_link, count = connected(backend, whole, fit.members, fit.explained.label)
-    else:
-        by_link, count = counted(fit, start.label, wanted), wanted
-    return with_every_node(backend, replace(whole, node=order), by_link, count)
-
-
-def _renumbered(
-    backend: Backend, graph: SubgraphBatch, settings: Settings
-) -> tuple[SubgraphBatch, Partition]:
-    """With the nodes of a rough partition side by side, so that most links stay in the cache."""
-    rough = rough_partition(search_on(backend, replace(graph, weight=None), settings))
-    order = backend.xp.astype(backend.stable_order(rough.label), backend.xp.int32)
-    graph = replace(reordered(backend, graph, order), node=order)
-    return graph, replace(rough, label=rough.label[order])
-
-
-def _start(
-    backend: Backend, graph: SubgraphBatch, rough: Partition, settings: Settings, isolated: int
-) -> tuple[SubgraphBatch, Partition]:
-    """The first partition, and the graph that it was found on: without weights that tell little."""
-    search = search_on(backend, replace(graph, weight=None), settings)
-    start = best_partition(search, rough)
-    # Weights that are low within the links' own communities, as distances are, would mislead.
-    if graph.weight is not None and effect(backend, graph, start.label) > -TELLING:
-        weighted = search_on(backend, graph, settings)
-        rival = best_partition(weighted, rough_partition(weighted))
-        if effect(backend, graph, rival.label) >= TELLING:
-            search, start = weighted, rival
-    if settings.n_communities is not None:
-        start = counted_partition(search, start, settings.n_communities, isolated)
-    return search.whole, start
-
-
-def _on(fit: Fit, graph: SubgraphBatch) -> Fit:
-    """The fit on all the links, if it was made on the heavy ones. A node may have had none."""
-    if graph is fit.graph:
-        return fit
-    background = fit.backend.xp.maximum(fit.rates.background, 1e-6)
-    return replace(fit, graph=graph, rates=fit.rates._replace(background=background))
+def _total_length(fit: Fit) -> float:
+    return float(fit.model.backend.xp.sum(fit.lengths))

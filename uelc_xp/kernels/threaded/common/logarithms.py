@@ -10,7 +10,7 @@ import numpy as np
 
 from ....backends.arrays import Floats
 from ...constants import CERTAIN_RATE, FIXED_POINT
-from ...jit import at, bits_of, float_of, fused, inlined
+from ...jit import at, bits_of, float_of, fused, inlined, unordered
 
 _TAYLOR = tuple(1 / math.factorial(power) for power in range(13, 1, -1))
 _AREA_TANGENT = tuple(2 / power for power in range(19, 1, -2))
@@ -53,3 +53,12 @@ def to_logs(values: Floats, count: int) -> None:
         for term in _AREA_TANGENT:
             series = (series + term) * (ratio * ratio)
         values[k] = octaves * math.log(2) + ratio * (2.0 + series)
+
+
+@unordered
+def grid_sum(values: Floats, begin: int, end: int) -> float:
+    """Of values that are `on_grid`, and so add up to the same in any order."""
+    total = 0.0
+    for k in range(at(begin), at(end)):
+        total += values[k]
+    return total

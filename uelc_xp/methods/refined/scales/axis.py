@@ -15,6 +15,7 @@ from itertools import islice
 from ....backends.base import Backend
 from ....kernels.partitions import AggregateGraph
 from ....walks.bisection import least_cuts
+from ..constants import CONSTANTS
 from ..division import Division
 from .coarser import (
     Rung,
@@ -23,16 +24,12 @@ from .coarser import (
     ladder,
     rung_of_modularity,
     second_eigenvalue,
+    tied_volume,
     ties_of,
     united,
 )
 from .finer import divided
 
-# Communities are taken for patches of larger ones if merges up to γ = 1 absorb this share of their
-# ties, and if those are over this share of what the best cut through a community would cross.
-_MOST_TIES, _NO_BOTTLENECK = 0.45, 1 / 3
-# With less modularity than this the ties show no groups (Newman and Girvan, 2004).
-_MODULAR = 0.3
 # The default is no coarser than γ = ¼.
 _RUNGS_BEYOND = 4
 # A level's resolution is rounded, and must still lead back to position 1.
@@ -87,22 +84,26 @@ class Axis:
         backend, xp = self.backend, self.backend.xp
         if (
             not self._graph.indices.shape[0]
-            or second_eigenvalue(backend, self._graph, self.seed) < _MODULAR
+            or second_eigenvalue(backend, self._graph, self.seed) < CONSTANTS.modular_ties
         ):
             return 0, next(self.ladder())
         rungs = list(islice(self.ladder(), self.unit + _RUNGS_BEYOND + 1))
-        total, sums = xp.sum(self.ties.volume), []
+        total, sums = tied_volume(backend, self._graph), []
+        alone = xp.sum(self.ties.volume) - total
         for inner, volume, _ in (rung.graph.stats for rung in rungs):
-            sums += [xp.sum(inner), backend.repeatable_sum(volume * volume) / total]
+            sums += [xp.sum(inner) - alone, backend.repeatable_sum(volume * volume) / total]
         within, by_chance = backend.download(xp.stack(sums) / total).round(9).reshape(-1, 2).T
         absorbed = (within - within[0]) / max(1 - within[0], 1e-9)
         modularity = absorbed - (by_chance - by_chance[0])
         best = int(modularity.argmax())
-        if absorbed[: self.unit + 1][-1] < _MOST_TIES or modularity[best] < _MODULAR:
+        if (
+            absorbed[: self.unit + 1][-1] < CONSTANTS.absorbed_ties
+            or modularity[best] < CONSTANTS.modular_ties
+        ):
             return 0, rungs[0]
         group = rungs[best].group
         merged = backend.segment_count(group, self.likeliest.count)[group] > 1
         gap = least_cuts(backend, self.likeliest.subgraphs(backend), self.seed)
         crossed = float(backend.repeatable_sum(merged * self.ties.volume * gap) / total)
-        patches = within[best] - within[0] > _NO_BOTTLENECK * crossed
+        patches = within[best] - within[0] > CONSTANTS.no_bottleneck * crossed
         return (best, rungs[best]) if patches else (0, rungs[0])

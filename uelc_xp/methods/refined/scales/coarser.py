@@ -13,7 +13,7 @@ from ....backends.arrays import Floats, Indices
 from ....backends.base import Backend
 from ....kernels.constants import FIXED_POINT
 from ....kernels.partitions import AggregateGraph, Statistics
-from ....kernels.portable.links import fixed
+from ....kernels.portable.covers import fixed
 from ....kernels.portable.tallies import aggregate, closest_neighbours, tally
 from ....kernels.portable.walks import chebyshev_filter, noise, strengths
 from ....kernels.subgraphs import SubgraphBatch
@@ -99,10 +99,15 @@ def rung_of_modularity(n_communities: int) -> int:
     return max(math.ceil(2 * math.log2(n_communities)), 1)
 
 
+def tied_volume(backend: Backend, graph: AggregateGraph) -> Floats:
+    """A component that is one community has no say in the scale of the others."""
+    return backend.xp.sum(graph.stats.volume * (graph.degrees > 0))
+
+
 def ladder(backend: Backend, graph: AggregateGraph) -> Iterator[Rung]:
     """The communities as they are, and then each rung for as long as there are ties."""
     xp, unit = backend.xp, rung_of_modularity(graph.n_supernodes)
-    group, total = xp.arange(graph.n_supernodes, dtype=xp.int32), xp.sum(graph.stats.volume)
+    group, total = xp.arange(graph.n_supernodes, dtype=xp.int32), tied_volume(backend, graph)
     for number in count(1):
         yield Rung(group, graph)
         if not graph.indices.shape[0] or number > unit + _RUNGS_BELOW_ONE:

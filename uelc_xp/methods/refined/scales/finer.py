@@ -11,18 +11,14 @@ from ....backends.arrays import Floats, Indices
 from ....backends.base import Backend
 from ....guards import countdown
 from ....kernels.partitions import Partition
-from ....kernels.portable.links import fixed
+from ....kernels.portable.covers import fixed
 from ....kernels.portable.subgraphs import connected_components, regroup, scatter_to_links
 from ....kernels.portable.walks import strengths
 from ....kernels.subgraphs import SubgraphBatch
-from ....options import Settings
+from ..constants import CONSTANTS
 from ..division import Division
 from ..labels import with_every_node
-from ..partition.likelihood import NAMING_SHARE, Prior, search_on_each
-from ..partition.louvain import louvain_cycles
-from ..partition.scale import fine_partition
-
-_SMALLEST_PART = 3
+from ..louvain import louvain_on_each
 
 
 def divided(backend: Backend, division: Division, least: float, seed: int) -> Division:
@@ -47,14 +43,11 @@ def _parts(backend: Backend, batch: SubgraphBatch, seed: int) -> tuple[Indices, 
     xp, size = backend.xp, batch.n_subgraphs
     batch = replace(batch, node=xp.arange(batch.n_local, dtype=xp.int32))
     subgraph = backend.segment_ids(batch.node_ptr, batch.n_local)
-    search = search_on_each(backend, batch, Settings(method="refined", seed=seed))
-    fine = fine_partition(search)
-    # The weights are rescaled, so the cost of naming a node's part is spread over its links.
-    strict = Prior(bonus=-2 * NAMING_SHARE * batch.n_local / batch.n_stubs)
-    coarse = louvain_cycles(search, fine, strict)
+    louvain = louvain_on_each(backend, batch, seed)
+    coarse = louvain.improve(fine := louvain.partition(0.0), 1.0)
     (first, weak), (second, strong) = (_judged(backend, batch, p) for p in (fine, coarse))
     root = xp.where((strong > weak)[subgraph], second, first)
-    kept = backend.segment_count(root, batch.n_local) >= _SMALLEST_PART
+    kept = backend.segment_count(root, batch.n_local) >= CONSTANTS.smallest_community
     part, parent = (
         xp.where(kept, backend.offsets(kept)[:-1], -1)[root],
         subgraph[backend.where_true(kept)],
@@ -83,5 +76,5 @@ def _judged(backend: Backend, batch: SubgraphBatch, found: Partition) -> tuple[I
     )
     gain = within * xp.log(within / chance) + (1 - within) * xp.log((1 - within) / (1 - chance))
     naming = xp.log(batch.node_counts[subgraph] / backend.segment_count(root, batch.n_local)[root])
-    evidence = fixed(backend, gain * volume / 2 / (NAMING_SHARE * summed(naming) + 1))
+    evidence = fixed(backend, gain * volume / 2 / (summed(naming) + 1))
     return root, xp.where(within > chance, evidence, 0.0)

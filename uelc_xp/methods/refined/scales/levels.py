@@ -2,7 +2,7 @@
 
 A coarser one must pass a cross-validation. The ladder is built again on a random half of the
 ties, and its rung must predict the other half: better than chance, given the levels above and
-below it. A finer one needs more triangles within the communities than chance would close.
+below it. A finer one must be more than noise, unless the links come in bunches.
 """
 
 import math
@@ -10,17 +10,13 @@ from itertools import islice, pairwise
 from typing import NamedTuple
 
 from ....backends.arrays import Indices
-from ..triangles import triangles
+from ....options import MOST_LEVELS
+from ..constants import CONSTANTS
 from .axis import Axis
 from .coarser import Ties, community_graph, ladder
 
-MOST_LEVELS = 5
-# Neighbouring levels differ by this factor in the number of communities that can still merge.
-_APART = 1.5
-# The held-out ties must have this modularity, and this many standard deviations of it.
-_LEAST_MODULARITY, _DEVIATIONS = 0.1, 3.5
-# Positions on the axis. Of the weaker ones, the first that is well apart is taken.
-_BEYOND_NOISE, _WEAKER = 2.0, (2.75, 3.5)
+# Positions on the axis. The first has the parts that are more than noise.
+_FINER = (2.0, 2.75, 3.5)
 
 
 class Scale(NamedTuple):
@@ -28,25 +24,27 @@ class Scale(NamedTuple):
     communities: int  # but for those that are components from the start
 
 
-def other_levels(axis: Axis, count: int) -> list[float]:
+def other_levels(axis: Axis, count: int, bunched: bool) -> list[float]:
     """The resolutions of the levels that go with a result of `count` communities."""
     alone = int(axis.backend.xp.sum(next(axis.ladder()).graph.degrees == 0))
-    scales = [s for s in _supported(axis, alone) if _apart(s.communities, max(count - alone, 1))]
+    scales = [
+        s for s in _supported(axis, alone, bunched) if _apart(s.communities, max(count - alone, 1))
+    ]
     return [float(f"{s.position / axis.default_position:.4g}") for s in scales[: MOST_LEVELS - 1]]
 
 
-def _supported(axis: Axis, alone: int) -> list[Scale]:
+def _supported(axis: Axis, alone: int, bunched: bool) -> list[Scale]:
     """The default first, and then the best supported."""
     counts = [max(rung.graph.n_supernodes - alone, 1) for rung in axis.ladder()]
     rungs = [default := axis.default[0], *[0] * _apart(counts[0], counts[default])]
     rungs += _validated_rungs(axis, counts, rungs)
     scales = [Scale(axis.position_of(rung), counts[rung]) for rung in rungs]
-    scales[3:3] = _finer(axis, alone)
+    scales[3:3] = _finer(axis, alone, bunched)
     return scales
 
 
 def _apart(first: int, second: int) -> bool:
-    return max(first, second) >= _APART * min(first, second)
+    return max(first, second) >= CONSTANTS.levels_apart * min(first, second)
 
 
 def _validated_rungs(axis: Axis, counts: list[int], taken: list[int]) -> list[int]:
@@ -70,7 +68,7 @@ def _validated_rungs(axis: Axis, counts: list[int], taken: list[int]) -> list[in
             and _apart(counts[finer], counts[rung])
             and _apart(counts[rung], counts[coarser])
         }
-        if max(supports.values(), default=0) < _LEAST_MODULARITY:
+        if max(supports.values(), default=0) < CONSTANTS.much:
             break
         new.append(max(supports, key=supports.__getitem__))
     return new
@@ -90,19 +88,13 @@ def _support(axis: Axis, ties: Ties, finer: Indices, group: Indices, coarser: In
     variance = weight * (chance[near] * (1 - chance[near]) + chance[far] * (1 - chance[far]))
     sums = [backend.repeatable_sum(values) for values in (excess, weight, variance)]
     gained, total, spread = backend.download(xp.stack(sums)).round(6).tolist()
-    return gained / total if gained > _DEVIATIONS * math.sqrt(spread / 2) + 1 else 0.0
+    return gained / total if gained > CONSTANTS.deviations * math.sqrt(spread / 2) + 1 else 0.0
 
 
-def _finer(axis: Axis, alone: int) -> list[Scale]:
-    """The parts that are more than noise. Weaker ones will do where triangles vouch for them."""
-    inside, found = axis.likeliest.subgraphs(axis.backend), list[Scale]()
-    vouched = triangles(axis.backend, inside, axis.seed).beyond_chance
-    last = max(axis.likeliest.count - alone, 1)
-    for positions in ((_BEYOND_NOISE,), _WEAKER)[: 1 + vouched]:
-        for position in positions:
-            if _apart(
-                last, count := max(axis.at(position / axis.default_position).count - alone, 1)
-            ):
-                found.append(Scale(position, last := count))
-                break
-    return found
+def _finer(axis: Axis, alone: int, bunched: bool) -> list[Scale]:
+    """The parts that are more than noise. Where links come in bunches, weaker ones will do."""
+    for position in _FINER if bunched else _FINER[:1]:
+        count = max(axis.at(position / axis.default_position).count - alone, 1)
+        if _apart(max(axis.likeliest.count - alone, 1), count):
+            return [Scale(position, count)]
+    return []

@@ -1,0 +1,22 @@
+"""A quick set of the generated families, from a seed that had no say in the design."""
+
+import warnings
+
+import numpy as np
+
+import uelc_xp as ux
+from bench.families import draw
+from bench.families.graphs import FAMILIES
+from bench.families.nuisances import NUISANCES
+
+
+def test_each_family_with_each_nuisance():
+    draws = [draw(100, number) for number in range(len(FAMILIES) * len(NUISANCES))]
+    assert len({(one.family, one.nuisance) for one in draws}) == len(draws)
+    with warnings.catch_warnings(action="ignore", category=ux.UelcWarning):
+        scores = np.array(
+            [one.score(ux.link_communities(one.graph()).communities()) for one in draws]
+        )
+    assert scores.mean() >= 0.95
+    assert (scores < 0.8).sum() <= 1
+    assert scores[[one.family == "nothing" for one in draws]].tolist() == [1] * len(NUISANCES)

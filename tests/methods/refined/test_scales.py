@@ -1,0 +1,128 @@
+"""`resolution`, the default scale, and levels."""
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from scipy.spatial import KDTree
+
+import uelc_xp as ux
+from tests.graphs import assert_valid, clustered_graphs, crowded, hierarchy, planted, small_graphs
+from uelc_xp.execution import jobs
+from uelc_xp.metrics import nmi
+
+EACH_KIND = pytest.mark.parametrize("find", [ux.link_communities, ux.node_communities])
+RESOLUTIONS = (1e-9, 0.1, 0.3, 0.5, 0.8, 0.99, 1, 1.01, 1.3, 2, 3, 8, 1e9)
+
+
+def agrees(found, truth):
+    return nmi(getattr(found, "node_labels", found.labels), truth)
+
+
+def clouds():
+    """Five clouds of 200 points, each linked to its nearest. A cloud has no parts of its own."""
+    rng = np.random.default_rng(0)
+    points = rng.normal(size=(1000, 3)) + 6 * np.arange(1000)[:, None] // 200 // 6 * [6, 0, 0]
+    nearest = KDTree(points).query(points, 9)[1][:, 1:]
+    return np.column_stack([np.repeat(np.arange(1000), 8), nearest.ravel()])
+
+
+@EACH_KIND
+def test_patches_give_way_to_the_groups_that_they_are_part_of(find):
+    found = find(clouds())
+    assert agrees(found, found.nodes // 200) > 0.85
+    assert found.levels[-1].n_communities > 4 * found.n_communities
+
+
+def test_resolution_moves_through_a_hierarchy(backend):
+    graph = hierarchy(4, 4, 15, (12, 9, 1))
+    coarse, fine = (ux.node_communities(graph, resolution=r, backend=backend) for r in (0.5, 2))
+    assert agrees(coarse, coarse.nodes // 60) > 0.99
+    assert agrees(fine, fine.nodes // 15) > 0.99
+
+
+@EACH_KIND
+@pytest.mark.parametrize("graph", [ux.example("les-miserables"), clouds()], ids=["novel", "clouds"])
+def test_the_count_rises_with_the_resolution_and_does_not_jump(find, graph):
+    counts = {r: find(graph, resolution=r).n_communities for r in RESOLUTIONS}
+    assert list(counts.values()) == sorted(counts.values())
+    assert counts[0.1] < counts[0.99] == counts[1.01] < counts[8]
+
+
+@EACH_KIND
+@given(graph=small_graphs(30, 60) | clustered_graphs())
+def test_any_graph_at_any_resolution(find, graph):
+    results = [find(graph, resolution=r) for r in (1e-9, 0.5, 1, 1e9)]
+    for found in (*results, *results[2].levels):
+        assert_valid(found)
+    counts = [found.n_communities for found in results]
+    assert counts == sorted(counts)
+
+
+def test_the_political_blogs(data):
+    found = ux.link_communities(data / "real/polblogs-d.edges.gz")
+    counts = [found.recut(resolution=r).n_communities for r in (0.5, 1, 1.1, 1.3, 2, 4)]
+    assert counts == sorted(counts)
+    assert counts[0] < counts[1] == counts[2] < counts[-1]
+    assert min(map(len, found.recut(n_communities=3).communities()[:2])) > 500
+
+
+@EACH_KIND
+@pytest.mark.parametrize(
+    "shape",
+    [
+        (4, 4, 15, (12, 9, 1)),
+        (4, 4, 40, (14, 4, 1)),
+        (12, 4, 25, (14, 3, 1)),
+        (3, 5, 60, (12, 8, 1)),
+    ],
+    ids=["dense", "plain", "many groups", "sparse blocks"],
+)
+def test_both_levels_of_a_hierarchy(find, shape):
+    groups, blocks, size, _ = shape
+    found = find(hierarchy(*shape))
+    coarse, fine = found.levels
+    assert agrees(coarse, found.nodes // (size * blocks)) > 0.97
+    assert agrees(fine, found.nodes // size) > 0.95
+    assert found.levels[found.level] is found
+    assert (coarse.level, fine.level) == (0, 1)
+    assert coarse.parents.tolist() == [-1] * groups
+    above = coarse.communities()
+    for nodes, parent in zip(fine.communities(), fine.parents, strict=True):
+        assert len(nodes & above[parent]) > 0.9 * len(nodes)
+    for level in found.levels:
+        assert_valid(level)
+        again = found.recut(resolution=level.parameters["resolution"])
+        assert np.array_equal(again.labels, level.labels)
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [planted(2000).edges, crowded().edges, nx.ring_of_cliques(50, 6), nx.path_graph(2)],
+    ids=["planted", "crowded", "ring", "one link"],
+)
+def test_one_scale_is_one_level(graph):
+    found = ux.link_communities(graph)
+    assert (found.levels, found.level) == ((found,), 0)
+    assert (found.parents == -1).all()
+
+
+@pytest.mark.parametrize(
+    "options", [{"n_communities": 1}, {"resolution": 0.9}, {"method": "paper"}]
+)
+@pytest.mark.filterwarnings("ignore:.*(density rule|too few)")
+def test_any_result_is_among_at_most_five_levels_that_are_well_apart(options):
+    found = ux.link_communities(clouds(), **options)
+    counts = np.array([level.n_communities for level in found.levels])
+    assert found.levels[found.level] is found
+    assert 2 < len(counts) <= 5
+    assert (counts[1:] >= 1.5 * counts[:-1]).all()
+
+
+def test_levels_are_made_once_and_on_first_use(monkeypatch):
+    calls, levels = [], jobs.levels
+    monkeypatch.setattr(jobs, "levels", lambda *args: calls.append(args) or levels(*args))
+    found = ux.link_communities(hierarchy(4, 4, 15, (12, 9, 1)), threads=1)
+    assert not calls
+    assert found.levels[0].levels is found.levels[1].levels
+    assert [request.threads for _, _, _, request, *_ in calls] == [1]

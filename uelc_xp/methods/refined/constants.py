@@ -1,0 +1,60 @@
+"""The numbers that the refined method could have chosen otherwise, each with its reason.
+
+`docs/method.md` says how they were chosen.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Constants:
+    # THE MODEL
+    # The prior on a node's activity is worth this many links, so its own links soon outweigh it.
+    activity_shape: float = 2.0
+    # Two nodes are a link, not a community.
+    smallest_community: int = 3
+    # A hub that is linked to this share of its component has next to no choice in its links.
+    universal: float = 0.9
+    # A node introduces about this many neighbours at most, so that closure is linear in the links.
+    most_introduced: int = 32
+    # If closure makes a tenth of the links within communities, the dispersion is 0.3 nats a link.
+    dispersion_scale: float = 30.0
+    # Weights fall into this many classes of rank; the links within ten blocks still get three.
+    weight_classes: int = 32
+    # Weights that differ by less than this share are equal. Rounding to float32 stays well below.
+    weight_precision: float = 1e-5
+
+    # THE FIT
+    # A clique's rate stops rising at this curvature a pair: a missing link then costs about 5 nats.
+    saturation: float = 0.2
+    # Newton's step may add this much to the logarithm of a parameter, beyond the safe step of EM.
+    longest_stride: float = 0.4
+
+    # THE SEARCH
+    # A change is followed up if it saves this many nats a link, beyond the dispersion.
+    tolerance: float = 0.002
+    # Overlaps need each other to pay, so proposals imagine as many nodes again that have them.
+    openness: float = 1.0
+    # Two communities try a merge if the density between them is this share of their own.
+    closeness: float = 0.25
+    # A union's nodes have yet to move, so a group may fall short by this many nats a node.
+    slack: float = 0.5
+    # A share of the nodes or communities that is not worth another pass over all links,
+    few: float = 0.01
+    # and one that counts. It is also the factor between a hasty, a usual and a thorough tolerance.
+    much: float = 0.1
+
+    # THE SCALES
+    # Communities are patches of larger ones if merges up to γ = 1 absorb this share of their ties,
+    absorbed_ties: float = 0.45
+    # the ties have this modularity, which Newman and Girvan (2004) take for a sign of groups,
+    modular_ties: float = 0.3
+    # and they are over this share of what the best cut through a community would cross.
+    no_bottleneck: float = 1 / 3
+    # Neighbouring levels differ by this factor in their number of communities.
+    levels_apart: float = 1.5
+    # A level must predict held-out ties by this many standard deviations better than chance.
+    deviations: float = 3.5
+
+
+CONSTANTS = Constants()

@@ -1,0 +1,128 @@
+"""Quick partitions of the nodes, by Louvain's moves and merges (Blondel et al., 2008).
+
+They are proposals: the start of the search, births, groups to merge, and other scales. With a
+`resolution` the score is modularity. With 0 it is a degree-corrected planted-partition likelihood
+(Karrer and Newman, 2011) in which each community has its own rate, which finds small dense groups.
+"""
+
+from dataclasses import dataclass, replace
+
+from ...backends.arrays import Floats, Indices, Mask
+from ...backends.base import Backend
+from ...guards import require
+from ...kernels.constants import FIXED_POINT, MOST_SWEEPS
+from ...kernels.partitions import AggregateGraph, Partition, Score, Statistics, take_statistics
+from ...kernels.portable.covers import fixed
+from ...kernels.portable.moves import sweep
+from ...kernels.portable.tallies import aggregate
+from ...kernels.portable.walks import strengths
+from ...kernels.subgraphs import SubgraphBatch
+from .constants import CONSTANTS
+
+
+@dataclass(frozen=True)
+class Louvain:
+    backend: Backend
+    graph: AggregateGraph  # with single nodes as its supernodes
+    seed: int
+    total: float  # the volume of the whole graph
+    copies: int = 1  # how many separate graphs of that volume are searched at once
+
+    def apart(self, part: Indices, count: int) -> "Louvain":
+        """With each of `count` unlinked parts as a graph of its own: all get the same volume."""
+        if count == 1:
+            return self
+        backend, xp, graph = self.backend, self.backend.xp, self.graph
+        volume = backend.segment_sum(graph.stats.volume, part, count)
+        total, row = 2.0**16, backend.segment_ids(graph.indptr, graph.indices.shape[0])
+        weight = backend.take((total / xp.maximum(volume, 1e-9))[part], row)
+        weight = weight if graph.weight is None else weight * graph.weight
+        weight = xp.maximum(fixed(backend, weight), 1 / FIXED_POINT)
+        stats = graph.stats._replace(volume=backend.segment_sum(weight, row, graph.n_supernodes))
+        graph = replace(graph, weight=weight, stats=stats)
+        return Louvain(backend, graph, self.seed, total, backend.count_true(volume > 0))
+
+    def partition(self, resolution: float) -> Partition:
+        return self.improve(self.rough_partition(resolution), resolution)
+
+    def rough_partition(self, resolution: float) -> Partition:
+        own = self.backend.xp.arange(self.graph.n_supernodes, dtype=self.backend.xp.int32)
+        return self.move_nodes(Partition(own, self.graph.stats), resolution)
+
+    def improve(self, partition: Partition, resolution: float) -> Partition:
+        """Merge whole communities, and then move nodes again."""
+        supernodes = aggregate(self.backend, self.graph, partition.label, partition.count)
+        merged = self.merge_supernodes(supernodes, resolution)
+        merged = replace(merged, label=self.backend.take(merged.label, partition.label))
+        return replace(self, seed=self.seed + 1).move_nodes(merged, resolution)
+
+    def of_labels(self, label: Indices, count: int) -> Partition:
+        return Partition(label, aggregate(self.backend, self.graph, label, count).stats)
+
+    def score(self, stats: Statistics, resolution: float) -> Score:
+        """The background's rate is the stubs between communities, over a random graph's share."""
+        backend, stubs = self.backend, self.copies * self.total
+        sums = [backend.xp.sum(stats.inner), backend.repeatable_sum(stats.volume * stats.volume)]
+        within, squares = backend.download(backend.xp.stack(sums))
+        mixing = (max(stubs - within, 0) + 1) / (max(stubs - squares / self.total, 0) + 1)
+        return Score(self.total, float(f"{min(mixing, 1):.3g}"), resolution)
+
+    def move_nodes(self, partition: Partition, resolution: float) -> Partition:
+        score = self.score(partition.stats, resolution)
+        return self._move(self.graph, partition, score, partition.label >= 0, 0)
+
+    def merge_supernodes(self, supernodes: AggregateGraph, resolution: float) -> Partition:
+        """Whole communities move as nodes do, then groups of them, and so on."""
+        xp, count = self.backend.xp, supernodes.n_supernodes
+        score, group = self.score(supernodes.stats, resolution), xp.arange(count, dtype=xp.int32)
+        while True:  # each round that goes on has fewer supernodes
+            own, empty = xp.arange(count, dtype=xp.int32), xp.zeros(count, dtype=xp.float64)
+            stats = Statistics(*(xp.concat([column, empty]) for column in supernodes.stats))
+            grouped = self._move(supernodes, Partition(own, stats), score, own >= 0, count)
+            group = grouped.label[group]
+            if count - grouped.count <= CONSTANTS.few * count:
+                return Partition(group, grouped.stats)
+            count = grouped.count
+            supernodes = aggregate(self.backend, supernodes, grouped.label, count)
+
+    def _move(
+        self, graph: AggregateGraph, start: Partition, score: Score, waiting: Mask, alone_from: int
+    ) -> Partition:
+        """Sweep until few supernodes move. `alone_from` is as in `sweep`."""
+        backend, xp = self.backend, self.backend.xp
+        label, *columns = (xp.asarray(x, copy=True) for x in (start.label, *start.stats))
+        partition = Partition(label, stats := Statistics(*columns))
+        for number in range(MOST_SWEEPS):
+            salt = (self.seed * MOST_SWEEPS + number) % 2**63
+            moved = sweep(backend, graph, partition, score, salt, waiting, alone_from)
+            if moved <= CONSTANTS.few * graph.n_supernodes:
+                break
+        _check_statistics(backend, graph, partition)
+        used = stats.nodes > 0.5
+        stats = take_statistics(backend, stats, backend.where_true(used))
+        return Partition(backend.take(backend.offsets(used), label), stats)
+
+
+def louvain_on(backend: Backend, graph: SubgraphBatch, seed: int) -> Louvain:
+    """The graph's weights, if it has some, must be multiples of 1/FIXED_POINT."""
+    xp, volume = backend.xp, strengths(backend, graph)
+    weight: Floats = None if graph.weight is None else xp.astype(graph.weight, xp.float64)
+    stats = Statistics(xp.zeros_like(volume), volume, xp.ones_like(volume))
+    nodes = AggregateGraph(graph.indptr, graph.indices, weight, stats)
+    return Louvain(backend, nodes, seed, float(xp.sum(volume)))
+
+
+def louvain_on_each(backend: Backend, batch: SubgraphBatch, seed: int) -> Louvain:
+    """With each subgraph as a graph of its own."""
+    subgraph = backend.segment_ids(batch.node_ptr, batch.n_local)
+    return louvain_on(backend, batch, seed).apart(subgraph, batch.n_subgraphs)
+
+
+def _check_statistics(backend: Backend, graph: AggregateGraph, partition: Partition) -> None:
+    """A GPU wraps an index that is out of range, so a wrong label would go unnoticed."""
+    xp, (inner, volume, _) = backend.xp, partition.stats
+    label = xp.maximum(xp.minimum(partition.label, partition.count - 1), 0)
+    held = backend.segment_sum(graph.stats.volume, label, partition.count)
+    excess = xp.maximum(xp.abs(held - volume), xp.maximum(-inner, inner - held))
+    fits = xp.all(label == partition.label) & xp.all(excess < 0.5 / FIXED_POINT)
+    require(fits, "each community has the volume of its nodes")

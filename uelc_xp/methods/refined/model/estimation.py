@@ -1,0 +1,63 @@
+"""Fit the parameters to a cover, by expectation maximisation (Dempster, Laird and Rubin, 1977).
+
+Where most pairs are linked, plain EM crawls, so each step is lengthened towards Newton's.
+"""
+
+from ....backends.arrays import Floats
+from ....backends.base import Backend
+from ....kernels.constants import FIXED_POINT
+from ....kernels.covers import CURVATURE, LINKS
+from ..constants import CONSTANTS
+from .arithmetic import clip, single_precision
+from .likelihood import Likelihood, LinkFit
+from .state import State, pair_mass
+
+
+def refit_rates(fit: LinkFit[Likelihood]) -> State:
+    """One step for λ, w and μ."""
+    state, model, backend = fit.state, fit.model, fit.model.backend
+    sums, whole = fit.evidence.of_community, state.component_totals
+    links, wanted = _steps(backend, sums, state.expected, state.size, 1 / FIXED_POINT)
+    expected = state.background * (pair_mass(backend, whole) + model.noise_pairs)
+    sums = fit.evidence.of_component
+    noise, wanted_noise = _steps(backend, sums, expected, whole.size, model.noise + 0.5)
+    propensity, stride = _propensities(fit, _with_noise(model, state.with_expected(links), noise))
+    if state.held_spread is None:
+        # Only the product of a rate and two propensities matters, so the prior sets their scale.
+        activities = state.sum_of_nodes(propensity * state.spread * model.rate)
+        propensity = propensity * state.at_nodes(state.sum_of_nodes(model.shape) / activities)
+    state = _with_noise(
+        model, state.with_propensities(propensity).with_expected(wanted), wanted_noise
+    )
+    return state.with_propensities(propensity * stride)
+
+
+def _with_noise(model: Likelihood, state: State, links: Floats) -> State:
+    pairs = pair_mass(state.backend, state.component_totals) + model.noise_pairs
+    return state.changed(background=single_precision(state.backend, links / pairs))
+
+
+def newton_stride(backend: Backend, links: Floats, expected: Floats, curvature: Floats) -> Floats:
+    """The factor that goes half the way from EM's step to Newton's, since all step at once."""
+    xp, most = backend.xp, CONSTANTS.longest_stride
+    reach = links / xp.maximum(curvature, links * CONSTANTS.few) - 1
+    return xp.exp(clip(backend, xp.log(links / expected) * reach / 2, -most, most))
+
+
+def _steps(
+    backend: Backend, sums: Floats, expected: Floats, size: Floats, imagined: Floats
+) -> tuple[Floats, Floats]:
+    """The links that some groups of nodes should expect: by EM, and by Newton's step."""
+    xp, pairs = backend.xp, size * (size - 1) / 2
+    links, curvature = sums[LINKS] + imagined, sums[CURVATURE] + imagined
+    wanted = links * newton_stride(backend, links, expected, curvature)
+    saturated = (sums[CURVATURE] < CONSTANTS.saturation * pairs) & (sums[LINKS] > pairs)
+    return links, xp.where(saturated, xp.minimum(wanted, expected), wanted)
+
+
+def _propensities(fit: LinkFit[Likelihood], state: State) -> tuple[Floats, Floats]:
+    """Those that EM gives under this state's rates, and Newton's stride."""
+    model, sums, backend = fit.model, fit.evidence.of_node, fit.model.backend
+    links, exposure = sums[LINKS] + model.shape, state.exposure() + model.rate * state.spread
+    given = links, exposure * state.propensity, sums[CURVATURE] + model.shape
+    return links / exposure, backend.mapped(lambda *x: newton_stride(backend, *x), *given)

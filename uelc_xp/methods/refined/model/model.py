@@ -1,0 +1,175 @@
+"""The model of a whole graph: the one number that the search lowers, and the way to refit.
+
+The description length is the cost of the links (`likelihood.py`), of their weights (`weights.py`)
+and of the cover (`priors.py`), after Rissanen (1978), and a surcharge on overlaps. Where closure
+makes many of the links within communities, a node's few links to another community are likely to
+be one bunch and no membership. So each membership after a node's first costs
+
+    dispersion_scale · mean degree · (the share of the links that closure made within communities)²
+"""
+
+from dataclasses import dataclass
+
+from ....backends.arrays import Floats
+from ....backends.base import Backend
+from ....kernels.covers import (
+    CLOSED,
+    CLOSED_CURVATURE,
+    CLOSED_INSIDE,
+    CURVATURE,
+    Cover,
+    Network,
+    Prices,
+)
+from ....kernels.portable.closure import closure_strengths, introduced_neighbours
+from ....kernels.portable.covers import exact_sums, fixed
+from ....kernels.subgraphs import SubgraphBatch
+from ....lazy import lazy
+from ..constants import CONSTANTS
+from .arithmetic import single_precision
+from .estimation import newton_stride, refit_rates
+from .likelihood import Likelihood, LinkFit, parameter_cost
+from .priors import CoverPrior, Tallies, cover_prior, naming_costs, rebate, tallies
+from .state import State, bounded, spreads
+from .weights import WeightClasses, WeightModel
+
+
+@dataclass(frozen=True)
+class Model(Likelihood):
+    prior: CoverPrior
+    introductions: Floats  # per component, like the next: Σ t over all pairs
+    unclosed: Floats  # Σ t over the pairs that have no link
+    most_memberships: int
+    has_dispersion: bool = True
+
+    def empty(self) -> State:
+        """The state without communities, in which propensities follow the degrees."""
+        backend, xp, graph = self.backend, self.backend.xp, self.graph
+        n, zeros = graph.n_local, xp.zeros(graph.n_subgraphs, dtype=xp.float64)
+        nodes = xp.astype(graph.node_counts, xp.float64)
+        return State(
+            backend,
+            components=Cover(xp.arange(n + 1, dtype=xp.int32), self.network.component),
+            cover=Cover(xp.zeros(n + 1, dtype=xp.int32), xp.zeros(0, dtype=xp.int32)),
+            rate=zeros[:0],
+            propensity=bounded(backend, self.shape / self.rate),
+            background=2.0 * graph.link_counts / (nodes * nodes),
+            closure=single_precision(
+                backend, (self.introductions - self.unclosed + 0.1) / (self.introductions + 1) / 2
+            ),
+            weight_offset=zeros,
+            weight_slope=zeros,
+            unsettled=xp.zeros(n, dtype=xp.bool),
+        )
+
+
+class Fit(LinkFit[Model]):
+    """A state with its description length."""
+
+    def of(self, state: State) -> "Fit":
+        return Fit(self.model, state)
+
+    def under(self, model: Model, **hints: object) -> "Fit":
+        """With other prices on overlaps or other hints, which need no new pass over the links."""
+        fit, known = Fit(model, self.state.changed(**hints)), vars(self)
+        kept = {"evidence", "explained", "link_lengths", "tallies"} & set(known)
+        vars(fit).update({name: known[name] for name in kept})
+        return fit
+
+    @lazy
+    def tallies(self) -> Tallies:
+        return tallies(self.state)
+
+    @lazy
+    def dispersion(self) -> Floats:
+        """Per component, in nats a link: how far the links within communities come in bunches."""
+        share = self.evidence.of_component[CLOSED_INSIDE] / self.model.graph.link_counts
+        return self.model.has_dispersion * CONSTANTS.dispersion_scale * share * share
+
+    @property
+    def surcharge(self) -> Floats:
+        """Per component, on each membership after a node's first."""
+        graph = self.model.graph
+        return self.dispersion * 2 * graph.link_counts / graph.node_counts
+
+    @lazy
+    def lengths(self) -> Floats:
+        """The description length of each component."""
+        model, state, sums = self.model, self.state, self.evidence.of_component
+        backend = model.backend
+        return fixed(
+            backend,
+            self.link_lengths
+            + state.closure * model.introductions
+            + parameter_cost(backend, sums[CURVATURE])
+            + parameter_cost(backend, sums[CLOSED_CURVATURE])
+            + self.weight_terms[1]
+            + model.prior.lengths(state, self.tallies)
+            + self.surcharge * self.tallies.overlaps,
+        )
+
+    def refit(self) -> State:
+        """One step for all the parameters."""
+        model, sums, state = self.model, self.evidence.of_component, refit_rates(self)
+        closed, exposure = sums[CLOSED] + 0.1, model.unclosed + 1
+        stride = newton_stride(
+            model.backend, closed, state.closure * exposure, sums[CLOSED_CURVATURE] + 0.1
+        )
+        closure = closed / exposure * stride
+        state = state.changed(closure=single_precision(model.backend, closure))
+        return state if model.weights is None else model.weights.refit(state, sums)
+
+    def prices(self, openness: float) -> Prices:
+        """What single memberships add to the description length, for moves to go by."""
+        model, entries = self.model, self.model.prior.entries(self.state)
+        return Prices(
+            naming=naming_costs(self.state, self.tallies.memberships),
+            overlap=self.surcharge - rebate(model.backend, self.tallies),
+            shape=model.shape,
+            rate=model.rate,
+            counted=entries,
+            elsewhere=model.backend.xp.zeros_like(entries),
+            frequency=model.prior.frequencies(entries, openness),
+            count_cost=model.prior.count_cost,
+            spread=spreads(model.backend),
+            most=model.most_memberships,
+        )
+
+
+def model_of(
+    backend: Backend, graph: SubgraphBatch, classes: WeightClasses | None, most_memberships: int
+) -> Model:
+    """`graph` has a subgraph for each component."""
+    xp, count = backend.xp, graph.n_subgraphs
+    component = backend.segment_ids(graph.node_ptr, graph.n_local)
+    # A node that is linked to most others needs no introduction.
+    strangers = 2 * graph.degrees < graph.node_counts[component]
+    introduced = introduced_neighbours(backend, graph, strangers, CONSTANTS.most_introduced)
+    guests = introduced.indptr[1:] - introduced.indptr[:-1]
+    strength = fixed(backend, 1.0 / xp.maximum(graph.degrees - 1, 1))
+    closure = closure_strengths(backend, graph, introduced, strength)
+    introductions = exact_sums(backend, strength * guests * (guests - 1) / 2, component, count)
+    of_stub = backend.segment_ids(graph.stub_ptr, graph.n_stubs)
+    closed = exact_sums(backend, xp.astype(closure, xp.float64), of_stub, count) / 2
+
+    weights, kind, score = None, xp.zeros(0, dtype=xp.int8), xp.zeros(0, dtype=xp.float64)
+    if classes is not None:
+        kind, score = backend.take(classes.of_link, graph.link), classes.score
+        stubs = backend.segment_count(of_stub * score.shape[0] + kind, count * score.shape[0])
+        weights = WeightModel(backend, score, stubs / 2)
+    shape = xp.full(graph.n_local, CONSTANTS.activity_shape, dtype=xp.float64)
+    mean_degree = (2 * graph.link_counts / graph.node_counts)[component]
+    return Model(
+        backend,
+        graph,
+        Network(*graph.rows, component, closure, kind, score),
+        shape,
+        shape * mean_degree / graph.degrees,
+        weights,
+        0 * introductions,
+        0 * introductions,
+        cover_prior(backend, graph, component),
+        introductions,
+        xp.maximum(introductions - closed, 0.0),
+        most_memberships,
+    )

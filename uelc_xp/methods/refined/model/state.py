@@ -1,0 +1,197 @@
+"""The state of the search, as a value: a cover, and the parameters that go with it."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ....backends.arrays import Floats, Indices, Mask
+from ....backends.base import Backend
+from ....kernels.constants import COUNT_CLASSES, FIXED_POINT, RATE_GRID
+from ....kernels.covers import Cover, Totals
+from ....kernels.portable.covers import community_totals, exact_sums, fixed, node_sums
+from ....lazy import lazy
+from ..constants import CONSTANTS
+from .arithmetic import clip, single_precision
+
+# What is worked out on first use, and the fields that it depends on.
+_DERIVED = {
+    "counts": {"cover"},
+    "holder": {"cover"},
+    "members": {"cover"},
+    "component": {"cover"},
+    "totals": {"cover", "propensity"},
+    "spread": {"cover"},
+    "activity": {"cover", "propensity"},
+    "component_totals": {"cover", "propensity"},
+}
+
+
+@dataclass(frozen=True)
+class State:
+    backend: Backend
+    components: Cover  # the connected component of each node
+    cover: Cover
+    rate: Floats  # λ, per community
+    propensity: Floats  # w, per node
+    background: Floats  # μ, per component, like the next three
+    closure: Floats  # τ
+    weight_offset: Floats
+    weight_slope: Floats
+    unsettled: Mask  # a hint for the search: the nodes that may want other communities
+    held_spread: Floats | None = None  # b / w per node, if that is not to follow the cover
+
+    @property
+    def count(self) -> int:
+        return int(self.rate.shape[0])
+
+    @lazy
+    def counts(self) -> Indices:
+        """Each node's number of memberships."""
+        return self.cover.counts
+
+    @lazy
+    def spread(self) -> Floats:
+        """b / w, for each node."""
+        if self.held_spread is not None:
+            return self.held_spread
+        return spreads(self.backend)[self.backend.xp.minimum(self.counts, COUNT_CLASSES - 1)]
+
+    @lazy
+    def activity(self) -> Floats:
+        """b, for each node: its propensity for links in the background."""
+        return single_precision(self.backend, self.propensity * self.spread)
+
+    @lazy
+    def holder(self) -> Indices:
+        """The node of each membership."""
+        return self.backend.segment_ids(self.cover.indptr, self.cover.community.shape[0])
+
+    @lazy
+    def members(self) -> Cover:
+        """The cover transposed: each community's nodes."""
+        backend, order = self.backend, self.backend.stable_order(self.cover.community)
+        sizes = backend.xp.astype(backend.xp.round(self.size), backend.xp.int32)
+        return Cover(backend.offsets(sizes), self.holder[order])
+
+    @lazy
+    def component(self) -> Indices:
+        """That of each community."""
+        found = self.backend.xp.zeros(self.count, dtype=self.backend.xp.int32)
+        found[self.cover.community] = self.backend.take(self.components.community, self.holder)
+        return found
+
+    @lazy
+    def totals(self) -> Totals:
+        return community_totals(self.backend, self.cover, self.propensity, self.count)
+
+    @lazy
+    def component_totals(self) -> Totals:
+        count = self.background.shape[0]
+        return community_totals(self.backend, self.components, self.activity, count)
+
+    @property
+    def size(self) -> Floats:
+        return self.totals.size
+
+    @property
+    def expected(self) -> Floats:
+        """The sum of the rates that each community gives its pairs."""
+        return self.rate * pair_mass(self.backend, self.totals)
+
+    def sum_of_nodes(self, values: Floats) -> Floats:
+        """For each component."""
+        return exact_sums(self.backend, values, self.components.community, self.closure.shape[0])
+
+    def sum_of_communities(self, values: Floats) -> Floats:
+        """For each component."""
+        return exact_sums(self.backend, values, self.component, self.closure.shape[0])
+
+    def at_nodes(self, of_component: Floats) -> Floats:
+        """The value of each node's component. A single value is left to broadcast."""
+        return of_component[self.components.community] if len(of_component) > 1 else of_component
+
+    def exposure(self) -> Floats:
+        """For each node, the sum of its rates with all others, if its propensity were 1."""
+        backend, mixing = self.backend, self.background
+        inner = node_sums(backend, self.cover, fixed(backend, self.rate * self.totals.mass))
+        inner = inner - node_sums(backend, self.cover, self.rate) * self.propensity
+        outer = (self.at_nodes(self.component_totals.mass) - self.activity) * self.at_nodes(mixing)
+        return backend.xp.maximum(inner + outer * self.spread, 0.0)
+
+    def changed(self, **parts: Any) -> "State":
+        """Like `replace`, and keeps what was worked out from the other parts."""
+        new, known = replace(self, **parts), vars(self)
+        kept = (name for name, fields in _DERIVED.items() if not fields & set(parts))
+        vars(new).update({name: known[name] for name in kept if name in known})
+        return new
+
+    def with_propensities(self, propensity: Floats) -> "State":
+        return self.changed(propensity=bounded(self.backend, propensity))
+
+    def with_expected(self, links: Floats) -> "State":
+        """Set each λ so that the rates of its community's pairs sum to `links`."""
+        rate = clip(
+            self.backend, links / pair_mass(self.backend, self.totals), 1 / RATE_GRID, 2**12
+        )
+        rate = self.backend.xp.round(single_precision(self.backend, rate) * RATE_GRID)
+        return self.changed(rate=rate / RATE_GRID)
+
+    def with_memberships(self, node: Indices, community: Indices, links: Floats) -> "State":
+        """With these in place of its own; `links` is as in `with_expected`."""
+        cover = cover_of(self.backend, node, community, self.propensity.shape[0])
+        return self.changed(cover=cover, rate=links).with_expected(links)
+
+    def with_only(self, kept: Mask) -> "State":
+        """Without the other communities, whose members become unsettled."""
+        backend, (starts, community) = self.backend, self.cover
+        if bool(backend.xp.all(kept)):
+            return self
+        before = backend.offsets(listed := kept[community])[starts]
+        cover = Cover(before, backend.offsets(kept)[community[backend.where_true(listed)]])
+        unsettled = self.unsettled | (cover.counts != self.counts)
+        return self.changed(
+            cover=cover, rate=self.rate[backend.where_true(kept)], unsettled=unsettled
+        )
+
+    def without_tiny(self) -> "State":
+        return self.with_only(self.size >= CONSTANTS.smallest_community)
+
+    def mixed_with(self, other: "State", theirs: Mask) -> "State":
+        """With the other's memberships and parameters in the components that are `theirs`."""
+        backend, xp, at_node = self.backend, self.backend.xp, theirs[self.components.community]
+        counts = xp.where(at_node, other.counts, self.counts)
+        later = other.cover.indptr[:-1] + self.cover.community.shape[0]
+        listed = backend.expand(xp.where(at_node, later, self.cover.indptr[:-1]), counts)[1]
+        community = xp.concat([self.cover.community, other.cover.community + self.count])
+        masks = dict.fromkeys(("background", "closure", "weight_offset", "weight_slope"), theirs)
+        masks |= dict.fromkeys(("propensity", "unsettled"), at_node)
+        return self.changed(
+            cover=Cover(backend.offsets(counts), community[listed]),
+            rate=xp.concat([self.rate, other.rate]),
+            **{k: xp.where(mask, vars(other)[k], vars(self)[k]) for k, mask in masks.items()},
+        ).without_tiny()
+
+
+def spreads(backend: Backend) -> Floats:
+    """b / w for 0, 1, ... memberships. The last entry serves for more."""
+    counts = backend.xp.astype(backend.xp.arange(COUNT_CLASSES), backend.xp.float64)
+    return fixed(backend, backend.xp.sqrt(backend.xp.maximum(counts, 1.0)))
+
+
+def pair_mass(backend: Backend, totals: Totals) -> Floats:
+    """Σ w_u w_v over the pairs of each group."""
+    return backend.xp.maximum((totals.mass * totals.mass - totals.squares) / 2, 1 / FIXED_POINT)
+
+
+def bounded(backend: Backend, propensity: Floats) -> Floats:
+    """Within the range in which sums of propensities are exact."""
+    return backend.mapped(
+        lambda w: single_precision(backend, clip(backend, w, 2**-10, 2**16)), propensity
+    )
+
+
+def cover_of(backend: Backend, row: Indices, column: Indices, n_rows: int) -> Cover:
+    """Each row's distinct columns."""
+    xp = backend.xp
+    keys = backend.distinct(xp.astype(row, xp.int64) << 31 | column)
+    starts = backend.offsets(backend.segment_count(keys >> 31, n_rows))
+    return Cover(starts, xp.astype(keys & (2**31 - 1), xp.int32))

@@ -1,0 +1,103 @@
+"""Weights as evidence of their own, beside a link's presence.
+
+Only a weight's class of rank is used, so scale, shift and a heavy tail do not matter. The log-odds
+that a link was made by a community rise along a line in its class's normal score, as in Fisher's
+linear discriminant. The line is fitted, and is flat unless its slope pays for itself.
+"""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....backends.arrays import Floats, Indices
+from ....backends.base import Backend
+from ....kernels.constants import CERTAIN_RATE
+from ....kernels.covers import INSIDE, SCORE
+from ....kernels.portable.covers import exact_sums, fixed
+from ....kernels.subgraphs import SubgraphBatch
+from ..constants import CONSTANTS
+from .arithmetic import clip, single_precision
+from .state import State
+
+
+class WeightClasses(NamedTuple):
+    of_link: Indices  # int8
+    rank: Floats  # per class, between 0 and 1
+    score: Floats  # per class: the normal quantile of its rank
+
+
+def weight_classes(backend: Backend, weights: NDArray[np.float64]) -> WeightClasses:
+    """Classes of about equal size. They end at clear gaps, so that noise does not break ties."""
+    weights = weights / weights.max()
+    ordered, spread, cuts = np.sort(weights), weights.std(), []
+    for low, high in pairwise(
+        np.linspace(0, len(weights) - 1, CONSTANTS.weight_classes, dtype=int)
+    ):
+        if ordered[high] - ordered[low] > CONSTANTS.weight_precision * min(ordered[high], spread):
+            gaps = np.diff(ordered[low : high + 1])
+            cuts.append(ordered[low + np.argmax(gaps > gaps.max() / np.e**4)])
+    of_link = np.searchsorted(cuts, weights).astype(np.int8)
+    rank = (np.cumsum(counts := np.bincount(of_link)) - counts / 2) / len(weights)
+    score = np.array([NormalDist().inv_cdf(share) for share in rank.tolist()])
+    return WeightClasses(*map(backend.upload, (of_link, rank, score)))
+
+
+def with_ranks(
+    backend: Backend, graph: SubgraphBatch, classes: WeightClasses, power: int = 1
+) -> SubgraphBatch:
+    """With a power of each weight's rank in its place."""
+    rank = backend.xp.ceil(classes.rank**power * 2**10) / 2**10
+    by_link = backend.xp.astype(rank, backend.xp.float32)[classes.of_link]
+    return replace(graph, weight=backend.take(by_link, graph.link))
+
+
+@dataclass(frozen=True)
+class WeightModel:
+    backend: Backend
+    score: Floats  # per class
+    counts: Floats  # of links: per component, then class
+
+    def of(self, components: Indices) -> "WeightModel":
+        """With a copy of each of these components' counts."""
+        xp = self.backend.xp
+        table = xp.reshape(self.counts, (-1, self.score.shape[0]))[components]
+        return WeightModel(self.backend, self.score, xp.reshape(table, (-1,)))
+
+    def lifts_and_lengths(self, state: State) -> tuple[Floats, Floats]:
+        """How much likelier each class is in a community, and the weights' cost if none were."""
+        backend, xp, (component, score) = self.backend, self.backend.xp, self._entries()
+        line = state.weight_offset[component] + state.weight_slope[component] * score
+        odds, links = xp.exp(clip(backend, line, -CERTAIN_RATE / 4, CERTAIN_RATE / 4)), self._sum(1)
+        outside, inside = (self._sum(x / (1 + odds)) + 1e-6 for x in (1.0, odds))
+        tells, share = state.weight_slope != 0, outside / (inside + outside)
+        lift = xp.where(tells[component], odds * (outside / inside)[component], 1.0)
+        tilted = self._sum(xp.log((1 + odds) * share[component])) + xp.log(links + 1)
+        plain = self._sum(xp.log(links[component] / xp.maximum(self.counts, 1.0)))
+        return single_precision(backend, lift), plain + xp.where(tells, tilted, 0.0)
+
+    def refit(self, state: State, evidence: Floats) -> State:
+        """From the links that the communities made, and the sum of their scores."""
+        backend, xp, score, links = self.backend, self.backend.xp, self._entries()[1], self._sum(1)
+        mean, share = self._sum(score) / links, (evidence[INSIDE] + 0.5) / (links + 1)
+        balance, variance = share * (1 - share), self._sum(score * score) / links - mean * mean
+        gap = fixed(backend, (evidence[SCORE] - evidence[INSIDE] * mean) / (links * balance))
+        # The classes' own width is left, however well the weights tell.
+        within = xp.maximum(variance - balance * gap * gap, 1 / CONSTANTS.weight_classes)
+        slope = xp.where(links * balance * gap * gap / within / 2 > xp.log(links + 1), gap, 0.0)
+        slope = fixed(backend, slope / within)
+        offset = xp.log(share / (1 - share)) - slope * (mean + gap * (0.5 - share))
+        return state.changed(weight_offset=fixed(backend, offset), weight_slope=slope)
+
+    def _entries(self) -> tuple[Indices, Floats]:
+        """The component and the score of each count."""
+        xp, size = self.backend.xp, self.score.shape[0]
+        entry = xp.arange(self.counts.shape[0], dtype=xp.int32)
+        return entry // size, self.score[entry % size]
+
+    def _sum(self, per_link: Floats) -> Floats:
+        count = self.counts.shape[0] // self.score.shape[0]
+        return exact_sums(self.backend, self.counts * per_link, self._entries()[0], count)

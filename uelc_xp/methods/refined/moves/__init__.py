@@ -1,0 +1,1 @@
+"""Moves, which only propose. The search keeps what shortens the description."""

@@ -1,1 +1,0 @@
-"""A partition of the nodes: the start of the search, its births, and `node_communities`."""
