@@ -22,6 +22,7 @@ class Network(NamedTuple):
     indptr: Offsets
     indices: Indices
     component: Indices  # int32, per node
+    side: Indices  # int8, per node: 1 or -1 if its component has two modes, and else 0
     closure: Floats  # float32, per stub: how strongly common neighbours introduce its ends
     weight_class: Indices  # int8, per stub; empty without weights
     class_score: Floats  # per class of weights: how heavy it is, in standard deviations
@@ -85,11 +86,11 @@ class Prices(NamedTuple):
 
 
 class Masses(NamedTuple):
-    """Sums of propensities."""
+    """Sums of propensities. Row s of a table sums over the nodes that side s can link to."""
 
-    community: Floats
+    community: Floats  # a table
     typical: Floats  # per community: the mean
-    component: Floats  # of the activities
+    component: Floats  # a table, of the activities
 
 
 class Choices(NamedTuple):

@@ -85,7 +85,9 @@ def _choose(
 
     w, mixing = rates.propensity[nodes], rates.background[component]
     rate, naming, mine = rates.community[near.label], prices.naming[near.label], w[near.row]
-    exposure = fixed(backend, rate * xp.maximum(masses.community[near.label] - mine * own, 0.0))
+    side = xp.astype(network.side[nodes], xp.int32) % 3
+    others = masses.community[side[near.row], near.label] - mine * (own & (side == 0)[near.row])
+    exposure = fixed(backend, rate * xp.maximum(others, 0.0))
     pair = mine * masses.typical[near.label]
     noise, more = (
         (rates.activity[nodes] * mixing)[near.row] * masses.typical[near.label],
@@ -101,7 +103,8 @@ def _choose(
     offers = _Offers(stub, near.place[: stub.shape[0]], odds, rate)
     unexplained = backend.segment_sum(_explained(backend, odds, 0.0 * odds.pair)[2], at, count)
     b, most = rates.activity[nodes], prices.spread.shape[0] - 1
-    background = fixed(backend, mixing * xp.maximum(masses.component[component] - b, 0.0))
+    others = masses.component[side, component] - b * (side == 0)
+    background = fixed(backend, mixing * xp.maximum(others, 0.0))
 
     def score(row: Indices, size: Counts, *sums: Floats) -> tuple[Floats, Floats]:
         """At the propensity that suits the set, by the bound of expectation maximisation."""

@@ -124,6 +124,19 @@ def connected_components(backend: Backend, batch: SubgraphBatch) -> Indices:
     return lowest_connected(backend, batch.n_local, row, batch.indices)
 
 
+def two_colouring(backend: Backend, batch: SubgraphBatch) -> Indices:
+    """For each local node, 1 or -1 so that neighbours differ; or 0 if no such colouring exists.
+
+    Each node is doubled, and links join unlike copies. Only an odd cycle connects a node's two.
+    """
+    xp, n = backend.xp, batch.n_local
+    indptr = xp.concat([batch.indptr, batch.indptr[1:] + batch.n_stubs])
+    far, ends = xp.concat([batch.indices + n, batch.indices]), xp.arange(2, dtype=xp.int32) * 2 * n
+    doubled = SubgraphBatch(ends, indptr, far, far, None, xp.arange(2 * n, dtype=xp.int32))
+    root = connected_components(backend, doubled)
+    return xp.astype(root[:n] < root[n:], xp.int8) - xp.astype(root[:n] > root[n:], xp.int8)
+
+
 def lowest_connected(backend: Backend, count: int, u: Indices, v: Indices) -> Indices:
     """For each of `count` nodes, the lowest that it reaches by the links (u, v) with u > v."""
     xp = backend.xp

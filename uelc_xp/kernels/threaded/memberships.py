@@ -203,12 +203,13 @@ def _list_candidates(given: _Given, scratch: _Scratch, node: int, row: int) -> i
         return 0
 
     rates, masses, best = given.rates, given.masses, at(0)
-    w = rates.propensity[node]
+    w, side = rates.propensity[node], given.network.side[node]
     mixing = rates.activity[node] * rates.background[at(given.network.component[node])]
     for k in range(at(count)):
         one, c = candidates[k], order[k]
         one.community, one.own, one.taken = c, tallies[c].holder == row, 1
-        one.exposure = on_grid(rates.community[c] * max(masses.community[c] - w * one.own, 0.0))
+        others = masses.community[side, c] - w * (one.own & (side == 0))
+        one.exposure = on_grid(rates.community[c] * max(others, 0.0))
         noise, more = mixing * masses.typical[c], w * masses.typical[c] * rates.community[c]
         each = math.log(math.expm1(-noise - more) / math.expm1(-noise)) + more
         one.gain = on_grid(tallies[c].offers * each) - given.prices.naming[c]
@@ -311,7 +312,8 @@ def _score(given: _Given, node: int, size: int, sums: _Sums) -> tuple[float, flo
     w, b, component = rates.propensity[node], rates.activity[node], given.network.component[node]
     held, most = given.cover.indptr[node + 1] - given.cover.indptr[node], len(prices.spread) - 1
     growth = prices.spread[at(min(size, most))] / prices.spread[at(min(held, most))]
-    others = max(given.masses.component[at(component)] - b, 0.0)
+    side = given.network.side[node]
+    others = max(given.masses.component[side, at(component)] - b * (side == 0), 0.0)
     outside = on_grid(rates.background[at(component)] * others) + prices.rate[node]
     noise = max(noise, 0.0) + prices.shape[node]
     links = max(links, 0.0) + noise

@@ -10,17 +10,17 @@ from ....kernels.covers import CURVATURE, LINKS
 from ..constants import CONSTANTS
 from .arithmetic import clip, single_precision
 from .likelihood import Likelihood, LinkFit
-from .state import State, pair_mass
+from .state import State
 
 
 def refit_rates(fit: LinkFit[Likelihood]) -> State:
     """One step for λ, w and μ."""
     state, model, backend = fit.state, fit.model, fit.model.backend
     sums, whole = fit.evidence.of_community, state.component_totals
-    links, wanted = _steps(backend, sums, state.expected, state.size, 1 / FIXED_POINT)
-    expected = state.background * (pair_mass(backend, whole) + model.noise_pairs)
+    links, wanted = _steps(backend, sums, state.expected, state.totals.pairs, 1 / FIXED_POINT)
+    expected = state.background * (whole.pair_mass + model.noise_pairs)
     sums = fit.evidence.of_component
-    noise, wanted_noise = _steps(backend, sums, expected, whole.size, model.noise + 0.5)
+    noise, wanted_noise = _steps(backend, sums, expected, whole.pairs, model.noise + 0.5)
     propensity, stride = _propensities(fit, _with_noise(model, state.with_expected(links), noise))
     if state.held_spread is None:
         # Only the product of a rate and two propensities matters, so the prior sets their scale.
@@ -33,7 +33,7 @@ def refit_rates(fit: LinkFit[Likelihood]) -> State:
 
 
 def _with_noise(model: Likelihood, state: State, links: Floats) -> State:
-    pairs = pair_mass(state.backend, state.component_totals) + model.noise_pairs
+    pairs = state.component_totals.pair_mass + model.noise_pairs
     return state.changed(background=single_precision(state.backend, links / pairs))
 
 
@@ -45,10 +45,10 @@ def newton_stride(backend: Backend, links: Floats, expected: Floats, curvature: 
 
 
 def _steps(
-    backend: Backend, sums: Floats, expected: Floats, size: Floats, imagined: Floats
+    backend: Backend, sums: Floats, expected: Floats, pairs: Floats, imagined: Floats
 ) -> tuple[Floats, Floats]:
     """The links that some groups of nodes should expect: by EM, and by Newton's step."""
-    xp, pairs = backend.xp, size * (size - 1) / 2
+    xp = backend.xp
     links, curvature = sums[LINKS] + imagined, sums[CURVATURE] + imagined
     wanted = links * newton_stride(backend, links, expected, curvature)
     saturated = (sums[CURVATURE] < CONSTANTS.saturation * pairs) & (sums[LINKS] > pairs)

@@ -22,7 +22,7 @@ from ....kernels.covers import CURVATURE, LOG_ODDS, Evidence, Explained, Network
 from ....kernels.portable.links import explain_links, link_evidence
 from ....kernels.subgraphs import SubgraphBatch
 from ....lazy import lazy
-from .state import State, pair_mass
+from .state import State
 from .weights import WeightModel
 
 
@@ -81,7 +81,7 @@ class LinkFit(Generic[AnyLikelihood]):
         return (
             state.sum_of_nodes(backend.mapped(prior, state.activity, model.shape, model.rate))
             + state.sum_of_communities(rates)
-            + state.background * (pair_mass(backend, state.component_totals) + model.noise_pairs)
+            + state.background * (state.component_totals.pair_mass + model.noise_pairs)
             - model.noise * backend.xp.log(state.background)
             - self.evidence.of_component[LOG_ODDS]
         )

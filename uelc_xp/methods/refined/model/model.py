@@ -8,9 +8,9 @@ be one bunch and no membership. So each membership after a node's first costs
     dispersion_scale · mean degree · (the share of the links that closure made within communities)²
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from ....backends.arrays import Floats
+from ....backends.arrays import Floats, Indices, Mask
 from ....backends.base import Backend
 from ....kernels.covers import (
     CLOSED,
@@ -23,6 +23,7 @@ from ....kernels.covers import (
 )
 from ....kernels.portable.closure import closure_strengths, introduced_neighbours
 from ....kernels.portable.covers import exact_sums, fixed
+from ....kernels.portable.subgraphs import regroup, two_colouring
 from ....kernels.subgraphs import SubgraphBatch
 from ....lazy import lazy
 from ..constants import CONSTANTS
@@ -47,13 +48,15 @@ class Model(Likelihood):
         backend, xp, graph = self.backend, self.backend.xp, self.graph
         n, zeros = graph.n_local, xp.zeros(graph.n_subgraphs, dtype=xp.float64)
         nodes = xp.astype(graph.node_counts, xp.float64)
+        two_mode = self.network.side[graph.node_ptr[:-1]] != 0
         return State(
             backend,
             components=Cover(xp.arange(n + 1, dtype=xp.int32), self.network.component),
+            side=self.network.side if backend.count_true(two_mode) else None,
             cover=Cover(xp.zeros(n + 1, dtype=xp.int32), xp.zeros(0, dtype=xp.int32)),
             rate=zeros[:0],
             propensity=bounded(backend, self.shape / self.rate),
-            background=2.0 * graph.link_counts / (nodes * nodes),
+            background=(2.0 + 2.0 * two_mode) * graph.link_counts / (nodes * nodes),
             closure=single_precision(
                 backend, (self.introductions - self.unclosed + 0.1) / (self.introductions + 1) / 2
             ),
@@ -151,6 +154,8 @@ def model_of(
     introductions = exact_sums(backend, strength * guests * (guests - 1) / 2, component, count)
     of_stub = backend.segment_ids(graph.stub_ptr, graph.n_stubs)
     closed = exact_sums(backend, xp.astype(closure, xp.float64), of_stub, count) / 2
+    side = _sides(backend, graph, (closed == 0)[component])
+    introductions = introductions * (side[graph.node_ptr[:-1]] == 0)
 
     weights, kind, score = None, xp.zeros(0, dtype=xp.int8), xp.zeros(0, dtype=xp.float64)
     if classes is not None:
@@ -162,14 +167,24 @@ def model_of(
     return Model(
         backend,
         graph,
-        Network(*graph.rows, component, closure, kind, score),
+        network := Network(*graph.rows, component, side, closure, kind, score),
         shape,
         shape * mean_degree / graph.degrees,
         weights,
         0 * introductions,
         0 * introductions,
-        cover_prior(backend, graph, component),
+        cover_prior(backend, graph, network),
         introductions,
         xp.maximum(introductions - closed, 0.0),
         most_memberships,
     )
+
+
+def _sides(backend: Backend, graph: SubgraphBatch, without_triangles: Mask) -> Indices:
+    """A component without an odd cycle has two modes, whether or not the user says so."""
+    xp, side = backend.xp, backend.xp.zeros(graph.n_local, dtype=backend.xp.int8)
+    if backend.count_true(without_triangles):
+        graph = replace(graph, node=xp.arange(graph.n_local, dtype=xp.int32))
+        graph = regroup(backend, graph, xp.astype(without_triangles, xp.int32) - 1, 1)
+        side[graph.node] = two_colouring(backend, graph)
+    return side

@@ -1,7 +1,7 @@
 """The cost of a cover: a code for it, in the manner of Peixoto (2015), for each component.
 
-1. Each node's number of memberships q. Nodes whose degrees lie in one octave share an adaptive
-   code, which starts from the chances 1/4 for q = 0, and 3/8, 3/16, ... for q = 1, 2, ...
+1. Each node's number of memberships q. Nodes whose degrees lie in one octave, on one
+   side, share an adaptive code. It starts from 1/4 for q = 0, and 3/8, 3/16, ... for q = 1, 2, ...
 2. The sizes s of the K communities, of which all that sum to the T memberships are alike.
 3. The members: one of T! / (K! Π s! Π q!) ways, less those that put a node in a community
    twice. Each membership after a node's first saves -ln(1 - Σ s (s - 1) / (T (T - 1))) for that.
@@ -14,6 +14,7 @@ from typing import NamedTuple
 from ....backends.arrays import Counts, Floats, Indices
 from ....backends.base import Backend
 from ....kernels.constants import COUNT_CLASSES
+from ....kernels.covers import Network
 from ....kernels.portable.covers import exact_sums, fixed
 from ....kernels.subgraphs import SubgraphBatch
 from ..constants import CONSTANTS
@@ -65,17 +66,18 @@ class CoverPrior:
         return xp.where(count == 0, 1 / 4, 3 / 4 * xp.exp(count * -math.log(2)))
 
 
-def cover_prior(backend: Backend, graph: SubgraphBatch, component: Indices) -> CoverPrior:
+def cover_prior(backend: Backend, graph: SubgraphBatch, network: Network) -> CoverPrior:
     xp = backend.xp
     octave = xp.astype(xp.log(graph.degrees + 0.5) / math.log(2), xp.int64)
-    used = xp.zeros(graph.n_subgraphs * (octaves := int(xp.max(octave)) + 1), dtype=xp.bool)
-    used[keys := xp.astype(component, xp.int64) * octaves + octave] = True
+    used = xp.zeros(2 * graph.n_subgraphs * (octaves := int(xp.max(octave)) + 1), dtype=xp.bool)
+    mode = 2 * xp.astype(network.component, xp.int64) + (network.side > 0)
+    used[keys := mode * octaves + octave] = True
     table, listed = backend.offsets(used)[keys], backend.where_true(used)
     size = xp.astype(backend.segment_count(table, listed.shape[0]), xp.float64)
     count = xp.astype(xp.arange(2**octaves + COUNT_CLASSES), xp.float64)
     tail = xp.maximum(count - (COUNT_CLASSES - 2), 0.0) * math.log(2)
     cost = fixed(backend, tail - log_factorial(backend, count))
-    return CoverPrior(backend, table * COUNT_CLASSES, listed // octaves, size, cost)
+    return CoverPrior(backend, table * COUNT_CLASSES, listed // (2 * octaves), size, cost)
 
 
 class Tallies(NamedTuple):

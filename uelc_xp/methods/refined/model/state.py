@@ -5,12 +5,13 @@ from typing import Any
 
 from ....backends.arrays import Floats, Indices, Mask
 from ....backends.base import Backend
-from ....kernels.constants import COUNT_CLASSES, FIXED_POINT, RATE_GRID
-from ....kernels.covers import Cover, Totals
-from ....kernels.portable.covers import community_totals, exact_sums, fixed, node_sums
+from ....kernels.constants import COUNT_CLASSES, RATE_GRID
+from ....kernels.covers import Cover
+from ....kernels.portable.covers import exact_sums, fixed, node_sums
 from ....lazy import lazy
 from ..constants import CONSTANTS
 from .arithmetic import clip, single_precision
+from .groups import Groups, sum_groups
 
 # What is worked out on first use, and the fields that it depends on.
 _DERIVED = {
@@ -29,6 +30,7 @@ _DERIVED = {
 class State:
     backend: Backend
     components: Cover  # the connected component of each node
+    side: Indices | None  # as in `Network`, if any component has two modes
     cover: Cover
     rate: Floats  # λ, per community
     propensity: Floats  # w, per node
@@ -80,13 +82,13 @@ class State:
         return found
 
     @lazy
-    def totals(self) -> Totals:
-        return community_totals(self.backend, self.cover, self.propensity, self.count)
+    def totals(self) -> Groups:
+        return sum_groups(self.backend, self.cover, self.count, self.propensity, self.side)
 
     @lazy
-    def component_totals(self) -> Totals:
+    def component_totals(self) -> Groups:
         count = self.background.shape[0]
-        return community_totals(self.backend, self.components, self.activity, count)
+        return sum_groups(self.backend, self.components, count, self.activity, self.side)
 
     @property
     def size(self) -> Floats:
@@ -95,7 +97,7 @@ class State:
     @property
     def expected(self) -> Floats:
         """The sum of the rates that each community gives its pairs."""
-        return self.rate * pair_mass(self.backend, self.totals)
+        return self.rate * self.totals.pair_mass
 
     def sum_of_nodes(self, values: Floats) -> Floats:
         """For each component."""
@@ -111,11 +113,19 @@ class State:
 
     def exposure(self) -> Floats:
         """For each node, the sum of its rates with all others, if its propensity were 1."""
-        backend, mixing = self.backend, self.background
-        inner = node_sums(backend, self.cover, fixed(backend, self.rate * self.totals.mass))
-        inner = inner - node_sums(backend, self.cover, self.rate) * self.propensity
-        outer = (self.at_nodes(self.component_totals.mass) - self.activity) * self.at_nodes(mixing)
-        return backend.xp.maximum(inner + outer * self.spread, 0.0)
+        backend, xp, whole = self.backend, self.backend.xp, self.component_totals.facing
+
+        def at_side(side: int) -> Floats:
+            inner = fixed(backend, self.rate * self.totals.facing[side])
+            inner, outer = node_sums(backend, self.cover, inner), self.at_nodes(whole[side])
+            if not side:  # no node links to itself
+                inner = inner - node_sums(backend, self.cover, self.rate) * self.propensity
+                outer = outer - self.activity
+            return xp.maximum(inner + outer * self.at_nodes(self.background) * self.spread, 0.0)
+
+        if self.side is None:
+            return at_side(0)
+        return xp.where(self.side == 0, at_side(0), xp.where(self.side > 0, at_side(1), at_side(2)))
 
     def changed(self, **parts: Any) -> "State":
         """Like `replace`, and keeps what was worked out from the other parts."""
@@ -129,9 +139,7 @@ class State:
 
     def with_expected(self, links: Floats) -> "State":
         """Set each λ so that the rates of its community's pairs sum to `links`."""
-        rate = clip(
-            self.backend, links / pair_mass(self.backend, self.totals), 1 / RATE_GRID, 2**12
-        )
+        rate = clip(self.backend, links / self.totals.pair_mass, 1 / RATE_GRID, 2**12)
         rate = self.backend.xp.round(single_precision(self.backend, rate) * RATE_GRID)
         return self.changed(rate=rate / RATE_GRID)
 
@@ -153,7 +161,7 @@ class State:
         )
 
     def without_tiny(self) -> "State":
-        return self.with_only(self.size >= CONSTANTS.smallest_community)
+        return self.with_only((self.size >= CONSTANTS.smallest_community) & (self.totals.pairs > 0))
 
     def mixed_with(self, other: "State", theirs: Mask) -> "State":
         """With the other's memberships and parameters in the components that are `theirs`."""
@@ -175,11 +183,6 @@ def spreads(backend: Backend) -> Floats:
     """b / w for 0, 1, ... memberships. The last entry serves for more."""
     counts = backend.xp.astype(backend.xp.arange(COUNT_CLASSES), backend.xp.float64)
     return fixed(backend, backend.xp.sqrt(backend.xp.maximum(counts, 1.0)))
-
-
-def pair_mass(backend: Backend, totals: Totals) -> Floats:
-    """Σ w_u w_v over the pairs of each group."""
-    return backend.xp.maximum((totals.mass * totals.mass - totals.squares) / 2, 1 / FIXED_POINT)
 
 
 def bounded(backend: Backend, propensity: Floats) -> Floats:

@@ -20,7 +20,7 @@ from .estimation import refit_rates
 from .likelihood import Likelihood, LinkFit
 from .model import Fit
 from .priors import Tallies, assignment_cost, naming_costs, rebate, tallies
-from .state import State, cover_of, pair_mass
+from .state import State, cover_of
 
 
 @dataclass(frozen=True)
@@ -110,6 +110,7 @@ def trial_of(fit: Fit, region: Indices, count: int) -> Trial:
     state = State(
         backend,
         components=Cover(xp.arange(batch.n_local + 1, dtype=xp.int32), local),
+        side=None if whole.side is None else whole.side[node],
         cover=cover_of(backend, place, backend.offsets(region >= 0)[community], batch.n_local),
         rate=whole.rate[backend.where_true(region >= 0)],
         propensity=whole.propensity[node],
@@ -123,7 +124,9 @@ def trial_of(fit: Fit, region: Indices, count: int) -> Trial:
     elsewhere, kind = whole.counts[node] - state.counts, model.network.weight_class
     kind = backend.take(kind, batch.link) if kind.shape[0] else kind
     closure, contested = _with_other_rates(fit, batch, state, elsewhere > 0)
-    network = Network(*batch.rows, local, closure, kind, model.network.class_score)
+    network = Network(
+        *batch.rows, local, model.network.side[node], closure, kind, model.network.class_score
+    )
     weights = None if model.weights is None else model.weights.of(component)
     zeros = 0 * state.closure
     inner = Likelihood(
@@ -133,7 +136,7 @@ def trial_of(fit: Fit, region: Indices, count: int) -> Trial:
     evidence = LinkFit(inner, state).evidence
     links = fit.evidence.of_node[LINKS][node] - evidence.of_node[LINKS]
     exposure = (whole.exposure()[node] - state.exposure()) / state.spread
-    pairs = pair_mass(backend, whole.component_totals)[component]
+    pairs = whole.component_totals.pair_mass[component]
     # As if the background were at its best, or each region would be credited with refitting it.
     noise = state.background * pairs - evidence.of_component[LINKS]
     inner = replace(
@@ -141,7 +144,7 @@ def trial_of(fit: Fit, region: Indices, count: int) -> Trial:
         shape=inner.shape + xp.maximum(links, 0.0),
         rate=inner.rate + xp.maximum(exposure, 0.0),
         noise=xp.maximum(noise, 0.0),
-        noise_pairs=xp.maximum(pairs - pair_mass(backend, state.component_totals), 0.0),
+        noise_pairs=xp.maximum(pairs - state.component_totals.pair_mass, 0.0),
     )
     vars(before := LinkFit(inner, state))["evidence"] = evidence
     prices = fit.prices(CONSTANTS.openness)._replace(shape=inner.shape, rate=inner.rate)

@@ -18,7 +18,7 @@ from ....kernels.subgraphs import SubgraphBatch
 from ..constants import CONSTANTS
 from ..louvain import louvain_on
 from ..model.model import Fit, Model
-from ..model.state import State, cover_of, pair_mass
+from ..model.state import State, cover_of
 from ..model.trials import trial_of
 from .splits import bisect_regions
 
@@ -123,15 +123,18 @@ def with_newborn(
     )
     if links is None:
         links = xp.astype(induced_subgraphs(backend, model.graph, members).link_counts, xp.float64)
-    pairs, links = members.counts * (members.counts - 1.0) / 2, links * (members.counts > 0)
-    # So many draws make so many distinct links.
-    draws = -pairs * xp.log1p(-links / (pairs + 1 / 4))
-    noise = state.background * pair_mass(backend, state.component_totals)
-    state = state.with_memberships(
-        xp.concat([state.holder, xp.astype(node, xp.int32)]),
-        xp.concat([state.cover.community, label + old]),
-        xp.concat([state.expected, draws]),
+    noise, links = state.background * state.component_totals.pair_mass, links * (members.counts > 0)
+    before, state = (
+        state.expected,
+        state.with_memberships(
+            xp.concat([state.holder, xp.astype(node, xp.int32)]),
+            xp.concat([state.cover.community, label + old]),
+            xp.concat([state.expected, links]),
+        ),
     )
+    # So many draws make so many distinct links.
+    pairs = state.totals.pairs[old:]
+    state = state.with_expected(xp.concat([before, -pairs * xp.log1p(-links / (pairs + 1 / 4))]))
     taken = state.sum_of_communities(xp.concat([0 * state.rate[:old], links]))
     left = fixed(backend, xp.maximum(1 - taken / noise, CONSTANTS.much))
     near = with_neighbours(backend, model.graph, xp.astype(backend.distinct(node), xp.int32))

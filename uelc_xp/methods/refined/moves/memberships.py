@@ -22,7 +22,7 @@ def move_memberships(fit: LinkFit[Likelihood], prices: Prices, seed: int, groups
         nodes = xp.astype(backend.where_true(waiting & state.unsettled), xp.int32)
         if not nodes.shape[0]:
             continue
-        masses = Masses(state.totals.mass, typical, state.component_totals.mass)
+        masses = Masses(state.totals.facing, typical, state.component_totals.facing)
         rates = rates._replace(propensity=state.propensity, activity=state.activity)
         known = state.cover, rates, masses, prices
         choices = choose_memberships(backend, fit.model.network, nodes, *known)

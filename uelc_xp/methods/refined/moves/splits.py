@@ -14,7 +14,7 @@ from ....kernels.portable.walks import strengths
 from ....walks.bisection import slowest_mode
 from ..constants import CONSTANTS
 from ..model.model import Fit
-from ..model.state import State, pair_mass
+from ..model.state import State
 from ..model.trials import Trial, trial_of
 from .batches import in_batches
 from .memberships import move_memberships
@@ -45,7 +45,7 @@ def bisect_regions(trial: Trial, seed: int) -> State:
     fair = 1 / (1 + min(trial.node_prices.most, 2))
     first, second = backend.where_true(share < 1 - fair), backend.where_true(share >= fair)
     # In a region that is its whole component, the background is just one more community of it.
-    pairs = pair_mass(backend, state.component_totals)
+    pairs = state.component_totals.pair_mass
     own = fixed(backend, pairs / (pairs + trial.before.model.noise_pairs))
     taken = state.background * own * own * (1 - CONSTANTS.few)
     expected = state.sum_of_communities(state.expected) + taken * pairs
