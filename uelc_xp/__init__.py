@@ -13,6 +13,7 @@ from .errors import BackendError, UelcWarning
 from .examples import example
 from .explorer import explore
 from .graph import Graph, InputReport
+from .graph.points import neighbor_graph
 from .io.inputs import as_graph
 from .io.readers import read_graph
 from .results import Confidence, LinkCommunities, NodeCommunities, Tree, load
@@ -38,6 +39,7 @@ __all__ = [
     "link_communities",
     "load",
     "metrics",
+    "neighbor_graph",
     "node_communities",
     "plots",
     "read_graph",

@@ -7,7 +7,7 @@ import numpy as np
 
 import uelc_xp as ux
 
-_MOST_LINKS = 120_000
+MOST_LINKS = 120_000
 
 
 class Network(NamedTuple):
@@ -15,6 +15,9 @@ class Network(NamedTuple):
     communities: list  # arrays of nodes
     propensity: np.ndarray  # per node: how readily it links, about 1
     about: str
+    options: dict | None = None  # for `as_graph`
+    side: np.ndarray | None = None  # per node, in a two-mode network
+    roles: tuple | None = None  # the senders and the receivers, in a directed one
 
 
 def between(rng, low, high, size=None):
@@ -54,7 +57,7 @@ def blocks(rng):
     size = between(rng, 80, 4000 / count)
     sizes = (size * rng.uniform(1, rng.uniform(1, 2.5), count)).astype(int)
     pairs = (ratio * sizes.sum() ** 2 + (1 - ratio) * (sizes**2).sum()) / 2
-    density = min(between(rng, 8 / size, 0.8), _MOST_LINKS / pairs)
+    density = min(between(rng, 8 / size, 0.8), MOST_LINKS / pairs)
     groups, outside = _side_by_side(sizes), density * ratio
     links = [random_links(rng, group, 1 - (1 - density) / (1 - outside)) for group in groups]
     edges = simple(np.concatenate([*links, random_links(rng, np.arange(sizes.sum()), outside)]))
@@ -156,7 +159,7 @@ def triangles(rng):
 
 def nothing(rng):
     n, kind = 2 * int(between(rng, 50, 2500)), rng.choice(["plain", "tail", "grown", "regular"])
-    degree, seed = round(between(rng, 4, min(n / 3, _MOST_LINKS / n))), int(rng.integers(2**32))
+    degree, seed = round(between(rng, 4, min(n / 3, MOST_LINKS / n))), int(rng.integers(2**32))
     if kind == "grown":
         edges = nx.barabasi_albert_graph(n, degree // 2, seed).edges
     elif kind == "regular":

@@ -31,9 +31,9 @@ def from_object(data: GraphLike, weight: Weight, columns: Sequence[Column] | Non
     if isinstance(data, Graph):
         if columns is not None:
             raise ValueError(_NO_COLUMNS)
-        return _reweighted(data, _on_host(weight))
-    weight, remarks = None if weight is False else _on_host(weight), Remarks()
-    graph = _converted(_on_host(data), weight, columns, remarks)
+        return _reweighted(data, on_host(weight))
+    weight, remarks = None if weight is False else on_host(weight), Remarks()
+    graph = _converted(on_host(data), weight, columns, remarks)
     return checked(replace(graph, _device=_device_of(data)), remarks)
 
 
@@ -95,7 +95,7 @@ def _device_of(data: Any) -> int | None:
     return None
 
 
-def _on_host(array: Any) -> Any:
+def on_host(array: Any) -> Any:
     if _device_of(array) is None:
         return array
     try:

@@ -1,40 +1,15 @@
-"""Random networks with known overlapping communities."""
+"""Undirected networks with overlapping communities."""
 
-import math
-from collections.abc import Hashable
-from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from .options import whole_number
-
-__all__ = ["Planted", "ball_karrer_newman", "crowded_cover", "planted_overlap"]
+from ..options import whole_number
+from .planted import Planted, check_range
 
 _LINKS_AT_ONCE = 1_000_000
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Planted:
-    """A generated network, and the communities that it was made from.
-
-    Attributes
-    ----------
-    edges : (rows, 2) array of int
-        Links as drawn, so a few are repeats or self-loops, which `as_graph` removes.
-    memberships : sparse array of bool, nodes by communities
-    """
-
-    edges: NDArray[np.int32]
-    memberships: sp.csc_array
-
-    def communities(self) -> list[set[Hashable]]:
-        """The nodes of each community."""
-        members = self.memberships.indices.tolist()
-        return [set(members[low:high]) for low, high in pairwise(self.memberships.indptr.tolist())]
 
 
 def ball_karrer_newman(
@@ -52,7 +27,7 @@ def ball_karrer_newman(
     """
     x, y = whole_number("only_first", only_first, 0), whole_number("only_second", only_second, 0)
     z, rng = whole_number("both", both, 0), np.random.default_rng(seed)
-    _within("mean_degree", mean_degree, 0, math.inf)
+    check_range("mean_degree", mean_degree, 0)
     if min(x, y) + z < 2:
         raise ValueError("each community needs at least two nodes")
     shares = np.repeat([[1, 0], [0, 1], [0.5, 0.5]], [x, y, z], axis=0)
@@ -93,9 +68,9 @@ def planted_overlap(
         The range of community sizes, which follow a power law of exponent 1.
     """
     n, rng = whole_number("n_nodes", n_nodes, 2), np.random.default_rng(seed)
-    _within("mean_degree", mean_degree, 0, math.inf)
-    _within("mixing", mixing, 0, 1)
-    _within("overlap", overlap, 0, 1)
+    check_range("mean_degree", mean_degree, 0)
+    check_range("mixing", mixing, 0, 1)
+    check_range("overlap", overlap, 0, 1)
     shared = rng.choice(n, round(overlap * n), replace=False)
     holder, starts = _seated(rng, np.concatenate([np.arange(n), shared]), sizes)
     weight = (1 / (1 - 0.8 * rng.random(n)) / np.bincount(holder))[holder]
@@ -150,8 +125,8 @@ def crowded_cover(
     3
     """
     n, rng = whole_number("n_nodes", n_nodes, 2), np.random.default_rng(seed)
-    _within("memberships", memberships, 1, math.inf)
-    _within("inner_degree", inner_degree, 0, math.inf)
+    check_range("memberships", memberships, 1)
+    check_range("inner_degree", inner_degree, 0)
     if not 0 <= mixing < 1:
         raise ValueError(f"mixing must be at least 0 and less than 1, not {mixing!r}")
     further = rng.integers(n, size=round((memberships - 1) * n))
@@ -185,8 +160,3 @@ def _as_cover(n_nodes: int, holder: NDArray[np.int32], starts: NDArray[np.int64]
     cover = sp.csc_array((np.ones(len(holder), bool), holder, starts), (n_nodes, len(starts) - 1))
     cover.sum_duplicates()
     return cover
-
-
-def _within(name: str, value: float, low: float, high: float) -> None:
-    if not (low <= value <= high and math.isfinite(value)):
-        raise ValueError(f"{name} must be a number from {low} to {high}, not {value!r}")

@@ -1,0 +1,134 @@
+"""Families of two-mode, directed and similarity graphs, of points, and of hierarchies."""
+
+import numpy as np
+
+import uelc_xp as ux
+
+from .graphs import MOST_LINKS, Network, between, random_links, simple
+
+
+def _network(planted, about, **options):
+    """With the communities' linked nodes."""
+    cover, edges = planted.memberships, planted.edges.astype(np.int64)
+    edges = edges if options else simple(edges)
+    groups = [g[np.isin(g, edges)] for g in np.split(cover.indices, cover.indptr[1:-1])]
+    degrees = np.maximum(np.bincount(edges.ravel(), minlength=cover.shape[0]), 1)
+    return Network(edges, groups, degrees / degrees.mean(), about, options)
+
+
+def _sparse(rng, count):
+    return {
+        "n_communities": count,
+        "mixing": round(rng.uniform(0.02, 0.4), 2) if count > 1 else 1.0,
+        "degree_range": round(between(rng, 2, 100)),
+        "seed": rng.integers(2**32),
+    }
+
+
+def two_mode(rng, count=None, overlap=0.0):
+    count = count or round(between(rng, 2, 40))
+    fewer = int(between(rng, max(15 * count, 60), 1500))
+    more = min(int(fewer * between(rng, 1, 10)), 6000)
+    degree = min(between(rng, 8, 40), MOST_LINKS / more, fewer / 2)
+    options = _sparse(rng, count) | {"mean_degree": round(degree), "overlap": overlap}
+    planted = ux.generators.planted_two_mode(more, fewer, **options)
+    network = _network(planted, f"{more} and {fewer} nodes, {options}")
+    return network._replace(side=np.arange(more + fewer) >= more)
+
+
+def two_mode_overlapping(rng):
+    return two_mode(rng, round(between(rng, 4, 40)), round(rng.uniform(0.05, 0.5), 2))
+
+
+def directed(rng, count=None, cohesion=1.0):
+    count = count or round(between(rng, 3, 40))
+    n = int(between(rng, max(25 * count, 100), 4000))
+    options = _sparse(rng, count) | {
+        "mean_degree": round(between(rng, 6, 30)),
+        "cohesion": cohesion,
+    }
+    planted = ux.generators.planted_directed(n, **options)
+    network = _network(planted, f"{n} nodes, {options}", directed=True)
+    return network._replace(roles=(planted.senders, planted.receivers))
+
+
+def senders_and_receivers(rng):
+    return directed(rng, cohesion=round(max(rng.uniform(-0.5, 0.7), 0), 2))
+
+
+def _sizes(rng, smallest, most_nodes, count=None):
+    count = count or rng.integers(2, 11)
+    sizes = between(rng, 1, 3, count)
+    return (sizes * between(rng, smallest, most_nodes / sizes.sum())).astype(int).tolist()
+
+
+def block_signal(rng, count=None):
+    sizes, signal = _sizes(rng, 12, 480, count), round(between(rng, 0.5, 5), 2)
+    planted = ux.generators.planted_similarities(sizes, signal=signal, seed=rng.integers(2**32))
+    weight = planted.weights if rng.random() < 0.5 else np.exp(planted.weights)
+    return _network(planted, f"sizes {sizes}, signal {signal}", weight=weight)
+
+
+def correlations(rng):
+    sizes = _sizes(rng, 12, 480)
+    options = {
+        "signal": round(between(rng, 0.4, 2), 2),
+        "observations": int(between(rng, 30, 1000)),
+    }
+    planted = ux.generators.planted_similarities(sizes, **options, seed=rng.integers(2**32))
+    return _network(planted, f"sizes {sizes}, {options}", weight=planted.weights)
+
+
+def points(rng, curved=False):
+    sizes = sorted(_sizes(rng, 150, 3000, rng.integers(2, 5)) if curved else _sizes(rng, 50, 3000))
+    options = {
+        "dimensions": round(between(rng, 2, 4 if curved else 20)),
+        "separation": round(rng.uniform(6, 14), 1),
+        "k": round(between(rng, 10, 30)),
+    }
+    planted = ux.generators.planted_points(
+        sizes, **options, curved=curved, seed=rng.integers(2**32)
+    )
+    return _network(planted, f"sizes {sizes}, {options}")
+
+
+def curved_points(rng):
+    return points(rng, curved=True)
+
+
+def nothing_of_a_kind(rng):
+    network = rng.choice([two_mode, directed, block_signal])(rng, count=1)
+    return network._replace(communities=[np.unique(network.edges)])
+
+
+KINDS = {
+    family.__name__.replace("_", " "): family
+    for family in (
+        two_mode,
+        two_mode_overlapping,
+        directed,
+        senders_and_receivers,
+        block_signal,
+        correlations,
+        points,
+        curved_points,
+        nothing_of_a_kind,
+    )
+}
+
+
+def hierarchy(rng, depth):
+    """A network for each level, the finest first. They have the same links."""
+    size, branches = between(rng, 15, 60), rng.integers(2, 7 if depth == 2 else 5, depth)
+    sizes = (size * rng.uniform(0.8, 1.25, branches.prod())).astype(int)
+    label, degree = np.repeat(np.arange(len(sizes)), sizes), min(between(rng, 10, 25), 0.8 * size)
+    levels, links, degrees = [], [], []
+    for count in (*branches, 1):
+        groups = [np.flatnonzero(label == group) for group in range(label.max() + 1)]
+        links += [random_links(rng, group, degree / len(group)) for group in groups]
+        levels.append(groups)
+        degrees.append(round(degree, 1))
+        label, degree = label // count, degree * rng.uniform(0.25, 0.6)
+    edges = simple(np.concatenate(links))
+    about = f"blocks of {size:.0f}, branching {branches.tolist()}, degrees {degrees}"
+    return [Network(edges, groups, np.ones(len(label)), about) for groups in levels[:-1]]
