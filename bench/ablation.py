@@ -8,7 +8,7 @@ from uelc_xp.methods.refined import core, method, search, starts
 from uelc_xp.methods.refined.constants import CONSTANTS
 from uelc_xp.methods.refined.model import estimation, model
 from uelc_xp.methods.refined.moves import births, deaths, merges, splits
-from uelc_xp.methods.refined.scales import axis
+from uelc_xp.methods.refined.scales import components
 
 
 def _no_proposal(*_, **__):
@@ -44,7 +44,7 @@ STEPS = {
     "the round without dispersion": [(search, "_with_all_layers", _unchanged)],
     "the trial of no communities": [(search, "_without_communities", _unchanged)],
     "the last sweeps": [(search, "_finish", _unchanged)],
-    "the choice of scale": [_constant(axis, modular_ties=2.0)],
+    "the choice of scale": [_constant(components, closed_bridges=2.0)],
     "the walk's weights": [(splits, "_walk_weights", lambda *_: None)],
     "a community of the nodes left over": [(method, "cohesive_rest", lambda fit, _, count: count)],
 }

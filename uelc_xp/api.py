@@ -1,6 +1,7 @@
 """The public functions: those that find communities, and those on the walk itself."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from functools import partial
 from typing import Any, TypeAlias
 
 from .backends.arrays import Array, SparseMatrix
@@ -47,6 +48,8 @@ def link_communities(
     *,
     method: Method = "refined",
     weight: Weight = None,
+    two_mode: bool | None = None,
+    directed: bool | None = None,
     resolution: float = 1.0,
     n_communities: int | None = None,
     init: Init = None,
@@ -70,6 +73,8 @@ def link_communities(
         often at once. "refined" searches for the cover with the shortest description.
     weight : bool, str or array, optional
         Which weights to use, as in `as_graph`. By default there are none.
+    two_mode, directed : bool, optional
+        The kind of network, as in `as_graph`. Directions need the refined method.
     resolution : float
         Above 1 gives more communities, and below 1 fewer. Refined method only.
     n_communities : int, optional
@@ -113,8 +118,9 @@ def link_communities(
     """
     settings = checked_settings(method, seed, steps, operator, resolution, n_communities)
     request = checked_request(backend, device, threads)
+    read = partial(as_graph, graph, weight=weight, two_mode=two_mode, directed=directed)
     return LinkCommunities._of(
-        *_find(graph, weight, init, settings, Items.LINKS, request, executor, progress)
+        *_find(read, init, settings, Items.LINKS, request, executor, progress)
     )._made_with(request)
 
 
@@ -124,6 +130,8 @@ def node_communities(
     *,
     method: Method = "refined",
     weight: Weight = None,
+    two_mode: bool | None = None,
+    directed: bool | None = None,
     resolution: float = 1.0,
     n_communities: int | None = None,
     init: Init = None,
@@ -138,7 +146,8 @@ def node_communities(
 ) -> NodeCommunities:
     """Divide the nodes into disjoint communities; an isolated node is one of its own.
 
-    The options are those of `link_communities`, and "paper" is the paper's section 4.
+    The options are those of `link_communities`, and "paper" is the paper's section 4. A node with
+    one community sends and receives in it, so directions do not change the communities.
 
     Examples
     --------
@@ -149,8 +158,9 @@ def node_communities(
     """
     settings = checked_settings(method, seed, steps, operator, resolution, n_communities)
     request = checked_request(backend, device, threads)
+    read = partial(as_graph, graph, weight=weight, two_mode=two_mode, directed=directed)
     return NodeCommunities._of(
-        *_find(graph, weight, init, settings, Items.NODES, request, executor, progress)
+        *_find(read, init, settings, Items.NODES, request, executor, progress)
     )._made_with(request)
 
 
@@ -180,7 +190,7 @@ def bipartition(
     """
     settings = checked_settings("paper", seed, steps, operator)
     request = checked_request(backend, device, threads)
-    graph = as_graph(graph, weight=weight)
+    graph = _undirected(as_graph(graph, weight=weight))
     link = None if source is None else _source_link(graph, source)
     outcome = jobs.bisect(graph, link, settings, request)
     parameters = {**parameters_of(settings), "method": "bipartition", "source_link": link}
@@ -213,7 +223,7 @@ def walk(
     """
     count, request = checked_steps(steps, 0), checked_request(backend, device, None)
     operator = checked_operator(operator)
-    graph = as_graph(graph, weight=weight)
+    graph = _undirected(as_graph(graph, weight=weight))
     link = _source_link(graph, source)
 
     def work(problem: Problem) -> Array:
@@ -245,7 +255,7 @@ def transition_matrix(
     [[0.75, 0.25], [0.25, 0.75]]
     """
     request = checked_request(backend, device, None)
-    graph = as_graph(graph, weight=weight)
+    graph = _undirected(as_graph(graph, weight=weight))
     return on_backend(graph, request, lambda p: explicit_matrix(p.backend, p.batch))
 
 
@@ -275,7 +285,16 @@ def spectral_gap(
         return float(spectral_gaps(engine, problem.batch)[0])
 
     request = checked_request(backend, device, None)
-    return on_backend(as_graph(graph, weight=weight), request, work)
+    return on_backend(_undirected(as_graph(graph, weight=weight)), request, work)
+
+
+def _undirected(graph: Graph) -> Graph:
+    if graph.directed:
+        raise ValueError(
+            "the paper's method and its walk cannot follow directions; use the refined method, or "
+            "read the network without directed=True or --directed"
+        )
+    return graph
 
 
 def _source_link(graph: Graph, source: Any) -> int:
@@ -288,8 +307,7 @@ def _source_link(graph: Graph, source: Any) -> int:
 
 
 def _find(
-    data: GraphLike,
-    weight: Weight,
+    read: Callable[[], Graph],
     init: Init,
     settings: Settings,
     items: Items,
@@ -300,7 +318,7 @@ def _find(
     client = None if executor is None else checked_client(executor)
     if init is not None and settings.method == "paper":
         raise ValueError("init needs the refined method; the paper's always starts from the whole")
-    graph = as_graph(data, weight=weight)
+    graph = _undirected(read()) if settings.method == "paper" else read()
     start = start_of(init, graph, items)
     with progress_bar(progress) as report:
         outcome = jobs.find(graph, settings, items, request, start, client, report)

@@ -8,7 +8,7 @@ from typing import IO, Any
 
 from .explorer import page_of
 from .io.atomic import check_writable, replacing
-from .io.result import Result, WrittenTable
+from .io.result import Result, WrittenTable, check_confidence
 from .io.saved import write_saved
 from .io.writers import markup, tables
 from .io.writers.document import write_json
@@ -46,12 +46,15 @@ def write(
     bridges : bool
         Add the column ``bridge`` to the table of links.
     confidence : Confidence, optional
-        Add it to a table with columns, to JSON, or to the explorer.
+        Add it to a table with columns, to JSON, to the explorer or to the saved result.
     """
     suffix = checked_suffix(path, table)
     if confidence is not None and not holds_confidence(suffix, table):
         raise ValueError(f"{path} has no place for a confidence; write a table of nodes, or .json")
     if suffix == SAVED:
+        if confidence is not None:
+            check_confidence(found, confidence)
+            vars(found)["_confidence"] = confidence
         return write_saved(found, path)
     with replacing(path) as file:
         stream: Any = file
@@ -70,7 +73,7 @@ def write(
 
 
 def holds_confidence(suffix: str, table: str | None) -> bool:
-    return table != "communities" and suffix in (*_TABLES, ".json", ".html")
+    return table != "communities" and suffix in (*_TABLES, ".json", ".html", SAVED)
 
 
 def checked_suffix(path: str | os.PathLike[str], table: str | None) -> str:

@@ -30,6 +30,8 @@ class Draw(NamedTuple):
         return float(sum(not truth[0].isdisjoint(nodes) for nodes in communities) == 1)
 
     def graph(self):
+        if self.network.points is not None:
+            return ux.neighbor_graph(*self.network.points)
         return ux.as_graph(self.network.edges, **(self.network.options or {}))
 
 

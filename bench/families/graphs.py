@@ -17,6 +17,7 @@ class Network(NamedTuple):
     about: str
     options: dict | None = None  # for `as_graph`
     side: np.ndarray | None = None  # per node, in a two-mode network
+    points: tuple | None = None  # those that the links join, and `k`
     roles: tuple | None = None  # the senders and the receivers, in a directed one
 
 

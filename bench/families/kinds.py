@@ -89,7 +89,8 @@ def points(rng, curved=False):
     planted = ux.generators.planted_points(
         sizes, **options, curved=curved, seed=rng.integers(2**32)
     )
-    return _network(planted, f"sizes {sizes}, {options}")
+    network = _network(planted, f"sizes {sizes}, {options}")
+    return network._replace(points=(planted.points, options["k"]))
 
 
 def curved_points(rng):

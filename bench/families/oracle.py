@@ -52,7 +52,8 @@ def classified(network):
 def _by_roles(network):
     """Senders and receivers are classified apart, as the sides of a two-mode network."""
     n, both = len(network.propensity), sp.vstack(network.roles, format="csc")
-    edges = np.unique(network.edges[network.edges[:, 0] != network.edges[:, 1]], axis=0) + [0, n]
+    edges = np.unique(network.edges[network.edges[:, 0] != network.edges[:, 1]], axis=0)
+    edges[:, 1] += n
     degrees = np.maximum(np.bincount(edges.ravel(), minlength=2 * n), 1)
     groups, side = np.split(both.indices, both.indptr[1:-1]), np.arange(2 * n) >= n
     doubled = Network(edges, groups, degrees / degrees.mean(), "", side=side)

@@ -63,7 +63,17 @@ for _name in ("add", "maximum", "minimum"):
     offered(_name, _elementwise(getattr(np, _name))).at = _scatter(_name)
 for _name in ("arange", "full", "ones", "zeros"):
     offered(_name, getattr(np, _name))
-for _name in ("all", "any", "max", "min", "ones_like", "reshape", "round", "zeros_like"):
+for _name in (
+    "all",
+    "any",
+    "max",
+    "min",
+    "full_like",
+    "ones_like",
+    "reshape",
+    "round",
+    "zeros_like",
+):
     offered(_name, _of_array(getattr(np, _name)))
 for _name in ("concatenate", "stack"):
     offered(_name, _of_arrays(getattr(np, _name)))

@@ -90,6 +90,18 @@ def _input(command: argparse.ArgumentParser) -> None:
         metavar="COLUMN",
         help="use the file's weights, or those in this column or attribute",
     )
+    add(
+        "--two-mode",
+        action=argparse.BooleanOptionalAction,
+        help="the two columns are two kinds of node, such as people and events (default: as the "
+        "file declares)",
+    )
+    add(
+        "--directed",
+        action="store_const",
+        const=True,
+        help="follow each link's direction, from its source to its target",
+    )
     add("--separator", metavar="CHAR", help="one character, or tab or space (default: guessed)")
     add(
         "--header",
@@ -127,7 +139,7 @@ def _output(command: argparse.ArgumentParser) -> None:
         metavar="OUT",
         help="a table of the communities: size, density, leading members",
     )
-    add("--levels", action="store_true", help="list the network's scales, the coarsest first")
+    add("--levels", action="store_true", help="list the network's scales, even with --quiet")
     add("--level", type=int, metavar="N", help="show and write this one of them, from 0")
     add(
         "--confidence",

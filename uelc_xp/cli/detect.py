@@ -14,6 +14,7 @@ from ..errors import warn
 from ..examples import example
 from ..execution.dask_executor import connect
 from ..graph import Graph
+from ..graph.kinds import checked_kind
 from ..io.readers import read_graph
 from ..io.result import WrittenTable
 from ..io.saved import is_saved
@@ -61,9 +62,10 @@ def detect(options: Namespace) -> int:
     if not options.quiet:
         written = [f"wrote {path}" for path in (*paths, options.plot) if path and path != "-"]
         text = summary(found, options.file or options.example, seconds, sure)
-        print(text, *written, sep="\n", file=stream)
-    if options.levels:
-        print(*[""] * (not options.quiet), list_of_levels(found), sep="\n", file=stream)
+        listed = options.levels or len(found._levels_at_hand) > 1
+        print(text, *["", list_of_levels(found)] if listed else (), *written, sep="\n", file=stream)
+    elif options.levels:
+        print(list_of_levels(found), file=stream)
     return 0
 
 
@@ -122,6 +124,7 @@ def _outputs(options: Namespace) -> list[tuple[str, WrittenTable | None]]:
 def _check(options: Namespace) -> None:
     """Fail now on all that can be known before the work."""
     checked_settings(*(getattr(options, name) for name in _METHOD))
+    checked_kind(options.two_mode, options.directed)
     request = checked_request(*(getattr(options, name) for name in _HARDWARE))
     for path, table in _outputs(options):
         if path != "-":
@@ -155,9 +158,10 @@ def _is_input(path: str, source: str | None) -> bool:
 
 def _graph(options: Namespace) -> Graph:
     reading = {name: getattr(options, name) for name in _READING}
+    kind = {"two_mode": options.two_mode, "directed": options.directed}
     if options.example is None:
         kept = not options.no_attributes
-        return read_graph(options.file, weight=options.weight, attributes=kept, **reading)
-    if any(value is not None for value in reading.values()):
+        return read_graph(options.file, weight=options.weight, attributes=kept, **reading, **kind)
+    if any(value is not None for value in (reading | kind).values()):
         raise ValueError("the options for reading a file do not apply to --example")
     return example(options.example, weight=options.weight is not None)

@@ -40,6 +40,8 @@ def centre(graph: Graph, options: Namespace, disjoint: bool) -> Hashable:
         raise ValueError(
             f"over {plots.MAX_DRAWN_LINKS:,} links cannot be drawn; use --plot-kind map or --around"
         )
+    if options.plot_kind == "walk" and graph.directed:
+        raise ValueError("the walk cannot follow directions; choose another --plot-kind")
     name: Hashable = options.around
     if name is None:
         return None

@@ -19,6 +19,8 @@ def opened(options: Namespace, reading: Iterable[str]) -> LinkCommunities | Node
     unmet += [name for name in (*reading, "init") if getattr(options, name) is not None]
     unmet += ["disjoint"] * (options.disjoint and isinstance(found, LinkCommunities))
     unmet += ["weight"] * (options.weight is not None and found.graph.weights is None)
+    unmet += ["directed"] * bool(options.directed and not found.graph.directed)
+    unmet += ["two-mode"] * (options.two_mode not in (None, found.graph.sides is not None))
     if unmet:
         raise ValueError(
             f"{options.file} is a saved result, which --{unmet[0]} cannot change; "

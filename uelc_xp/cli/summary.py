@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from ..execution import jobs
+from ..graph.core import DIRECTED_NOTE, Graph, kind_words
 from ..results import Confidence, LinkCommunities, NodeCommunities
 from ..results.leaders import LEADING, leaders
 
@@ -24,8 +26,8 @@ def summary(
         f"{'standard input' if source == '-' else source}: {_counted(graph.n_nodes, 'node')}"
         + (f" ({isolated:,} isolated)" if isolated else "")
         + f", {_counted(graph.n_links, 'link')}"
-        + ("" if graph.weights is None else ", weighted"),
-        *(f"  {line}" for line in str(graph.report).splitlines()),
+        + "".join(f", {word}" for word in kind_words(graph)),
+        *(f"  {line}" for line in _remarks(graph)),
         f"{count:,} communit{'y' if count == 1 else 'ies'} (method {found.parameters['method']}, "
         f"backend {found.backend}, seed {found.parameters['seed']}, {seconds:.2f} s)",
     ]
@@ -55,12 +57,33 @@ def summary(
 
 
 def list_of_levels(found: LinkCommunities | NodeCommunities) -> str:
-    lines = ["level  communities  largest  resolution"]
+    lines = ["level  communities  median size  largest  support  resolution"]
+    labels = [level._link_labels() for level in found.levels]
+    support = jobs.supports(found.graph, labels, found._request)
     for number, level in enumerate(found.levels):
-        largest, resolution = np.diff(level._members()[1]).max(), level.parameters["resolution"]
-        line = f"{number:>5} {level.n_communities:>12,} {largest:>8,} {resolution:>11.4g}"
-        lines.append(line + "  (this result)" * (level is found))
+        sizes = np.diff(level._members()[1])
+        lines.append(
+            f"{number:>5} {level.n_communities:>12,} {np.median(sizes):>12,.0f} {sizes.max():>8,} "
+            f"{support[number]:>8.2f} {level.parameters['resolution']:>11.4g}"
+            + "  (this result)"
+            * (level is found)
+        )
+    if len(labels) > 1:
+        lines.append(
+            "Support runs from 0 to 1. To take another level, give --level and its number."
+        )
     return "\n".join(lines)
+
+
+def _remarks(graph: Graph) -> list[str]:
+    lines = str(graph.report).splitlines()
+    if graph.sides is not None:
+        second = int(np.count_nonzero(graph.sides))
+        lines.insert(0, f"nodes on the two sides: {graph.n_nodes - second:,} and {second:,}")
+    # A list that gives every link from both ends is undirected.
+    elif DIRECTED_NOTE in lines or 0 < graph.report.reversed < graph.n_links:
+        lines.append("to follow the directions, give --directed")
+    return lines
 
 
 def _counted(count: int, noun: str) -> str:

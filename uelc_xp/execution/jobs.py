@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..backends.base import Backend
 from ..backends.choice import Notify, Request
@@ -16,7 +17,7 @@ from ..kernels.subgraphs import SubgraphBatch
 from ..methods.deep_tree import deep_rule
 from ..methods.paper import PaperRule, walk_lengths
 from ..methods.problem import Problem, Report, Start
-from ..methods.refined.method import Search
+from ..methods.refined.directions import search_of
 from ..options import Items, Settings
 from ..walks.bisection import link_sides
 from ..walks.random_numbers import random_sources
@@ -58,7 +59,7 @@ def find(
         else:  # it may be gone by the time that the tree is asked for
             rule = deep_rule(problem.batch, settings)
             grown = _grown_tree(problem, rule, settings, executor, no_report)
-        labels = Search(problem, items, settings.seed, start, report).labels(settings)
+        labels = search_of(problem, items, settings.seed, start, report).labels(settings)
         return relabelled(grown, problem, labels, settings, items)
 
     if client is None:
@@ -81,7 +82,7 @@ def find_again(
         if settings.method == "paper":
             rule = PaperRule(items, settings.seed, settings.steps or 0, settings.operator)
             return _grown_tree(problem, rule, replace(settings, steps=None), None, no_report)
-        labels = Search(problem, items, settings.seed, start, no_report).labels(settings)
+        labels = search_of(problem, items, settings.seed, start, no_report).labels(settings)
         known = _without_labels(graph, settings, request, problem)
         return relabelled(known, problem, labels, settings, items)
 
@@ -95,7 +96,7 @@ def levels(
 
     def work(problem: Problem) -> dict[float, Outcome]:
         known = _without_labels(graph, settings, request, problem)
-        found = Search(problem, items, settings.seed, start, no_report).levels(count)
+        found = search_of(problem, items, settings.seed, start, no_report).levels(count)
         return {r: relabelled(known, problem, found[r], settings, items) for r in found}
 
     return on_backend(graph, request, work)
@@ -105,7 +106,17 @@ def description_length(graph: Graph, cover: Cover, request: Request) -> float:
     """Of a cover of the nodes that have links, once the model's parameters are fitted to it."""
 
     def work(problem: Problem) -> float:
-        return Search(problem, Items.LINKS, 0, Start(), no_report).description_length(cover)
+        return search_of(problem, Items.LINKS, 0, Start(), no_report).description_length(cover)
+
+    return on_backend(graph, request, work)
+
+
+def supports(graph: Graph, labels: list[NDArray[np.int64]], request: Request) -> list[float]:
+    """Of some results for one graph, each as its links' communities, with -1 for a bridge."""
+
+    def work(problem: Problem) -> list[float]:
+        search = search_of(problem, Items.LINKS, 0, Start(), no_report)
+        return [search.support(problem.backend.upload(x.astype(np.int32))) for x in labels]
 
     return on_backend(graph, request, work)
 

@@ -36,7 +36,7 @@ def relabelled(
     outcome: Outcome, problem: Problem, labels: Labels, settings: Settings, items: Items
 ) -> Outcome:
     """The same tree with the refined method's labels, if they can be right."""
-    download, n_linked = problem.backend.download, problem.n_nodes
+    download, n_linked = problem.backend.download, problem.n_owners
     label, of_nodes = download(labels.label), items is Items.NODES
     require(len(label) == (n_linked if of_nodes else problem.n_links), "nothing is left unlabelled")
     require(label.min() >= 0 and label.max() < len(label), "labels are in range")

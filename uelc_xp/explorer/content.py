@@ -19,7 +19,7 @@ Found = LinkCommunities | NodeCommunities
 
 
 def blocks_of(found: Found, sure: Confidence | None, title: str) -> Iterator[tuple[str, Block]]:
-    graph, levels = found.graph, _levels(found)
+    graph, levels = found.graph, found._levels_at_hand
     shown = levels or (found,)
     named = [node for level in shown for nodes in level._namesakes for node in nodes]
     part = excerpt_of(graph, named)
@@ -35,6 +35,8 @@ def blocks_of(found: Found, sure: Confidence | None, title: str) -> Iterator[tup
             "names": list(map(str, graph.nodes[part.nodes].tolist())),
             "degree": graph.degrees[part.nodes],
             "counts": {"nodes": graph.n_nodes, "links": graph.n_links, "held": len(part.links)},
+            "directed": graph.directed,
+            "sides": None if graph.sides is None else graph.sides[part.nodes],
             "overlaps": isinstance(found, LinkCommunities),
             "levels": [level.n_communities for level in shown],
             "level": shown.index(found),
@@ -56,21 +58,20 @@ def blocks_of(found: Found, sure: Confidence | None, title: str) -> Iterator[tup
         yield f"labels-{number}", {"labels": level._link_labels()[part.links] + 1}
 
 
-def _levels(found: Found) -> tuple[Found, ...]:
-    """None are made where that would start a search that the user did not ask for."""
-    is_refined = found.parameters["method"] == "refined" and "depth" not in found.parameters
-    return found.levels if is_refined and not found._is_from_a_file else found._made_levels
-
-
 def _attribute_block(attributes: list[Coded]) -> Block:
     described = [{"name": a.name, "values": a.texts, "numeric": a.is_numeric} for a in attributes]
     return {"attributes": described, **{f"codes{k}": a.codes for k, a in enumerate(attributes)}}
 
 
 def _links_block(graph: Graph, part: Excerpt) -> Block:
-    low, high = part.place[graph.pairs[part.links]].T
+    source, target = part.place[graph._as_given[part.links]].T
+    low, high = np.minimum(source, target), np.maximum(source, target)
     starts = np.searchsorted(low, np.arange(len(part.nodes) + 1))
-    return {"counts": np.diff(starts), "gaps": gaps(high - low, starts)}
+    return {
+        "counts": np.diff(starts),
+        "gaps": gaps(high - low, starts),
+        "turned": 1 * (source > target),
+    }
 
 
 def _level_block(level: Found, part: Excerpt, sure: Confidence | None, has_parents: bool) -> Block:
@@ -82,6 +83,7 @@ def _level_block(level: Found, part: Excerpt, sure: Confidence | None, has_paren
     block: dict[str, Any] = {
         "sizes": table["nodes"],
         "links": table["links"],
+        "secondSide": table.get("side_1"),
         "shared": table["shared_nodes"],
         "overlapping": int(np.count_nonzero(level._counts > 1)),
         "namesakes": namesakes.ravel(),

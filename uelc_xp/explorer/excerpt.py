@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..graph import Graph
+from ..graph.core import link_keys
 
 # A browser opens a page of this much in a few seconds.
 MOST_NODES, MOST_LINKS = 500_000, 2_000_000
@@ -29,4 +30,6 @@ def excerpt_of(graph: Graph, namesakes: Sequence[int]) -> Excerpt:
     links = np.flatnonzero((place[graph.pairs] >= 0).all(axis=1))
     if len(links) > MOST_LINKS:  # evenly, so that every community keeps its look
         links = links[np.linspace(0, len(links) - 1, MOST_LINKS).astype(np.int64)]
+    if graph.directed:  # the page lists a link at its lower end
+        links = links[np.argsort(link_keys(*graph.pairs[links].T))]
     return Excerpt(nodes, links, place)

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from .attributes import of_records
 from .core import Graph, build_graph
-from .matrices import from_grid
+from .fused import question_columns
+from .matrices import from_grid, tell_of
 from .names import number_arrays, number_integers, number_objects
 from .readings import Grid, is_adjacency
 from .remarks import Remarks
@@ -21,6 +22,8 @@ def from_array(rows: NDArray[Any], weight: Any, remarks: Remarks) -> Graph:
         return from_rows(rows.tolist(), weight, remarks)
     height, width = rows.shape if rows.ndim == 2 else (0, 0)
     if height == width > 2 and rows.dtype.kind in "biuf" and is_adjacency(rows[:50] * 1.0):
+        return _from_dense(rows, weight, remarks)
+    if min(height, width) > 2 and rows.dtype.kind in "biuf" and _is_incidence(rows, remarks):
         return _from_dense(rows, weight, remarks)
     if height == 2 and width > 2 + (weight is True) and _holds_ids(rows):
         if width == 3:
@@ -35,7 +38,15 @@ def from_array(rows: NDArray[Any], weight: Any, remarks: Remarks) -> Graph:
         u, v = ends[::2], ends[1::2]
     else:
         nodes, (u, v) = number_arrays(rows[:, 0], rows[:, 1])
+    question_columns(nodes, u, v, None, remarks)
     return build_graph(nodes, u, v, rows[:, 2] if weight is True else weight)
+
+
+def _is_incidence(rows: NDArray[Any], remarks: Remarks) -> bool:
+    """Three columns may be links with weights, unless they hold only 0 and 1."""
+    is_binary = bool(((rows == 0) | (rows == 1)).all())
+    mostly_zeros = 2 * int(np.count_nonzero(rows[:, :2])) < rows[:, :2].size
+    return is_binary or (rows.shape[1] > 3 and (bool(remarks.two_mode) or mostly_zeros))
 
 
 def _holds_ids(rows: NDArray[Any]) -> bool:
@@ -45,14 +56,16 @@ def _holds_ids(rows: NDArray[Any]) -> bool:
 def _from_dense(matrix: NDArray[Any], weight: Any, remarks: Remarks) -> Graph:
     if weight is not None and weight is not True:
         raise ValueError("a matrix's weights are its values: pass weight=True")
-    if len(matrix) == 3 and weight:
+    if matrix.shape == (3, 3) and weight:
         remarks.doubt(
             "the array of shape (3, 3) was read as an adjacency matrix; if its rows are three "
             "links, pass the first two columns, and the third as weight="
         )
     values = matrix if matrix.dtype.itemsize > 2 else matrix.astype(np.float32)
     values = values.astype(values.dtype.newbyteorder("="), copy=False)
-    return from_grid(values, (None, None), Grid(False, False), bool(weight), remarks, first=0)
+    if (grid := Grid(False, False, two_mode=matrix.shape[0] != matrix.shape[1])).two_mode:
+        tell_of(grid, matrix.shape, "", remarks)
+    return from_grid(values, (None, None), grid, bool(weight), remarks, first=0)
 
 
 def from_rows(rows: list[Any], weight: Any, remarks: Remarks) -> Graph:
@@ -72,6 +85,7 @@ def from_rows(rows: list[Any], weight: Any, remarks: Remarks) -> Graph:
             _check_width(found, weight, f"{rows[number]!r:.60} in row {number}")
     columns = list(zip(*rows, strict=True)) or [()] * width
     nodes, (u, v) = number_objects(columns[0], columns[1])
+    question_columns(nodes, u, v, None, remarks)
     return build_graph(nodes, u, v, columns[2] if weight is True else weight)
 
 
@@ -133,6 +147,6 @@ def _check_width(width: int, weight: Any, what: str) -> None:
     if weight is not True and width != 2:
         raise ValueError(
             f"links must be pairs, but got {what}; keep the first two columns, pass "
-            "weight=True if a third holds weights, or give an adjacency matrix as "
-            "scipy.sparse.csr_array(matrix)"
+            "weight=True if a third holds weights, pass two_mode=True for a table of two kinds "
+            "of node, or give an adjacency matrix as scipy.sparse.csr_array(matrix)"
         )

@@ -12,13 +12,15 @@ from ..errors import BackendError, brief
 from .arrays import every_weight, from_array, from_links, from_neighbours, from_rows, is_collection
 from .attributes import in_node_order, of_values
 from .columns import Column, checked_columns, named_ends, surely_named_ends
-from .core import DIRECTED_NOTE, Graph, build_graph, checked_weights
+from .core import DIRECTED_NOTE, Graph, build_graph
 from .frames import Frame, as_frame, is_instance, of_records
+from .kinds import of_asked_kind
 from .matrices import from_sparse
 from .names import number_objects
 from .remarks import Remarks
-from .signs import checked
+from .signs import checked, with_remarks
 from .tables import from_table
+from .weights import check_weights, real_weights
 
 GraphLike: TypeAlias = Any
 Weight: TypeAlias = bool | str | ArrayLike | None
@@ -26,13 +28,20 @@ Weight: TypeAlias = bool | str | ArrayLike | None
 _NO_COLUMNS = "columns applies to tables and files only"
 
 
-def from_object(data: GraphLike, weight: Weight, columns: Sequence[Column] | None = None) -> Graph:
+def from_object(
+    data: GraphLike, weight: Weight, columns: Sequence[Column] | None, remarks: Remarks
+) -> Graph:
     checked_columns(columns)
     if isinstance(data, Graph):
         if columns is not None:
             raise ValueError(_NO_COLUMNS)
-        return _reweighted(data, on_host(weight))
-    weight, remarks = None if weight is False else on_host(weight), Remarks()
+        graph = _reweighted(data, on_host(weight))
+        return (
+            graph
+            if (asked := of_asked_kind(graph, remarks)) is graph
+            else with_remarks(asked, remarks)
+        )
+    weight = None if weight is False else on_host(weight)
     graph = _converted(on_host(data), weight, columns, remarks)
     return checked(replace(graph, _device=_device_of(data)), remarks)
 
@@ -60,7 +69,8 @@ def _converted(
         return _from_igraph(data, weight)
     if is_network:
         notes = [DIRECTED_NOTE] * data.is_directed()
-        return from_links(data.edges(data=True), weight, dict(data.nodes(data=True)), notes)
+        graph = from_links(data.edges(data=True), weight, dict(data.nodes(data=True)), notes)
+        return replace(graph, _is_ordered=data.is_directed())
     if is_array:
         return from_array(np.asarray(data), weight, remarks)
     if isinstance(data, list):
@@ -110,14 +120,17 @@ def _reweighted(graph: Graph, weight: Weight) -> Graph:
     if weight is None:
         return graph
     if weight is False:
-        return replace(graph, weights=None)
+        return replace(graph, weights=None, _row_weights=None)
     if weight is True or isinstance(weight, str):
         if graph.weights is None:
             raise ValueError(
                 "this Graph was made without weights; pass weight= to as_graph or read_graph"
             )
         return graph
-    return replace(graph, weights=checked_weights(weight, graph.n_links, "link"))
+    check_weights(
+        weights := real_weights(weight, graph.n_links, "link"), graph.nodes, *graph.pairs.T
+    )
+    return replace(graph, weights=weights, _row_weights=None)
 
 
 def _from_igraph(graph: Any, weight: Weight) -> Graph:
@@ -139,4 +152,13 @@ def _from_igraph(graph: Any, weight: Weight) -> Graph:
             notes.append(
                 "some vertices lack a name or share one, so all are named by their numbers"
             )
-    return build_graph(nodes, ends[:, 0], ends[:, 1], weight, notes, on_nodes, on_rows.copy)
+    return build_graph(
+        nodes,
+        ends[:, 0],
+        ends[:, 1],
+        weight,
+        notes,
+        on_nodes,
+        on_rows.copy,
+        is_ordered=graph.is_directed(),
+    )

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .attributes import Attributes, per_link
 from .names import Codes, Names
+from .weights import check_weights, may_be_negative, real_weights, summed_weights
 
 # Each link is stored from both ends, under 32-bit indices.
 MAX_LINKS = 2**30 - 1
@@ -20,9 +20,10 @@ DIRECTED_NOTE = "the input is directed; directions are ignored"
 
 @dataclass(frozen=True, kw_only=True)
 class InputReport:
-    """What was done to the input to make it a simple undirected graph.
+    """What was done to the input to make it a simple graph.
 
-    ``rows`` is the number of links plus ``self_loops``, ``repeats`` and ``reversed``.
+    ``rows`` is the number of links plus ``self_loops``, ``repeats`` and ``reversed``, and any
+    negative rows of a table of similarities, which a note counts.
 
     Attributes
     ----------
@@ -33,7 +34,7 @@ class InputReport:
     repeats : int
         Rows that repeat another in the same direction. They are merged.
     reversed : int
-        Links given in both directions. The two are merged.
+        Links given in both directions. The two are merged, unless the graph is directed.
     notes : tuple of str
         What a reader assumed or passed over, in words.
     """
@@ -56,7 +57,7 @@ class InputReport:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Graph:
-    """A simple undirected network. Make one with `as_graph` or `read_graph`.
+    """A simple network. Make one with `as_graph`, `read_graph` or `neighbor_graph`.
 
     Nodes are sorted by name and links by their ends, so the order of the input rows has
     no effect on any result.
@@ -66,26 +67,35 @@ class Graph:
     nodes : (n,) array
         The node names, isolated nodes included.
     pairs : (m, 2) array of int
-        Each link once, as positions in `nodes`, the smaller first.
+        Each link once, as positions in `nodes`, the smaller first. If the graph is directed,
+        the source is first, and two nodes may have a link each way.
     weights : (m,) array of float, or None
         The weight of each link, summed over its rows, if weights were asked for.
     report : InputReport
         What was dropped, merged or assumed.
     node_attributes : dict of (n,) arrays
         What else the input said of the nodes. A missing value is None or NaN.
+    sides : (n,) array of 0 and 1, or None
+        In a two-mode network, each node's side: 0 for the first column or for a matrix's rows.
+    directed : bool
     """
 
     nodes: Names
     pairs: Codes
     weights: NDArray[np.float64] | None
     report: InputReport
-    _row_keys: NDArray[np.int64] = field(repr=False)
+    _row_keys: NDArray[np.int64] = field(repr=False)  # -2 - its node for a self-loop; -1 for none
+    sides: NDArray[np.int8] | None = None
+    directed: bool = False
+    _is_ordered: bool = True  # whether it means something which end a row names first
+    _row_weights: NDArray[np.float64] | None = None  # unless each row is a link of its own
     _device: int | None = None
+    _of_points: bool = False  # whether `neighbor_graph` made it
     node_attributes: Attributes = field(default_factory=dict)
     _row_attributes: Callable[[], Attributes] = dict  # few runs ask, so they are made on use
 
     def __post_init__(self) -> None:
-        for array in (self.nodes, self.pairs, self.weights):
+        for array in (self.nodes, self.pairs, self.weights, self.sides):
             if array is not None:
                 array.flags.writeable = False
 
@@ -113,10 +123,20 @@ class Graph:
 
     @cached_property
     def row_links(self) -> NDArray[np.int64]:
-        """For each input row its position in `edges`, or -1 for a self-loop."""
-        rows = self._row_keys
-        links = np.searchsorted(link_keys(self.pairs[:, 0], self.pairs[:, 1]), rows & ~1)
-        return np.where(rows < 0, -1, links)
+        """For each input row its position in `edges`, or -1 if it is no link, as a self-loop."""
+        rows, (u, v) = self._row_keys, self.pairs.T
+        if not self.directed:
+            return np.where(rows < 0, -1, np.searchsorted(link_keys(u, v), rows & ~1))
+        order = np.argsort(keys := link_keys(u, v))
+        return np.where(rows < 0, -1, order[np.searchsorted(keys[order], rows)])
+
+    @cached_property
+    def _as_given(self) -> Codes:
+        """Like `pairs`, with the ends in the order of each link's first row."""
+        if self.directed or not len(self._row_keys):
+            return self.pairs
+        turned = per_link(self._row_keys & 1, self.row_links, self.n_links)
+        return np.where(turned[:, None] == 1, self.pairs[:, ::-1], self.pairs)
 
     @cached_property
     def link_attributes(self) -> Attributes:
@@ -138,8 +158,9 @@ class Graph:
         return position
 
     def link_index(self, u: Hashable, v: Hashable) -> int:
-        """The position in `edges` of the link between two nodes."""
-        low, high = sorted((self.node_index(u), self.node_index(v)))
+        """The position in `edges` of the link between two nodes; if directed, from `u` to `v`."""
+        ends = self.node_index(u), self.node_index(v)
+        low, high = ends if self.directed else sorted(ends)
         found = np.flatnonzero((self.pairs[:, 0] == low) & (self.pairs[:, 1] == high))
         if not len(found):
             raise ValueError(f"the graph has no link between {u!r} and {v!r}; see Graph.edges")
@@ -150,8 +171,15 @@ class Graph:
         return {name: position for position, name in enumerate(self.nodes.tolist())}
 
     def __repr__(self) -> str:
-        weighted = "" if self.weights is None else ", weighted"
-        return f"<Graph: {self.n_nodes:,} nodes, {self.n_links:,} links{weighted}>"
+        kind = "".join(f", {word}" for word in kind_words(self))
+        return f"<Graph: {self.n_nodes:,} nodes, {self.n_links:,} links{kind}>"
+
+
+def kind_words(graph: Graph) -> list[str]:
+    kinds = {"two-mode": graph.sides is not None, "directed": graph.directed}
+    return [
+        word for word, holds in (kinds | {"weighted": graph.weights is not None}).items() if holds
+    ]
 
 
 def without_attributes(graph: Graph) -> Graph:
@@ -177,32 +205,37 @@ def build_graph(
     notes: Sequence[str] = (),
     node_attributes: Attributes | None = None,
     row_attributes: Callable[[], Attributes] = dict,
+    *,
+    is_ordered: bool = True,
 ) -> Graph:
     """Make a `Graph` of rows whose ends are positions among canonically ordered names."""
     if max(len(u), len(nodes)) > MAX_LINKS:
         raise ValueError(f"a graph may have {MAX_LINKS:,} links or nodes at most")
-    row_keys = link_keys(u, v)
-    loops = u == v
-    n_loops = int(np.count_nonzero(loops))
-    if n_loops:
-        row_keys[loops] = -1
-    if n_loops == len(u):
-        cause = "holds only self-loops" if n_loops else "is empty"
+    row_keys, loops = link_keys(u, v), np.flatnonzero(u == v)
+    row_keys[loops], n_left_out = -2 - u[loops], len(loops)
+    if n_left_out == len(u):
+        cause = "holds only self-loops" if n_left_out else "is empty"
         raise ValueError(f"the graph {cause}: at least one link between two nodes is needed")
+    row_weights = None if weights is None else real_weights(weights, len(u), "row")
+    if row_weights is not None:
+        negative = np.flatnonzero((row_weights < 0) & (row_weights > -np.inf))
+        if len(negative) and may_be_negative(u, v) and (row_weights[u != v] > 0).any():
+            notes = [*notes, f"negative weights, which were taken for no links: {len(negative):,}"]
+            n_left_out += int(np.count_nonzero(row_keys[negative] >= 0))
+            row_keys[negative], row_weights[negative] = -1, 0.0
+        check_weights(row_weights, nodes, u, v)
 
-    pairs, n_directed = _distinct_links(np.sort(row_keys)[n_loops:])
-
+    pairs, n_directed = _distinct_links(np.sort(row_keys)[n_left_out:])
     summed = None
-    if weights is not None:
-        row_weights = checked_weights(weights, len(u), "row")[~loops]
-        # Smallest first, so that the rounding of a sum does not depend on the row order.
-        order = np.argsort(row_weights)
-        links = np.searchsorted(link_keys(pairs[:, 0], pairs[:, 1]), row_keys[~loops] & ~1)
-        summed = checked_weights(np.bincount(links[order], row_weights[order]), len(pairs), "link")
+    if row_weights is not None:
+        kept = row_keys >= 0
+        links = np.searchsorted(link_keys(pairs[:, 0], pairs[:, 1]), row_keys[kept] & ~1)
+        summed = summed_weights(links, row_weights[kept], len(pairs))
+        check_weights(summed, nodes, *pairs.T)
     report = InputReport(
         rows=len(u),
-        self_loops=n_loops,
-        repeats=len(u) - n_loops - n_directed,
+        self_loops=len(loops),
+        repeats=int(len(u) - n_left_out - n_directed),
         reversed=n_directed - len(pairs),
         notes=tuple(notes),
     )
@@ -212,30 +245,11 @@ def build_graph(
         weights=summed,
         report=report,
         _row_keys=row_keys,
+        _is_ordered=is_ordered,
+        _row_weights=row_weights if len(pairs) < len(u) else None,
         node_attributes=node_attributes or {},
         _row_attributes=row_attributes,
     )
-
-
-def checked_weights(weights: Any, count: int, unit: str) -> NDArray[np.float64]:
-    """Return a float copy of `count` weights, or say what is wrong with them."""
-    try:
-        if np.iscomplexobj(weights):
-            raise TypeError("they are complex")
-        values = np.array(weights, dtype=np.float64)
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"weights must be real numbers ({error})") from None
-    if values.shape != (count,):
-        raise ValueError(f"weight needs one value a {unit}, {count:,} in all, not {values.shape}")
-    bad = np.flatnonzero(~(np.isfinite(values) & (values >= 0)))
-    if len(bad):
-        raise ValueError(
-            f"weights must be finite and not negative, but {unit} {bad[0]} (from 0) has "
-            f"{values[bad[0]]}; correct it, or run without weights"
-        )
-    if not values.any():
-        raise ValueError("all weights are zero; run without weights")
-    return values
 
 
 def _distinct_links(keys: NDArray[np.int64]) -> tuple[Codes, int]:

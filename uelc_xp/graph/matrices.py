@@ -1,12 +1,15 @@
 """Adjacency matrices, and the incidence matrices of two-mode networks."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from .core import DIRECTED_NOTE, MAX_LINKS, Graph, build_graph
+from .fused import question_square
+from .kinds import marked_apart, sides_of, two_colouring
 from .names import Codes, Names, number_objects, number_text
 from .readings import Grid
 from .readings.grids import simplified
@@ -17,13 +20,15 @@ Labels = Sequence[Hashable] | None
 
 def from_sparse(matrix: Any, weighted: bool, remarks: Remarks) -> Graph:
     shape = matrix.shape
-    if len(shape) != 2 or shape[0] != shape[1]:
-        raise ValueError(
-            f"an adjacency matrix must be square, but this one has shape {shape}; for a "
-            "bipartite network pass scipy.sparse.block_array([[None, B], [B.T, None]])"
-        )
-    if shape[0] > MAX_LINKS:
+    if len(shape) != 2:
+        raise ValueError(f"a matrix must have rows and columns, but this one has shape {shape}")
+    if max(shape) > MAX_LINKS:
         raise ValueError(f"a matrix may have {MAX_LINKS:,} rows at most; pass its links as pairs")
+    if shape[0] != shape[1]:
+        tell_of(grid := Grid(False, False, two_mode=True), shape, "", remarks)
+        return from_grid(matrix, (None, None), grid, weighted, remarks, first=0)
+    if remarks.two_mode:
+        return from_grid(matrix, (None, None), Grid(False, False), weighted, remarks, first=0)
     rows = sp.csr_array(matrix, copy=True)
     rows.sum_duplicates()
     if np.isnan(rows.data).any():
@@ -31,7 +36,8 @@ def from_sparse(matrix: Any, weighted: bool, remarks: Remarks) -> Graph:
     # Blocks and diagonals are padded with zeros.
     if matrix.format in ("bsr", "dia") or not _zeros_are_links(rows, remarks):
         rows.eliminate_zeros()
-    return _one_mode(rows, np.arange(shape[0]), None, weighted)
+    question_square(rows, remarks)
+    return _one_mode(rows, np.arange(shape[0]), weighted, remarks)
 
 
 def _zeros_are_links(rows: Any, remarks: Remarks) -> bool:
@@ -59,12 +65,18 @@ def _zeros_are_links(rows: Any, remarks: Remarks) -> bool:
     return False
 
 
-def _one_mode(rows: Any, nodes: Names, rank: Codes | None, weighted: bool) -> Graph:
-    symmetric = rows.data.all() and not (rows != rows.T).nnz
+def _one_mode(rows: Any, nodes: Names, weighted: bool, remarks: Remarks) -> Graph:
+    symmetric = rows.data.all() and not (rows != rows.T).nnz and not remarks.directed
     entries = sp.triu(rows, format="coo") if symmetric else rows.tocoo()
-    u, v = (ends.astype(np.int32) if rank is None else rank[ends] for ends in entries.coords)
-    notes = [] if symmetric else [DIRECTED_NOTE]
-    return build_graph(nodes, u, v, entries.data if weighted else None, notes)
+    u, v = (ends.astype(np.int32) for ends in entries.coords)
+    notes, values = [DIRECTED_NOTE] * (not symmetric), entries.data if weighted else None
+    return build_graph(nodes, u, v, values, notes, is_ordered=not symmetric)
+
+
+def _joins_two_sides(matrix: Any) -> bool:
+    """Whether a square matrix is the adjacency matrix of a two-mode network."""
+    rows = sp.csr_array(matrix)
+    return not (rows != rows.T).nnz and two_colouring(rows.shape[0], *rows.nonzero()) is not None
 
 
 def from_grid(
@@ -88,16 +100,18 @@ def from_grid(
         if some is not None and len(set(some)) < len(some):
             twice = next(label for label in some if some.count(label) > 1)
             raise ValueError(f"two rows or columns have the label {twice!r}; give each its own")
-    if grid.two_mode:
+    if grid.two_mode or (remarks.two_mode and not _joins_two_sides(entries)):
         left, right = (
             range(first, first + size) if some is None else some
             for some, size in zip(labels, entries.shape, strict=True)
         )
         nodes, (at_left, at_right) = two_sides(left, right, remarks, as_text=as_text)
-        return build_graph(nodes, at_left[row], at_right[column], values if weighted else None)
+        graph = build_graph(nodes, at_left[row], at_right[column], values if weighted else None)
+        return replace(graph, sides=sides_of(len(nodes), at_right))
 
+    is_labelled_alike = side is not None and top is not None and bool(set(side) & set(top))
     if side is None and top is None:
-        nodes, rank = np.arange(first, first + entries.shape[0]), None
+        nodes = np.arange(first, first + entries.shape[0])
     else:
         side, top = _matched(side, top, entries.shape)
         nodes, (rank, at_top) = number(side, top)
@@ -107,9 +121,11 @@ def from_grid(
                 f"the row {odd!r} has no column of that name, so it is a node of its own; "
                 "give rows and columns the same labels"
             )
-        row, column, rank = rank[row], at_top[column], None
+        row, column = rank[row], at_top[column]
     rows = sp.csr_array((values, (row, column)), shape=(len(nodes), len(nodes)))
-    return _one_mode(rows, nodes, rank, weighted)
+    if not is_labelled_alike:
+        question_square(rows, remarks)
+    return _one_mode(rows, nodes, weighted, remarks)
 
 
 def _matched(side: Labels, top: Labels, shape: tuple[int, int]) -> tuple[Any, Any]:
@@ -136,13 +152,12 @@ def two_sides(
         if as_text:
             return number_text(list(map(str, left)), list(map(str, right)))
         return number_objects(left, right)
-    remarks.notes.append(
-        "the network has two sides that use the same names: nodes are L1, ... and R1, ..."
-    )
-    return number_objects([f"L{name}" for name in left], [f"R{name}" for name in right])
+    return marked_apart(left, right, remarks)
 
 
 def tell_of(grid: Grid, shape: tuple[int, int], way_out: str, remarks: Remarks) -> None:
+    if remarks.two_mode:
+        return
     kind = "the incidence matrix of a two-mode network" if grid.two_mode else "an adjacency matrix"
     message = f"the table was read as {kind}, {shape[0]:,} by {shape[1]:,}"
     if grid.is_sure:

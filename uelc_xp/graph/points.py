@@ -1,6 +1,7 @@
 """A graph from points, each linked to its nearest neighbours."""
 
 import numbers
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -42,11 +43,10 @@ def neighbor_graph(points: Any, /, k: int = 15, *, metric: str = "euclidean") ->
     [[0, 1], [2, 3]]
     """
     neighbors = need("sklearn.neighbors", "neighbor_graph", "scikit-learn")
-    frame, attributes, notes = as_frame(points), {}, []
-    if frame is not None:
+    if (frame := as_frame(points)) is not None:
         values, attributes, notes = _coordinates(frame)
     else:
-        values = _numbers(on_host(points))
+        values, attributes, notes = _numbers(on_host(points)), {}, []
     count = values.shape[0]
     if isinstance(k, bool) or not isinstance(k, numbers.Integral) or not 0 < int(k) < count:
         raise ValueError(
@@ -78,9 +78,11 @@ def neighbor_graph(points: Any, /, k: int = 15, *, metric: str = "euclidean") ->
     u, v = np.sort([np.repeat(rank, int(k)), rank[nearest.ravel()]], axis=0)
     rows = np.unique(u.astype(np.int64) * count + v, return_index=True)[1]
     on_rows = {"distance": distance.ravel()[rows]}
-    return build_graph(
-        nodes, u[rows], v[rows], None, notes, in_node_order(attributes, rank), on_rows.copy
+    on_nodes = in_node_order(attributes, rank)
+    graph = build_graph(
+        nodes, u[rows], v[rows], None, notes, on_nodes, on_rows.copy, is_ordered=False
     )
+    return replace(graph, _of_points=True)
 
 
 def _numbers(points: Any) -> Any:

@@ -1,4 +1,4 @@
-"""What the making of a graph has to tell the user."""
+"""What the making of a graph has to tell the user, and the kind that the user asked for."""
 
 from dataclasses import dataclass, field
 
@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 class Remarks:
     notes: list[str] = field(default_factory=list)  # for the graph's report
     doubts: list[str] = field(default_factory=list)  # those of them that are warnings too
+    two_mode: bool | None = None
+    directed: bool | None = None
 
     def doubt(self, message: str) -> None:
         """Note a guess that may well be wrong."""

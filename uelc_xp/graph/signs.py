@@ -11,6 +11,7 @@ import numpy as np
 from ..errors import warn
 from .cells import MISSING
 from .core import Graph
+from .kinds import of_asked_kind, with_declared_sides
 from .names import is_integer
 from .remarks import Remarks
 
@@ -27,7 +28,8 @@ _LIST_MARK = re.compile(r" ?[,;|] ?")
 
 
 def checked(graph: Graph, remarks: Remarks) -> Graph:
-    """The graph with all remarks in its report, after a warning for each doubt."""
+    """Of the asked kind, with all remarks in its report, after a warning for each doubt."""
+    graph = of_asked_kind(with_declared_sides(graph, remarks), remarks)
     look_over(graph, remarks)
     return with_remarks(graph, remarks)
 
@@ -68,11 +70,11 @@ def _odd_shape(graph: Graph) -> Iterator[str]:
             "no two links share a node, as in a list of nodes and their labels; "
             "if this is a table of links, name the columns that hold the two ends"
         )
-    complete = n_links >= _NEARLY_ALL * graph.n_nodes * (graph.n_nodes - 1) / 2
+    complete = n_links >= _NEARLY_ALL * graph.n_nodes * (graph.n_nodes - 1) / (2 - graph.directed)
     if complete and (graph.weights is None or graph.weights.min() == graph.weights.max()):
         yield (
             "the graph is complete, or nearly, so its links tell nothing; if it holds "
-            "correlations or similarities, keep only the strong ones, or ask for weights"
+            "correlations or similarities, ask for weights, with weight=True or --weight"
         )
 
 

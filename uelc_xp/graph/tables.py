@@ -11,6 +11,7 @@ from .cells import MISSING, entry
 from .columns import Column, asked_ends, columns_note, weight_column
 from .core import Graph, build_graph
 from .frames import Frame
+from .fused import question_columns
 from .joined import kind_column, split_ends
 from .matrices import from_grid, tell_of
 from .names import Codes, Names, number_arrays, number_objects
@@ -24,7 +25,7 @@ def from_table(
     frame: Frame, weight: Any, columns: Sequence[Column] | None, remarks: Remarks
 ) -> Graph:
     names, width = frame.names, len(frame.names)
-    if columns is None and (grid := _grid(frame)):
+    if columns is None and (grid := _grid(frame, remarks)):
         return _from_matrix(frame, grid, weight, remarks)
     if columns is None and frame.n_rows == 2 and width - frame.n_index > 3 and names[1] == "1":
         remarks.doubt(
@@ -33,6 +34,7 @@ def from_table(
         )
     ends = Ends(asked_ends(columns, names, width)) if columns else _ends(frame, remarks)
     nodes, (u, v) = _numbered(frame, ends.columns)
+    question_columns(nodes, u, v, [names[k] for k in ends.columns], remarks)
     used, index = list(ends.columns), range(width - frame.n_index, width)
     if isinstance(weight, str | int):
         used.append(weight_column(names, width, weight, ends.columns, index))
@@ -45,13 +47,15 @@ def from_table(
     return build_graph(nodes, u, v, weight, row_attributes=attributes)
 
 
-def _grid(frame: Frame) -> Grid | None:
+def _grid(frame: Frame, remarks: Remarks) -> Grid | None:
     if frame.n_index > 1 or len(frame.series) < 3 or frame.n_rows < 2:
         return None
     order = _index_first(frame, frame.n_index)
     first = frame.cells(order, np.arange(min(frame.n_rows, _FIRST_ROWS)))
     header = ["" if frame.n_index else frame.names[0], *(frame.names[k] for k in order[1:])]
-    grid = grid_of([header, *first], lambda: frame.n_rows + 1, header=True)
+    grid = grid_of(
+        [header, *first], lambda: frame.n_rows + 1, header=True, two_mode=remarks.two_mode
+    )
     # Three columns of links may be called 0, 1 and 2, and so may their three rows.
     if grid and header[-3:] == ["0", "1", "2"] and frame.n_rows == 3:
         return grid_of([row[-3:] for row in first], lambda: 3, header=False) and grid

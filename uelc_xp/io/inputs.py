@@ -10,6 +10,8 @@ from ..graph import Graph, GraphLike, Weight
 from ..graph.columns import Column
 from ..graph.convert import from_object
 from ..graph.core import without_attributes
+from ..graph.kinds import checked_kind
+from ..graph.remarks import Remarks
 from .readers import read_graph
 
 
@@ -20,10 +22,12 @@ def as_graph(
     weight: Weight = None,
     columns: Sequence[Column] | None = None,
     attributes: bool = True,
+    two_mode: bool | None = None,
+    directed: bool | None = None,
 ) -> Graph:
     """Return the `Graph` that every function of this library works on.
 
-    Self-loops are dropped, repeated links merged and directions ignored;
+    Self-loops are dropped, repeated links merged and, unless asked for, directions ignored;
     ``Graph.report`` counts each. Isolated nodes are kept. Signs of a misreading, such as a
     missing value that is a hub, get a `UelcWarning`.
 
@@ -31,19 +35,27 @@ def as_graph(
     ----------
     data
         A `Graph` or a path; a NetworkX or igraph graph, or NetworkX's edges; an (m, 2) or
-        (2, m) array, or an iterable of pairs; a square adjacency matrix, sparse or dense;
+        (2, m) array, or an iterable of pairs; an adjacency or incidence matrix, sparse or dense;
         a pandas, Polars or Arrow table, or a list of records. Arrays and matrices may be CuPy's.
     weight : bool, str or array, optional
         ``True`` takes the input's own weights: a matrix's values, the attribute
         ``"weight"``, or a third column. A string names the attribute or column. An array
         gives one weight for each input row (for a `Graph`, each of its links). By default
         weights are ignored, though a `Graph` keeps those it was made with; ``False``
-        drops them.
+        drops them. Where most pairs have a weight, as among correlations, a negative one is
+        taken for no link.
     columns : pair of str or int, optional
         The source and target columns of a table or file, by name or by position from 0. By
         default the table's readings are weighed, as ``docs/formats.md`` explains.
     attributes : bool
         Keep what else the input says of nodes and links.
+    two_mode : bool, optional
+        ``True`` says that there are two kinds of node, such as people and events: those of the
+        first and of the second column, or a matrix's rows and columns. If the two share a name,
+        all get L or R in front. By default the network has two sides if the input declares them.
+    directed : bool, optional
+        ``True`` keeps each link's direction, from the first column or from a matrix's row. By
+        default directions are ignored, though a `Graph` keeps those it was made with.
 
     Examples
     --------
@@ -55,10 +67,11 @@ def as_graph(
     """
     if isinstance(weight, np.bool_):
         weight = bool(weight)
+    kind = checked_kind(two_mode, directed)
     is_file = isinstance(data, str | os.PathLike | io.IOBase)
     if not is_file:
-        graph = from_object(data, weight, columns)
+        graph = from_object(data, weight, columns, Remarks(**kind))
         return graph if attributes else without_attributes(graph)
     if weight is None or isinstance(weight, int | str):
-        return read_graph(data, weight=weight, columns=columns, attributes=attributes)
+        return read_graph(data, weight=weight, columns=columns, attributes=attributes, **kind)
     raise ValueError("for a file, weight must be True or the name of a column")

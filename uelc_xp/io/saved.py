@@ -38,6 +38,7 @@ class Saved(NamedTuple):
     parameters: dict[str, Any]
     state: dict[str, NDArray[Any]] | None  # of the search; all levels share it
     description_length: float | None
+    confidence: dict[str, Any] | None  # its fields, with the memberships' values alone
 
 
 def write_saved(found: Result, path: str | os.PathLike[str]) -> None:
@@ -45,13 +46,17 @@ def write_saved(found: Result, path: str | os.PathLike[str]) -> None:
     attributes = {"node": graph.node_attributes, "row": graph._row_attributes()}
     state = next((x._state for x in (found, *found._made_levels) if x._state is not None), None)
     version = 3 if any(attributes.values()) else 2 if found._made_levels else 1
+    kind = {"directed": graph.directed, "points": graph._of_points}
+    is_rated = any(level._confidence is not None for level in (found, *found._made_levels))
+    is_plain = state is None and graph.sides is None and not (any(kind.values()) or is_rated)
     header: dict[str, Any] = {
         "format": FORMAT,
         # The lowest that holds it all, so that earlier releases open what they can.
-        "version": version if state is None else 4,
+        "version": version if is_plain else 4,
         "kind": "links" if labels_links(found) else "nodes",
         **_own_entries(found),
         "report": asdict(graph.report),
+        "graph": {**kind, "ordered": graph._is_ordered},
     }
     arrays: dict[str, NDArray[Any]] = {"pairs": graph.pairs, "rows": graph._row_keys}
     arrays |= _own_arrays(found, "", with_tree=True)
@@ -66,8 +71,8 @@ def write_saved(found: Result, path: str | os.PathLike[str]) -> None:
     for prefix, own in attributes.items():
         if own:
             header[f"{prefix}_attributes"] = attribute_entries(own, prefix, arrays)
-    if graph.weights is not None:
-        arrays["weights"] = graph.weights
+    optional = {"weights": graph.weights, "row_weights": graph._row_weights, "sides": graph.sides}
+    arrays |= {name: array for name, array in optional.items() if array is not None}
     if graph.nodes.dtype == object:
         header["nodes"] = [encoded(name, _refuse_name) for name in graph.nodes.tolist()]
     else:
@@ -84,12 +89,16 @@ def write_saved(found: Result, path: str | os.PathLike[str]) -> None:
 
 
 def _own_entries(found: Result) -> dict[str, Any]:
-    entries = {"backend": found.backend, "parameters": found.parameters}
-    return {**entries, "description_length": found._length}
+    entries: dict[str, Any] = {"backend": found.backend, "parameters": found.parameters}
+    if (sure := found._confidence) is not None:
+        entries["confidence"] = {"runs": sure.runs, "seed": sure._seed}
+    return {"confidence": None, **entries, "description_length": found._length}
 
 
 def _own_arrays(found: Result, prefix: str, with_tree: bool) -> dict[str, NDArray[Any]]:
     arrays = {"labels": found.labels} | ({"bridges": found.bridges} if labels_links(found) else {})
+    if (sure := found._confidence) is not None:
+        arrays |= {"confidence": sure.communities, "member_confidence": sure.memberships.data}
     if with_tree:
         arrays |= {f"tree_{name}": getattr(found.tree, name) for name in _TREE}
     return {prefix + name: array for name, array in arrays.items()}
@@ -138,21 +147,23 @@ def _arrays(archive: zipfile.ZipFile, stream: IO[bytes]) -> dict[str, NDArray[An
 
 def _results(header: Any, arrays: dict[str, NDArray[Any]]) -> tuple[Saved, list[Saved]]:
     nodes = arrays["nodes"] if "nodes" in arrays else name_array(map(decoded, header["nodes"]))
+    kind = header.get("graph", {})
     graph = Graph(
         nodes=nodes,
         pairs=arrays["pairs"],
         weights=arrays.get("weights"),
         report=InputReport(**{**header["report"], "notes": tuple(header["report"]["notes"])}),
         _row_keys=arrays["rows"],
+        sides=arrays.get("sides"),
+        directed=kind.get("directed") is True,
+        _is_ordered=kind.get("ordered") is not False,
+        _row_weights=arrays.get("row_weights"),
+        _of_points=kind.get("points") is True,
         node_attributes=attributes_of(header, arrays, "node", len(nodes)),
         _row_attributes=attributes_of(header, arrays, "row", len(arrays["rows"])).copy,
     )
-    _check(graph.pairs, (graph.n_links, 2), 0, graph.n_nodes)
-    first, second = graph.pairs.astype(np.int64).T
-    _require((first < second).all() and (np.diff(first * graph.n_nodes + second) > 0).all())
-    if (weights := graph.weights) is not None:
-        _require(weights.shape == first.shape and ((weights >= 0) & (weights < np.inf)).all())
-    state = _state(graph, arrays) if header["version"] >= 4 else None
+    _check_graph(graph)
+    state = _state(graph, arrays) if "state_rate" in arrays else None
     found, levels = _result(graph, header, arrays, state), []
     trees = {name: array for name, array in arrays.items() if name.startswith("tree_")}
     for number, entry in enumerate(header.get("levels", ())):
@@ -166,10 +177,25 @@ def _results(header: Any, arrays: dict[str, NDArray[Any]]) -> tuple[Saved, list[
     return found, levels
 
 
+def _check_graph(graph: Graph) -> None:
+    _check(graph.pairs, (graph.n_links, 2), 0, graph.n_nodes)
+    first, second = graph.pairs.astype(np.int64).T
+    _require((first != second if graph.directed else first < second).all())
+    _require((np.diff(first * graph.n_nodes + second) > 0).all())
+    for weights, like in ((graph.weights, first), (graph._row_weights, graph._row_keys)):
+        if weights is not None:
+            _require(weights.shape == like.shape and ((weights >= 0) & (weights < np.inf)).all())
+    if graph.sides is not None:
+        _check(graph.sides, (graph.n_nodes,), 0, 2)
+        _require((graph.sides[first] != graph.sides[second]).all())
+
+
 def _state(graph: Graph, arrays: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
     state = {name: arrays[f"state_{name}"] for name in _STATE}
     indptr, community, rate = (state[name] for name in _STATE[:3])
     count = int(np.count_nonzero(graph.degrees))
+    if graph.directed and len(indptr) != count + 1:  # senders and receivers are apart
+        count = sum(len(np.unique(ends)) for ends in graph.pairs.T)
     _check(indptr, (count + 1,), 0, len(community) + 1)
     _check(community, (indptr[-1],), 0, len(rate))
     node = np.repeat(np.arange(count), np.diff(indptr))
@@ -201,8 +227,17 @@ def _result(
     bridges = arrays["bridges"] if of_links else None
     length = header.get("description_length")
     _require(length is None or (state is not None and isinstance(length, float)))
-    known = header["backend"], header["parameters"], state, length
+    known = header["backend"], header["parameters"], state, length, _confidence(header, arrays)
     return Saved(graph, labels, bridges, vars(tree), *known)
+
+
+def _confidence(header: Any, arrays: dict[str, NDArray[Any]]) -> dict[str, Any] | None:
+    if (entry := header.get("confidence")) is None:
+        return None
+    values = {"communities": arrays["confidence"], "memberships": arrays["member_confidence"]}
+    _require(values["communities"].shape == (arrays["labels"].max() + 1,))
+    _require(all(((x >= 0) & (x <= 1)).all() for x in values.values()))
+    return {**values, "runs": int(entry["runs"]), "_seed": int(entry["seed"])}
 
 
 def _check(array: NDArray[Any], shape: tuple[int, ...], low: int, high: int) -> None:

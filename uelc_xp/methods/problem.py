@@ -1,7 +1,7 @@
 """What a method gets and gives. The graph is on a backend, with its weights scaled."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
@@ -30,6 +30,9 @@ class Problem:
     n_nodes: int  # that have links
     n_isolated: int = 0
     given_weights: NDArray[np.float64] | None = None  # on the host, with all their digits
+    of_points: bool = False  # whether the links join nearest neighbours
+    # A directed graph's nodes are its senders and then its receivers. Per role: its linked node.
+    owner: Indices | None = None
 
     @property
     def n_links(self) -> int:
@@ -39,6 +42,11 @@ class Problem:
     def batch(self) -> SubgraphBatch:
         """The whole graph as one subgraph."""
         return whole_graph(self.backend, self.pairs, self.n_nodes, self.weights)
+
+    @cached_property
+    def n_owners(self) -> int:
+        """The user's nodes that have links."""
+        return self.n_nodes if self.owner is None else int(self.backend.xp.max(self.owner)) + 1
 
     def release_batch(self) -> None:
         """Free its memory. It is built again if it is asked for."""
@@ -75,14 +83,37 @@ class Labels(NamedTuple):
 
 
 def upload(backend: Backend, graph: Graph) -> Problem:
-    weights = given = None
-    if graph.weights is not None and graph.weights.min() < graph.weights.max():
-        given = graph.weights
-        scaled = np.maximum(given / given.max(), _LIGHTEST)
-        weights = backend.upload(scaled.astype(np.float32))
-    whole = Problem(backend, backend.upload(graph.pairs), weights, graph.n_nodes, 0, given)
+    pairs, count = backend.upload(graph.pairs), graph.n_nodes
+    whole = with_weights(Problem(backend, pairs, None, count), graph.weights)
+    if graph.directed:
+        return _of_roles(whole)
+    whole = replace(whole, of_points=graph._of_points)
     linked = whole.batch.degrees > 0
     if (count := backend.count_true(linked)) == graph.n_nodes:
         return whole
-    pairs = backend.offsets(linked)[whole.pairs]
-    return Problem(backend, pairs, weights, count, graph.n_nodes - count, given)
+    pairs = backend.offsets(linked)[pairs]
+    return replace(whole, pairs=pairs, n_nodes=count, n_isolated=graph.n_nodes - count)
+
+
+def with_weights(problem: Problem, given: NDArray[Any] | None) -> Problem:
+    """Equal weights are none."""
+    if given is None or given.min() == given.max():
+        return problem
+    scaled = np.maximum(given / given.max(), _LIGHTEST).astype(np.float32)
+    return replace(problem, weights=problem.backend.upload(scaled), given_weights=given)
+
+
+def _of_roles(directed: Problem) -> Problem:
+    """The same links, from senders to receivers."""
+    backend, xp, count = directed.backend, directed.backend.xp, directed.n_nodes
+    ends = directed.pairs[:, 0], directed.pairs[:, 1]
+    sends, receives = (backend.segment_count(end, count) > 0 for end in ends)
+    role = backend.offsets(has_role := xp.concat([sends, receives]))
+    linked = backend.offsets(sends | receives)
+    return replace(
+        directed,
+        pairs=xp.stack([role[ends[0]], role[ends[1] + count]], axis=1),
+        n_nodes=int(role[-1]),
+        n_isolated=count - int(linked[-1]),
+        owner=linked[backend.where_true(has_role) % count],
+    )

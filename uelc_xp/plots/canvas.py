@@ -1,5 +1,6 @@
 """What the pictures share: axes, layouts and labels."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -55,6 +56,40 @@ def _spaced(points: NDArray[np.float64], radii: NDArray[Any]) -> NDArray[np.floa
             apart * (np.maximum(wanted - distance, 0) / distance)[..., None]
         ).sum(1)
     return points
+
+
+def node_patches(
+    point: NDArray[Any], radius: float, shares: NDArray[Any], shades: list[str], is_square: bool
+) -> list[Any]:
+    """A pie, or for the second side of a two-mode network a square in stripes."""
+    patches, edges = need("matplotlib.patches", "a picture"), np.append(0, np.cumsum(shares))
+    if is_square:
+        corners = point + 1.7 * radius * (np.column_stack([edges, 0 * edges]) - 0.5)
+        widths = 1.7 * radius * shares
+        shapes = [patches.Rectangle(corners[k], w, 1.7 * radius) for k, w in enumerate(widths)]
+    elif len(shares) > 1:
+        shapes = [patches.Wedge(point, radius, *span) for span in pairwise(90 + 360 * edges)]
+    else:
+        shapes = [patches.Circle(point, radius)]
+    for shape, shade in zip(shapes, shades, strict=True):
+        shape.set(facecolor=shade, edgecolor="white", linewidth=0.6, zorder=3)
+    return shapes
+
+
+def add_arrowheads(
+    ax: Any, lines: NDArray[Any], radii: NDArray[Any], shades: Any, size: float
+) -> None:
+    """Each at the rim of the disc that its line ends in."""
+    along = lines[:, 1] - lines[:, 0]
+    along /= np.maximum(np.linalg.norm(along, axis=1, keepdims=True), 1e-9)
+    tip, aside = lines[:, 1] - radii[:, None] * along, along[:, ::-1] * [size / 3, -size / 3]
+    heads = np.stack([tip, tip - size * along + aside, tip - size * along - aside], axis=1)
+    polygons = need("matplotlib.collections", "a picture").PolyCollection
+    ax.add_collection(polygons(heads, facecolors=shades, linewidths=0, zorder=2.5))
+
+
+def sides_caption(found: LinkCommunities) -> str:
+    return "" if found.graph.sides is None else "\nDiscs are side 0, and squares side 1"
 
 
 def frame(ax: Any, points: NDArray[np.float64], title: str) -> None:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..errors import need
 from ..io.colours import DISTINCT, GREY
 from ..results import LinkCommunities
-from .canvas import axes, frame, name_of, short
+from .canvas import add_arrowheads, axes, frame, name_of, short
 from .networks import checked
 
 _MOST_NEIGHBOURS = 150
@@ -44,8 +44,13 @@ def around(
     order = np.argsort(nodes)
     ends = order[np.searchsorted(nodes[order], graph.pairs[links])]
     _draw_links(ax, points[ends], label[links], (graph.pairs[links] == centre).any(axis=1), shade)
-    size = min(70, 3000 / len(nodes))
-    ax.scatter(*points[:-1].T, size, [shade[c] for c in groups.tolist()], zorder=3, linewidths=0)
+    size, shades = min(70, 3000 / len(nodes)), [shade[c] for c in groups.tolist()]
+    marker = "s" if graph.sides is not None and graph.sides[centre] == 0 else "o"
+    ax.scatter(*points[:-1].T, size, shades, marker, zorder=3, linewidths=0)
+    if graph.directed:
+        is_sent, lines = graph.pairs[spokes[shown], 0] == centre, np.stack([points[:-1]] * 2, 1)
+        lines[is_sent, 0] = lines[~is_sent, 1] = 0
+        add_arrowheads(ax, lines, np.where(is_sent, 0.02, 0.1), shades, 0.06)
     ax.pie(
         list(shares.values()),
         colors=[shade[c] for c in shares],
@@ -58,6 +63,8 @@ def around(
     part = "" if len(shown) == len(spokes) else f", the {len(shown)} busiest shown"
     listed = ", ".join(map(str, list(shares)[:12])) + ", ..." * (len(shares) > 12)
     title = f"{short(node)}: {len(spokes):,} neighbours{part}; in communities {listed}"
+    if graph.sides is not None:
+        title += f"\nIt is on side {graph.sides[centre]}, and its neighbours are on the other"
     frame(ax, points, title)
     ax.set(xlim=(-1.45, 1.45), ylim=(-1.45, 1.45))
     _add_legend(ax, found, shares, shade, int((label[spokes] < 0).sum()))

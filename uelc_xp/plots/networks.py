@@ -7,7 +7,16 @@ import numpy as np
 from ..errors import need
 from ..io.colours import colour
 from ..results import LinkCommunities
-from .canvas import axes, frame, layout, place_labels, short
+from .canvas import (
+    add_arrowheads,
+    axes,
+    frame,
+    layout,
+    node_patches,
+    place_labels,
+    short,
+    sides_caption,
+)
 
 MAX_DRAWN_LINKS = 5000
 _MOST_LABELS = 120
@@ -22,7 +31,7 @@ def network(found: LinkCommunities, /, *, ax: Any = None, labels: bool = True) -
         )
     pies = len(found.overlapping_nodes)
     title = f"Communities: {found.n_communities}. Nodes in several, drawn as pies: {pies}"
-    return _draw(found, axes(ax, (10, 9)), labels, title)
+    return _draw(found, axes(ax, (10, 9)), labels, title + sides_caption(found))
 
 
 def checked(found: Any) -> LinkCommunities:
@@ -32,9 +41,7 @@ def checked(found: Any) -> LinkCommunities:
 
 
 def _draw(found: LinkCommunities, ax: Any, labels: bool, title: str) -> Any:
-    collections, patches = (
-        need(f"matplotlib.{name}", "a picture") for name in ("collections", "patches")
-    )
+    collections = need("matplotlib.collections", "a picture")
     nodes, ends = np.unique(found.graph.pairs, return_inverse=True)
     ends, bridges = ends.reshape(-1, 2), found.bridges
     degrees, cover = np.bincount(ends.ravel()), found.cover[nodes]
@@ -53,18 +60,14 @@ def _draw(found: LinkCommunities, ax: Any, labels: bool, title: str) -> Any:
             points[ends[order]], colors=shades, linewidths=widths, alpha=0.75
         )
     )
-    slices = []
+    if found.graph.directed:
+        add_arrowheads(ax, points[ends[order]], radii[ends[order, 1]], shades, radii.mean())
+    slices, sides = [], found.graph.sides
     for row, (point, radius) in enumerate(zip(points, radii, strict=True)):
         entries = slice(*cover.indptr[row : row + 2])
-        angles = 90 + 360 * np.cumulative_sum(cover.data[entries], include_initial=True)
-        for k, community in enumerate(cover.indices[entries].tolist()):
-            shape = (
-                patches.Wedge(point, radius, *angles[k : k + 2])
-                if overlaps[row]
-                else patches.Circle(point, radius)
-            )
-            shape.set(facecolor=colour(community), edgecolor="white", linewidth=0.6)
-            slices.append(shape)
+        own = list(map(colour, cover.indices[entries].tolist()))
+        is_square = sides is not None and sides[nodes[row]] == 1
+        slices += node_patches(point, radius, cover.data[entries], own, is_square)
     ax.add_collection(collections.PatchCollection(slices, match_original=True, zorder=3))
     frame(ax, points, title)
     if labels:

@@ -30,11 +30,12 @@ from ..options import (
     Seed,
     Settings,
     checked_request,
+    checked_seed,
     checked_settings,
     whole_number,
 )
 from ..walks.tree import SortedTree
-from .confidence import Confidence, agreement, best_of_rows
+from .confidence import Confidence, agreement, best_of_rows, with_ties_broken
 from .leaders import leaders, namesakes
 from .tree import Tree
 
@@ -141,6 +142,8 @@ class Communities:
     ) -> Confidence:
         """How well each community and each membership comes back with 15% of the links left out.
 
+        The last one is kept and saved with the result, so the same call again costs nothing.
+
         Parameters
         ----------
         runs : int
@@ -158,7 +161,9 @@ class Communities:
         True
         """
         runs, request = whole_number("runs", runs, 1), checked_request(backend, device, threads)
-        client = None if executor is None else checked_client(executor)
+        client, seed = None if executor is None else checked_client(executor), checked_seed(seed)
+        if (kept := self._confidence) is not None and (kept.runs, kept._seed) == (runs, seed):
+            return kept
         request = request if client is None else on_worker(request)
         calls = (
             partial(self._cover_of, sample, options, request)
@@ -166,10 +171,14 @@ class Communities:
         )
         covers = (call(warn) for call in calls) if client is None else spread(client, calls, set())
         with progress_bar(progress) as report:
-            return agreement(self._belongs, reported(covers, runs, "resampling", report))
+            sure = agreement(self._belongs, reported(covers, runs, "resampling", report))
+        volumes = self.graph.degrees @ self._belongs
+        ranked = with_ties_broken(sure.communities, self._own_links.sum(axis=0), volumes)
+        vars(self)["_confidence"] = sure = replace(sure, communities=ranked, _seed=seed)
+        return sure
 
     def save(self, path: str | os.PathLike[str], /) -> None:
-        """Write the whole result, with its graph, its tree and any levels, for `load` to open."""
+        """Write the whole result, with its graph, tree, levels and confidence, for `load`."""
         write_saved(self, path)
 
     def recut(
@@ -238,6 +247,17 @@ class Communities:
     def _request(self) -> Request:
         return Request()
 
+    @cached_property
+    def _confidence(self) -> Confidence | None:
+        return None
+
+    @property
+    def _levels_at_hand(self) -> tuple[Self, ...]:
+        """None are made where that would start a search that the user did not ask for."""
+        has_state = self._state is not None or not self._is_from_a_file
+        is_refined = self.parameters["method"] == "refined" and "depth" not in self.parameters
+        return self.levels if is_refined and has_state else self._made_levels
+
     @property
     def _searched(self) -> Start:
         """Other scales go on from the state, if there is one."""
@@ -301,14 +321,35 @@ class Communities:
         sizes, links = self._belongs.sum(axis=0), self._own_links.sum(axis=0) // 2
         overlaps = (self._counts > 1).astype(np.int64)
         names = (self.nodes[members].tolist() for members in self._leaders)
+        kinds, pairs = {}, sizes * (sizes - 1) / (2 - self.graph.directed)
+        if self.graph.sides is not None:
+            second = self.graph.sides.astype(np.int64) @ self._belongs
+            kinds, pairs = {"side_0": sizes - second, "side_1": second}, second * (sizes - second)
+        elif self.graph.directed:
+            kinds = {"senders": self._roles[0].sum(axis=0), "receivers": self._roles[1].sum(axis=0)}
         return {
             "community": np.arange(self.n_communities),
             "nodes": sizes,
+            **kinds,
             "links": links,
-            "density": links / np.maximum(sizes * (sizes - 1) / 2, 1),
+            "density": links / np.maximum(pairs, 1),
             "shared_nodes": overlaps @ self._belongs,
             "leading_members": np.fromiter(names, object),
         }
+
+    @cached_property
+    def _roles(self) -> list[sp.csr_array]:
+        """Nodes by communities: where each sends a link, and where it receives one."""
+        labels, shape = self._link_labels(), self._belongs.shape
+        ends, labels = self.graph.pairs[labels >= 0].T, labels[labels >= 0]
+        return [sp.csr_array((np.ones(len(labels), bool), (end, labels)), shape) for end in ends]
+
+    def _kind_columns(self, node: NDArray[Any], community: NDArray[Any]) -> dict[str, NDArray[Any]]:
+        """For some memberships."""
+        if not self.graph.directed:
+            return {} if self.graph.sides is None else {"side": self.graph.sides[node]}
+        sends, receives = (role[node, community].astype(np.int8) for role in self._roles)
+        return {"role": np.array([None, "sender", "receiver", "both"])[sends + 2 * receives]}
 
     def _members(self) -> tuple[NDArray[Any], NDArray[Any]]:
         """The nodes' positions, community by community, and where each community starts."""

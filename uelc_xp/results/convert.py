@@ -14,7 +14,10 @@ Columns = dict[str, list[Any]]
 
 
 def to_networkx(graph: Graph, on_nodes: Columns, on_links: Columns) -> Any:
-    network = need("networkx", "to_networkx()").Graph()
+    networkx = need("networkx", "to_networkx()")
+    network = networkx.DiGraph() if graph.directed else networkx.Graph()
+    if graph.sides is not None and "bipartite" not in graph.node_attributes:
+        on_nodes = {**on_nodes, "bipartite": graph.sides.tolist()}
     if graph.weights is not None:
         on_links = {**on_links, "weight": graph.weights.tolist()}
     on_nodes, on_links = (

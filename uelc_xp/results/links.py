@@ -123,8 +123,9 @@ class LinkCommunities(Communities):
 
         "links" has source, target, community and bridge (and weight, if there are weights).
         "nodes" has node, community and share for each membership; an isolated node has
-        community -1. Both end with the input's attributes. "communities" has each one's nodes,
-        links (without bridges), density, shared nodes and leading members.
+        community -1. A two-mode network adds each node's side, and a directed one its role.
+        Both end with the input's attributes. "communities" has each one's nodes, links (without
+        bridges), density, shared nodes and leading members.
         """
         tables = {
             "links": self._link_table,
@@ -134,7 +135,7 @@ class LinkCommunities(Communities):
         return self._frame(table, tables[one_of("table", table, tuple(tables))](), confidence)
 
     def to_networkx(self) -> Any:
-        """A NetworkX graph.
+        """A NetworkX graph, with the sides as ``bipartite`` or with the directions.
 
         Links have ``community`` and ``bridge``; nodes have ``community``, the main one, and
         ``communities``, a list. Both keep the input's attributes.
@@ -181,8 +182,8 @@ class LinkCommunities(Communities):
 
     def _link_table(self) -> dict[str, NDArray[Any]]:
         table: dict[str, NDArray[Any]] = {
-            "source": self.graph.pairs[:, 0],
-            "target": self.graph.pairs[:, 1],
+            "source": self.graph._as_given[:, 0],
+            "target": self.graph._as_given[:, 1],
             "community": self.labels,
         }
         weights = {} if self.graph.weights is None else {"weight": self.graph.weights}
@@ -192,11 +193,9 @@ class LinkCommunities(Communities):
         node, community, share = self._node_rows()
         alone = np.flatnonzero(self._counts == 0)
         places = np.searchsorted(node, alone)
-        return {
-            "node": np.insert(node, places, alone),
-            "community": np.insert(community, places, -1),
-            "share": np.insert(share, places, 0.0),
-        }
+        node, community = np.insert(node, places, alone), np.insert(community, places, -1)
+        table = {"node": node, "community": community, "share": np.insert(share, places, 0.0)}
+        return table | self._kind_columns(node, community)
 
 
 def _as_shares(counts: sp.csr_array) -> sp.csr_array:

@@ -2,9 +2,12 @@
 
 import os
 
+import scipy.sparse as sp
+
 from ..io.saved import Saved, read_saved
 from ..methods.problem import KeptState
 from .base import as_levels
+from .confidence import Confidence
 from .links import LinkCommunities
 from .nodes import NodeCommunities
 from .tree import Tree
@@ -24,7 +27,14 @@ def _result(saved: Saved) -> LinkCommunities | NodeCommunities:
     fields = {**saved._asdict(), "tree": Tree(**saved.tree)}
     fields["_state"] = None if (state := fields.pop("state")) is None else KeptState(**state)
     fields["_length"] = fields.pop("description_length")
-    if saved.bridges is not None:
-        return LinkCommunities(**fields)
-    del fields["bridges"]
-    return NodeCommunities(**fields)
+    del fields["confidence"]
+    if saved.bridges is None:
+        del fields["bridges"]
+    found = (NodeCommunities if saved.bridges is None else LinkCommunities)(**fields)
+    if (sure := saved.confidence) is not None:
+        cover = found._belongs.sorted_indices()
+        if sure["memberships"].shape != (cover.nnz,):
+            raise ValueError("the saved result is damaged: its confidence does not fit its members")
+        shares = sp.csr_array((sure["memberships"], cover.indices, cover.indptr), cover.shape)
+        vars(found)["_confidence"] = Confidence(**sure | {"memberships": shares})
+    return found

@@ -97,4 +97,5 @@ class NodeCommunities(Communities):
         return np.where(first == second, first, -1)
 
     def _node_table(self) -> dict[str, NDArray[Any]]:
-        return {"node": np.arange(len(self.labels)), "community": self.labels}
+        node = np.arange(len(self.labels))
+        return {"node": node, "community": self.labels} | self._kind_columns(node, self.labels)

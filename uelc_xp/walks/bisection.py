@@ -23,6 +23,8 @@ from .transition import explicit_matrix, link_order, link_weights
 
 # The filter damps the modes of D⁻¹A below this eigenvalue, and tells apart those above it.
 CUTOFF = 0.6
+# These tell apart gaps down to 1/4000, and raise the slowest mode no more than float32 can hold.
+_SHARP_CUTOFF, _SHARP_STEPS = 0.995, 200
 
 
 def link_sides(
@@ -92,17 +94,40 @@ def slowest_mode(backend: Backend, batch: SubgraphBatch, seed: int) -> Floats:
     return chebyshev_filter(backend, batch, values, 8 * linked, 0.0)
 
 
-def least_cuts(backend: Backend, batch: SubgraphBatch, seed: int) -> Floats:
-    """About each subgraph's least normalised cut: the Rayleigh quotient of its slowest mode."""
-    return rayleigh_quotients(backend, batch, slowest_mode(backend, batch, seed))
+def spectral_gap_bounds(backend: Backend, batch: SubgraphBatch) -> Floats:
+    """For each subgraph, the Rayleigh quotient of its slowest mode, up to 1."""
+    return _rayleigh_quotients(backend, batch, slowest_mode(backend, batch, 0))
 
 
-def rayleigh_quotients(backend: Backend, batch: SubgraphBatch, mode: Floats) -> Floats:
-    """Of each subgraph's normalised Laplacian, in steps of 1/256 and at most 1."""
-    xp = backend.xp
-    mode = xp.astype(mode, xp.float64)
+def bottlenecks(backend: Backend, batch: SubgraphBatch) -> Floats:
+    """For each subgraph, the conductance of its bisection. A long, thin one gets a sharp filter."""
+    xp, mode = backend.xp, slowest_mode(backend, batch, 0)
+    bound = _rayleigh_quotients(backend, batch, mode)
+    steps = _SHARP_STEPS * xp.astype(bound < 10 * (1 - _SHARP_CUTOFF), xp.int32)
+    sharp = chebyshev_filter(backend, batch, random_start(backend, batch, 0), steps, _SHARP_CUTOFF)
+    is_slower, strength = (
+        _rayleigh_quotients(backend, batch, sharp) < bound,
+        strengths(backend, batch),
+    )
+    subgraph = backend.segment_ids(batch.node_ptr, batch.n_local)
+    side = xp.astype(xp.where(is_slower[subgraph], sharp, mode) > 0, xp.float64)
+    cut, first, second = (
+        backend.segment_sum(x, subgraph, batch.n_subgraphs)
+        for x in (
+            side * neighbour_sums(backend, batch, 1 - side),
+            side * strength,
+            (1 - side) * strength,
+        )
+    )
+    return cut / xp.maximum(xp.minimum(first, second), 1e-9)
+
+
+def _rayleigh_quotients(backend: Backend, batch: SubgraphBatch, mode: Floats) -> Floats:
+    """Their square roots are multiples of 1/256, so that the order of a sum does not matter."""
+    xp, mode = backend.xp, backend.xp.astype(mode, backend.xp.float64)
     summer = backend.segment_summer(batch.node_ptr, mode)
     across, length = (
         summer @ x for x in (neighbour_sums(backend, batch, mode), strengths(backend, batch) * mode)
     )
-    return xp.minimum(xp.round((1 - across / xp.maximum(length, 1e-300)) * 256) / 256, 1.0)
+    root = xp.sqrt(xp.maximum(1 - across / xp.maximum(length, 1e-300), 0.0))
+    return (xp.minimum(xp.maximum(xp.round(root * 256), 1.0), 256.0) / 256) ** 2

@@ -24,8 +24,7 @@ def fitted(graph, groups):
     """The fit of some sets of nodes, with every node free to move."""
     graph = unusual(graph)
     model = search_of(graph)._model
-    fit = fit_of_cover(model, start_of(groups, graph, Items.LINKS).given)
-    return fit.under(model, unsettled=np.ones(model.graph.n_local, bool))
+    return fit_of_cover(model, start_of(groups, graph, Items.LINKS).given).unsettled()
 
 
 def total(fit):

@@ -35,7 +35,7 @@ function communityScene(view, count) {
   const drawn = memberships.slice(0, count);
   const place = new Map(drawn.map((membership, k) => [level.node[membership], k]));
   const pairs = own
-    .map((link) => [place.get(links.low[link]), place.get(links.high[link])])
+    .map((link) => links.ends(link).map((node) => place.get(node)))
     .filter((pair) => !pair.includes(undefined));
   const [most, unit] = [
     level.ownLinks[drawn[0]] || 1,
@@ -57,6 +57,7 @@ function communityScene(view, count) {
     legend.push([FURTHER, counted(sharing.length + 1 - named.length, "other")]);
   const caption = [
     "The members and their links in this community. Larger members have more of those.",
+    SIDES_CAPTION,
     sharing.length > 0 &&
       "A pie is a member of other communities too, sliced by its links in each.",
     drawn.length < level.sizes[community] &&
@@ -67,16 +68,14 @@ function communityScene(view, count) {
     stage(communityScene(view, further));
     picture.focus();
   };
+  const joined = pairs.map((pair) => pair.map((k) => discs[k]));
+  const opacity = Math.min(0.7, 10 / Math.sqrt(pairs.length));
   return {
     title: `Community ${level.title(community)}`,
     shapes: [
-      lines(
-        pairs.map((pair) => pair.map((k) => discs[k])),
-        colourOf(community),
-        1,
-        Math.min(0.7, 10 / Math.sqrt(pairs.length)),
-      ),
-      discs.map((disc) => pie(disc, slicesOf(level, disc.node, colourOf), disc.target)),
+      lines(joined, colourOf(community), 1, opacity),
+      arrowheads(joined, colourOf(community), 0.8 * unit, Math.sqrt(opacity)),
+      discs.map((disc) => nodeShape(disc, slicesOf(level, disc.node, colourOf), disc.target)),
     ],
     labels: discs,
     bounds: boundsOf([...discs, { x: 0, y: 0, r: 0.5 }]),
@@ -109,7 +108,15 @@ async function otherLevels(level, community) {
   };
 }
 
-function memberTable({ level, memberships, community }) {
+function roleColumn({ level, links, own }) {
+  const [senders, receivers] = [0, 1].map((end) => new Set(own.map((k) => links.ends(k)[end])));
+  const role = (node) => ["", "sender", "receiver", "both"][senders.has(node) + 2 * receivers.has(node)];
+  const value = (m) => role(level.node[m]);
+  return { title: "Role", isText: true, value, cell: value };
+}
+
+function memberTable(view) {
+  const { level, memberships, community } = view;
   const others = (m) =>
     level
       .sharesOf(level.node[m])
@@ -124,6 +131,8 @@ function memberTable({ level, memberships, community }) {
   const columns = [
     nodeColumn("Member", (m) => level.node[m]),
     { title: "Links here", value: (m) => level.ownLinks[m] },
+    network.sides && { title: "Side", value: (m) => network.sides[level.node[m]] },
+    network.directed && roleColumn(view),
     membershipConfidence(level, (m) => m),
     level.shared[community] > 0 && {
       title: "Also in",
@@ -138,10 +147,10 @@ function memberTable({ level, memberships, community }) {
 
 function linkTable({ links, own }) {
   const ends = [
-    nodeColumn("From", (link) => links.low[link]),
-    nodeColumn("To", (link) => links.high[link]),
+    nodeColumn("From", (link) => links.ends(link)[0]),
+    nodeColumn("To", (link) => links.ends(link)[1]),
   ];
-  const asLine = (link) => `${nameOf(links.low[link])}\t${nameOf(links.high[link])}`;
+  const asLine = (link) => links.ends(link).map(nameOf).join("\t");
   return [
     copyButton("Copy links", () => own.map(asLine), "link"),
     table("Links", [...ends, ...attributeColumns(links.attributes)], own),

@@ -88,7 +88,9 @@ class Level {
 
   density(community) {
     const size = this.sizes[community];
-    return this.links[community] / Math.max((size * (size - 1)) / 2, 1);
+    const second = this.secondSide?.[community];
+    const pairs = (size * (size - 1)) / (network.directed ? 1 : 2);
+    return this.links[community] / Math.max(network.sides ? second * (size - second) : pairs, 1);
   }
 
   // The largest share first.
@@ -107,9 +109,10 @@ class Level {
 const levelAt = once(async (number) => new Level(number, await unpacked(`level-${number}`)));
 
 const allLinks = once(async () => {
-  const { counts, gaps, attributes } = await unpacked("links");
+  const { counts, gaps, turned, attributes } = await unpacked("links");
   const [low, high] = entriesOf(counts, gaps, true);
-  return { low, high, attributes, ofNode: indexOf(counts.length, high, low) };
+  const ends = (link) => (turned[link] ? [high[link], low[link]] : [low[link], high[link]]);
+  return { low, high, ends, attributes, ofNode: indexOf(counts.length, high, low) };
 });
 
 // The links, with their communities at one level.

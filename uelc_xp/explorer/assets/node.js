@@ -34,9 +34,10 @@ function nodeScene({ level, links, node, shares, own, colourOf }) {
       y: -Math.cos(turn),
       r,
       colour: colourOf(groups[k]),
+      isSender: links.ends(link)[1] === node,
     };
   });
-  const [centre, at] = [{ x: 0, y: 0, r: 0.11 }, new Map(discs.map((disc) => [disc.node, disc]))];
+  const [centre, at] = [{ x: 0, y: 0, r: 0.11, node }, new Map(discs.map((disc) => [disc.node, disc]))];
   const among = discs.flatMap((disc) =>
     links
       .ofNode(disc.node)
@@ -56,6 +57,7 @@ function nodeScene({ level, links, node, shares, own, colourOf }) {
   if (groups.includes(BRIDGE)) legend.push([GREY, "bridges, in no community"]);
   const caption = [
     "The node's links, coloured by the community that each is in.",
+    SIDES_CAPTION,
     chords.length > 0 && "Faint lines are links among its neighbours.",
     drawn.length < network.degree[node] &&
       `Only ${whole(drawn.length)} of its ${whole(network.degree[node])} neighbours are drawn, the best-connected.`,
@@ -66,10 +68,11 @@ function nodeScene({ level, links, node, shares, own, colourOf }) {
       lines(chords, LINE, 0.7, Math.min(0.3, 4 / Math.sqrt(chords.length))),
       discs.map((disc) => lines([[centre, disc]], disc.colour, Math.min(2.2, 130 / slots), 0.9)),
       discs.map((disc) => [
-        pie(disc, [[disc.colour, 1]], { "data-node": disc.node }),
+        arrowheads([disc.isSender ? [disc, centre] : [centre, disc]], disc.colour, 0.05, 1),
+        nodeShape(disc, [[disc.colour, 1]], { "data-node": disc.node }),
         spokeLabel(disc, size),
       ]),
-      pie(centre, slicesOf(level, node, colourOf)),
+      nodeShape(centre, slicesOf(level, node, colourOf)),
     ],
     labels: [{ ...centre, texts: [short(nameOf(node))] }],
     bounds: boundsOf([{ x: 0, y: 0, r: 1.06 + (longest * size) / LABEL_SIZE }]),
@@ -94,8 +97,10 @@ function nodeView(level, links, node) {
   ];
   const inCommunity = communityColumn(level, links.community, colourOf);
   const isBridge = (link) => links.community(link) === BRIDGE;
+  const direction = (link) => (links.ends(link)[0] === node ? "out" : "in");
   const linkColumns = [
     nodeColumn("Linked to", (link) => links.otherEnd(link, node)),
+    network.directed && { title: "Direction", isText: true, value: direction, cell: direction },
     {
       ...inCommunity,
       value: (link) => (isBridge(link) ? undefined : inCommunity.value(link)),
@@ -112,7 +117,7 @@ function nodeView(level, links, node) {
   ].filter((pair) => pair?.[1] !== undefined);
   const panel = [
     heading(isNumber(nameOf(node)) && "Node ", html("bdi", {}, nameOf(node))),
-    facts([
+    facts(network.sides && ["Side", `${network.sides[node]}`], [
       "Links",
       whole(degree),
       bridges > 0 && `, of which ${counted(bridges, "is a bridge", "are bridges")}`,

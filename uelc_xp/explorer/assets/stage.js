@@ -106,9 +106,24 @@ function redraw() {
   refill(byId("labels"), texts);
 }
 
+const OUTLINE = { stroke: "#fff", "stroke-width": 1, ...THIN };
+const SIDES_CAPTION = network.sides && "Discs are the nodes of side 0, and squares those of side 1.";
+
+// A pie, or for the second side of a two-mode network a square of [colour, share] stripes.
+function nodeShape(disc, slices, target) {
+  if (!network.sides?.[disc.node]) return pie(disc, slices, target);
+  const height = 1.7 * disc.r;
+  let right = disc.x - height / 2;
+  return slices.map(([fill, share]) => {
+    const [x, y, width] = [right, disc.y - height / 2, share * height];
+    right += width;
+    return svg("rect", { x, y, width, height, fill, ...OUTLINE, ...target });
+  });
+}
+
 // A disc, or a pie of [colour, share] slices.
 function pie({ x, y, r }, slices, target) {
-  const outline = { stroke: "#fff", "stroke-width": 1, ...THIN, ...target };
+  const outline = { ...OUTLINE, ...target };
   if (slices.length === 1)
     return svg("circle", { cx: x, cy: y, r, fill: slices[0][0], ...outline });
   const rim = (turn) =>
@@ -124,6 +139,18 @@ function pie({ x, y, r }, slices, target) {
 function lines(pairs, stroke, width, opacity) {
   const d = pairs.map(([a, b]) => `M${a.x} ${a.y}L${b.x} ${b.y}`).join("");
   return d && svg("path", { d, stroke, "stroke-width": width, opacity, ...THIN });
+}
+
+// In a directed network, a head for each line, at the rim of its second disc.
+function arrowheads(pairs, fill, size, opacity) {
+  const head = ([a, b]) => {
+    const length = Math.hypot(b.x - a.x, b.y - a.y) || 1;
+    const [dx, dy] = [(b.x - a.x) / length, (b.y - a.y) / length];
+    const at = (back, aside) => `${b.x - back * dx - aside * dy} ${b.y - back * dy + aside * dx}`;
+    return `M${at(b.r, 0)}L${at(b.r + size, size / 3)}L${at(b.r + size, -size / 3)}Z`;
+  };
+  const d = network.directed && pairs.map(head).join("");
+  return d && svg("path", { d, fill, opacity, class: "arrows" });
 }
 
 function watchPicture(open, describe) {

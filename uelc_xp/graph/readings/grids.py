@@ -27,7 +27,11 @@ class Grid(NamedTuple):
 
 
 def grid_of(
-    rows: Rows, n_rows: Callable[[], int], header: bool | None = None, asked: str | None = None
+    rows: Rows,
+    n_rows: Callable[[], int],
+    header: bool | None = None,
+    asked: str | None = None,
+    two_mode: bool | None = None,
 ) -> Grid | None:
     """From a table's first rows, header and all. `asked` is "matrix" or "incidence"."""
     width = len(rows[0])
@@ -72,7 +76,11 @@ def grid_of(
         values = values[:, int(has_labels) :]
     if asked:
         return Grid(has_header, has_labels, two_mode=True)
-    return _incidence(values, Grid(has_header, has_labels, two_mode=True), worded_side)
+    grid = Grid(has_header, has_labels, two_mode=True)
+    is_full_table = has_header and has_labels and values.shape[1] > 3
+    if is_full_table and (two_mode or (blank_corner and worded_side and worded_top)):
+        return _incidence(values, grid, worded_side) or grid._replace(is_sure=False)
+    return _incidence(values, grid, worded_side)
 
 
 def is_adjacency(values: NDArray[Any]) -> bool:

@@ -6,6 +6,7 @@ from typing import IO, Any
 
 from ...graph.columns import Column
 from ...graph.core import Graph, without_attributes
+from ...graph.kinds import checked_kind
 from ...graph.signs import checked
 from . import catalogue
 from .reading import Reading
@@ -27,6 +28,8 @@ def read_graph(
     encoding: str | None = None,
     part: str | int | None = None,
     attributes: bool = True,
+    two_mode: bool | None = None,
+    directed: bool | None = None,
 ) -> Graph:
     """Read a network from a file, compressed or not. ``Graph.report`` says what was assumed.
 
@@ -52,6 +55,8 @@ def read_graph(
         Which sheet, network, relation, variable or archive member, by name or position from 0.
     attributes : bool
         Keep what else the file says of nodes and links, such as a table's other columns.
+    two_mode, directed : bool, optional
+        As in `as_graph`.
 
     Examples
     --------
@@ -62,7 +67,8 @@ def read_graph(
     if format is not None and format not in FORMATS:
         raise ValueError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
     weight = None if weight is False else weight
-    reading = Reading(format, weight, columns, separator, header, encoding, part, attributes)
+    options = format, weight, columns, separator, header, encoding, part, attributes
+    reading = Reading(*options, **checked_kind(two_mode, directed))
     shown = (
         os.fspath(path) if isinstance(path, str | os.PathLike) else getattr(path, "name", "input")
     )

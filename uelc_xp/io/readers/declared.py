@@ -72,7 +72,8 @@ class Declared:
         }
         on_rows: Callable[[], Attributes] = self._columns(link[2] for link in self.links).copy
         notes = [DIRECTED_NOTE] * self.directed
-        return build_graph(nodes, u, v, weights, notes, in_node_order(on_nodes, rank), on_rows)
+        on_nodes = in_node_order(on_nodes, rank)
+        return build_graph(nodes, u, v, weights, notes, on_nodes, on_rows, is_ordered=self.directed)
 
     def _columns(self, records: Iterable[Values]) -> Attributes:
         return of_records(list(records), as_text=self.as_text) if self.reading.attributes else {}

@@ -103,12 +103,14 @@ def whole(text: str, what: str) -> int:
     return int(text)
 
 
-def weight_on_line(text: str | None, line: int, unit: str = "line") -> float:
+def weight_on_line(
+    text: str | None, line: int, unit: str = "line", *, signed: bool = False
+) -> float:
     try:
         value = float(text or "") if "_" not in (text or "") else math.nan
     except ValueError:
         value = math.nan
-    if not 0 <= value < math.inf:
+    if not 0 <= (abs(value) if signed else value) < math.inf:
         found = f"is {text[:40]!r}" if text else "is missing"
         raise ValueError(
             f"{unit} {line}: the weight {found}, but must be a number from 0 up; "

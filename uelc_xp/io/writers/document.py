@@ -18,6 +18,10 @@ def write_json(found: Result, stream: IO[bytes], sure: Sure | None) -> None:
         "nodes": found.nodes.tolist(),
         "communities": [names[starts[c] : starts[c + 1]] for c in range(found.n_communities)],
     }
+    if found.graph.sides is not None:
+        document["sides"] = found.graph.sides.tolist()
+    if found.graph.directed:
+        document["directed"] = True
     if attributes := found.graph.node_attributes:
         document["node_attributes"] = {name: _plain(values) for name, values in attributes.items()}
     if sure is not None:

@@ -40,13 +40,15 @@ def _nodes(found: Result, names: list[str], taken: Iterable[str]) -> _Items:
         _Column("communities", "string", [" ".join(map(str, own)) for own in lists]),
         _Column("n_communities", "int", list(map(len, lists))),
     ]
+    if found.graph.sides is not None and "bipartite" not in found.graph.node_attributes:
+        ours.append(_Column("bipartite", "int", found.graph.sides.tolist()))
     columns = _with_attributes(ours, found.graph.node_attributes, taken)
     return _Items([(name,) for name in names], columns, main)
 
 
 def _links(found: Result, names: list[str], taken: Iterable[str]) -> _Items:
-    pairs, weights = found.graph.pairs, found.graph.weights
-    labels = found.labels if labels_links(found) else found.labels[pairs[:, 0]]
+    pairs, weights = found.graph._as_given, found.graph.weights
+    labels = found.labels if labels_links(found) else found.labels[found.graph.pairs[:, 0]]
     painted_as = found._link_labels().tolist()
     ours = [
         _Column("community", "int", labels.tolist()),
@@ -85,6 +87,10 @@ def _paint(community: int) -> dict[str, Any]:
     return {"color": shade, **dict(zip("rgb", bytes.fromhex(shade[1:]), strict=True))}
 
 
+def _edge_type(found: Result) -> str:
+    return "directed" if found.graph.directed else "undirected"
+
+
 def _emit(stream: IO[bytes], lines: Iterable[str]) -> None:
     stream.writelines((line + "\n").encode() for line in lines)
 
@@ -106,7 +112,7 @@ def write_graphml(found: Result, stream: IO[bytes]) -> None:
             yield f"<{tag} {head.format(*ends)}>{data}</{tag}>"
 
     _emit(stream, [_HEAD + '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">'])
-    _emit(stream, [*keys("node"), *keys("edge"), '<graph edgedefault="undirected">'])
+    _emit(stream, [*keys("node"), *keys("edge"), f'<graph edgedefault="{_edge_type(found)}">'])
     _emit(stream, elements("node", 'id="{}"'))
     _emit(stream, elements("edge", 'source="{}" target="{}"'))
     _emit(stream, ["</graph>", "</graphml>"])
@@ -138,7 +144,7 @@ def write_gexf(found: Result, stream: IO[bytes]) -> None:
         yield f"</{tag}s>"
 
     _emit(stream, [_HEAD + f'<gexf xmlns="{space}" xmlns:viz="{space}/viz" version="1.2">'])
-    _emit(stream, ['<graph defaultedgetype="undirected" mode="static">'])
+    _emit(stream, [f'<graph defaultedgetype="{_edge_type(found)}" mode="static">'])
     _emit(stream, [*keys("node"), *keys("edge")])
     _emit(stream, elements("node", 'id="{0}" label="{0}"'))
     _emit(stream, elements("edge", 'id="{number}" source="{0}" target="{1}"'))

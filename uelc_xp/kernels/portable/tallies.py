@@ -75,13 +75,3 @@ def aggregate(
     stats = Statistics(inner, volume, backend.segment_sum(graph.stats.nodes, label, n_labels))
     indptr = backend.offsets(backend.segment_count(links.row, n_labels))
     return AggregateGraph(indptr, xp.astype(links.label, xp.int32), links.total, stats)
-
-
-@Twinned
-def closest_neighbours(backend: Backend, graph: AggregateGraph, least: Floats) -> Indices:
-    """By the weight over the product of the volumes. With none over `least`, it is itself."""
-    xp, volume = backend.xp, graph.stats.volume
-    row = backend.segment_ids(graph.indptr, graph.indices.shape[0])
-    closeness = graph.weight / (volume[row] * volume[graph.indices])
-    top, best = row_best(backend, row, closeness, graph.indices, graph.n_supernodes)
-    return xp.where(top > least, best, xp.arange(graph.n_supernodes, dtype=xp.int32))

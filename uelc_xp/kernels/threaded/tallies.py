@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...backends.arrays import Array, Counts, Floats, Indices, Offsets, Weights
+from ...backends.arrays import Array, Counts, Indices, Offsets, Weights
 from ...backends.threaded_backend import ThreadedBackend
 from ..jit import AHEAD, at, kernel, prefetch
 from ..partitions import AggregateGraph, Statistics
@@ -153,24 +153,3 @@ def _gather(
             inner[group] -= new_weight[place]
         degree[group] = used - begin
     return used
-
-
-@portable.closest_neighbours.twin
-def closest_neighbours(backend: ThreadedBackend, graph: AggregateGraph, least: Floats) -> Indices:
-    best = np.arange(graph.n_supernodes, dtype=np.int32)
-    given = graph.rows, graph.weight, graph.stats.volume, float(least)
-    backend.pool.over(graph.indptr, _closest_neighbours, *given, best)
-    return best
-
-
-@kernel
-def _closest_neighbours(
-    rows: Rows, weight: Weights, volume: Floats, least: float, best: Indices, low: int, high: int
-) -> None:
-    for row in range(at(low), at(high)):
-        top = least
-        for stub in range(at(rows.indptr[row]), at(rows.indptr[row + 1])):
-            other = rows.indices[stub]
-            closeness = weight[stub] / (volume[row] * volume[at(other)])
-            if closeness > top or (closeness == top > least and other < best[row]):
-                top, best[row] = closeness, other

@@ -45,16 +45,16 @@ class Constants:
     much: float = 0.1
 
     # THE SCALES
-    # Communities are patches of larger ones if merges up to γ = 1 absorb this share of their ties,
-    absorbed_ties: float = 0.45
-    # the ties have this modularity, which Newman and Girvan (2004) take for a sign of groups,
-    modular_ties: float = 0.3
-    # and they are over this share of what the best cut through a community would cross.
-    no_bottleneck: float = 1 / 3
+    # Generated graphs stay far below this share of bridges made by closure, and real ones above.
+    closed_bridges: float = 0.02
+    # Modularity's partitions at so many resolutions compete with the likeliest cover,
+    rivals: int = 3
+    # and if the first is near to winning, it is improved in so many more rounds.
+    consensus_rounds: int = 4
+    # The best patches of a featureless cloud of points have about this persistence.
+    patch_persistence: float = 0.7
     # Neighbouring levels differ by this factor in their number of communities.
     levels_apart: float = 1.5
-    # A level must predict held-out ties by this many standard deviations better than chance.
-    deviations: float = 3.5
 
 
 CONSTANTS = Constants()

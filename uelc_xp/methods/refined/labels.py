@@ -132,6 +132,23 @@ def with_every_node(
     return Division(graph, by_link, main, count)
 
 
+def connected_division(backend: Backend, division: Division, label: Indices) -> Division:
+    """The connected parts of a partition. Components in which `label` is -1 stay as they are."""
+    xp, graph = backend.xp, division.graph
+    if not (count := int(xp.max(label)) + 1):
+        return division
+    inside = regroup(backend, graph, label, count)
+    root = connected_components(backend, inside)
+    large = backend.segment_count(root, inside.n_local) >= CONSTANTS.smallest_community
+    by_link = xp.full_like(division.label, -1)
+    by_link[inside.link] = backend.take(xp.where(large[root], root, -1), inside.indices)
+    kept = backend.take(graph.link, backend.where_true(backend.take(label < 0, graph.indices)))
+    by_link[kept] = xp.where(division.label[kept] < 0, -1, division.label[kept] + inside.n_local)
+    used = backend.segment_count(by_link + 1, inside.n_local + division.count + 1)[1:] > 0
+    number = backend.offsets(used)
+    return with_every_node(backend, graph, number[by_link + 1] - 1, int(number[-1]))
+
+
 def with_bridges(problem: Problem, division: Division) -> Labels:
     backend, xp, degrees = problem.backend, problem.backend.xp, division.graph.degrees
     bridges = backend.where_true(division.label < 0)

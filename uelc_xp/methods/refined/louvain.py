@@ -5,6 +5,8 @@ They are proposals: the start of the search, births, groups to merge, and other 
 (Karrer and Newman, 2011) in which each community has its own rate, which finds small dense groups.
 """
 
+import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from ...backends.arrays import Floats, Indices, Mask
@@ -13,8 +15,8 @@ from ...guards import require
 from ...kernels.constants import FIXED_POINT, MOST_SWEEPS
 from ...kernels.partitions import AggregateGraph, Partition, Score, Statistics, take_statistics
 from ...kernels.portable.covers import fixed
-from ...kernels.portable.moves import sweep
-from ...kernels.portable.tallies import aggregate
+from ...kernels.portable.moves import community_scores, sweep
+from ...kernels.portable.tallies import aggregate, tally
 from ...kernels.portable.walks import strengths
 from ...kernels.subgraphs import SubgraphBatch
 from .constants import CONSTANTS
@@ -56,8 +58,32 @@ class Louvain:
         merged = replace(merged, label=self.backend.take(merged.label, partition.label))
         return replace(self, seed=self.seed + 1).move_nodes(merged, resolution)
 
-    def of_labels(self, label: Indices, count: int) -> Partition:
-        return Partition(label, aggregate(self.backend, self.graph, label, count).stats)
+    def consensus(self, start: Partition, resolution: float) -> Iterator[Partition]:
+        """The best so far, after each fresh run and a run from the groups on which the two agree.
+
+        These are the core groups of Ovelgönne and Geyer-Schulz (2013).
+        """
+        backend, best = self.backend, self.improve(start, resolution)
+
+        def score(found: Partition) -> float:
+            scores = community_scores(backend, found.stats, Score(self.total, 1.0, resolution))
+            return float(backend.xp.sum(fixed(backend, scores)))
+
+        for run in itertools.count(1):
+            louvain = replace(self, seed=self.seed + 2**10 * run)
+            fresh = louvain.partition(resolution)
+            agreed = self.of_labels(
+                tally(backend, best.label, fresh.label, None, fresh.count).place
+            )
+            joint = louvain.improve(louvain.improve(agreed, resolution), resolution)
+            yield (best := max(best, fresh, joint, key=score))
+
+    def of_labels(self, label: Indices) -> Partition:
+        """Labels that no node has are left out."""
+        backend = self.backend
+        used = backend.offsets(backend.segment_count(label, int(backend.xp.max(label)) + 1) > 0)
+        label = backend.take(used, label)
+        return Partition(label, aggregate(backend, self.graph, label, int(used[-1])).stats)
 
     def score(self, stats: Statistics, resolution: float) -> Score:
         """The background's rate is the stubs between communities, over a random graph's share."""

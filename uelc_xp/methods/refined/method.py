@@ -12,13 +12,22 @@ from .constants import CONSTANTS
 from .core import Core, core_of
 from .division import Division, of_partition
 from .kept import kept_state, restored_fit
-from .labels import cohesive_rest, connected_parts, labels_by_link, with_bridges, with_hubs
+from .labels import (
+    cohesive_rest,
+    connected_parts,
+    labels_by_link,
+    with_bridges,
+    with_every_node,
+    with_hubs,
+)
 from .louvain import louvain_on
 from .model.model import Fit, Model, model_of
-from .model.weights import WeightClasses, weight_classes, with_ranks
-from .scales.axis import Axis
+from .model.weights import WeightClasses, weight_classes, with_local_ranks, with_ranks
+from .scales.components import components_of
 from .scales.count import counted_partition
-from .scales.levels import other_levels
+from .scales.hierarchy import Hierarchy
+from .scales.overlaps import with_overlaps, without_usual_ties
+from .scales.persistence import mean_persistence
 from .search import search, settle_memberships
 from .starts import first_fit, fit_of_cover, fit_of_memberships
 
@@ -34,20 +43,24 @@ class Search:
     report: Report
 
     def labels(self, settings: Settings) -> Labels:
-        if settings.n_communities is None:
-            return self._as_labels(self._axis.at(settings.resolution))
-        return self._as_labels(self._counted(settings.n_communities))
+        if settings.n_communities is not None:
+            division = self._counted(settings.n_communities)
+            return self._as_labels(division, division is self._likeliest)
+        return self._as_level(self._hierarchy.at(settings.resolution))
 
     def levels(self, count: int) -> dict[float, Labels]:
         """By resolution, the levels that go with a result of `count` communities."""
-        backend, fit = self.problem.backend, self._fit
-        bunched = fit is not None and backend.count_true(fit.surcharge > 1) > 0
-        resolutions = other_levels(self._axis, count, bunched)
-        return {r: self._as_labels(self._axis.at(r)) for r in resolutions}
+        return {r: self._as_level(level) for r, level in self._hierarchy.levels(count).items()}
 
     def description_length(self, cover: Cover) -> float:
         """Of any cover, given in host arrays."""
         return 0.0 if self._model is None else _total_length(fit_of_cover(self._model, cover))
+
+    def support(self, by_link: Indices) -> float:
+        """Of any labels of the links: the persistence of their communities, from 0 to 1."""
+        backend, count = self.problem.backend, int(self.problem.backend.xp.max(by_link)) + 1
+        main = with_every_node(backend, self._whole, by_link, max(count, 1)).main
+        return mean_persistence(louvain_on(backend, self._ranked, 0), self._ranked, main)
 
     @lazy
     def _parts(self) -> tuple[Core | None, Indices]:
@@ -79,49 +92,54 @@ class Search:
             return search(
                 first_fit(model, core.rough, self._classes, self.seed), self.seed, self.report
             )
-        if not isinstance(given, KeptState):
-            fit = fit_of_cover(model, given)
-        elif is_searched:
-            return restored_fit(model, given)
-        else:
-            fit = restored_fit(model, given)
-        everyone = model.backend.xp.ones_like(fit.state.unsettled)
-        return search(fit.under(model, unsettled=everyone), self.seed, self.report)
+        fit = (
+            restored_fit(model, given)
+            if isinstance(given, KeptState)
+            else fit_of_cover(model, given)
+        )
+        return fit if is_searched else search(fit.unsettled(), self.seed, self.report)
 
     @lazy
     def _whole(self) -> SubgraphBatch:
-        """The whole graph, with ranks for weights if heavy links tend to lie in communities."""
-        if (
-            self._classes
-            and self._fit
-            and self.problem.backend.count_true(self._fit.state.weight_slope > 0)
-        ):
-            return with_ranks(self.problem.backend, self.problem.batch, self._classes)
         return replace(self.problem.batch, weight=None)
 
     @lazy
-    def _axis(self) -> Axis:
+    def _ranked(self) -> SubgraphBatch:
+        backend, weights = self.problem.backend, self.problem.given_weights
+        return self._whole if weights is None else with_local_ranks(backend, self._whole, weights)
+
+    @lazy
+    def _likeliest(self) -> Division:
         backend, fit, n_links = self.problem.backend, self._fit, self.problem.n_links
         by_link = backend.xp.full(n_links, -1, dtype=backend.xp.int32)
         count = 0 if fit is None else cohesive_rest(fit, by_link, connected_parts(fit, by_link))
-        return Axis(
-            backend,
-            self._of_kind(with_hubs(backend, self._whole, self._parts[1], by_link, count)),
-            self.seed,
-        )
+        return with_hubs(backend, self._whole, self._parts[1], by_link, count)
 
-    def _of_kind(self, division: Division) -> Division:
-        if self.items is Items.LINKS:
-            return division
-        return of_partition(self.problem.backend, division.graph, division.main, division.count)
+    @lazy
+    def _hierarchy(self) -> Hierarchy:
+        parts = components_of(self.problem.backend, self._likeliest, self._fit)
+        parts = parts._replace(patchy=parts.patchy | self.problem.of_points)
+        return Hierarchy(self.problem, self._likeliest, parts, self.seed, lambda: self._ranked)
+
+    def _as_level(self, division: Division) -> Labels:
+        is_likeliest = division is self._likeliest
+        if self._model is not None and self.items is Items.LINKS:
+            if not is_likeliest:
+                division = with_overlaps(self._model, division, self.seed)
+            if self._hierarchy.has_patches:
+                division = without_usual_ties(self.problem.backend, division)
+        return self._as_labels(division, is_likeliest)
 
     def _counted(self, wanted: int) -> Division:
         """A partition into so many, with the overlaps that leave them all standing."""
-        backend, model, likeliest = self.problem.backend, self._model, self._axis.likeliest
+        backend, model, likeliest = self.problem.backend, self._model, self._likeliest
         isolated = self.problem.n_isolated if self.items is Items.NODES else 0
         if likeliest.count == wanted and self.items is Items.LINKS:
             return likeliest
-        louvain = louvain_on(backend, self._whole, self.seed)
+        graph = self._whole
+        if self._classes and self._fit and backend.count_true(self._fit.state.weight_slope > 0):
+            graph = with_ranks(backend, graph, self._classes)
+        louvain = louvain_on(backend, graph, self.seed)
         found = counted_partition(louvain, likeliest, wanted, isolated)
         if model is not None and self.items is Items.LINKS:
             node = backend.xp.arange(model.graph.n_local, dtype=backend.xp.int32)
@@ -134,7 +152,7 @@ class Search:
                 return division
         return of_partition(backend, self._whole, found.label, found.count)
 
-    def _as_labels(self, division: Division) -> Labels:
+    def _as_labels(self, division: Division, is_likeliest: bool) -> Labels:
         labels = (
             Labels(division.main)
             if self.items is Items.NODES
@@ -142,7 +160,7 @@ class Search:
         )
         if self._fit is None:
             return labels
-        length = _total_length(self._fit) if division is self._axis.likeliest else None
+        length = _total_length(self._fit) if is_likeliest else None
         return labels._replace(state=self._kept, description_length=length)
 
     @lazy

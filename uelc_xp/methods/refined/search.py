@@ -122,8 +122,7 @@ def _without_communities(rival: Fit) -> Fit:
 def settle_memberships(fit: Fit, seed: int, openness: float) -> Fit:
     """Every node chooses again, until that saves next to nothing."""
     while True:
-        everyone = fit.model.backend.xp.ones_like(fit.state.unsettled)
-        before, seed = fit.under(fit.model, unsettled=everyone), seed + 1
+        before, seed = fit.unsettled(), seed + 1
         fit = optimise_memberships(before, seed, openness, CONSTANTS.much)
         if not _saves_much(before, fit, CONSTANTS.much):
             return fit

@@ -25,7 +25,7 @@ def first_fit(model: Model, rough: Partition, classes: WeightClasses | None, see
         fit = shorter(optimise_memberships(fit, seed), optimise_memberships(rival, seed))
     if classes is None:
         return fit
-    weighted = louvain_on_each(backend, with_ranks(backend, model.graph, classes, power=2), seed)
+    weighted = louvain_on_each(backend, with_ranks(backend, model.graph, classes), seed)
     for resolution in (0.0, 1.0):
         rival = fit_of_partition(model, weighted.partition(resolution))
         if backend.count_true(rival.state.weight_slope > 0):
@@ -35,9 +35,7 @@ def first_fit(model: Model, rough: Partition, classes: WeightClasses | None, see
 
 def fit_of_partition(model: Model, found: Partition) -> Fit:
     node = model.backend.xp.arange(model.graph.n_local, dtype=model.backend.xp.int32)
-    links = (
-        louvain_on(model.backend, model.graph, 0).of_labels(found.label, found.count).stats.inner
-    )
+    links = louvain_on(model.backend, model.graph, 0).of_labels(found.label).stats.inner
     state = with_newborn(model, model.empty(), node, found.label, links / 2)
     return Fit(model, Fit(model, state).refit())
 

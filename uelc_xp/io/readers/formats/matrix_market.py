@@ -60,7 +60,9 @@ def read(data: bytes, reading: Reading) -> Graph:
         raise ValueError(
             f"{str(error).replace('Line', 'line', 1)} Correct the file or its header."
         ) from None
-    if shape[0] != shape[1]:
+    if symmetry != "general" and layout != "array" and (reading.two_mode or reading.directed):
+        matrix = sp.coo_array(matrix + matrix.T - sp.diags_array(matrix.diagonal(), dtype=None))
+    if shape[0] != shape[1] or reading.two_mode or reading.directed:
         return from_numbers(abs(matrix) if field == "complex" else matrix, 1, data, reading)
     if layout == "array" and symmetry != "general":
         matrix = sp.triu(matrix, format="coo")
@@ -71,7 +73,7 @@ def read(data: bytes, reading: Reading) -> Graph:
         reading.notes.append(DIRECTED_NOTE)
     u, v = (ends[links].astype(np.int32) for ends in matrix.coords)
     weights = matrix.data[links] if reading.weighted else None
-    return build_graph(np.arange(1, shape[0] + 1), u, v, weights)
+    return build_graph(np.arange(1, shape[0] + 1), u, v, weights, is_ordered=symmetry == "general")
 
 
 def _with_size_line(

@@ -52,4 +52,4 @@ def read(data: bytes, reading: Reading) -> Graph:
         )
     once = u <= v
     kept = np.array(weights)[once] if reading.weighted else None
-    return build_graph(np.arange(1, size + 1), u[once], v[once], kept)
+    return build_graph(np.arange(1, size + 1), u[once], v[once], kept, is_ordered=False)

@@ -9,6 +9,7 @@ import numpy as np
 from ....graph.attributes import Attributes, distinct_names, in_node_order, of_text
 from ....graph.cells import entry
 from ....graph.core import DIRECTED_NOTE, Graph, build_graph
+from ....graph.kinds import sides_of, with_sides
 from ....graph.names import number_text
 from ..reading import Reading, check_unnamed, declared_nodes, lines_of, listed, weight_on_line
 from ..tables.head import split
@@ -171,4 +172,8 @@ class _Network:
         )
         on_nodes: Attributes = dict(zip(distinct_names(titles), columns, strict=True))
         notes = [DIRECTED_NOTE] * self.directed
-        return build_graph(nodes, u, v, weights, notes, in_node_order(on_nodes, rank))
+        on_nodes = in_node_order(on_nodes, rank)
+        graph = build_graph(nodes, u, v, weights, notes, on_nodes, is_ordered=self.directed)
+        if not 0 < self.first_mode < len(nodes):
+            return graph
+        return with_sides(graph, sides_of(len(nodes), rank[self.first_mode :]), self.reading)

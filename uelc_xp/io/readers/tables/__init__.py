@@ -29,7 +29,9 @@ def _as_matrix(data: bytes, head: Head, reading: Reading) -> Graph | None:
     grid = None
     if rows:
         n_rows = cache(lambda: matrix.count_rows(data, rows[0][0], head.separator))
-        grid = grid_of([row for _, row in rows], n_rows, reading.header, reading.format)
+        grid = grid_of(
+            [row for _, row in rows], n_rows, reading.header, reading.format, reading.two_mode
+        )
     if grid is None and reading.format:
         raise ValueError("it is no matrix: more than its first row and column holds text")
     return grid and matrix.read(data, rows, head.separator, grid, reading)

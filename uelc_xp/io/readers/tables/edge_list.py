@@ -18,9 +18,12 @@ from ....graph.attributes import Attributes, distinct_names, of_text
 from ....graph.cells import MISSING, is_number
 from ....graph.columns import asked_ends, columns_note, weight_column
 from ....graph.core import Graph, build_graph
+from ....graph.fused import question_columns
 from ....graph.joined import kind_column, split_ends
+from ....graph.kinds import sides_of
 from ....graph.names import Codes, Names, is_integer, number_objects, number_text
 from ....graph.readings import Ends, Sample, ends_of
+from ....graph.weights import may_be_negative
 from ..reading import Reading, weight_on_line
 from .head import Head, check_width, split
 from .headers import header_repeats, question_first_row
@@ -100,12 +103,14 @@ def _graph(data: bytes, head: Head, layout: Layout, ends: Ends, reading: Reading
 
         parsed = parse(data, layout, used, others, reading)
     nodes, u, v, weights, columns = parsed or _parse(data, layout, used, others, reading)
-    if re.match(rb"%\s*bip\b", data):
+    if is_bipartite := re.match(rb"%\s*bip\b", data):
         nodes, u, v = _two_sides(nodes, u, v, reading)
+    question_columns(nodes, u, v, names and [names[k] for k in ends.columns], reading)
     if names is None and reading.header is None and len(u):
         question_first_row(nodes, u, v, head, layout, reading)
     attributes = partial(_attributes, [titles[k] for k in others], columns)
-    return build_graph(nodes, u, v, weights, row_attributes=attributes)
+    graph = build_graph(nodes, u, v, weights, row_attributes=attributes)
+    return replace(graph, sides=sides_of(len(nodes), v)) if is_bipartite else graph
 
 
 def _attributes(names: list[str], columns: Callable[[], list[Any]]) -> Attributes:
@@ -169,7 +174,9 @@ def _parse(
         kind = kind_column(layout.names or ())
         sources, targets = split_ends(sources, None if kind is None else column(kind))
     nodes, (u, v, _) = number_text(sources, targets, [name for _, name in alone])
-    weights = _weights(column(used[2]), lines, layout, reading) if len(used) > 2 else None
+    weights = None
+    if len(used) > 2:
+        weights = _weights(column(used[2]), lines, layout, reading, may_be_negative(u, v))
     return _Parsed(nodes, u, v, weights, [of_text(column(k)) for k in others].copy)
 
 
@@ -239,7 +246,9 @@ def _rows(data: bytes, layout: Layout, reading: Reading) -> Iterator[tuple[int, 
         reading.notes.append(f"comment lines among the links skipped: {comments:,}")
 
 
-def _weights(texts: list[str], lines: list[int], layout: Layout, reading: Reading) -> list[float]:
+def _weights(
+    texts: list[str], lines: list[int], layout: Layout, reading: Reading, signed: bool
+) -> list[float]:
     commas = [k for k, text in enumerate(texts) if "," in text]
     if commas:
         unclear = layout.separator != ";" and all(_THOUSANDS.fullmatch(texts[k]) for k in commas)
@@ -250,7 +259,7 @@ def _weights(texts: list[str], lines: list[int], layout: Layout, reading: Readin
             )
         reading.notes.append("commas in weights were read as decimal marks")
     return [
-        weight_on_line(text.replace(",", "."), line)
+        weight_on_line(text.replace(",", "."), line, signed=signed)
         for text, line in zip(texts, lines, strict=True)
     ]
 

@@ -22,7 +22,8 @@ def sum_groups(
 ) -> Groups:
     """In a two-mode group, only pairs across the sides can link."""
     xp, (size, mass, squares) = backend.xp, community_totals(backend, cover, w, count)
-    pairs, pair_mass, facing = size * (size - 1) / 2, (mass * mass - squares) / 2, mass[None, :]
+    pairs, pair_mass = size * (size - 1) / 2, (mass * mass - squares) / 2
+    facing = xp.reshape(mass, (1, count))
     if side is not None:
         first, own, sided = (
             community_sums(backend, cover, x, count)

@@ -43,6 +43,11 @@ class Model(Likelihood):
     most_memberships: int
     has_dispersion: bool = True
 
+    @property
+    def is_untold(self) -> Mask:
+        """Per component: too few nodes are introduced for closure to tell anything."""
+        return self.introductions < CONSTANTS.much * self.graph.link_counts
+
     def empty(self) -> State:
         """The state without communities, in which propensities follow the degrees."""
         backend, xp, graph = self.backend, self.backend.xp, self.graph
@@ -78,6 +83,12 @@ class Fit(LinkFit[Model]):
         kept = {"evidence", "explained", "link_lengths", "tallies"} & set(known)
         vars(fit).update({name: known[name] for name in kept})
         return fit
+
+    def unsettled(self) -> "Fit":
+        """With every node free to choose again."""
+        return self.under(
+            self.model, unsettled=self.model.backend.xp.ones_like(self.state.unsettled)
+        )
 
     @lazy
     def tallies(self) -> Tallies:

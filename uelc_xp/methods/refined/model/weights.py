@@ -18,6 +18,7 @@ from ....backends.base import Backend
 from ....kernels.constants import CERTAIN_RATE
 from ....kernels.covers import INSIDE, SCORE
 from ....kernels.portable.covers import exact_sums, fixed
+from ....kernels.portable.tallies import tally
 from ....kernels.subgraphs import SubgraphBatch
 from ..constants import CONSTANTS
 from .arithmetic import clip, single_precision
@@ -25,33 +26,53 @@ from .state import State
 
 
 class WeightClasses(NamedTuple):
-    of_link: Indices  # int8
+    of_link: Indices  # of the narrowest type
     rank: Floats  # per class, between 0 and 1
     score: Floats  # per class: the normal quantile of its rank
 
 
-def weight_classes(backend: Backend, weights: NDArray[np.float64]) -> WeightClasses:
+def weight_classes(
+    backend: Backend, weights: NDArray[np.float64], count: int = CONSTANTS.weight_classes
+) -> WeightClasses:
     """Classes of about equal size. They end at clear gaps, so that noise does not break ties."""
     weights = weights / weights.max()
     ordered, spread, cuts = np.sort(weights), weights.std(), []
     for low, high in pairwise(
-        np.linspace(0, len(weights) - 1, CONSTANTS.weight_classes, dtype=int)
+        np.linspace(0, len(weights) - 1, min(count, len(weights)), dtype=int)
     ):
         if ordered[high] - ordered[low] > CONSTANTS.weight_precision * min(ordered[high], spread):
             gaps = np.diff(ordered[low : high + 1])
             cuts.append(ordered[low + np.argmax(gaps > gaps.max() / np.e**4)])
-    of_link = np.searchsorted(cuts, weights).astype(np.int8)
+    of_link = np.searchsorted(cuts, weights).astype(np.min_scalar_type(-count))
     rank = (np.cumsum(counts := np.bincount(of_link)) - counts / 2) / len(weights)
     score = np.array([NormalDist().inv_cdf(share) for share in rank.tolist()])
     return WeightClasses(*map(backend.upload, (of_link, rank, score)))
 
 
-def with_ranks(
-    backend: Backend, graph: SubgraphBatch, classes: WeightClasses, power: int = 1
-) -> SubgraphBatch:
-    """With a power of each weight's rank in its place."""
-    rank = backend.xp.ceil(classes.rank**power * 2**10) / 2**10
+def with_ranks(backend: Backend, graph: SubgraphBatch, classes: WeightClasses) -> SubgraphBatch:
+    """With the square of each weight's rank in its place."""
+    rank = backend.xp.ceil(classes.rank**2 * 2**10) / 2**10
     by_link = backend.xp.astype(rank, backend.xp.float32)[classes.of_link]
+    return replace(graph, weight=backend.take(by_link, graph.link))
+
+
+def with_local_ranks(
+    backend: Backend, graph: SubgraphBatch, weights: NDArray[np.float64]
+) -> SubgraphBatch:
+    """A link that is the i-th heaviest of one end and the j-th of the other weighs 1 / √(i j).
+
+    So each node's few strongest links lead, even in a complete graph and for a node whose links
+    are all weak.
+    """
+    xp, count = backend.xp, CONSTANTS.weight_classes**2
+    kind = xp.astype(weight_classes(backend, weights, count).of_link, xp.int32)
+    row = backend.segment_ids(graph.indptr, graph.n_stubs)
+    alike = tally(backend, row, backend.take(kind, graph.link), None, count)
+    rank = graph.indptr[alike.row + 1] - xp.cumulative_sum(alike.total) + (alike.total + 1) / 2
+    rank, product = rank[alike.place], xp.ones(weights.shape[0], dtype=xp.float64)
+    for stubs in map(backend.where_true, (row < graph.indices, row > graph.indices)):
+        product[graph.link[stubs]] = product[graph.link[stubs]] * rank[stubs]
+    by_link = xp.astype(xp.ceil(2**12 / xp.sqrt(product)) / 2**12, xp.float32)
     return replace(graph, weight=backend.take(by_link, graph.link))
 
 

@@ -36,8 +36,7 @@ def may_hide_a_layer(fit: Fit) -> Mask:
     """
     links = fit.model.graph.link_counts
     closed = fit.evidence.of_component[CLOSED] > (CONSTANTS.tolerance + fit.dispersion) * links
-    untold = fit.model.introductions < CONSTANTS.much * links
-    return (unexplained_share(fit) > 1 / 2) | closed | untold
+    return (unexplained_share(fit) > 1 / 2) | closed | fit.model.is_untold
 
 
 def propose_small_births(fit: Fit, seed: int) -> Iterator[State]:
@@ -106,7 +105,7 @@ def _propose_births(
         each if resolution else replace(each, total=each.total * graph.n_stubs / residual.n_stubs)
     )
     found = each.partition(resolution)
-    stats = louvain.of_labels(found.label, found.count).stats
+    stats = louvain.of_labels(found.label).stats
     gain = community_scores(backend, stats, Score(louvain.total, 1.0, 0.0)) / 2
     pays = fixed(backend, gain - stats.nodes * xp.log(node.shape[0] / stats.nodes)) > 0
     if (born := backend.where_true(pays[found.label] | layer[component])).shape[0]:

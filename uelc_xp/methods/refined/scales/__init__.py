@@ -1,1 +1,1 @@
-"""Coarser and finer communities than the likelihood's. Start reading at `axis.py`."""
+"""Coarser and finer communities than the likeliest. Start reading at `hierarchy.py`."""

@@ -1,141 +1,139 @@
-"""Coarser scales: a ladder of merges, each rung nested in the next.
+"""Coarser levels: communities merge and move by modularity, at a resolution γ that falls by √2.
 
-Communities are tied by bridges and by shared nodes. On each rung they merge where that raises
-the modularity (Newman and Girvan, 2004) at a resolution γ, which falls by √2 from rung to rung.
+Modularity is the planted-partition likelihood with its rates held (Newman, 2016). The ladder is
+built on the graph of the communities, and nodes move only on the rungs that are asked for.
 """
 
 import math
-from collections.abc import Iterator
-from itertools import count
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 from ....backends.arrays import Floats, Indices
 from ....backends.base import Backend
-from ....kernels.constants import FIXED_POINT
-from ....kernels.partitions import AggregateGraph, Statistics
+from ....guards import require
+from ....kernels.partitions import AggregateGraph, Partition
 from ....kernels.portable.covers import fixed
-from ....kernels.portable.tallies import aggregate, closest_neighbours, tally
-from ....kernels.portable.walks import chebyshev_filter, noise, strengths
-from ....kernels.subgraphs import SubgraphBatch
-from ....walks.bisection import rayleigh_quotients
-from ..division import Division
-
-# The ladder ends this many rungs after γ = 1. By then any tie is enough for a merge.
-_RUNGS_BELOW_ONE = 64
-# Enough to raise an eigenvalue of 0.3 a thousandfold over those below the cutoff.
-_STEPS, _CUTOFF = 12, 0.2
-
-
-class Ties(NamedTuple):
-    """An entry for each bridge, and each other stub that is not in its node's main community."""
-
-    near: Indices
-    far: Indices
-    weight: Floats
-    source: Indices  # the bridge's link, or the shared node: its ties are one piece of evidence
-    volume: Floats  # per community
+from ....kernels.portable.tallies import aggregate, tally
+from ....lazy import lazy
+from ....options import MOST_LEVELS
+from ..constants import CONSTANTS
+from ..division import Division, of_partition
+from ..louvain import Louvain
 
 
 class Rung(NamedTuple):
-    group: Indices  # for each of the first communities
-    graph: AggregateGraph  # of the groups
+    resolution: float
+    group: Indices  # for each of the first rung's communities
+    size: int  # the number of groups
 
 
-def ties_of(backend: Backend, division: Division) -> Ties:
-    """A bridge ties by its weight, and a shared node by the walk's flow through it."""
-    xp, graph, main = backend.xp, division.graph, division.main
-    label, strength = backend.take(division.label, graph.link), strengths(backend, graph)
-    row = backend.segment_ids(graph.indptr, graph.n_stubs)
-    leaving = backend.mapped(lambda c, u: (c != main[u]) & (c >= 0), label, row)
-    shared, bridges = (
-        backend.where_true(x) for x in (leaving, (label < 0) & (row < graph.indices))
+@dataclass(frozen=True)
+class Ladder:
+    louvain: Louvain
+    division: Division  # the first rung
+
+    @lazy
+    def rungs(self) -> list[Rung]:
+        """Each has fewer groups than the last, and the final one has no ties left."""
+        backend, louvain = self.louvain.backend, replace(self.louvain, graph=self._communities)
+        own = backend.xp.arange(self.start.count, dtype=backend.xp.int32)
+        partition = Partition(own, self._communities.stats)
+        rungs = [Rung(resolution := 2.0 ** partition.count.bit_length(), own, partition.count)]
+        while backend.count_true(partition.stats.inner < partition.stats.volume):
+            louvain, resolution = replace(louvain, seed=louvain.seed + 2), resolution / 2**0.5
+            require(resolution > 2.0**-60, "any tie makes a merge in the end")
+            if (merged := louvain.improve(partition, resolution)).count < partition.count:
+                rungs.append(Rung(resolution, (partition := merged).label, merged.count))
+        return rungs
+
+    def at(self, rung: Rung) -> Division:
+        """After the nodes have moved, unless that leaves a group without links."""
+        louvain, label = self.louvain, rung.group[self.start.label]
+        moved = louvain.move_nodes(louvain.of_labels(label), rung.resolution)
+        if moved.count == rung.size and not louvain.backend.count_true(moved.stats.inner == 0):
+            label = moved.label
+        return of_partition(louvain.backend, self.division.graph, label, rung.size)
+
+    def supported_rungs(self, are_apart: Callable[[int, int], bool], trusted: bool) -> list[int]:
+        """The best first. Each is judged between the nearest ones that were taken before it.
+
+        Ties that are `trusted` are known to be more than noise.
+        """
+        rungs, taken, support = self.rungs, list[int](), dict[tuple[int, int, int], float]()
+        bunch = 0.0 if trusted or len(rungs) < 3 else bunch_size(self.louvain, self.start)
+        while len(taken) < MOST_LEVELS - 1:
+            between = [
+                (finer, rung, coarser)
+                for finer, coarser in pairwise(sorted({0, *taken, len(rungs) - 1}))
+                for rung in range(finer + 1, coarser)
+                if all(are_apart(rungs[rung].size, rungs[end].size) for end in (finer, *taken))
+            ]
+            for three in set(between) - set(support):
+                groups = tuple(rungs[rung].group for rung in three)
+                support[three] = tie_modularity(
+                    self.louvain.backend, self._communities, groups, bunch
+                )
+            if not (between := [three for three in between if support[three]]):
+                break
+            taken.append(max(between, key=support.__getitem__)[1])
+        return taken
+
+    @lazy
+    def start(self) -> Partition:
+        return self.louvain.of_labels(self.division.main)
+
+    @lazy
+    def _communities(self) -> AggregateGraph:
+        start = self.start
+        return aggregate(self.louvain.backend, self.louvain.graph, start.label, start.count)
+
+
+def bunch_size(louvain: Louvain, partition: Partition) -> float:
+    """A node's ties to one other community are one piece of evidence. This is its usual weight.
+
+    Ties that only chance sends to the same community do not count as a bunch.
+    """
+    backend, xp, graph, label = louvain.backend, louvain.backend.xp, louvain.graph, partition.label
+    row = backend.segment_ids(graph.indptr, graph.indices.shape[0])
+    cut = backend.where_true(label[row] != (far := backend.take(label, graph.indices)))
+    weight = xp.ones(cut.shape[0], dtype=xp.float64) if graph.weight is None else graph.weight[cut]
+    bunches = tally(backend, row[cut], far[cut], weight, partition.count)
+    of_node = backend.segment_sum(bunches.total, bunches.row, graph.n_supernodes)
+    of_community = partition.stats.volume - partition.stats.inner
+    single, together, by_node, by_community = (
+        float(backend.repeatable_sum(x * x)) for x in (weight, bunches.total, of_node, of_community)
     )
-    flow, weight = (
-        xp.ones(stubs.shape[0], dtype=xp.float64)
-        if graph.weight is None
-        else xp.astype(graph.weight[stubs], xp.float64)
-        for stubs in (shared, bridges)
+    ties = float(xp.sum(weight))
+    # A link is in a bunch at each of its ends.
+    return (2 * max(together - (by_node - single) * by_community / ties**2, single) - single) / ties
+
+
+def tie_modularity(
+    backend: Backend, communities: AggregateGraph, groups: tuple[Indices, ...], bunch: float
+) -> float:
+    """That of a grouping, on the ties that a finer one cuts and a coarser one does not.
+
+    It is 0 unless the grouping saves more nats on those ties than it takes to name.
+    """
+    xp, size, (finer, group, coarser) = backend.xp, communities.n_supernodes, groups
+    near = backend.segment_ids(communities.indptr, (far := communities.indices).shape[0])
+    weight = communities.weight * ((finer[near] != finer[far]) & (coarser[near] == coarser[far]))
+    ends = backend.segment_sum(weight, near, size)
+    mine, ours, all_of_ours = (
+        xp.maximum(backend.segment_sum(ends, label, size), 1e-9)[label] for label in groups
     )
-    node, label = row[shared], label[shared]
-    # A stub counts towards its link's community, or if it is a bridge towards its node's.
-    volume = backend.segment_sum(strength, main, division.count)
-    backend.add_at(volume, main[node], -flow)
-    backend.add_at(volume, label, flow)
-    there = tally(backend, node, label, flow, division.count)
-    flow = fixed(backend, flow * (1 - there.total[there.place] / strength[node]))
-    return Ties(
-        near=main[xp.concat([row[bridges], node])],
-        far=xp.concat([main[graph.indices[bridges]], label]),
-        weight=xp.concat([weight, xp.maximum(flow, 1 / FIXED_POINT)]),
-        source=xp.concat([graph.link[bridges], graph.n_stubs // 2 + node]),
-        volume=volume,
-    )
 
+    def total(values: Floats) -> float:
+        return float(xp.sum(fixed(backend, values)))
 
-def community_graph(backend: Backend, ties: Ties) -> AggregateGraph:
-    xp, size = backend.xp, ties.volume.shape[0]
-    near = xp.concat([ties.near, ties.far])
-    order, indptr = backend.stable_order(near), backend.offsets(backend.segment_count(near, size))
-    far, weight = (
-        backend.take(xp.concat(both), order) for both in ([ties.far, ties.near], [ties.weight] * 2)
-    )
-    stats = Statistics(ties.volume, ties.volume, xp.ones_like(ties.volume))
-    with_repeats = AggregateGraph(indptr, far, weight, stats)
-    return aggregate(backend, with_repeats, xp.arange(size, dtype=xp.int32), size)
-
-
-def second_eigenvalue(backend: Backend, graph: AggregateGraph, seed: int) -> float:
-    """That of a walk on the ties, roughly. No grouping has a higher modularity."""
-    xp, size = backend.xp, graph.n_supernodes
-    ends, weight = xp.arange(2, dtype=xp.int32) * size, xp.astype(graph.weight, xp.float32)
-    batch = SubgraphBatch(ends, *graph.rows, graph.indices, weight, xp.arange(size, dtype=xp.int32))
-    start = noise(backend, batch, xp.full(1, seed, dtype=xp.int64))
-    mode = chebyshev_filter(backend, batch, start, xp.full(1, _STEPS, dtype=xp.int32), _CUTOFF)
-    return 1 - float(rayleigh_quotients(backend, batch, mode)[0])
-
-
-def rung_of_modularity(n_communities: int) -> int:
-    """The rung with γ = 1. The first has about the number of communities for γ."""
-    return max(math.ceil(2 * math.log2(n_communities)), 1)
-
-
-def tied_volume(backend: Backend, graph: AggregateGraph) -> Floats:
-    """A component that is one community has no say in the scale of the others."""
-    return backend.xp.sum(graph.stats.volume * (graph.degrees > 0))
-
-
-def ladder(backend: Backend, graph: AggregateGraph) -> Iterator[Rung]:
-    """The communities as they are, and then each rung for as long as there are ties."""
-    xp, unit = backend.xp, rung_of_modularity(graph.n_supernodes)
-    group, total = xp.arange(graph.n_supernodes, dtype=xp.int32), tied_volume(backend, graph)
-    for number in count(1):
-        yield Rung(group, graph)
-        if not graph.indices.shape[0] or number > unit + _RUNGS_BELOW_ONE:
-            return
-        own = xp.arange(graph.n_supernodes, dtype=xp.int32)
-        target = _targets(backend, graph, own, 2 ** ((unit - number) / 2) / total)
-        before = backend.offsets(target == own)
-        if (left := int(before[-1])) < graph.n_supernodes:
-            label = before[target]
-            group, graph = label[group], aggregate(backend, graph, label, left)
-
-
-def _targets(backend: Backend, graph: AggregateGraph, own: Indices, least: Floats) -> Indices:
-    """Each joins the one that it is closest to, if that is larger and stays where it is."""
-    best, volume = closest_neighbours(backend, graph, least), graph.stats.volume
-    theirs = volume[best]
-    moving = (theirs > volume) | ((theirs == volume) & (best < own))
-    return backend.xp.where(moving & ~moving[best], best, own)
-
-
-def united(backend: Backend, division: Division, rung: Rung) -> Division:
-    """A bridge ends being one if the main communities of its ends have merged."""
-    xp, graph, label = backend.xp, division.graph, division.label
-    if rung.graph.n_supernodes == division.count:
-        return division
-    main = rung.group[division.main]
-    here = backend.take(main, backend.segment_ids(graph.indptr, graph.n_stubs))
-    shared = xp.empty_like(label)
-    shared[graph.link] = xp.where(here == backend.take(main, graph.indices), here, -1)
-    label = xp.where(label < 0, shared, rung.group[xp.maximum(label, 0)])
-    return Division(graph, label, main, rung.graph.n_supernodes)
+    if not (ties := total(ends)):
+        return 0.0
+    within = min(total(weight * (group[near] == group[far])) / ties, 1 - 1e-9)
+    chance = total(ends * (ours - mine) / xp.maximum(all_of_ours - mine, 1e-9)) / ties
+    if within - chance < CONSTANTS.much or chance <= 0:
+        return 0.0
+    gain = within * math.log(within / chance) + (1 - within) * math.log((1 - within) / (1 - chance))
+    naming = total(ends / mine * xp.log(all_of_ours / ours))
+    return within - chance if gain * ties / 2 > bunch * (naming + 1) else 0.0

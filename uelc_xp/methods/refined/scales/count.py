@@ -27,8 +27,7 @@ def counted_partition(louvain: Louvain, start: Division, wanted: int, isolated: 
             "and a community lies within one; ask for more, or pass the largest component"
         )
     wanted -= isolated
-    used = backend.offsets(backend.segment_count(start.main, start.count) > 0)
-    partition = _merged_down(louvain, louvain.of_labels(used[start.main], int(used[-1])), wanted)
+    partition = _merged_down(louvain, louvain.of_labels(start.main), wanted)
     most, resolution = partition.count, 0.5
     while partition.count < wanted:
         if (resolution := resolution * 2) > louvain.total:

@@ -1,0 +1,169 @@
+"""Two-mode and directed graphs, made from the rows of a plain one."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+from .core import DIRECTED_NOTE, Graph, build_graph
+from .names import Codes, Names, number_objects
+from .remarks import Remarks
+from .weights import summed_weights
+
+Sides = NDArray[np.int8]
+
+TWO_MODE_OPTION = "two_mode=True or --two-mode"
+
+
+def checked_kind(two_mode: object, directed: object) -> dict[str, Any]:
+    kind = {"two_mode": two_mode, "directed": directed}
+    for name, value in kind.items():
+        if not (value is None or isinstance(value, bool | np.bool_)):
+            raise ValueError(f"{name} must be True, False or None, not {value!r}")
+    if two_mode and directed:
+        raise ValueError("give two_mode or directed, not both: a two-mode link needs no direction")
+    return {name: None if value is None else bool(value) for name, value in kind.items()}
+
+
+def of_asked_kind(graph: Graph, remarks: Remarks) -> Graph:
+    """What the user did not ask about stays as it is."""
+    if graph.directed and (remarks.directed is False or remarks.two_mode):
+        graph = _rebuilt(graph, graph.nodes, *_row_ends(graph))
+    if graph.sides is not None and (remarks.two_mode is False or remarks.directed):
+        graph = replace(graph, sides=None)
+    if remarks.directed and not graph.directed:
+        return _with_directions(graph, remarks)
+    if remarks.two_mode and graph.sides is None:
+        return _split_by_columns(graph, remarks) if graph._is_ordered else _two_coloured(graph)
+    return graph
+
+
+def with_declared_sides(graph: Graph, remarks: Remarks) -> Graph:
+    """NetworkX marks the sides by the attribute ``bipartite``, and igraph by ``type``."""
+    for name, kinds in (("bipartite", "biuf"), ("type", "b")):
+        values = graph.node_attributes.get(name)
+        if values is not None and values.dtype.kind in kinds and np.isin(values, (0, 1)).all():
+            return with_sides(graph, values.astype(np.int8), remarks)
+    return graph
+
+
+def with_sides(graph: Graph, sides: Sides, remarks: Remarks) -> Graph:
+    """With the sides that the input declares, if its links keep to them."""
+    if len(within := np.flatnonzero(sides[graph.pairs[:, 0]] == sides[graph.pairs[:, 1]])):
+        u, v = graph.edges[within[0]].tolist()
+        remarks.notes.append(
+            f"it declares two sides, but links such as {u!r} to {v!r} stay within one; "
+            "so it was read as a network of one kind of node"
+        )
+        return graph
+    return replace(graph, sides=sides)
+
+
+def sides_of(n_nodes: int, second: Codes) -> Sides:
+    sides = np.zeros(n_nodes, np.int8)
+    sides[second] = 1
+    return sides
+
+
+def marked_apart(left: Any, right: Any, remarks: Remarks) -> tuple[Names, list[Codes]]:
+    """The nodes of two sides that share names, and the place of each side's among them."""
+    remarks.notes.append(
+        "the network has two sides that use the same names: nodes are L1, ... and R1, ..."
+    )
+    return number_objects([f"L{name}" for name in left], [f"R{name}" for name in right])
+
+
+def two_colouring(n_nodes: int, u: Codes, v: Codes) -> Sides | None:
+    """In each component, side 0 is where most links start. None if there is an odd cycle."""
+    from scipy.sparse.csgraph import connected_components
+
+    ends = np.concatenate([u, v]), np.concatenate([v, u]) + n_nodes
+    doubled = sp.coo_array((np.ones(2 * len(u), bool), ends), (2 * n_nodes,) * 2)
+    count, label = connected_components(doubled, directed=False)
+    own, other = label.reshape(2, -1)
+    if (own == other).any():
+        return None
+    starts = np.bincount(own[u], minlength=count)
+    is_second = (starts[own] < starts[other]) | ((starts[own] == starts[other]) & (own > other))
+    sides: Sides = is_second.astype(np.int8)
+    return sides
+
+
+def _row_ends(graph: Graph) -> tuple[Codes, Codes]:
+    """Those of every row. A row whose ends were not kept is a self-loop of the node -1."""
+    keys = graph._row_keys
+    low, high, turned = keys >> 32, (keys >> 1) & (2**31 - 1), (keys & 1) == 1
+    ends = np.where(keys < 0, -2 - keys, [np.where(turned, high, low), np.where(turned, low, high)])
+    u, v = ends.astype(np.int32)
+    return u, v
+
+
+def _row_weights(graph: Graph) -> NDArray[np.float64] | None:
+    """Where the rows' own were not kept, those of one link share its weight."""
+    if graph.weights is None or graph._row_weights is not None:
+        return graph._row_weights
+    links = graph.row_links
+    shares: NDArray[np.float64] = graph.weights / np.bincount(links[links >= 0])
+    return np.where(links < 0, 0.0, shares[links])
+
+
+def _rebuilt(graph: Graph, nodes: Names, u: Codes, v: Codes) -> Graph:
+    rebuilt = build_graph(nodes, u, v, _row_weights(graph), graph.report.notes)
+    kept = ("node_attributes", "_row_attributes", "_device", "_is_ordered")
+    return replace(rebuilt, **{name: getattr(graph, name) for name in kept})
+
+
+def _with_directions(graph: Graph, remarks: Remarks) -> Graph:
+    if not graph._is_ordered:
+        remarks.doubt(
+            "the input declares no directions, so each link was taken to run from the node that "
+            "it names first; if it is undirected, leave out directed=True or --directed"
+        )
+    (u, v), kept, weights = _row_ends(graph), graph._row_keys >= 0, _row_weights(graph)
+    keys, links = np.unique(u[kept].astype(np.int64) << 32 | v[kept], return_inverse=True)
+    notes = tuple(note for note in graph.report.notes if note != DIRECTED_NOTE)
+    remarks.notes[:] = [note for note in remarks.notes if note != DIRECTED_NOTE]
+    return replace(
+        graph,
+        pairs=np.column_stack([keys >> 32, keys & (2**32 - 1)]).astype(np.int32),
+        weights=None if weights is None else summed_weights(links, weights[kept], len(keys)),
+        report=replace(graph.report, reversed=0, notes=notes),
+        directed=True,
+        _of_points=False,
+    )
+
+
+def _two_coloured(graph: Graph) -> Graph:
+    u, v = (ends[graph._row_keys >= 0] for ends in _row_ends(graph))
+    if (sides := two_colouring(graph.n_nodes, u, v)) is None:
+        raise ValueError(
+            "the network does not have two sides with all links between them, as it has a cycle "
+            f"of odd length; leave out {TWO_MODE_OPTION}"
+        )
+    return replace(graph, sides=sides)
+
+
+def _split_by_columns(graph: Graph, remarks: Remarks) -> Graph:
+    """A node without links is on the first side."""
+    u, v = _row_ends(graph)
+    lost, at_right = u < 0, sides_of(graph.n_nodes, v[v >= 0])
+    notes = tuple(note for note in graph.report.notes if note != DIRECTED_NOTE)
+    graph = replace(graph, report=replace(graph.report, notes=notes))
+    if not at_right[u[~lost]].any():
+        return replace(graph, sides=at_right)
+    at_left = sides_of(graph.n_nodes, u[~lost]) | (1 - at_right)
+    left, right = np.flatnonzero(at_left), np.flatnonzero(at_right)
+    nodes, places = marked_apart(graph.nodes[left].tolist(), graph.nodes[right].tolist(), remarks)
+    if len(nodes) < len(left) + len(right):
+        raise ValueError('two nodes have one name as text, such as 1 and "1"; rename one of them')
+    u, v = (
+        np.where(lost, -1, place[np.searchsorted(own, ends)])
+        for place, own, ends in zip(places, (left, right), (u, v), strict=True)
+    )
+    origin = np.empty(len(nodes), np.int64)
+    origin[np.concatenate(places)] = np.concatenate([left, right])
+    attributes = {name: values[origin] for name, values in graph.node_attributes.items()}
+    sides = sides_of(len(nodes), places[1])
+    return replace(_rebuilt(graph, nodes, u, v), sides=sides, node_attributes=attributes)

@@ -1,0 +1,67 @@
+"""How well a community holds a random walker: the criterion that picks the default level.
+
+A walker mixes within a community at the rate of its spectral gap, and leaves at the rate of its
+conductance. Its *persistence* is the chance that mixing comes first. That is low for a patch of
+something larger, which leaks, and for a union of unrelated groups, which does not mix. The idea of
+a scale as the lifetime of a walk is from Delvenne, Yaliraki and Barahona (2010).
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from ....backends.arrays import Floats, Indices
+from ....backends.base import Backend
+from ....kernels.partitions import Partition
+from ....kernels.portable.covers import exact_sums, fixed
+from ....kernels.portable.subgraphs import regroup
+from ....kernels.portable.walks import strengths
+from ....kernels.subgraphs import SubgraphBatch
+from ....walks.bisection import bottlenecks, spectral_gap_bounds
+from ..constants import CONSTANTS
+from ..louvain import Louvain
+
+
+class Persistence(NamedTuple):
+    """For each community of a partition."""
+
+    chance: Floats
+    volume: Floats
+    node: Indices  # one of its members
+
+
+def persistence(
+    backend: Backend, graph: SubgraphBatch, partition: Partition, of_points: bool = False
+) -> Persistence:
+    """One more link is imagined to leave each, so that a whole component must mix too.
+
+    A long cluster of points mixes slowly for its length alone, so there its bottleneck counts.
+    """
+    label, count = partition.label, partition.count
+    inside, (inner, volume, _) = regroup(backend, graph, label, count), partition.stats
+    link = volume / backend.segment_sum(graph.degrees, label, count)
+    gap = (bottlenecks if of_points else spectral_gap_bounds)(backend, inside) * (inner > 0)
+    chance = gap / (gap + (volume - inner + link) / volume)
+    return Persistence(fixed(backend, chance), volume, inside.node[inside.node_ptr[:-1]])
+
+
+def mean_persistence(louvain: Louvain, graph: SubgraphBatch, label: Indices) -> float:
+    """Over the volume. A community says the less, the larger its share of the graph is."""
+    chance, volume, _ = persistence(louvain.backend, graph, louvain.of_labels(label))
+    share = volume / louvain.total
+    return float(louvain.backend.repeatable_sum(share * (1 - share) * chance))
+
+
+def has_parts(backend: Backend, graph: SubgraphBatch, partition: Partition) -> bool:
+    """Whether many links lie in communities that mix more slowly than random graphs, or hardly.
+
+    A sparse random graph of degree d has the second eigenvalue 2 √(d - 1) / d (Friedman, 2008).
+    """
+    xp, (inner, volume, nodes), much = backend.xp, partition.stats, CONSTANTS.much
+    inside = regroup(backend, graph, partition.label, partition.count)
+    squared = replace(inside, weight=None if inside.weight is None else inside.weight**2)
+    own = partition.label[inside.node]
+    squares = exact_sums(backend, strengths(backend, squared), own, partition.count)
+    degree = xp.maximum(inner * inner / xp.maximum(squares * nodes, 1e-9), 2.0)
+    random = 1 - 2 * xp.sqrt((degree - 1) * xp.maximum(1 - degree / nodes, 0.0)) / degree
+    slow = spectral_gap_bounds(backend, inside) < xp.maximum((1 - much) * random, much)
+    return bool(xp.sum(volume * slow) > much * xp.sum(volume))
