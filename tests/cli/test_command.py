@@ -37,7 +37,7 @@ def test_a_saved_result_starts_the_search(uelc, monkeypatch):
     assert uelc("detect links.csv --n-communities 2 -o two.uelc -q")[0] == 0
     monkeypatch.setattr("uelc_xp.methods.refined.method.search", lambda start, *_: start)
     assert uelc("detect links.csv --init two.uelc -o again.uelc -q")[0] == 0
-    assert ux.load("again.uelc").n_communities == 2
+    assert len(ux.load("again.uelc")._state.rate) == 2
     for wrong, cause in (("links.csv", "not a result"), ("none.uelc", "none.uelc")):
         status, _, errors = uelc(f"detect links.csv --init {wrong}")
         assert status == 1
@@ -55,6 +55,14 @@ def test_levels_are_listed_and_any_one_is_written(uelc):
     status, _, err = uelc("detect blocks.txt --level 2 -o b.csv")
     assert (status, os.path.exists("b.csv")) == (1, False)
     assert "there is no level 2: this network has 2" in err
+
+
+def test_the_summary_lists_the_levels_with_their_support(uelc):
+    np.savetxt("blocks.txt", hierarchy(4, 4, 15, (12, 9, 1)).edges, "%d")
+    _, coarse, fine, hint = uelc("detect blocks.txt")[1].split("\n\n")[-1].splitlines()
+    assert (coarse.split()[:4], fine.split()[:3]) == (["0", "4", "60", "60"], ["1", "16", "15"])
+    assert 1 > float(coarse.split()[4]) > float(fine.split()[4]) > 0
+    assert "--level N" in hint
 
 
 def test_confidence_is_shown_and_written(uelc):
@@ -84,7 +92,9 @@ def test_the_summary_counts_no_bridge_as_a_communitys_link(uelc):
     out = uelc("detect links.csv --summary a.csv")[1]
     found = ux.link_communities("links.csv")
     own = np.bincount(found.labels[~found.bridges]).tolist()
-    assert [int(line.split()[2]) for line in out.splitlines()[-1 - len(own) : -1]] == own
+    assert [
+        int(line.split()[2]) for line in out.split("\n\n")[1].splitlines()[1:][: len(own)]
+    ] == own
     assert pd.read_csv("a.csv")["links"].tolist() == own
     assert sum(own) < 254
 

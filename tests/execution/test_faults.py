@@ -15,10 +15,11 @@ from uelc_xp.backends.base import Backend
 from uelc_xp.backends.cupy_backend import CupyBackend
 from uelc_xp.backends.numpy_backend import NumpyBackend
 from uelc_xp.backends.self_check import first_fault
-from uelc_xp.execution import jobs, placement
+from uelc_xp.execution import placement
 from uelc_xp.guards import InvariantError
 from uelc_xp.kernels.portable import subgraphs
 from uelc_xp.methods import deep_tree
+from uelc_xp.methods.refined.method import Search
 from uelc_xp.methods.refined.scales import count
 from uelc_xp.walks import tree
 
@@ -274,13 +275,13 @@ def test_a_wrong_tree_is_refused(parent, size, leaf, invariant):
     ],
 )
 def test_wrong_labels_are_refused(gpu, monkeypatch, spoil, invariant):
-    found, refine = ux.link_communities(NOVEL, backend="cupy"), jobs.Search.labels
+    found, refine = ux.link_communities(NOVEL, backend="cupy"), Search.labels
 
     def spoilt(search, settings):
         right, on_gpu = refine(search, settings), search.problem.backend.name == "cupy"
         return right._replace(label=spoil(right.label)) if on_gpu else right
 
-    monkeypatch.setattr(jobs.Search, "labels", spoilt)
+    monkeypatch.setattr(Search, "labels", spoilt)
     assert_survived(lambda **where: labels(n_communities=4, **where), invariant)
     assert_survived(lambda **where: found.recut(n_communities=4, **where).labels, invariant)
 

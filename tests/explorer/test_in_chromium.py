@@ -92,12 +92,39 @@ def test_a_click_gives_a_communitys_members_links_and_neighbours(explore):
     assert listed == {c: count for c, count in shared.items() if count}
     page.click("summary:has-text('Its links')")
     own = NOVEL.to_frame().query("community == 3 and not bridge")[["source", "target", "weight"]]
-    assert sorted(rows(page, "Links")) == own.astype(str).to_numpy().tolist()
+    assert sorted(rows(page, "Links")) == sorted(own.astype(str).to_numpy().tolist())
     page.get_by_role("button", name="Copy members").click()
     expect(page.locator("#status")).to_contain_text("Copied 17 names")
     assert set(pasted(page)) == communities[3]
     page.go_back()
     expect(page.locator("#panel h2")).to_have_text("7 communities")
+
+
+def test_the_second_side_is_drawn_as_squares(explore):
+    found = ux.link_communities(nx.davis_southern_women_graph())
+    open_community(page := explore(found), 0)
+    members = found.to_frame("nodes").query("community == 0")
+    assert {row[0]: int(row[2]) for row in rows(page, "Members")} == dict(
+        zip(members.node, members.side, strict=True)
+    )
+    squares = page.locator("rect[data-node]").evaluate_all("all => all.map(r => +r.dataset.node)")
+    assert set(found.nodes[squares]) == set(members.node[members.side == 1])
+
+
+def test_directions_are_drawn_as_arrows(explore):
+    links = [("wolf", "deer"), ("deer", "wolf"), ("deer", "grass"), ("wolf", "grass")]
+    open_community(page := explore(ux.link_communities(links, directed=True)), 0)
+    roles = {row[0]: row[2] for row in rows(page, "Members")}
+    assert roles == {"wolf": "both", "deer": "both", "grass": "receiver"}
+    assert page.get_attribute("path.arrows", "d").count("Z") == 4
+    page.click("summary:has-text('Its links')")
+    assert sorted(map(tuple, rows(page, "Links"))) == sorted(links)
+    find(page, "deer")
+    assert sorted(row[:2] for row in rows(page, "Links")) == [
+        ["grass", "out"],
+        ["wolf", "in"],
+        ["wolf", "out"],
+    ]
 
 
 def test_a_search_gives_a_nodes_shares_and_its_links_by_colour(explore):

@@ -1,4 +1,5 @@
 import json
+import tracemalloc
 
 import networkx as nx
 import numpy as np
@@ -23,16 +24,49 @@ def as_matrix(cover):
 
 @given(cover=COVERS, others=st.lists(COVERS, min_size=1, max_size=3))
 def test_agreement_equals_plain_loops(cover, others):
-    sure = agreement(as_matrix(cover), map(as_matrix, others))
+    sure, known = agreement(as_matrix(cover), map(as_matrix, others)), set().union(*cover)
     for c, nodes in enumerate(cover):
 
         def jaccard(other, nodes=nodes):
-            return len(nodes & other) / len(nodes | other)
+            chance = len(nodes) * (len(other & known) / len(known))
+            return (len(nodes & other) - chance) / max(len(nodes | other & known) - chance, 1e-3)
 
-        matches = [max(other, key=jaccard) for other in others]
-        assert sure.communities[c] == pytest.approx(np.mean(list(map(jaccard, matches))))
+        matches = [
+            max((x for x in other if x & nodes), key=jaccard, default=set()) for other in others
+        ]
+        values = [max(jaccard(match), 0) for match in matches]
+        assert sure.communities[c] == pytest.approx(np.mean(values))
         expected = [np.mean([node in nodes & match for match in matches]) for node in range(8)]
         assert sure.memberships.toarray()[:, c] == pytest.approx(expected)
+
+
+def test_a_hub_in_every_community_costs_no_more_than_its_memberships():
+    cover = sp.vstack([sp.kron(sp.eye_array(3000), np.ones((4, 1))), np.ones((1, 3000))]).tocsr()
+    tracemalloc.start()
+    sure = agreement(cover, [cover])
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert sure.communities == pytest.approx(1)
+    assert peak < 500 * cover.nnz
+
+
+def test_one_community_for_everything_gets_nothing():
+    assert ux.link_communities(nx.gnm_random_graph(100, 600, 0)).confidence().communities == [0]
+
+
+def test_links_to_the_outside_break_ties():
+    links = cliques(np.arange(40).reshape(4, 10).tolist())
+    found = ux.link_communities([*links, (10, 20), (21, 30), (22, 31)])
+    sure = found.confidence().communities[found.node_labels[::10]]
+    assert 1 > sure[0] > sure[1] > sure[3] > sure[2] > 0.95
+
+
+def test_it_is_saved_and_not_made_again(tmp_path, monkeypatch):
+    ux.write(NOVEL, tmp_path / "a.uelc", confidence=SURE)
+    monkeypatch.delattr("uelc_xp.results.base.rerun")
+    again = ux.load(tmp_path / "a.uelc").confidence(runs=3)
+    assert np.array_equal(again.communities, SURE.communities)
+    assert np.array_equal(again.memberships.toarray(), SURE.memberships.toarray())
 
 
 @pytest.mark.parametrize("find", [ux.link_communities, ux.node_communities])
@@ -53,7 +87,9 @@ def test_memberships_have_the_covers_entries():
 
 
 def test_the_seed_fixes_it():
-    assert np.array_equal(NOVEL.confidence(runs=3).communities, SURE.communities)
+    assert np.array_equal(
+        ux.link_communities(NOVEL.graph).confidence(runs=3).communities, SURE.communities
+    )
     assert not np.array_equal(NOVEL.confidence(runs=3, seed=1).communities, SURE.communities)
 
 
@@ -79,7 +115,7 @@ def test_each_run_has_the_results_own_options(make):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_any_shape(shape):
     values = ux.link_communities(SHAPES[shape]).confidence(runs=2).communities
-    assert ((values > 0) & (values <= 1)).all()
+    assert ((values >= 0) & (values <= 1)).all()
 
 
 def test_the_tables_hold_it(tmp_path):

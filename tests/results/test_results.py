@@ -68,7 +68,7 @@ def test_labels_in_the_order_of_the_users_rows():
 
 def test_frames():
     links, nodes = FOUND.to_frame(), FOUND.to_frame("nodes")
-    assert links[["source", "target"]].to_numpy().tolist() == FOUND.edges.tolist()
+    assert np.sort(links[["source", "target"]].to_numpy()).tolist() == FOUND.edges.tolist()
     assert links["community"].tolist() == FOUND.labels.tolist()
     assert nodes.groupby("community")["node"].apply(set).tolist() == FOUND.communities()
     disjoint = ux.node_communities(FOUND.graph)

@@ -62,8 +62,9 @@ def detect(options: Namespace) -> int:
     if not options.quiet:
         written = [f"wrote {path}" for path in (*paths, options.plot) if path and path != "-"]
         text = summary(found, options.file or options.example, seconds, sure)
-        listed = options.levels or len(found._levels_at_hand) > 1
-        print(text, *["", list_of_levels(found)] if listed else (), *written, sep="\n", file=stream)
+        if options.levels or len(found._levels_at_hand) > 1:
+            text += f"\n\n{list_of_levels(found)}\n--level N takes another level"
+        print(text, *written, sep="\n", file=stream)
     elif options.levels:
         print(list_of_levels(found), file=stream)
     return 0

@@ -68,10 +68,6 @@ def list_of_levels(found: LinkCommunities | NodeCommunities) -> str:
             + "  (this result)"
             * (level is found)
         )
-    if len(labels) > 1:
-        lines.append(
-            "Support runs from 0 to 1. To take another level, give --level and its number."
-        )
     return "\n".join(lines)
 
 

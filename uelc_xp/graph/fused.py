@@ -57,10 +57,13 @@ def question_square(matrix: sp.csr_array, remarks: Remarks) -> None:
     if remarks.two_mode is not None or remarks.directed or size < 5 or filled < _FEWEST_ENTRIES:
         return
     values = sp.csr_array(abs(matrix), dtype=np.float64)
+    if not np.isfinite(largest := values.max()):
+        return
+    values.data /= largest
     mean, squares = values.sum() / size**2, values.multiply(values).sum() / size**2
     mirrored = values.multiply(values.T).sum() / size**2 - mean**2 > (squares - mean**2) / 2
     is_constant = filled == size and diagonal.min() == diagonal.max()
-    if not (mirrored or is_constant) and 1 / 3 < np.abs(diagonal).mean() / mean < 3:
+    if not (mirrored or is_constant) and 1 / 3 < values.diagonal().mean() / mean < 3:
         remarks.doubt(
             "the square matrix was read as an adjacency matrix, but its diagonal is like its other "
             "entries and it is not symmetric; if rows and columns are two kinds of node, as in a "

@@ -253,10 +253,9 @@ class Communities:
 
     @property
     def _levels_at_hand(self) -> tuple[Self, ...]:
-        """None are made where that would start a search that the user did not ask for."""
-        has_state = self._state is not None or not self._is_from_a_file
+        """None are made for a saved result, or by another method than the user asked for."""
         is_refined = self.parameters["method"] == "refined" and "depth" not in self.parameters
-        return self.levels if is_refined and has_state else self._made_levels
+        return self.levels if is_refined and not self._is_from_a_file else self._made_levels
 
     @property
     def _searched(self) -> Start:

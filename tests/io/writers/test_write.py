@@ -11,8 +11,10 @@ import uelc_xp as ux
 from tests.graphs import unusual
 
 ODD = {"Valjean": "<b>&amp;", "Javert": 'Smith, "J."', "Marius": "Zoë Å", "Myriel": "007"}
-FOUND = ux.link_communities(nx.relabel_nodes(nx.les_miserables_graph(), ODD), weight=True)
-ROWS = [[u, v, c] for (u, v), c in zip(FOUND.edges.tolist(), FOUND.labels.tolist(), strict=True)]
+NOVEL = nx.relabel_nodes(nx.les_miserables_graph(), ODD)
+FOUND = ux.link_communities(NOVEL, weight=True)
+ENDS = sorted(NOVEL.edges, key=lambda link: FOUND.graph.link_index(*link))
+ROWS = [[u, v, c] for (u, v), c in zip(ENDS, FOUND.labels.tolist(), strict=True)]
 
 
 def rows_of(path, separator=","):

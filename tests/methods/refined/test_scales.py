@@ -36,7 +36,7 @@ def test_patches_give_way_to_the_groups_that_they_are_part_of(find):
 
 def test_resolution_moves_through_a_hierarchy(backend):
     graph = hierarchy(4, 4, 15, (12, 9, 1))
-    coarse, fine = (ux.node_communities(graph, resolution=r, backend=backend) for r in (0.5, 2))
+    coarse, fine = (ux.node_communities(graph, resolution=r, backend=backend) for r in (1, 4))
     assert agrees(coarse, coarse.nodes // 60) > 0.99
     assert agrees(fine, fine.nodes // 15) > 0.99
 
@@ -57,6 +57,27 @@ def test_any_graph_at_any_resolution(find, graph):
         assert_valid(found)
     counts = [found.n_communities for found in results]
     assert counts == sorted(counts)
+
+
+def test_a_ring_of_cliques_gives_the_same_counts_under_any_names():
+    for seed in range(3):
+        names = np.random.default_rng(seed).permutation(150)
+        found = ux.link_communities(names[np.array(nx.ring_of_cliques(30, 5).edges)])
+        assert [found.recut(resolution=r).n_communities for r in (0.1, 0.3, 0.5)] == [3, 9, 15]
+
+
+def test_nodes_move_again_at_a_coarser_level():
+    """A node with 4 links to one block and 3 to each of two siblings belongs with the siblings."""
+    ties = [(1000, node) for node in (0, 1, 2, 3, 160, 161, 162, 200, 201, 202)]
+    coarse, fine = ux.node_communities([*hierarchy(4, 4, 40, (14, 4, 1)).edges, *ties]).levels
+    assert fine.labels[-1] == fine.labels[0]
+    assert coarse.labels[-1] == coarse.labels[160] != coarse.labels[0]
+
+
+def test_protein_complexes_overlap(data):
+    found = ux.link_communities(data / "real/yeast-collins-w.edges.gz", weight=True)
+    assert len(found.overlapping_nodes) > 50
+    assert len(found.levels) == 5
 
 
 def test_the_political_blogs(data):
@@ -81,13 +102,15 @@ def test_the_political_blogs(data):
 def test_both_levels_of_a_hierarchy(find, shape):
     groups, blocks, size, _ = shape
     found = find(hierarchy(*shape))
-    coarse, fine = found.levels
+    coarse, *between, fine = found.levels
+    # With one membership a node the search takes the groups, and their parts come in two steps.
+    assert len(between) == (find is ux.node_communities and size == 60)
     assert agrees(coarse, found.nodes // (size * blocks)) > 0.97
     assert agrees(fine, found.nodes // size) > 0.95
     assert found.levels[found.level] is found
-    assert (coarse.level, fine.level) == (0, 1)
+    assert (coarse.level, fine.level) == (0, 1 + len(between))
     assert coarse.parents.tolist() == [-1] * groups
-    above = coarse.communities()
+    above = found.levels[-2].communities()
     for nodes, parent in zip(fine.communities(), fine.parents, strict=True):
         assert len(nodes & above[parent]) > 0.9 * len(nodes)
     for level in found.levels:

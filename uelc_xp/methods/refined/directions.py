@@ -142,7 +142,7 @@ def _rough_length(roles: Problem, view: View) -> float:
         for label in (source, target, source[backend.where_true(source == target)])
     )
     seen, expected = (
-        xp.concat([links, total - xp.sum(links, keepdims=True)])
+        xp.concat([links, total - xp.reshape(xp.sum(links), (1,))])
         for links in (inner, fixed(backend, sent * received / total))
     )
     naming = -_nats(backend, found.stats.nodes, view.problem.n_nodes + 0 * sent)

@@ -60,7 +60,8 @@ class Search:
         """Of any labels of the links: the persistence of their communities, from 0 to 1."""
         backend, count = self.problem.backend, int(self.problem.backend.xp.max(by_link)) + 1
         main = with_every_node(backend, self._whole, by_link, max(count, 1)).main
-        return mean_persistence(louvain_on(backend, self._ranked, 0), self._ranked, main)
+        graph = with_local_ranks(backend, self._whole, self.problem.given_weights)
+        return mean_persistence(louvain_on(backend, graph, 0), graph, main)
 
     @lazy
     def _parts(self) -> tuple[Core | None, Indices]:
@@ -104,11 +105,6 @@ class Search:
         return replace(self.problem.batch, weight=None)
 
     @lazy
-    def _ranked(self) -> SubgraphBatch:
-        backend, weights = self.problem.backend, self.problem.given_weights
-        return self._whole if weights is None else with_local_ranks(backend, self._whole, weights)
-
-    @lazy
     def _likeliest(self) -> Division:
         backend, fit, n_links = self.problem.backend, self._fit, self.problem.n_links
         by_link = backend.xp.full(n_links, -1, dtype=backend.xp.int32)
@@ -119,7 +115,7 @@ class Search:
     def _hierarchy(self) -> Hierarchy:
         parts = components_of(self.problem.backend, self._likeliest, self._fit)
         parts = parts._replace(patchy=parts.patchy | self.problem.of_points)
-        return Hierarchy(self.problem, self._likeliest, parts, self.seed, lambda: self._ranked)
+        return Hierarchy(self.problem, self._likeliest, parts, self.seed)
 
     def _as_level(self, division: Division) -> Labels:
         is_likeliest = division is self._likeliest

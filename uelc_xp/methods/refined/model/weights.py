@@ -57,13 +57,15 @@ def with_ranks(backend: Backend, graph: SubgraphBatch, classes: WeightClasses) -
 
 
 def with_local_ranks(
-    backend: Backend, graph: SubgraphBatch, weights: NDArray[np.float64]
+    backend: Backend, graph: SubgraphBatch, weights: NDArray[np.float64] | None
 ) -> SubgraphBatch:
     """A link that is the i-th heaviest of one end and the j-th of the other weighs 1 / √(i j).
 
     So each node's few strongest links lead, even in a complete graph and for a node whose links
     are all weak.
     """
+    if weights is None:
+        return graph
     xp, count = backend.xp, CONSTANTS.weight_classes**2
     kind = xp.astype(weight_classes(backend, weights, count).of_link, xp.int32)
     row = backend.segment_ids(graph.indptr, graph.n_stubs)

@@ -21,6 +21,7 @@ from ....options import MOST_LEVELS
 from ..constants import CONSTANTS
 from ..division import Division, of_partition
 from ..louvain import Louvain
+from .count import merged_down
 
 
 class Rung(NamedTuple):
@@ -47,6 +48,15 @@ class Ladder:
             if (merged := louvain.improve(partition, resolution)).count < partition.count:
                 rungs.append(Rung(resolution, (partition := merged).label, merged.count))
         return rungs
+
+    def down_to(self, count: int) -> Rung:
+        """Between two rungs, the merges that lose least make up the difference."""
+        rung = [self.rungs[0], *(rung for rung in self.rungs if rung.size >= count)][-1]
+        if rung.size <= count:
+            return rung
+        louvain = replace(self.louvain, graph=self._communities)
+        merged = merged_down(louvain, louvain.of_labels(rung.group), count)
+        return Rung(rung.resolution, merged.label, merged.count)
 
     def at(self, rung: Rung) -> Division:
         """After the nodes have moved, unless that leaves a group without links."""

@@ -27,7 +27,7 @@ def counted_partition(louvain: Louvain, start: Division, wanted: int, isolated: 
             "and a community lies within one; ask for more, or pass the largest component"
         )
     wanted -= isolated
-    partition = _merged_down(louvain, louvain.of_labels(start.main), wanted)
+    partition = merged_down(louvain, louvain.of_labels(start.main), wanted)
     most, resolution = partition.count, 0.5
     while partition.count < wanted:
         if (resolution := resolution * 2) > louvain.total:
@@ -35,13 +35,13 @@ def counted_partition(louvain: Louvain, start: Division, wanted: int, isolated: 
                 f"n_communities={wanted + isolated} is too many: this graph divides into "
                 f"{most + isolated:,} at most"
             )
-        partition = _merged_down(louvain, louvain.partition(resolution), wanted)
+        partition = merged_down(louvain, louvain.partition(resolution), wanted)
         most = max(most, partition.count)
     moved = louvain.move_nodes(partition, 0.0)
     return moved if moved.count == wanted and bool(xp.all(moved.stats.inner > 0)) else partition
 
 
-def _merged_down(louvain: Louvain, partition: Partition, wanted: int) -> Partition:
+def merged_down(louvain: Louvain, partition: Partition, wanted: int) -> Partition:
     """Absorb communities without links, then make the merges that lose least."""
     backend, xp, label = louvain.backend, louvain.backend.xp, partition.label
     supernodes = aggregate(backend, louvain.graph, label, partition.count)

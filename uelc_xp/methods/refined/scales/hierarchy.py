@@ -16,7 +16,8 @@ from ..constants import CONSTANTS
 from ..division import Division
 from ..labels import connected_division
 from ..louvain import Louvain, louvain_on
-from .coarser import Ladder
+from ..model.weights import with_local_ranks
+from .coarser import Ladder, Rung
 from .components import Components
 from .finer import subdivisions
 from .persistence import has_parts
@@ -34,7 +35,6 @@ class Hierarchy:
     likeliest: Division
     components: Components
     seed: int
-    ranked: Callable[[], SubgraphBatch]  # the graph, with the weights that modularity goes by
 
     @lazy
     def default(self) -> Division:
@@ -46,8 +46,15 @@ class Hierarchy:
         """The scale that comes nearest to `resolution` times the default's communities."""
         if resolution == 1:
             return self.default
-        scales = [*self._landmarks, *(self._coarser() if resolution < 1 else ())]
-        for scale in self._finer() if resolution > 1 else ():
+        if resolution < 1:
+            # A level's resolution is rounded to six digits.
+            beyond = self._beyond(self.default.count)
+            fewer = beyond - math.ceil(beyond * resolution * (1 - 5e-6))
+            if not fewer or self.default.count - fewer >= self._ladder.start.count:
+                return self.default
+            return self._of_rung(self._ladder.down_to(self.default.count - fewer)).division()
+        scales = [scale for scale in self._landmarks if self._resolution(scale) >= 1]
+        for scale in self._finer():
             scales.append(scale)
             if self._resolution(scale) >= resolution:
                 break
@@ -69,7 +76,7 @@ class Hierarchy:
         low, *_, high = sorted(map(self._resolution, first))
         if low < CONSTANTS.much * high and high == 1:
             yield self._nearest(self._coarser(), math.sqrt(low))
-        yield from islice(finer := self._parts() if self.has_patches else iter(()), 1)
+        yield from islice(finer := self._parts(), 1)
         yield from self._landmarks[3:]
         for rung in self._ladder.supported_rungs(self._are_apart, self.has_patches):
             yield self._coarser()[rung - 1]
@@ -78,7 +85,7 @@ class Hierarchy:
     def _parts(self) -> Iterator[Scale]:
         """Finer and finer, for as long as the last has communities with parts."""
         last, finer = self.default, self._finer()
-        while has_parts(self._backend, self.ranked(), self._louvain.of_labels(last.main)):
+        while has_parts(self._backend, self.graph, self._louvain.of_labels(last.main)):
             scale = next((s for s in finer if self._are_apart(s.communities, last.count)), None)
             if scale is None:
                 return
@@ -88,7 +95,11 @@ class Hierarchy:
     @lazy
     def rivals(self) -> Rivals:
         start = self._louvain.of_labels(self.likeliest.main)
-        return Rivals(self._louvain, self.ranked(), start, self.components, self.problem.of_points)
+        return Rivals(self._louvain, self.graph, start, self.components, self.problem.of_points)
+
+    @lazy
+    def graph(self) -> SubgraphBatch:
+        return with_local_ranks(self._backend, self.likeliest.graph, self.problem.given_weights)
 
     @property
     def _backend(self) -> Backend:
@@ -97,7 +108,7 @@ class Hierarchy:
     @lazy
     def _louvain(self) -> Louvain:
         """A component that is one community has no say in the scale of the others."""
-        louvain, parts = louvain_on(self._backend, self.ranked(), self.seed), self.components
+        louvain, parts = louvain_on(self._backend, self.graph, self.seed), self.components
         total = self._backend.xp.sum(louvain.graph.stats.volume * parts.divided[parts.of_node])
         return replace(louvain, total=float(total) or louvain.total)
 
@@ -122,13 +133,13 @@ class Hierarchy:
         return Ladder(self._louvain, self.default)
 
     def _coarser(self) -> list[Scale]:
-        rungs = self._ladder.rungs[1:]
-        return [self._or_landmark(Scale(r.size, partial(self._ladder.at, r))) for r in rungs]
+        return list(map(self._of_rung, self._ladder.rungs[1:]))
+
+    def _of_rung(self, rung: Rung) -> Scale:
+        return self._or_landmark(Scale(rung.size, partial(self._ladder.at, rung)))
 
     def _finer(self) -> Iterator[Scale]:
-        divisions = subdivisions(
-            self._backend, replace(self.default, graph=self.ranked()), self.seed
-        )
+        divisions = subdivisions(self._backend, replace(self.default, graph=self.graph), self.seed)
         return (self._or_landmark(_scale_of(division)) for division in divisions)
 
     def _nearest(self, scales: list[Scale], resolution: float) -> Scale:
