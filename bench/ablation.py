@@ -1,4 +1,4 @@
-"""The default method with one step at a time switched off."""
+"""The default method with one step at a time switched off, or with another criterion."""
 
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
@@ -8,7 +8,7 @@ from uelc_xp.methods.refined import core, method, search, starts
 from uelc_xp.methods.refined.constants import CONSTANTS
 from uelc_xp.methods.refined.model import estimation, model
 from uelc_xp.methods.refined.moves import births, deaths, merges, splits
-from uelc_xp.methods.refined.scales import components
+from uelc_xp.methods.refined.scales import components, persistence, rivals
 
 
 def _no_proposal(*_, **__):
@@ -23,6 +23,7 @@ def _constant(module, **values):
     return module, "CONSTANTS", replace(CONSTANTS, **values)
 
 
+_NEVER = components.Components, "is_open", property(lambda self: self.divided & False)
 # What stands in for each step.
 STEPS = {
     "closure": [_constant(model, most_introduced=0)],
@@ -44,9 +45,37 @@ STEPS = {
     "the round without dispersion": [(search, "_with_all_layers", _unchanged)],
     "the trial of no communities": [(search, "_without_communities", _unchanged)],
     "the last sweeps": [(search, "_finish", _unchanged)],
-    "the choice of scale": [_constant(components, closed_bridges=2.0)],
+    "the choice of scale": [_NEVER],
     "the walk's weights": [(splits, "_walk_weights", lambda *_: None)],
     "a community of the nodes left over": [(method, "cohesive_rest", lambda fit, _, count: count)],
+}
+
+
+def _support(rate):
+    """In place of persistence, by a community's spectral gap and conductance."""
+
+    def rated(backend, graph, partition, of_points):
+        found, (inner, volume, _) = (
+            persistence.persistence(backend, graph, partition),
+            partition.stats,
+        )
+        leaving = (volume - inner + 1) / volume
+        return found._replace(chance=rate(found.chance * leaving / (1 - found.chance), leaving))
+
+    return rivals, "persistence", rated
+
+
+_ALWAYS = rivals.Rivals, "_to_beat", property(lambda self: self.components.divided - 1.0)
+# Ways to pick the default level.
+CRITERIA = {
+    "persistence, as in the default": [],
+    **{f"persistence, {n} rivals": [_constant(rivals, rivals=n)] for n in (1, 2, 5)},
+    "persistence, no margin": [_constant(rivals, much=0.0)],
+    "persistence, twice the margin": [_constant(rivals, much=0.2)],
+    "the shortest description": [_NEVER],
+    "modularity at resolution 1": [_constant(rivals, rivals=1), _ALWAYS],
+    "the share of links that stay within": [_support(lambda gap, leaving: 1 - leaving)],
+    "the spectral gap": [_support(lambda gap, leaving: gap)],
 }
 
 

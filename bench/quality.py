@@ -1,6 +1,7 @@
 """How well the communities match the known ones, beside the peers, and what each step adds."""
 
 import random
+from collections import Counter
 from functools import partial
 from itertools import combinations
 
@@ -11,7 +12,7 @@ import numpy as np
 import uelc_xp as ux
 
 from . import data, report
-from .ablation import STEPS, without
+from .ablation import CRITERIA, STEPS, without
 from .families import draw
 from .paper.rivals import lfr
 
@@ -96,6 +97,39 @@ def real(_):
     report.target("the default", default, at_least=0.375)
     report.target("the best level", best, at_least=0.42)
     report.target("two seeds, against each other", same, at_least=0.8)
+
+
+def criteria(_):
+    """Each source is scored by the criterion that does best on all the other sources."""
+
+    def figures(name):
+        runs = _runs(name)
+        for replacements in CRITERIA.values():
+            with without(replacements):
+                yield np.mean([_score(name, found.recut(resolution=1)) for found in runs])
+
+    scores = {name: list(figures(name)) for name in data.real_graphs()}
+    rows = zip(CRITERIA, data.mean_by_source(scores), strict=True)
+    report.table("Criteria for the default level", ["criterion", "overlapping NMI"], rows)
+    source, held_out, picks = {n: row["source"] for n, row in data.real_graphs().items()}, {}, {}
+    for name, own in scores.items():
+        others = {n: theirs for n, theirs in scores.items() if source[n] != source[name]}
+        best = data.mean_by_source(others).argmax()
+        held_out[name], picks[source[name]] = own[best], list(CRITERIA)[best]
+    print(f"\npicked without a source: {dict(Counter(picks.values()))}")
+    report.target("the sources that were left out", data.mean_by_source(held_out), at_least=0.375)
+
+
+def directions(_):
+    def row(name):
+        graph = ux.as_graph(data.edges(name), directed=True)
+        runs = [ux.link_communities(graph, seed=seed) for seed in SEEDS]
+        return [name, _mean(name), np.mean([_score(name, found) for found in runs])]
+
+    names = [name for name, known in data.real_graphs().items() if known["kind"] == "directed"]
+    rows = report.table("The directed graphs", ["graph", "without", "with"], map(row, names))
+    plain, directed = data.mean_by_source({name: scores for name, *scores in rows})
+    report.target("with directions", directed, at_least=round(plain, 3))
 
 
 def _cliques(groups):
@@ -186,6 +220,6 @@ def disjoint(_):
 
 
 if __name__ == "__main__":
-    parts = (generated, planted, real, steps, weights, confidence, disjoint)
+    parts = (generated, planted, real, criteria, directions, steps, weights, confidence, disjoint)
     parts = {part.__name__: part for part in parts}
-    report.run("quality", __doc__, parts, ("igraph", "networkit"), on_request={"steps"})
+    report.run("quality", __doc__, parts, ("igraph", "networkit"), on_request={"criteria", "steps"})

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from statistics import median
@@ -101,6 +102,43 @@ def hard(options):
         report.target(f"peak MB on github, {method}", apart(_hub_peak, method), at_most=500)
 
 
+def kinds(options):
+    directed = partial(ux.generators.planted_directed, 60_000, n_communities=300, mean_degree=16)
+    graphs = {
+        "plain": ux.as_graph(directed().edges),
+        "directed, ordinary communities": ux.as_graph(directed().edges, directed=True),
+        "senders and receivers": ux.as_graph(directed(cohesion=0).edges, directed=True),
+        "two-mode": ux.as_graph(
+            ux.generators.planted_two_mode(50_000, 20_000, n_communities=300).edges
+        ),
+    }
+    load_kernels(backend=options.backend)
+    calls = [partial(ux.link_communities, g, backend=options.backend) for g in graphs.values()]
+    costs = np.column_stack([in_turn(calls, _ROUNDS), list(map(_traced_peak, calls))])
+    costs = costs / [[graph.n_links] for graph in graphs.values()]
+    header = ["kind", "time a link, over the plain graph's", "memory a link, likewise"]
+    rows = ([kind, *own] for kind, own in zip(graphs, costs / costs[0], strict=True))
+    report.table("Kinds of network", header, rows)
+    report.target("the highest ratio", (costs / costs[0]).max(), at_most=1.5)
+
+
+def _traced_peak(call):
+    tracemalloc.start()
+    call()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def levels(options):
+    load_kernels(backend=options.backend)
+    print()
+    for name in (*LARGE, "lastfm-asia", "yeast-collins-w"):
+        first, found = timed(ux.link_communities, data.graph(name), backend=options.backend)
+        ratio = timed(getattr, found, "levels")[0] / first
+        report.target(f"the levels over the first result, {name}", ratio, at_most=2)
+
+
 def _parallel_loop(cores):
     """Arithmetic on arrays that stay in the cache, shared evenly among some threads."""
 
@@ -186,5 +224,5 @@ def start(_):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (peers, hard, threads, walk, start)}
+    parts = {part.__name__: part for part in (peers, hard, kinds, levels, threads, walk, start)}
     report.run("speed", __doc__, parts, ("igraph", "networkit", "adaptive-cut"), "--backend")

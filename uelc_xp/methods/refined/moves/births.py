@@ -32,11 +32,12 @@ def may_hide_a_layer(fit: Fit) -> Mask:
     """For each component. Missing communities leave links unexplained, or show up as closure.
 
     More closure than the dispersion allows is a sign of them, and too few introductions to tell
-    is no sign against.
+    is no sign against. With two modes there is no closure for them to hide in.
     """
     links = fit.model.graph.link_counts
     closed = fit.evidence.of_component[CLOSED] > (CONSTANTS.tolerance + fit.dispersion) * links
-    return (unexplained_share(fit) > 1 / 2) | closed | fit.model.is_untold
+    one_mode = fit.model.network.side[fit.model.graph.node_ptr[:-1]] == 0
+    return (unexplained_share(fit) > 1 / 2) | closed | (fit.model.is_untold & one_mode)
 
 
 def propose_small_births(fit: Fit, seed: int) -> Iterator[State]:
