@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from ..graph.points import neighbor_graph
+from ..io.objects.points import neighbor_graph
 from ..options import whole_number
 from .planted import Planted, check_range
 

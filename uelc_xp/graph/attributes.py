@@ -6,21 +6,16 @@ objects, with None where a value is missing.
 
 import json
 import math
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import chain
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .cells import MISSING
-from .names import Codes, is_integer, is_missing
+from .names import Codes, is_missing
 
 Attributes: TypeAlias = dict[str, NDArray[Any]]
-
-# Not 007 or 2E4, which are names more often than numbers.
-_DECIMAL = re.compile(r"-?(0|[1-9]\d{0,14})?(\.\d+([eE][-+]?\d+)?|(?<=\d)([eE][-+]\d+|\.)?)", re.A)
 
 
 def of_values(values: Sequence[Any]) -> NDArray[Any]:
@@ -37,20 +32,10 @@ def of_array(values: NDArray[Any]) -> NDArray[Any]:
     return values if values.dtype.kind in "biuf" else of_values(values.tolist())
 
 
-def of_text(cells: Sequence[str | None]) -> NDArray[Any]:
-    """Numbers if every cell that is filled holds one, and else the text."""
-    filled = {cell for cell in set(cells) if cell is not None and cell not in MISSING}
-    value: dict[str | None, Any] = {cell: cell for cell in set(cells) if cell}
-    if filled and all(map(is_integer, filled)):
-        value = {cell: int(cell) for cell in filled}
-    elif filled and all(map(_DECIMAL.fullmatch, filled)):
-        value = {cell: float(cell) for cell in filled}
-    return of_values([value.get(cell) for cell in cells])
-
-
-def of_records(records: Sequence[Mapping[Any, Any]], *, as_text: bool = False) -> Attributes:
+def of_records(
+    records: Sequence[Mapping[Any, Any]], convert: Callable[[list[Any]], NDArray[Any]] = of_values
+) -> Attributes:
     keys = dict.fromkeys(chain.from_iterable(filter(None, records)))
-    convert = of_text if as_text else of_values
     columns = [convert([record.get(key) for record in records]) for key in keys]
     return dict(zip(distinct_names(list(map(str, keys))), columns, strict=True))
 

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..graph import Graph, GraphLike, Weight
-from ..graph.columns import Column
-from ..graph.convert import from_object
 from ..graph.core import without_attributes
 from ..graph.kinds import checked_kind
 from ..graph.remarks import Remarks
+from .guessing.columns import Column
+from .objects.convert import from_object
 from .readers import read_graph
 
 

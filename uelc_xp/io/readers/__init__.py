@@ -4,10 +4,10 @@ import os
 from collections.abc import Sequence
 from typing import IO, Any
 
-from ...graph.columns import Column
 from ...graph.core import Graph, without_attributes
 from ...graph.kinds import checked_kind
-from ...graph.signs import checked
+from ..guessing.columns import Column
+from ..guessing.signs import checked
 from . import catalogue
 from .reading import Reading
 from .source import read_bytes

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ...graph.attributes import Attributes, in_node_order, of_records
+from ...graph.attributes import Attributes, in_node_order, of_records, of_values
 from ...graph.core import DIRECTED_NOTE, Graph, build_graph
 from ...graph.names import number_text
+from ..guessing.cells import of_text
 from .reading import Reading, weight_on_line
 
 Values = dict[str, Any]
@@ -76,7 +77,8 @@ class Declared:
         return build_graph(nodes, u, v, weights, notes, on_nodes, on_rows, is_ordered=self.directed)
 
     def _columns(self, records: Iterable[Values]) -> Attributes:
-        return of_records(list(records), as_text=self.as_text) if self.reading.attributes else {}
+        convert = of_text if self.as_text else of_values
+        return of_records(list(records), convert) if self.reading.attributes else {}
 
     def _label(self, values: Values) -> str | None:
         key = _first_key(values, self.label_names)

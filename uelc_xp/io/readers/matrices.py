@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from ...graph.arrays import from_array
 from ...graph.core import Graph
-from ...graph.matrices import from_grid, from_sparse, tell_of
-from ...graph.readings import Grid, is_adjacency
+from ..guessing import Grid, is_adjacency
+from ..objects.arrays import from_array
+from ..objects.matrices import from_grid, from_sparse, tell_of
 from .reading import Reading, check_unnamed
 
 

@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from ...errors import brief
-from ...graph.columns import Column, checked_columns
 from ...graph.remarks import Remarks
 from .. import limits
+from ..guessing.columns import Column, checked_columns
 
 
 @dataclass

@@ -10,10 +10,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import scipy.sparse as sp
 
-from ....graph.cells import entry
 from ....graph.core import Graph
-from ....graph.matrices import from_grid
-from ....graph.readings import Grid
+from ...guessing import Grid
+from ...guessing.cells import entry
+from ...objects.matrices import from_grid
 from ..reading import Reading, check_unnamed, declared_nodes, listed, whole
 
 Entries = Iterator[tuple[int, int, int, str]]  # relation, row, column and value

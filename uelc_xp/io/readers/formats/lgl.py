@@ -1,8 +1,8 @@
 """The Large Graph Layout's LGL: "# node", and then a neighbour a line, perhaps with a weight."""
 
-from ....graph.cells import is_number
 from ....graph.core import Graph
 from ....graph.names import is_integer
+from ...guessing.cells import is_number
 from ..declared import Declared
 from ..reading import Reading, lines_of
 

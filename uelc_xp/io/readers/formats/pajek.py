@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ....graph.attributes import Attributes, distinct_names, in_node_order, of_text
-from ....graph.cells import entry
+from ....graph.attributes import Attributes, distinct_names, in_node_order
 from ....graph.core import DIRECTED_NOTE, Graph, build_graph
 from ....graph.kinds import sides_of, with_sides
 from ....graph.names import number_text
+from ...guessing.cells import entry, of_text
 from ..reading import Reading, check_unnamed, declared_nodes, lines_of, listed, weight_on_line
 from ..tables.head import split
 

@@ -4,11 +4,11 @@ import pyarrow as pa
 import pyarrow.feather
 import pyarrow.parquet
 
-from ....graph.columns import surely_named_ends
 from ....graph.core import Graph
-from ....graph.frames import Frame
-from ....graph.tables import from_table
+from ...guessing.columns import surely_named_ends
 from ...limits import check_size
+from ...objects.frames import Frame
+from ...objects.tables import from_table
 from ..reading import Reading, damage_to
 
 

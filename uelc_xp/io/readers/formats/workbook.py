@@ -8,12 +8,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from ....graph.cells import as_cell
-from ....graph.columns import named_ends
 from ....graph.core import Graph
 from ....graph.remarks import Remarks
-from ....graph.signs import look_over
 from ... import limits
+from ...guessing.cells import as_cell
+from ...guessing.columns import named_ends
+from ...guessing.signs import look_over
 from .. import tables
 from ..reading import Reading, damage_to, listed, part_option
 

@@ -3,8 +3,8 @@
 from functools import cache
 
 from ....graph.core import Graph
-from ....graph.readings import adjacency_list_of, grid_of
 from ....graph.remarks import format_option
+from ...guessing import adjacency_list_of, grid_of
 from ..reading import Reading
 from . import adjacency_list, edge_list, matrix
 from .head import Head, read_head

@@ -2,9 +2,9 @@
 
 import re
 
-from ....graph.columns import named_ends, words_of
 from ....graph.core import Graph, build_graph
 from ....graph.names import number_text
+from ...guessing.columns import named_ends, words_of
 from ..reading import Reading, lines_of
 from .head import split
 

@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from ....graph.arrow import attribute, integer_ids, number_strings
 from ....graph.names import Codes, Names, number_integers
+from ...objects.arrow import attribute, integer_ids, number_strings
 from ..reading import Reading
 from .layout import Layout
 

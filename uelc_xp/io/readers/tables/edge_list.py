@@ -14,16 +14,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....graph.attributes import Attributes, distinct_names, of_text
-from ....graph.cells import MISSING, is_number
-from ....graph.columns import asked_ends, columns_note, weight_column
+from ....graph.attributes import Attributes, distinct_names
 from ....graph.core import Graph, build_graph
-from ....graph.fused import question_columns
-from ....graph.joined import kind_column, split_ends
 from ....graph.kinds import sides_of
 from ....graph.names import Codes, Names, is_integer, number_objects, number_text
-from ....graph.readings import Ends, Sample, ends_of
 from ....graph.weights import may_be_negative
+from ...guessing import Ends, Sample, ends_of
+from ...guessing.cells import MISSING, is_number, of_text
+from ...guessing.columns import asked_ends, columns_note, weight_column
+from ...guessing.fused import question_columns
+from ...guessing.joined import kind_column, split_ends
 from ..reading import Reading, weight_on_line
 from .head import Head, check_width, split
 from .headers import header_repeats, question_first_row

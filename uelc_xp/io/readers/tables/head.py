@@ -6,8 +6,8 @@ from collections import Counter
 from dataclasses import dataclass
 
 from ....graph.names import is_integer
-from ....graph.readings import sharing
 from ... import limits
+from ...guessing import sharing
 from ..reading import Reading
 
 Row = tuple[int, list[str]]  # the line's number, and its cells

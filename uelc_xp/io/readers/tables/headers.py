@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ....graph.cells import is_number
 from ....graph.names import Codes, Names
+from ...guessing.cells import is_number
 from ..reading import Reading
 from .head import Head
 from .layout import Layout, counts_from_zero

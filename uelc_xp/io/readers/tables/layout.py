@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ....graph.cells import is_number, is_time
-from ....graph.columns import LETTER_ENDS, named_ends, words_of
 from ....graph.names import is_integer
+from ...guessing.cells import is_number, is_time
+from ...guessing.columns import LETTER_ENDS, named_ends, words_of
 from ..reading import Reading
 from .head import MOST_TITLE_ROWS, Head, is_plain_comment, split, usual_width
 

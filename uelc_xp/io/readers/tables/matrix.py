@@ -7,11 +7,11 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from ....graph.cells import entry
 from ....graph.core import Graph
-from ....graph.matrices import from_grid, tell_of
-from ....graph.readings import Grid
 from ....graph.remarks import format_option
+from ...guessing import Grid
+from ...guessing.cells import entry
+from ...objects.matrices import from_grid, tell_of
 from ..reading import Reading
 from .head import Head, Row, cells_of
 

@@ -4,11 +4,11 @@ import ast
 import json
 from typing import Any
 
-from .....graph.arrays import from_rows
-from .....graph.columns import asked_ends, named_ends
 from .....graph.core import Graph
-from .....graph.frames import of_records
-from .....graph.tables import from_table
+from ....guessing.columns import asked_ends, named_ends
+from ....objects.arrays import from_rows
+from ....objects.frames import of_records
+from ....objects.tables import from_table
 from ...declared import Declared, Values
 from ...reading import Reading, listed
 from .shapes import IDS, is_matrix, name_of, nodes_and_links, unwrapped

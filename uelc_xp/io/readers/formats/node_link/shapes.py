@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from itertools import product
 from typing import Any
 
-from .....graph.cells import as_cell
-from .....graph.columns import named_ends, surely_named_ends
+from ....guessing.cells import as_cell
+from ....guessing.columns import named_ends, surely_named_ends
 from ...declared import Values
 from ...reading import listed
 

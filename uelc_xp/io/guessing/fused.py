@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import scipy.sparse as sp
 
+from ...graph.kinds import TWO_MODE_OPTION
+from ...graph.names import Codes, Names
+from ...graph.remarks import Remarks
 from .columns import named_ends, words_of
-from .kinds import TWO_MODE_OPTION
-from .names import Codes, Names
-from .remarks import Remarks
 
 # A column that counts things of one kind uses nearly every number up to its highest.
 _FULL = 0.9

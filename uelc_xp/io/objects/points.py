@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from ..errors import brief, need
-from .attributes import Attributes, distinct_names, in_node_order, of_values
+from ...errors import brief, need
+from ...graph.attributes import Attributes, distinct_names, in_node_order, of_values
+from ...graph.core import Graph, build_graph
+from ...graph.names import Codes, Names, number_objects
 from .convert import on_host
-from .core import Graph, build_graph
 from .frames import Frame, as_frame, is_instance
-from .names import Codes, Names, number_objects
 
 
 def neighbor_graph(points: Any, /, k: int = 15, *, metric: str = "euclidean") -> Graph:

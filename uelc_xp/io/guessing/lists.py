@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Literal
 
-from ..names import is_integer
+from ...graph.names import is_integer
 
 
 def adjacency_list_of(

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from ..cells import MISSING
-from ..columns import LETTER_ENDS, named_pairs, shown, surely_named_ends, words_of
-from ..joined import BRACKETS
-from ..remarks import Remarks, columns_option
+from ...graph.remarks import Remarks, columns_option
+from .cells import MISSING
+from .columns import LETTER_ENDS, named_pairs, shown, surely_named_ends, words_of
+from .joined import BRACKETS
 from .profiles import CONSTANT, ROW_NUMBER, TIME, WEIGHT, Profile, Sample
 
 Pair = tuple[int, int]

@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from .attributes import Attributes, distinct_names, of_array
-from .cells import MISSING, entry
-from .columns import Column, asked_ends, columns_note, weight_column
-from .core import Graph, build_graph
+from ...graph.attributes import Attributes, distinct_names, of_array
+from ...graph.core import Graph, build_graph
+from ...graph.names import Codes, Names, number_arrays, number_objects
+from ...graph.remarks import Remarks
+from ..guessing import Ends, Grid, Sample, ends_of, grid_of
+from ..guessing.cells import MISSING, entry
+from ..guessing.columns import Column, asked_ends, columns_note, weight_column
+from ..guessing.fused import question_columns
+from ..guessing.joined import kind_column, split_ends
 from .frames import Frame
-from .fused import question_columns
-from .joined import kind_column, split_ends
 from .matrices import from_grid, tell_of
-from .names import Codes, Names, number_arrays, number_objects
-from .readings import Ends, Grid, Sample, ends_of, grid_of
-from .remarks import Remarks
 
 _SAMPLE_CELLS, _FIRST_ROWS = 100_000, 50
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .cells import as_cell
+from ..guessing.cells import as_cell
 
 
 @dataclass(frozen=True)

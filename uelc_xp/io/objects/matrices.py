@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from .core import DIRECTED_NOTE, MAX_LINKS, Graph, build_graph
-from .fused import question_square
-from .kinds import marked_apart, sides_of, two_colouring
-from .names import Codes, Names, number_objects, number_text
-from .readings import Grid
-from .readings.grids import simplified
-from .remarks import Remarks
+from ...graph.core import DIRECTED_NOTE, MAX_LINKS, Graph, build_graph
+from ...graph.kinds import marked_apart, sides_of, two_colouring
+from ...graph.names import Codes, Names, number_objects, number_text
+from ...graph.remarks import Remarks
+from ..guessing import Grid
+from ..guessing.fused import question_square
+from ..guessing.grids import simplified
 
 Labels = Sequence[Hashable] | None
 

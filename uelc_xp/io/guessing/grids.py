@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..cells import entry, is_number
-from ..columns import named_ends
+from .cells import entry, is_number
+from .columns import named_ends
 
 Rows = Sequence[Sequence[str]]
 

@@ -7,8 +7,9 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from .attributes import of_array, of_text, of_values
-from .names import Codes, Names, number_objects, number_text
+from ...graph.attributes import of_array, of_values
+from ...graph.names import Codes, Names, number_objects, number_text
+from ..guessing.cells import of_text
 
 
 def integer_ids(*columns: Any) -> list[NDArray[Any]] | None:

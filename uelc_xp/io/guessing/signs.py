@@ -8,12 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import warn
+from ...errors import warn
+from ...graph.core import Graph
+from ...graph.kinds import of_asked_kind, with_declared_sides
+from ...graph.names import is_integer
+from ...graph.remarks import Remarks
 from .cells import MISSING
-from .core import Graph
-from .kinds import of_asked_kind, with_declared_sides
-from .names import is_integer
-from .remarks import Remarks
 
 # With fewer links, a star or a clique is no surprise.
 _FEWEST_LINKS = 5

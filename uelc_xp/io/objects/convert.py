@@ -2,28 +2,25 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
-from numpy.typing import ArrayLike
 
-from ..errors import BackendError, brief
+from ...errors import BackendError, brief
+from ...graph import GraphLike, Weight
+from ...graph.attributes import in_node_order, of_values
+from ...graph.core import DIRECTED_NOTE, Graph, build_graph
+from ...graph.kinds import of_asked_kind
+from ...graph.names import number_objects
+from ...graph.remarks import Remarks
+from ...graph.weights import check_weights, real_weights
+from ..guessing.columns import Column, checked_columns, named_ends, surely_named_ends
+from ..guessing.signs import checked, with_remarks
 from .arrays import every_weight, from_array, from_links, from_neighbours, from_rows, is_collection
-from .attributes import in_node_order, of_values
-from .columns import Column, checked_columns, named_ends, surely_named_ends
-from .core import DIRECTED_NOTE, Graph, build_graph
 from .frames import Frame, as_frame, is_instance, of_records
-from .kinds import of_asked_kind
 from .matrices import from_sparse
-from .names import number_objects
-from .remarks import Remarks
-from .signs import checked, with_remarks
 from .tables import from_table
-from .weights import check_weights, real_weights
-
-GraphLike: TypeAlias = Any
-Weight: TypeAlias = bool | str | ArrayLike | None
 
 _NO_COLUMNS = "columns applies to tables and files only"
 

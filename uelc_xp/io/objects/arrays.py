@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .attributes import of_records
-from .core import Graph, build_graph
-from .fused import question_columns
+from ...graph.attributes import of_records
+from ...graph.core import Graph, build_graph
+from ...graph.names import number_arrays, number_integers, number_objects
+from ...graph.remarks import Remarks
+from ..guessing import Grid, is_adjacency
+from ..guessing.fused import question_columns
 from .matrices import from_grid, tell_of
-from .names import number_arrays, number_integers, number_objects
-from .readings import Grid, is_adjacency
-from .remarks import Remarks
 
 
 def from_array(rows: NDArray[Any], weight: Any, remarks: Remarks) -> Graph:

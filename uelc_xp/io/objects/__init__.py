@@ -1,0 +1,1 @@
+"""Graphs from objects in memory. Start reading at `convert.py`."""
