@@ -16,8 +16,9 @@ MODULES = {
     for path in ROOT.rglob("*.py")
 }
 # A part may import those that follow it.
-PARTS = """__main__ cli warm_up plots metrics generators examples writing explorer api results
-execution methods walks kernels io graph options backends guards errors lazy""".split()  # noqa: SIM905
+PARTS = """__main__ cli warm_up anndata sklearn plots metrics generators examples writing explorer
+api results execution methods walks kernels io graph options backends guards errors lazy
+version""".split()  # noqa: SIM905
 
 
 def imported_by(module):
@@ -65,7 +66,11 @@ def test_imports_point_one_way():
 def test_only_backends_and_twins_know_the_libraries_underneath():
     libraries = ("numba", "llvmlite", "cupy", "cupyx", "array_api_compat")
     users = {module for module, name in IMPORTS if name.split(".")[0] in libraries}
-    assert users == {"uelc_xp.backends.numpy_backend", "uelc_xp.kernels.jit"}
+    assert users == {
+        "uelc_xp.backends.numpy_backend",
+        "uelc_xp.kernels.cache",
+        "uelc_xp.kernels.jit",
+    }
 
 
 def test_backends_know_nothing_of_communities():

@@ -1,5 +1,8 @@
 """Overlapping communities in large networks, by a random walk on the links."""
 
+import importlib
+from typing import Any
+
 from . import generators, metrics, plots
 from .api import (
     bipartition,
@@ -17,9 +20,11 @@ from .io.inputs import as_graph
 from .io.objects.points import neighbor_graph
 from .io.readers import read_graph
 from .results import Confidence, LinkCommunities, NodeCommunities, Tree, load
+from .results.matching import match
+from .version import VERSION
 from .writing import write
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 __all__ = [
     "BackendError",
@@ -38,6 +43,7 @@ __all__ = [
     "generators",
     "link_communities",
     "load",
+    "match",
     "metrics",
     "neighbor_graph",
     "node_communities",
@@ -48,3 +54,10 @@ __all__ = [
     "walk",
     "write",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """These two modules load other libraries, so they are imported on use."""
+    if name in ("anndata", "sklearn"):
+        return importlib.import_module(f".{name}", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -11,7 +11,6 @@ from .execution import jobs
 from .execution.counts import warn_of_small_components
 from .execution.dask_executor import checked_client
 from .execution.jobs import whole_steps
-from .execution.outcome import Outcome
 from .execution.placement import on_backend
 from .execution.progress import progress_bar
 from .graph import Graph, GraphLike, Weight
@@ -21,7 +20,6 @@ from .methods.problem import Problem
 from .options import (
     PAPER_STEPS,
     BackendName,
-    Items,
     Method,
     Operator,
     Seed,
@@ -33,7 +31,8 @@ from .options import (
     checked_steps,
 )
 from .results import LinkCommunities, NodeCommunities
-from .results.base import parameters_of
+from .results.base import Found, parameters_of
+from .results.changes import numbered_as
 from .results.starts import Init, start_of
 from .walks.spectral import spectral_gaps
 from .walks.transition import explicit_matrix, link_probabilities
@@ -81,7 +80,8 @@ def link_communities(
         Return exactly this many. Refined method only.
     init : result, list of sets, or dict, optional
         Start the search from an earlier result, from sets of nodes, or from a label (or a set of
-        labels) for each node. It may lack nodes, or have others. Refined method only.
+        labels) for each node. It may lack nodes, or have others. After a result, communities keep
+        their numbers, and only what has changed is searched again. Refined method only.
     seed : int, NumPy generator or None
         The same graph and seed give the same result. None draws a seed.
     steps : int or "spectral", optional
@@ -119,9 +119,7 @@ def link_communities(
     settings = checked_settings(method, seed, steps, operator, resolution, n_communities)
     request = checked_request(backend, device, threads)
     read = partial(as_graph, graph, weight=weight, two_mode=two_mode, directed=directed)
-    return LinkCommunities._of(
-        *_find(read, init, settings, Items.LINKS, request, executor, progress)
-    )._made_with(request)
+    return _find(LinkCommunities, read, init, settings, request, executor, progress)
 
 
 def node_communities(
@@ -159,9 +157,7 @@ def node_communities(
     settings = checked_settings(method, seed, steps, operator, resolution, n_communities)
     request = checked_request(backend, device, threads)
     read = partial(as_graph, graph, weight=weight, two_mode=two_mode, directed=directed)
-    return NodeCommunities._of(
-        *_find(read, init, settings, Items.NODES, request, executor, progress)
-    )._made_with(request)
+    return _find(NodeCommunities, read, init, settings, request, executor, progress)
 
 
 def bipartition(
@@ -307,14 +303,15 @@ def _source_link(graph: Graph, source: Any) -> int:
 
 
 def _find(
+    kind: type[Found],
     read: Callable[[], Graph],
     init: Init,
     settings: Settings,
-    items: Items,
     request: Request,
     executor: Any,
     progress: bool,
-) -> tuple[Graph, Outcome, dict[str, Any]]:
+) -> Found:
+    items = kind._items
     client = None if executor is None else checked_client(executor)
     if init is not None and settings.method == "paper":
         raise ValueError("init needs the refined method; the paper's always starts from the whole")
@@ -332,7 +329,8 @@ def _find(
             "the paper's density rule refused the first split, as it does on most graphs; "
             'the default method, "refined", does not have that fault'
         )
-    return graph, outcome, parameters_of(settings)
+    found = kind._of(graph, outcome, parameters_of(settings))
+    return (numbered_as(found, init) if isinstance(init, kind) else found)._made_with(request)
 
 
 def _stopped_at_once(tree: SortedTree) -> bool:

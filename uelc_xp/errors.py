@@ -3,7 +3,10 @@
 import importlib
 import inspect
 import os
+import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 
@@ -30,6 +33,33 @@ def warn(message: str) -> None:
     while frame is not None and frame.f_code.co_filename.startswith(package):
         frame, depth = frame.f_back, depth + 1
     warnings.warn(message, UelcWarning, stacklevel=depth)
+
+
+class _ThisThread:
+    """Stands in a filter where the pattern of a message would."""
+
+    def __init__(self, start: str) -> None:
+        self.thread, self.start = threading.get_ident(), start
+
+    def match(self, message: str) -> bool:
+        return threading.get_ident() == self.thread and message.startswith(self.start)
+
+
+@contextmanager
+def silenced(start: str = "") -> Iterator[None]:
+    """Ignore this thread's warnings that start so.
+
+    `warnings.catch_warnings` restores all filters, and so among threads can leave the wrong ones.
+    """
+    filters: Any = warnings.filters
+    filters.insert(0, own := ("ignore", _ThisThread(start), Warning, None, 0))
+    try:
+        yield
+    finally:
+        now: Any = warnings.filters  # another thread may have made a copy
+        for held in (filters, now):
+            with suppress(ValueError):
+                held.remove(own)
 
 
 def need(module: str, purpose: str, package: str | None = None) -> Any:

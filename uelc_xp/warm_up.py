@@ -6,11 +6,11 @@ As a program, it does so at a low priority, for as long as its standard input st
 import importlib
 import os
 import threading
-import warnings
 
 import numpy as np
 
 from .api import bipartition, link_communities, node_communities
+from .errors import silenced
 from .generators import ball_karrer_newman, crowded_cover
 from .io.inputs import as_graph
 from .kernels import compiler
@@ -28,8 +28,7 @@ def compile_kernels() -> None:
         for network in networks
         for weights in (None, np.random.default_rng(0).random(len(network.edges)))
     ]
-    with compiler.job(None), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with compiler.job(None), silenced():
         results = [link_communities(graph, backend="numpy") for graph in graphs]
         for graph, found in zip(graphs, results, strict=True):
             _ = found.levels, found.tree

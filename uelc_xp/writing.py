@@ -2,7 +2,8 @@
 
 import gzip
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
@@ -56,10 +57,7 @@ def write(
             check_confidence(found, confidence)
             vars(found)["_confidence"] = confidence
         return write_saved(found, path)
-    with replacing(path) as file:
-        stream: Any = file
-        if packed := Path(path).suffix.lower() == ".gz":
-            stream = gzip.GzipFile("", "wb", 6, file, mtime=0)
+    with opened(path) as stream:
         if suffix in _WHOLE:
             _WHOLE[suffix](found, stream)
         elif suffix == ".json":
@@ -68,8 +66,17 @@ def write(
             stream.write(page_of(found, confidence, Path(path).name.partition(".")[0]).encode())
         else:
             tables.write_table(found, stream, suffix, table, bridges, confidence)
-        if packed:
-            stream.close()
+
+
+@contextmanager
+def opened(path: str | os.PathLike[str]) -> Iterator[Any]:
+    """Like `replacing`, and packed if the name asks for that."""
+    with replacing(path) as file:
+        if Path(path).suffix.lower() != ".gz":
+            yield file
+            return
+        with gzip.GzipFile("", "wb", 6, file, mtime=0) as stream:
+            yield stream
 
 
 def holds_confidence(suffix: str, table: str | None) -> bool:

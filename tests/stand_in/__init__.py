@@ -18,6 +18,7 @@ NAMES = {
         **functions.NAMES,
         "__version__": "14.2.0",
         "get_default_memory_pool": MemoryPool,
+        "get_default_pinned_memory_pool": lambda: gpu.pinned_pool,
     },
     "cupy.cuda": {"Device": Device},
     "cupy.cuda.device": {"Device": Device},

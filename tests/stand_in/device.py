@@ -2,6 +2,7 @@
 
 import weakref
 from collections import Counter
+from unittest.mock import Mock
 
 import numpy as np
 
@@ -29,6 +30,7 @@ class Gpu:
         self.reads = []  # every value that the host has read
         self.syncs = self.uploads = self.downloads = self.releases = 0
         self.bytes_up = self.bytes_down = 0
+        self.pinned_pool = Mock(spec=["free_all_blocks"])
         self.peak = self.used
 
     def record(self, name):

@@ -2,12 +2,11 @@
 
 import os
 import traceback
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeAlias, TypeVar
 
-from ..errors import BackendError, InputError, brief, warn
+from ..errors import BackendError, InputError, brief, silenced, warn
 from .base import Backend
 from .cupy_backend import CupyBackend, NoGpuError, count_devices
 
@@ -54,8 +53,7 @@ def gpu_backend(
     if request.name == "numpy" or (device is None and n_links < GPU_FROM_LINKS):
         return None
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with silenced():
             return CupyBackend(device)
     except BackendError as error:
         if device is not None or not isinstance(error, NoGpuError):

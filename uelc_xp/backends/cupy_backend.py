@@ -1,7 +1,6 @@
 """CuPy, on one GPU."""
 
 import importlib
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import BackendError, brief
+from ..errors import BackendError, brief, silenced
 from .arrays import Array, Floats, Indices, Offsets, SparseMatrix
 from .base import Backend
 from .compile_notice import compile_notice
@@ -28,8 +27,7 @@ class NoGpuError(BackendError):
 
 def import_cupy() -> Any:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # what CuPy cannot find, the probe reports
+        with silenced():  # what CuPy cannot find, the probe reports
             cupy = importlib.import_module("cupy")
     except Exception as error:  # loading a broken library can raise anything
         if isinstance(error, ImportError) and error.name == "cupy":
@@ -103,6 +101,7 @@ class CupyBackend(Backend):
                 yield
             finally:
                 self.cupy.get_default_memory_pool().free_all_blocks()
+                self.cupy.get_default_pinned_memory_pool().free_all_blocks()
 
     def describe(self) -> str:
         name = self.cupy.cuda.runtime.getDeviceProperties(self.device.id)["name"]

@@ -8,6 +8,7 @@ from typing import Any
 from .. import __version__, examples
 from ..backends.choice import NAMES
 from ..io.readers import FORMATS
+from .compare import compare
 from .detect import PICTURES, detect
 from .doctor import doctor
 
@@ -32,6 +33,13 @@ def parser() -> argparse.ArgumentParser:
     command.set_defaults(run=detect, given=frozenset())
     for add_options in (_input, _output, _method, _hardware):
         add_options(command)
+
+    about = "say what became of each community between two saved results"
+    command = add_command("compare", help=about, description=about)
+    command.add_argument("before", metavar="BEFORE", help="a saved result (.uelc)")
+    command.add_argument("after", metavar="AFTER", help="a later one")
+    command.add_argument("-o", "--output", metavar="OUT", help="write the whole table")
+    command.set_defaults(run=compare)
 
     about = "list the backends and devices, and check that they agree"
     command = add_command("doctor", help=about, description=about)
@@ -115,6 +123,8 @@ def _input(command: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="which sheet, network, variable or archive member; by name, or by position from 1",
     )
+    add("--count-repeats", action="store_true", help="weigh each link by how often its row repeats")
+    add("--attributes", metavar="FILE", help="a table of the nodes, or gene sets (.gmt .gaf)")
     add(
         "--no-attributes",
         action="store_true",
@@ -132,13 +142,15 @@ def _output(command: argparse.ArgumentParser) -> None:
         "or saved result (.uelc); - for CSV on standard output",
     )
     add("--bridges", action="store_true", help="add a column that marks links between communities")
-    add("--nodes", metavar="OUT", help="a table of node, community and share")
+    add("--nodes", metavar="OUT", help="write a table of node, community and share")
     add("--communities", metavar="OUT", help="one community a line (.txt .csv .tsv)")
     add(
         "--summary",
         metavar="OUT",
         help="a table of the communities: size, density, leading members",
     )
+    add("--enrichment", metavar="OUT", help="a table of the terms that each community is rich in")
+    add("--terms", metavar="NAME", help="the attribute to test (default: all that hold categories)")
     add("--levels", action="store_true", help="list the network's scales, even with --quiet")
     add("--level", type=int, metavar="N", help="show and write this one of them, from 0")
     add(

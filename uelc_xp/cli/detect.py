@@ -15,14 +15,17 @@ from ..examples import example
 from ..execution.dask_executor import connect
 from ..graph import Graph
 from ..graph.kinds import checked_kind
+from ..io.inputs import as_graph
 from ..io.readers import read_graph
 from ..io.result import WrittenTable
 from ..io.saved import is_saved
-from ..io.writers.tables import write_table
+from ..io.writers.tables import write_columns, write_table
 from ..io.writers.text import is_formula
 from ..options import checked_request, checked_settings, whole_number
 from ..results import Confidence, LinkCommunities, NodeCommunities, load
+from ..results.enrichment import enrichment_table, terms_of
 from . import picture, saved
+from .sparing import spare_foreign_table
 from .summary import list_of_levels, summary
 
 PICTURES = ("network", "map", "tree", "walk")
@@ -39,6 +42,10 @@ def detect(options: Namespace) -> int:
         where["progress"] = sys.stderr.isatty() and not options.quiet
         stored = saved.opened(options, _READING) if is_saved(options.file or "") else None
         graph = _graph(options) if stored is None else stored.graph
+        if options.attributes is not None:
+            graph = as_graph(graph, attributes=options.attributes)
+            saved.put_graph(stored, graph)
+        terms = options.enrichment and terms_of(graph, options.terms)
         disjoint = options.disjoint or isinstance(stored, NodeCommunities)
         centre, started = picture.centre(graph, options, disjoint), time.perf_counter()
         if stored is None:
@@ -56,6 +63,11 @@ def detect(options: Namespace) -> int:
         seconds = time.perf_counter() - started
 
     paths = _write(found, options, sure)
+    if terms:
+        with writing.opened(path := options.enrichment) as file:
+            suffix = writing.checked_suffix(path, "summary")
+            write_columns(found, enrichment_table(found._belongs, terms), file, suffix)
+        paths.append(path)
     if options.plot:
         picture.save(found, options, centre)
     stream = sys.stderr if "-" in paths else sys.stdout
@@ -86,6 +98,7 @@ def _write(
             suffix = ".txt" if table == "communities" else ".csv"
             write_table(found, sys.stdout.buffer, suffix, table, options.bridges, sure)
         else:
+            spare_foreign_table(path, table, found)
             holds = writing.holds_confidence(writing.checked_suffix(path, table), table)
             held = sure if holds else None
             writing.write(found, path, table=table, bridges=options.bridges, confidence=held)
@@ -139,14 +152,22 @@ def _check(options: Namespace) -> None:
         if not options.confidence:
             raise ValueError("--runs counts the runs of --confidence; give that too")
     picture.check(options)
-    paths = [path for path, _ in _outputs(options)] + [options.plot] * bool(options.plot)
+    if options.enrichment is not None:
+        writing.checked_suffix(options.enrichment, "summary")
+    elif options.terms is not None:
+        raise ValueError("--terms names what --enrichment tests; give that too")
+    paths = [path for path, _ in _outputs(options)] + [options.plot, options.enrichment]
+    refuse_inputs(list(filter(None, paths)), [options.file, options.attributes])
+    if request.name == "cupy" and not options.scheduler:
+        gpu_backend(request, 0, None)
+
+
+def refuse_inputs(paths: list[str], inputs: list[str | None]) -> None:
     for position, path in enumerate(paths):
-        if path != "-" and _is_input(path, options.file):
+        if path != "-" and any(_is_input(path, source) for source in inputs):
             raise ValueError(f"{path} is the input, and is never overwritten; choose another name")
         if any(os.path.realpath(path) == os.path.realpath(other) for other in paths[:position]):
             raise ValueError(f"{path} is named for two outputs; give each its own")
-    if request.name == "cupy" and not options.scheduler:
-        gpu_backend(request, 0, None)
 
 
 def _is_input(path: str, source: str | None) -> bool:
@@ -159,10 +180,11 @@ def _is_input(path: str, source: str | None) -> bool:
 
 def _graph(options: Namespace) -> Graph:
     reading = {name: getattr(options, name) for name in _READING}
-    kind = {"two_mode": options.two_mode, "directed": options.directed}
+    reading |= {"two_mode": options.two_mode, "directed": options.directed}
+    reading |= {"count_repeats": options.count_repeats or None}
     if options.example is None:
         kept = not options.no_attributes
-        return read_graph(options.file, weight=options.weight, attributes=kept, **reading, **kind)
-    if any(value is not None for value in (reading | kind).values()):
+        return read_graph(options.file, weight=options.weight, attributes=kept, **reading)
+    if any(value is not None for value in reading.values()):
         raise ValueError("the options for reading a file do not apply to --example")
     return example(options.example, weight=options.weight is not None)

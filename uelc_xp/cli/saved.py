@@ -4,6 +4,7 @@ from argparse import Namespace
 from collections.abc import Iterable
 from typing import Any
 
+from ..graph import Graph
 from ..graph.core import without_attributes
 from ..options import checked_request
 from ..results import LinkCommunities, NodeCommunities, load
@@ -21,16 +22,21 @@ def opened(options: Namespace, reading: Iterable[str]) -> LinkCommunities | Node
     unmet += ["weight"] * (options.weight is not None and found.graph.weights is None)
     unmet += ["directed"] * bool(options.directed and not found.graph.directed)
     unmet += ["two-mode"] * (options.two_mode not in (None, found.graph.sides is not None))
+    unmet += ["count-repeats"] * options.count_repeats
     if unmet:
         raise ValueError(
             f"{options.file} is a saved result, which --{unmet[0]} cannot change; "
             "leave that out, or give the network itself"
         )
     if options.no_attributes:
-        graph = without_attributes(found.graph)
-        for level in found._made_levels or [found]:
-            vars(level)["graph"] = graph
+        put_graph(found, without_attributes(found.graph))
     return found
+
+
+def put_graph(found: LinkCommunities | NodeCommunities | None, graph: Graph) -> None:
+    """The same network with other attributes."""
+    for level in () if found is None else found._made_levels or [found]:
+        vars(level)["graph"] = graph
 
 
 def recut(

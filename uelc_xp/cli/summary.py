@@ -6,6 +6,7 @@ import numpy as np
 
 from ..execution import jobs
 from ..graph.core import DIRECTED_NOTE, Graph, kind_words
+from ..graph.names import name_text
 from ..results import Confidence, LinkCommunities, NodeCommunities
 from ..results.leaders import LEADING, leaders
 
@@ -87,5 +88,5 @@ def _counted(count: int, noun: str) -> str:
 
 
 def _names(first: list[Any], count: int) -> str:
-    names = [str(name)[:30] for name in first] + ["..."] * (count > len(first))
+    names = [name_text(name)[:30] for name in first] + ["..."] * (count > len(first))
     return ("; " if any("," in name for name in names) else ", ").join(names)

@@ -1,7 +1,6 @@
 """Subtrees and whole runs, on the workers of a Dask cluster."""
 
 import logging
-import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
@@ -9,7 +8,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from ..backends.choice import Notify, Request
-from ..errors import BackendError, need, warn
+from ..errors import BackendError, need, silenced, warn
 from ..walks.tree import BisectionTree
 from .batches import SubtreeJob, grow_batch
 
@@ -78,8 +77,7 @@ def spread(
         for call in calls:
             # The data travel inside the task. Scattered data would die with their worker, while
             # a task is run again on another.
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Sending large graph")
+            with silenced("Sending large graph"):
                 running.append(client.submit(_Task(call), pure=False))
             if len(running) > 2 * _threads(client):
                 yield _result(running.popleft(), told)

@@ -80,7 +80,7 @@ def cpu_backend(n_links: int, threads: int | None) -> Iterator[Backend]:
 def _twins_load() -> bool:
     try:
         importlib.import_module(_TWINS)
-    except ImportError as error:
+    except (ImportError, AttributeError) as error:  # the second, if its internals have changed
         warn(f"Numba does not load ({error}), so this runs slowly; run: pip install -U numba")
         return False
     return True

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from ..graph.attributes import Attributes, as_json, as_words, listed
+from ..graph.attributes import Attributes, as_words, items_of, listed
 
 # For the nodes, and again for the links: the values' text, and a byte for each code.
 MOST_BYTES = 8_000_000
@@ -82,9 +82,9 @@ def _common_values(members: sp.csr_array, attribute: Coded) -> Iterator[_Finding
     from scipy.special import rel_entr
 
     place: dict[str, int] = {}
-    items = [x if isinstance(x := as_json(value), list) else None for value in attribute.values]
+    items = [None if attribute.is_numeric else items_of(value) for value in attribute.values]
     terms = [
-        {place.setdefault(term, len(place)) for term in (map(as_words, some) if some else [text])}
+        {place.setdefault(term, len(place)) for term in some or [text]}
         for some, text in zip(items, attribute.texts, strict=True)
     ]
     starts = np.cumsum([0, 0, *map(len, terms)])

@@ -8,8 +8,10 @@ import scipy.sparse as sp
 
 from ..graph import Graph
 from ..graph.attributes import beside
+from ..graph.names import name_text
 from ..io.colours import DISTINCT, PALETTE
 from ..results import Confidence, LinkCommunities, NodeCommunities
+from ..results.enrichment import categories, enrichment_table, leading_terms, of_attributes
 from .attributes import Coded, coded_within_budget, typical
 from .excerpt import Excerpt, excerpt_of
 from .layout import map_of
@@ -32,7 +34,7 @@ def blocks_of(found: Found, sure: Confidence | None, title: str) -> Iterator[tup
         "network",
         {
             "title": title,
-            "names": list(map(str, graph.nodes[part.nodes].tolist())),
+            "names": list(map(name_text, graph.nodes[part.nodes].tolist())),
             "degree": graph.degrees[part.nodes],
             "counts": {"nodes": graph.n_nodes, "links": graph.n_links, "held": len(part.links)},
             "directed": graph.directed,
@@ -51,9 +53,13 @@ def blocks_of(found: Found, sure: Confidence | None, title: str) -> Iterator[tup
         },
     )
     yield "links", _links_block(graph, part) | _attribute_block(on_links)
+    terms = of_attributes(categories(graph.node_attributes), graph.n_nodes)
     for number, level in enumerate(shown):
         block = _level_block(level, part, sure if level is found else None, number > 0)
         block["typical"] = typical(level._belongs[part.nodes], on_nodes)
+        block["terms"] = (
+            leading_terms(enrichment_table(level._belongs, terms)) if terms.names else {}
+        )
         yield f"level-{number}", block
         yield f"labels-{number}", {"labels": level._link_labels()[part.links] + 1}
 

@@ -32,22 +32,27 @@ def map_of(
     points[~tied] = _in_rows(radii[~tied], points[tied], radii[tied])
     every_tie = shared if isinstance(level, LinkCommunities) else bridges
     ties, many = strongest(every_tie), len(mapped) > len(PALETTE)
-    # One that shares no member would look cut off, were its bridges not drawn.
-    spare = strongest(bridges, 1).pairs
-    spare = spare[~np.isin(spare, ties.pairs).all(axis=1)]
+    links = _heaviest(bridges) if isinstance(level, LinkCommunities) else []
     by_parent = many and parents is not None and len(set(parents[mapped].tolist())) > 2
     groups = parents[mapped] if by_parent and parents is not None else mapped
     return {
         "communities": mapped.tolist(),
         "discs": np.column_stack([points, radii]).round(4).tolist(),
         "ties": np.column_stack([ties.pairs, ties.counts]).tolist(),
-        "bridges": spare.tolist(),
+        "bridges": links,
         "allTies": len(every_tie.pairs),
         "untied": int(np.count_nonzero(~tied)),
         "keptTies": KEPT_TIES,
         "colours": _coloured(points, groups) if many else [PALETTE[c] for c in mapped],
         "byParent": by_parent,
     }
+
+
+def _heaviest(bridges: Ties) -> list[Any]:
+    """Each community's two with most links."""
+    heaviest = strongest(bridges._replace(closeness=bridges.counts), 2)
+    rows: list[Any] = np.column_stack([heaviest.pairs, heaviest.counts]).tolist()
+    return rows
 
 
 def _affinity(count: int, shared: Ties, bridges: Ties) -> NDArray[Any]:

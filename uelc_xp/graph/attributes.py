@@ -13,13 +13,13 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .names import Codes, is_missing
+from .names import Codes, is_missing, plain_value, plain_values
 
 Attributes: TypeAlias = dict[str, NDArray[Any]]
 
 
 def of_values(values: Sequence[Any]) -> NDArray[Any]:
-    plain = [value.item() if isinstance(value, np.generic) else value for value in values]
+    plain = list(map(plain_value, values))
     kinds = set(map(type, plain))
     if kinds in ({bool}, {float}) or (kinds == {int} and max(map(abs, plain)) < 2**63):
         return np.array(plain)
@@ -28,8 +28,9 @@ def of_values(values: Sequence[Any]) -> NDArray[Any]:
 
 def of_array(values: NDArray[Any]) -> NDArray[Any]:
     if values.dtype.kind == "M":
-        return values.astype("datetime64[us]")
-    return values if values.dtype.kind in "biuf" else of_values(values.tolist())
+        rough = values.astype("datetime64[us]")
+        return rough if np.array_equal(rough, values, equal_nan=True) else values.copy()
+    return values if values.dtype.kind in "biuf" else of_values(plain_values(values))
 
 
 def of_records(
@@ -40,11 +41,13 @@ def of_records(
     return dict(zip(distinct_names(list(map(str, keys))), columns, strict=True))
 
 
-def distinct_names(names: Sequence[str], taken: Sequence[str] = ()) -> list[str]:
+def distinct_names(
+    names: Sequence[str], taken: Sequence[str] = (), fold: Callable[[str], str] = str
+) -> list[str]:
     """A name that is taken gets input_ in front, and one that repeats a number behind."""
-    seen, distinct = set(taken), []
+    seen, ours, distinct = set(taken), set(map(fold, taken)), []
     for name in names:
-        stem = name = f"input_{name}" if name in taken else name
+        stem = name = f"input_{name}" if fold(name) in ours else name
         number = 1
         while name in seen:
             number += 1
@@ -54,9 +57,13 @@ def distinct_names(names: Sequence[str], taken: Sequence[str] = ()) -> list[str]
     return distinct
 
 
-def beside(taken: Sequence[str], attributes: Attributes) -> Attributes:
-    """Under names that leave ours as they are."""
-    return dict(zip(distinct_names(list(attributes), taken), attributes.values(), strict=True))
+def beside(
+    taken: Sequence[str], attributes: Attributes, fold: Callable[[str], str] = str
+) -> Attributes:
+    """Under names that leave ours as they are. Many programs `fold` the case of a name."""
+    return dict(
+        zip(distinct_names(list(attributes), taken, fold), attributes.values(), strict=True)
+    )
 
 
 def in_node_order(attributes: Attributes, rank: Codes) -> Attributes:
@@ -67,13 +74,13 @@ def in_node_order(attributes: Attributes, rank: Codes) -> Attributes:
 
 def listed(values: NDArray[Any]) -> list[Any]:
     """As Python's own objects, with None for each that is missing."""
-    plain: list[Any] = values.tolist()
+    plain = plain_values(values)
     return [None if x != x else x for x in plain] if values.dtype.kind == "f" else plain
 
 
 def as_json(value: Any) -> Any:
     """Of JSON's own types. What has none there becomes text."""
-    value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+    value = value.tolist() if isinstance(value, np.ndarray) else plain_value(value)
     if isinstance(value, Mapping):
         return {str(key): as_json(part) for key, part in value.items()}
     if isinstance(value, list | tuple):
@@ -90,6 +97,19 @@ def as_words(value: Any) -> str:
     if isinstance(plain := as_json(value), list):
         return "; ".join(map(as_words, plain))
     return json.dumps(plain, ensure_ascii=False) if isinstance(plain, dict) else str(plain)
+
+
+def items_of(value: Any) -> list[str]:
+    """The terms in one value: a list's items, or the parts of a text between semicolons."""
+    plain = as_json(value)
+    parts = (
+        plain
+        if isinstance(plain, list)
+        else plain.split(";")
+        if isinstance(plain, str)
+        else [plain]
+    )
+    return [text for part in parts if part is not None and (text := as_words(part).strip())]
 
 
 def per_link(values: NDArray[Any], row_links: NDArray[np.int64], n_links: int) -> NDArray[Any]:

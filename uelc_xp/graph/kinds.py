@@ -29,6 +29,8 @@ def checked_kind(two_mode: object, directed: object) -> dict[str, Any]:
 
 def of_asked_kind(graph: Graph, remarks: Remarks) -> Graph:
     """What the user did not ask about stays as it is."""
+    if remarks.count_repeats:
+        graph = _weighed_by_rows(graph)
     if graph.directed and (remarks.directed is False or remarks.two_mode):
         graph = _rebuilt(graph, graph.nodes, *_row_ends(graph))
     if graph.sides is not None and (remarks.two_mode is False or remarks.directed):
@@ -38,6 +40,14 @@ def of_asked_kind(graph: Graph, remarks: Remarks) -> Graph:
     if remarks.two_mode and graph.sides is None:
         return _split_by_columns(graph, remarks) if graph._is_ordered else _two_coloured(graph)
     return graph
+
+
+def _weighed_by_rows(graph: Graph) -> Graph:
+    if graph.weights is not None:
+        raise ValueError("give weight or count_repeats, not both; weights of repeats add up")
+    links = graph.row_links
+    counts = np.bincount(links[links >= 0], minlength=graph.n_links).astype(np.float64)
+    return replace(graph, weights=counts, _row_weights=np.ones(len(links)))
 
 
 def with_declared_sides(graph: Graph, remarks: Remarks) -> Graph:

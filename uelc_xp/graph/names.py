@@ -58,7 +58,7 @@ def number_arrays(source: NDArray[Any], target: NDArray[Any]) -> tuple[Names, li
     source, target = _whole_numbers(source), _whole_numbers(target)
     if source.dtype.kind in "iu" and source.dtype.kind == target.dtype.kind:
         return number_integers(source, target)
-    return number_objects(source.tolist(), target.tolist())
+    return number_objects(plain_values(source), plain_values(target))
 
 
 def _whole_numbers(names: NDArray[Any]) -> NDArray[Any]:
@@ -96,7 +96,7 @@ def sort_names(distinct: Sequence[Hashable]) -> tuple[Names, Codes]:
     plain: list[Any] = list(distinct)
     kinds = set(map(type, plain))
     if any(issubclass(kind, np.number | np.str_ | np.bool_) for kind in kinds):
-        plain = [name.item() if isinstance(name, np.generic) else name for name in plain]
+        plain = list(map(plain_value, plain))
         kinds = set(map(type, plain))
     if kinds <= {int} or kinds == {str}:
         keys = plain
@@ -114,6 +114,31 @@ def sort_names(distinct: Sequence[Hashable]) -> tuple[Names, Codes]:
 def name_array(names: Iterable[Hashable], dtype: type = object) -> Names:
     """A one-dimensional array of names; `np.array` would unpack tuples."""
     return np.fromiter(names, dtype)
+
+
+def plain_value(value: Any) -> Any:
+    """Python's own object for one of NumPy's. A time that has nanoseconds stays NumPy's."""
+    if isinstance(value, np.datetime64 | np.timedelta64) and isinstance(value.item(), int):
+        rough = value.astype(f"{value.dtype.kind}8[us]")
+        return rough.item() if rough == value else value
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def plain_values(values: NDArray[Any]) -> list[Any]:
+    return list(map(plain_value, values) if values.dtype.kind in "mM" else values.tolist())
+
+
+def name_text(name: object) -> str:
+    """Like `str`, with the items of sets in the same order in every process."""
+    return _spelled(name) if isinstance(name, frozenset | tuple) else str(name)
+
+
+def _spelled(name: object) -> str:
+    if isinstance(name, frozenset) and name:
+        return f"frozenset({{{', '.join(map(_spelled, sorted(name, key=_sort_key)))}}})"
+    if type(name) is tuple:
+        return f"({', '.join(map(_spelled, name))}{',' * (len(name) == 1)})"
+    return repr(name)
 
 
 def is_missing(name: object) -> bool:

@@ -9,6 +9,7 @@ class Remarks:
     doubts: list[str] = field(default_factory=list)  # those of them that are warnings too
     two_mode: bool | None = None
     directed: bool | None = None
+    count_repeats: bool = False
 
     def doubt(self, message: str) -> None:
         """Note a guess that may well be wrong."""

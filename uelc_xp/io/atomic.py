@@ -3,8 +3,11 @@
 import os
 import secrets
 import shutil
+import signal
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 from typing import BinaryIO
 
@@ -30,7 +33,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     check_writable(path)
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".uelc-{secrets.token_hex(6)}.part")
-    try:
+    with _removed_in_the_end(draft):
         with draft.open("xb") as stream:
             yield stream
             stream.flush()
@@ -38,5 +41,37 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         if target.exists():
             shutil.copymode(target, draft)
         draft.replace(target)
+
+
+@contextmanager
+def _removed_in_the_end(draft: Path) -> Iterator[None]:
+    """Also if a signal ends the process, unless the program handles that signal itself."""
+
+    def end(number: int, _: object) -> None:
+        draft.unlink(missing_ok=True)
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+
+    fatal = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    is_main = threading.current_thread() is threading.main_thread()
+    taken = [number for number in fatal if is_main and signal.getsignal(number) is signal.SIG_DFL]
+    for number in taken:
+        signal.signal(number, end)
+    try:
+        yield
     finally:
         draft.unlink(missing_ok=True)
+        for number in taken:
+            signal.signal(number, signal.SIG_DFL)
+
+
+def set_aside(path: str | os.PathLike[str]) -> Path:
+    """Copy a file to a free name beside it, such as nodes.kept.csv, and return that."""
+    source = Path(path)
+    stem, dot, suffixes = source.name.partition(".")
+    names = (f"{stem}.kept{f'-{k}' * (k > 1)}{dot}{suffixes}" for k in count(1))
+    copy = next(free for name in names if not os.path.lexists(free := source.with_name(name)))
+    with replacing(copy) as stream, source.open("rb") as old:
+        shutil.copyfileobj(old, stream)
+    shutil.copystat(source, copy)
+    return copy

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..graph import Graph, GraphLike, Weight
-from ..graph.core import without_attributes
 from ..graph.kinds import checked_kind
 from ..graph.remarks import Remarks
 from .guessing.columns import Column
 from .objects.convert import from_object
 from .readers import read_graph
+from .readers.node_tables import NodeTable, with_attributes
 
 
 def as_graph(
@@ -21,9 +21,10 @@ def as_graph(
     *,
     weight: Weight = None,
     columns: Sequence[Column] | None = None,
-    attributes: bool = True,
+    attributes: bool | NodeTable = True,
     two_mode: bool | None = None,
     directed: bool | None = None,
+    count_repeats: bool = False,
 ) -> Graph:
     """Return the `Graph` that every function of this library works on.
 
@@ -47,8 +48,9 @@ def as_graph(
     columns : pair of str or int, optional
         The source and target columns of a table or file, by name or by position from 0. By
         default the table's readings are weighed, as ``docs/formats.md`` explains.
-    attributes : bool
-        Keep what else the input says of nodes and links.
+    attributes : bool, path, table or dict
+        ``False`` leaves out what else the input says of nodes and links. Anything else is a
+        table of the nodes, whose columns are added; files of gene sets (GMT, GAF) open too.
     two_mode : bool, optional
         ``True`` says that there are two kinds of node, such as people and events: those of the
         first and of the second column, or a matrix's rows and columns. If the two share a name,
@@ -56,6 +58,12 @@ def as_graph(
     directed : bool, optional
         ``True`` keeps each link's direction, from the first column or from a matrix's row. By
         default directions are ignored, though a `Graph` keeps those it was made with.
+    count_repeats : bool
+        Weigh each link by its number of rows, as suits a log of contacts.
+
+    Returns
+    -------
+    Graph
 
     Examples
     --------
@@ -68,10 +76,11 @@ def as_graph(
     if isinstance(weight, np.bool_):
         weight = bool(weight)
     kind = checked_kind(two_mode, directed)
+    kind["count_repeats"] = count_repeats
     is_file = isinstance(data, str | os.PathLike | io.IOBase)
     if not is_file:
         graph = from_object(data, weight, columns, Remarks(**kind))
-        return graph if attributes else without_attributes(graph)
+        return with_attributes(graph, attributes)
     if weight is None or isinstance(weight, int | str):
         return read_graph(data, weight=weight, columns=columns, attributes=attributes, **kind)
     raise ValueError("for a file, weight must be True or the name of a column")

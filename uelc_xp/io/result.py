@@ -1,5 +1,6 @@
 """What writing needs of a result. Results save themselves, so they cannot be imported here."""
 
+from collections.abc import Callable
 from typing import Any, Literal, Protocol, TypeAlias, TypeGuard
 
 import numpy as np
@@ -30,6 +31,8 @@ class Result(Protocol):
     def backend(self) -> str: ...
     @property
     def parameters(self) -> dict[str, Any]: ...
+    @property
+    def version(self) -> str: ...
     @property
     def _state(self) -> Any: ...
     @property
@@ -83,14 +86,13 @@ def with_confidence(
 
 
 def with_attributes(
-    found: Result, table: str, columns: dict[str, NDArray[Any]]
+    found: Result, table: str, columns: dict[str, NDArray[Any]], fold: Callable[[str], str] = str
 ) -> dict[str, NDArray[Any]]:
     """The user's own columns come last."""
+    taken = [*NAME_COLUMNS, *columns]
     if table == "links":
-        return columns | beside([*NAME_COLUMNS, *columns], found.graph.link_attributes)
-    theirs = beside(
-        [*NAME_COLUMNS, *columns], found.graph.node_attributes if table == "nodes" else {}
-    )
+        return columns | beside(taken, found.graph.link_attributes, fold)
+    theirs = beside(taken, found.graph.node_attributes if table == "nodes" else {}, fold)
     return columns | {name: values[columns["node"]] for name, values in theirs.items()}
 
 

@@ -38,6 +38,7 @@ class Saved(NamedTuple):
     parameters: dict[str, Any]
     state: dict[str, NDArray[Any]] | None  # of the search; all levels share it
     description_length: float | None
+    version: str
     confidence: dict[str, Any] | None  # its fields, with the memberships' values alone
 
 
@@ -89,7 +90,11 @@ def write_saved(found: Result, path: str | os.PathLike[str]) -> None:
 
 
 def _own_entries(found: Result) -> dict[str, Any]:
-    entries: dict[str, Any] = {"backend": found.backend, "parameters": found.parameters}
+    entries: dict[str, Any] = {
+        "made_by": found.version,
+        "backend": found.backend,
+        "parameters": found.parameters,
+    }
     if (sure := found._confidence) is not None:
         entries["confidence"] = {"runs": sure.runs, "seed": sure._seed}
     return {"confidence": None, **entries, "description_length": found._length}
@@ -123,7 +128,7 @@ def read_saved(path: str | os.PathLike[str]) -> tuple[Saved, list[Saved]]:
                     raise ValueError("it is of another format")
                 if header["version"] <= VERSION:
                     return _results(header, _arrays(archive, stream))
-        except (LimitError, MemoryError):
+        except (LimitError, MemoryError, ImportError):
             raise
         except Exception as error:  # zipfile and NumPy answer damage with a dozen kinds
             raise ValueError(
@@ -227,8 +232,9 @@ def _result(
     bridges = arrays["bridges"] if of_links else None
     length = header.get("description_length")
     _require(length is None or (state is not None and isinstance(length, float)))
-    known = header["backend"], header["parameters"], state, length, _confidence(header, arrays)
-    return Saved(graph, labels, bridges, vars(tree), *known)
+    known = header["backend"], header["parameters"], state, length
+    version = str(header.get("made_by", "0.1.0"))
+    return Saved(graph, labels, bridges, vars(tree), *known, version, _confidence(header, arrays))
 
 
 def _confidence(header: Any, arrays: dict[str, NDArray[Any]]) -> dict[str, Any] | None:

@@ -1,14 +1,16 @@
 """The user's names and attributes in a saved result: JSON, with tags that keep their types."""
 
 import datetime
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import warn
+from ..errors import need, warn
 from ..graph.attributes import Attributes
+from ..graph.names import plain_value
 
 _TIMES: dict[str, Any] = {
     "datetime": datetime.datetime,
@@ -20,8 +22,8 @@ _COLLECTIONS: dict[str, Any] = {"set": frozenset, "mutable set": set, "list": li
 
 def encoded(value: Any, otherwise: Callable[[Any], Any]) -> Any:
     """`otherwise` gets any value of a type that has no tag."""
-    if isinstance(value, np.generic):
-        value = value.item()
+    if isinstance(value := plain_value(value), np.datetime64):
+        return {"datetime": str(value)}
     if value is None or isinstance(value, str | int | float):
         return value
     if isinstance(value, tuple):
@@ -34,7 +36,8 @@ def encoded(value: Any, otherwise: Callable[[Any], Any]) -> Any:
         return {"bytes": value.hex()}
     for tag, kind in _COLLECTIONS.items():
         if isinstance(value, kind):
-            return {tag: encoded(tuple(value), otherwise)}
+            parts = [encoded(part, otherwise) for part in value]
+            return {tag: parts if kind is list else sorted(parts, key=repr)}
     for tag, kind in _TIMES.items():
         if isinstance(value, kind):
             return {tag: value.isoformat()}
@@ -49,9 +52,20 @@ def decoded(value: Any) -> Any:
     ((tag, content),) = value.items()
     if tag == "bytes":
         return bytes.fromhex(content)
+    if tag == "datetime" and re.search(r"\.\d{7}", content):
+        return _with_nanoseconds(content)
     if tag in _TIMES:
         return _TIMES[tag].fromisoformat(content)
     return {**_COLLECTIONS, "array": np.array, "dict": dict}[tag](decoded(content))
+
+
+def _with_nanoseconds(text: str) -> Any:
+    try:
+        return need("pandas", "a time zone beside nanoseconds").Timestamp(text)
+    except ImportError:
+        if re.search(r"[-+]\d\d:\d\d$", text):
+            raise
+        return np.datetime64(text)
 
 
 def attribute_entries(

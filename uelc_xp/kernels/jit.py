@@ -1,12 +1,14 @@
 """How kernels are compiled."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
 from numba.core import compiler_lock, event
 
+from .cache import KernelCache
 from .compiler import check_wanted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -80,10 +82,10 @@ def has_cache() -> bool:
 
 def kernel(function: Function) -> Function:
     """Compile on first call, without the GIL, and cache the code where that is possible."""
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # neither the package's folder nor the user's cache is writable
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    with suppress(RuntimeError, OSError):  # no folder for a cache is writable
+        dispatcher._cache = KernelCache(function)
+    return cast(Function, dispatcher)
 
 
 def inlined(function: Function) -> Function:

@@ -66,11 +66,19 @@ class KeptState(NamedTuple):
     weight_slope: NDArray[Any]
 
 
+class Change(NamedTuple):
+    """How a graph differs from that of an earlier result. Both are per node that has a link."""
+
+    links: NDArray[Any]  # those of its own that came, went or changed their weight
+    main: NDArray[Any] | None  # its main community then, or -1; None if those were the likeliest
+
+
 class Start(NamedTuple):
     """Where the refined method begins, in host arrays. A state is of this very graph."""
 
     given: KeptState | Cover | None = None
     is_searched: bool = False  # whether that state is to stand as it is
+    change: Change | None = None  # if only what it touches is to be searched
 
 
 class Labels(NamedTuple):

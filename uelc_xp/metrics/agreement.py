@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike, NDArray
 
-from .covers import Cover, incidence
+from ..results.covers import Cover, incidence
 
 
 def _information(counts: Any, total: int) -> NDArray[np.float64]:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..graph import GraphLike
 from ..io.inputs import as_graph
-from .covers import Cover, incidence
+from ..results.covers import Cover, incidence
 
 
 def partition_density(graph: GraphLike, labels: ArrayLike | None = None, /) -> float:

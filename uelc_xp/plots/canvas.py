@@ -7,7 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import need
+from ..graph.names import name_text
 from ..results import LinkCommunities
+
+# For the communities beyond those that have a colour of their own.
+FURTHER = "#444444"
 
 
 def axes(ax: Any, size: tuple[float, float]) -> Any:
@@ -88,6 +92,15 @@ def add_arrowheads(
     ax.add_collection(polygons(heads, facecolors=shades, linewidths=0, zorder=2.5))
 
 
+def add_legend(ax: Any, entries: dict[str, str]) -> None:
+    """Below the picture. The keys are colours."""
+    handles = [need("matplotlib.patches", "a picture").Patch(color=key) for key in entries]
+    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 3}
+    legend = ax.legend(handles, entries.values(), **place, frameon=False, fontsize=9)
+    for text in legend.texts:
+        text.set_parse_math(False)
+
+
 def sides_caption(found: LinkCommunities) -> str:
     return "" if found.graph.sides is None else "\nDiscs are side 0, and squares side 1"
 
@@ -130,5 +143,5 @@ def name_of(found: LinkCommunities, community: int, n_members: int) -> str:
 
 
 def short(name: object) -> str:
-    text = " ".join(str(name).split())
+    text = " ".join(name_text(name).split())
     return text if len(text) <= 24 else text[:23] + "…"

@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 from ..errors import need
 from ..io.colours import DISTINCT, GREY
 from ..results import LinkCommunities
-from .canvas import add_arrowheads, axes, frame, name_of, short
+from .canvas import FURTHER, add_arrowheads, add_legend, axes, frame, name_of, short
 from .networks import checked
 
 _MOST_NEIGHBOURS = 150
-_FURTHER, _FAINT = "#444444", "#e2e2e2"
+_FAINT = "#e2e2e2"
 
 
 def around(
@@ -29,11 +29,11 @@ def around(
         raise ValueError(f"node {node!r} has no links to draw; choose another")
     shares, others = found.communities_of(node), graph.pairs[spokes].sum(axis=1) - centre
     rank = {community: place for place, community in enumerate([*shares, -1])}
-    busiest = np.argsort(-graph.degrees[others], kind="stable")[:_MOST_NEIGHBOURS]
+    busiest = _in_proportion(label[spokes], graph.degrees[others])
     ranks = np.array([rank[community] for community in label[spokes[busiest]].tolist()])
     shown = busiest[np.lexsort((others[busiest], ranks))]
     nodes, groups = np.append(others[shown], centre), label[spokes[shown]]
-    shade = dict.fromkeys(shares, _FURTHER) | dict(zip(shares, DISTINCT, strict=False)) | {-1: GREY}
+    shade = dict.fromkeys(shares, FURTHER) | dict(zip(shares, DISTINCT, strict=False)) | {-1: GREY}
 
     steps = np.arange(len(groups)) + np.cumsum(np.diff(groups, prepend=groups[0]) != 0)
     angles = 90 - 360 * (steps + 1) / (steps[-1] + 2)
@@ -60,7 +60,7 @@ def around(
         counterclock=False,
         wedgeprops={"zorder": 3, "edgecolor": "white"},
     )
-    part = "" if len(shown) == len(spokes) else f", the {len(shown)} busiest shown"
+    part = "" if len(shown) == len(spokes) else f", {len(shown)} shown"
     listed = ", ".join(map(str, list(shares)[:12])) + ", ..." * (len(shares) > 12)
     title = f"{short(node)}: {len(spokes):,} neighbours{part}; in communities {listed}"
     if graph.sides is not None:
@@ -71,6 +71,14 @@ def around(
     if labels:
         _add_names(ax, list(map(short, found.nodes[nodes].tolist())), points, angles)
     return ax
+
+
+def _in_proportion(label: NDArray[Any], degrees: NDArray[Any]) -> NDArray[Any]:
+    """The best-connected neighbours in each community, so many that the node's shares are kept."""
+    order = np.lexsort((-degrees, label))
+    first, last = (np.searchsorted(label[order], label[order], side) for side in ("left", "right"))
+    turn = (np.arange(len(order)) - first + 0.5) / (last - first)
+    return order[np.argsort(turn, kind="stable")[:_MOST_NEIGHBOURS]]
 
 
 def _draw_links(
@@ -94,14 +102,10 @@ def _add_legend(
     named, further = list(shares)[: len(DISTINCT)], list(shares)[len(DISTINCT) :]
     entries = {shade[c]: f"{name_of(found, c, 2)} ({shares[c]:.0%})" for c in named}
     if further:
-        entries[_FURTHER] = f"{len(further)} more ({sum(shares[c] for c in further):.0%})"
+        entries[FURTHER] = f"{len(further)} more ({sum(shares[c] for c in further):.0%})"
     if bridges:
         entries[GREY] = f"bridges, in no community: {bridges:,}"
-    handles = [need("matplotlib.patches", "a picture").Patch(color=key) for key in entries]
-    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 3}
-    legend = ax.legend(handles, entries.values(), **place, frameon=False, fontsize=9)
-    for text in legend.texts:
-        text.set_parse_math(False)
+    add_legend(ax, entries)
 
 
 def _add_names(ax: Any, names: list[str], points: NDArray[Any], angles: NDArray[Any]) -> None:

@@ -5,21 +5,22 @@ from collections.abc import Callable, Hashable
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property, partial
 from itertools import pairwise
-from typing import Any, ClassVar, Self, TypeVar, cast
+from typing import Any, ClassVar, Literal, Self, TypeVar, cast
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from ..backends.choice import Notify, Request
-from ..errors import need, warn
+from ..errors import need, silenced, warn
 from ..execution import jobs
 from ..execution.counts import warn_of_small_components
 from ..execution.dask_executor import checked_client, on_worker, spread
 from ..execution.outcome import Outcome
 from ..execution.progress import progress_bar, reported
 from ..execution.resampling import rerun, resamples
-from ..graph import Graph
+from ..graph import Graph, GraphLike
+from ..io.inputs import as_graph
 from ..io.result import NAME_COLUMNS, with_attributes, with_confidence
 from ..io.saved import write_saved
 from ..kernels.covers import Cover
@@ -32,10 +33,15 @@ from ..options import (
     checked_request,
     checked_seed,
     checked_settings,
+    one_of,
     whole_number,
 )
+from ..version import VERSION
 from ..walks.tree import SortedTree
+from .assigning import assigned
 from .confidence import Confidence, agreement, best_of_rows, with_ties_broken
+from .convert import to_igraph
+from .enrichment import Annotations, enrichment_table, terms_of
 from .leaders import leaders, namesakes
 from .tree import Tree
 
@@ -63,12 +69,25 @@ class Communities:
     parameters: dict[str, Any]
     _state: KeptState | None = None  # what the search ended with
     _length: float | None = None  # its description length, if these are its own communities
+    _version: str = VERSION
 
     _items: ClassVar[Items]
 
     @classmethod
     def _of(cls, graph: Graph, outcome: Outcome, parameters: dict[str, Any]) -> Self:
         raise NotImplementedError
+
+    def __copy__(self) -> Self:
+        """The copy takes this result's place among its own levels."""
+        vars(twin := object.__new__(type(self))).update(vars(self))
+        if levels := self._made_levels:
+            vars(twin)["levels"] = tuple(twin if level is self else level for level in levels)
+        return twin
+
+    @property
+    def version(self) -> str:
+        """That of the uelc-xp which made this result. A seed fixes a result within one version."""
+        return self._version
 
     @property
     def nodes(self) -> NDArray[Any]:
@@ -176,6 +195,88 @@ class Communities:
         ranked = with_ties_broken(sure.communities, self._own_links.sum(axis=0), volumes)
         vars(self)["_confidence"] = sure = replace(sure, communities=ranked, _seed=seed)
         return sure
+
+    def enrichment(
+        self,
+        annotations: Annotations = None,
+        /,
+        *,
+        universe: Literal["network", "annotated"] = "network",
+    ) -> Any:
+        """Test which terms are commoner in each community than chance explains. It needs pandas.
+
+        Parameters
+        ----------
+        annotations : str, path or dict, optional
+            The name of an attribute of the nodes, a dict from each term to its nodes, or a file:
+            a table of the nodes, GMT or GAF. By default, all the attributes that hold categories.
+            A value may list several terms, as in "a;b".
+        universe : "network" or "annotated"
+            A community is compared with all the network's nodes, or with those that have a term.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each ``community`` and ``term`` that share a node, with their ``overlap``, the
+            ``fold`` over chance, the one-sided hypergeometric ``p_value`` and the ``fdr`` of
+            Benjamini and Hochberg over all pairs. The last columns count the community, the term
+            and the ``universe``.
+
+        Examples
+        --------
+        >>> import networkx as nx, uelc_xp as ux
+        >>> table = ux.link_communities(nx.karate_club_graph()).enrichment("club")
+        >>> table.loc[0, ["term", "overlap", "universe"]].tolist()  # doctest: +ELLIPSIS
+        ['Officer', ...17..., ...34...]
+        """
+        universe_name = one_of("universe", universe, ("network", "annotated"))
+        table = enrichment_table(self._belongs, terms_of(self.graph, annotations), universe_name)
+        return need("pandas", "enrichment()").DataFrame(table)
+
+    def assign(self, links: GraphLike, /) -> dict[Hashable, dict[int, float]]:
+        """Place new nodes by their links, and change nothing.
+
+        Parameters
+        ----------
+        links
+            Anything that `as_graph` takes. Weights, directions and links between two nodes that
+            have a community already are ignored.
+
+        Returns
+        -------
+        dict
+            For each new node, its communities with their shares, the largest first. A node with
+            no path to a community gets none.
+
+        Examples
+        --------
+        >>> import uelc_xp as ux
+        >>> ux.link_communities(ux.example("karate")).assign([("new", 33), ("new", 34)])
+        {'new': {0: 1.0}}
+        """
+        with silenced():  # one new node's links are a star, which is no sign of a misreading here
+            new = as_graph(links, attributes=False)
+        if not any(name in self.graph._positions for name in new.nodes.tolist()):
+            warn('these links reach no node of the network; check the names, as 1 and "1" differ')
+        most = self.n_communities if self._items is Items.LINKS else 1
+        return assigned(self.graph, self._belongs, new, most)
+
+    def to_igraph(self) -> Any:
+        """The communities for igraph.
+
+        Returns
+        -------
+        igraph.VertexCover
+            Its graph has the order of `nodes`, the names in ``name``, and the input's attributes.
+
+        Examples
+        --------
+        >>> import uelc_xp as ux
+        >>> len(ux.link_communities(ux.example("karate")).to_igraph())
+        3
+        """
+        members, starts = self._members()
+        return to_igraph(self.graph, [own.tolist() for own in np.split(members, starts[1:-1])])
 
     def save(self, path: str | os.PathLike[str], /) -> None:
         """Write the whole result, with its graph, tree, levels and confidence, for `load`."""

@@ -156,6 +156,12 @@ class LinkCommunities(Communities):
             groups[label].append((u, v))
         return convert.to_cdlib(self, groups, False, "EdgeClustering")
 
+    def _main_labels(self) -> tuple[NDArray[np.int64], sp.csr_array]:
+        """`node_labels` and `memberships`, with any community that is no node's main one last."""
+        is_main = np.bincount(self.node_labels + 1, minlength=self.n_communities + 1)[1:] > 0
+        order = np.argsort(~is_main, kind="stable")
+        return np.append(np.argsort(order), -1)[self.node_labels], self.memberships[:, order]
+
     def _members(self, every_link: bool = False) -> tuple[NDArray[Any], NDArray[Any]]:
         columns = (self.memberships if every_link else self._belongs).tocsc()
         return columns.indices, columns.indptr

@@ -27,6 +27,7 @@ def _result(saved: Saved) -> LinkCommunities | NodeCommunities:
     fields = {**saved._asdict(), "tree": Tree(**saved.tree)}
     fields["_state"] = None if (state := fields.pop("state")) is None else KeptState(**state)
     fields["_length"] = fields.pop("description_length")
+    fields["_version"] = fields.pop("version")
     del fields["confidence"]
     if saved.bridges is None:
         del fields["bridges"]

@@ -12,6 +12,7 @@ from ..graph import Graph
 from ..methods.problem import Start
 from ..options import Items
 from .base import Communities, linked_cover
+from .changes import start_after_change
 from .links import LinkCommunities
 from .nodes import NodeCommunities
 
@@ -30,6 +31,12 @@ def start_of(init: Init, graph: Graph, items: Items) -> Start:
         fits = items is Items.LINKS or init._items is Items.NODES
         if fits and _is_same(init.graph, graph):
             return Start(init._state)
+    if (
+        isinstance(init, Communities)
+        and init._items is items
+        and (start := start_after_change(init, graph))
+    ):
+        return start
     groups = _groups(init, items)
     position = {name: place for place, name in enumerate(graph.nodes.tolist())}
     try:

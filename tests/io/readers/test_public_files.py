@@ -2,6 +2,7 @@
 
 import ast
 import csv
+import re
 import runpy
 import warnings
 
@@ -41,6 +42,18 @@ def test_awkward_inputs_are_read_or_questioned(data):
         counts, said = found = outcome(data / "intake" / row["file"], row["options"])
         is_read = counts == counts_of(row) and not said
         if not (is_read or (row["must"] == "ask" and said)):
+            failures[row["file"]] = found
+    assert rows
+    assert failures == {}
+
+
+def test_a_question_names_the_real_cause(data):
+    rows, failures = rows_of(data / "intake/second/expected.tsv"), {}
+    for row in rows:
+        counts, said = found = outcome(data / "intake/second" / row["file"], row["options"])
+        words = " ".join(said).replace(row["file"], "")
+        is_read = counts == counts_of(row) and not said
+        if not (is_read or (row["must"] == "ask" and re.search(row["cause"], words))):
             failures[row["file"]] = found
     assert rows
     assert failures == {}

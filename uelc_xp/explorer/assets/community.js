@@ -193,6 +193,11 @@ async function communityView(level, links, community) {
         `${whole(nLinks)}, joining ${percent(level.density(community))} of the members' pairs`,
       ],
       level.confidence && ["Confidence", `${(level.confidence[community] / 100).toFixed(2)} of 1`],
+      level.terms[community] && [
+        "Richest in",
+        html("bdi", {}, level.terms[community][0]),
+        quiet(`a false discovery rate of ${level.terms[community][1].toPrecision(2)}`),
+      ],
       parent,
       ...(level.typical[community] ?? []).map((each) => [
         "Typical",

@@ -79,7 +79,9 @@ class Level {
       .map((name) => short(name, 30));
     // Bare numbers would pass for counts.
     const noun = names.every(isNumber) ? `node${names.length > 1 ? "s" : ""} ` : "";
-    return noun + names.join(", ");
+    const term = this.terms[community] && short(this.terms[community][0], 40);
+    if (term && most === 1) return term;
+    return term ? `${term} (${noun}${names.join(", ")})` : noun + names.join(", ");
   }
 
   title(community, most) {

@@ -15,12 +15,26 @@ function spokeLabel({ x, y, node }, size) {
   return svg("text", { ...place, fill: INK, "data-node": node }, short(nameOf(node)));
 }
 
+// The first of each community's links, so many that the circle keeps the node's shares.
+function inProportion(own, communityOf) {
+  const [total, seen] = [new Map(), new Map()];
+  const counting = (counts, key) => counts.set(key, (counts.get(key) ?? 0) + 1).get(key);
+  for (const link of own) counting(total, communityOf(link));
+  const turns = own.map((link) => {
+    const community = communityOf(link);
+    return [(counting(seen, community) - 0.5) / total.get(community), link];
+  });
+  turns.sort(([a], [b]) => a - b);
+  return new Set(turns.slice(0, MOST_NEIGHBOURS).map(([, link]) => link));
+}
+
 function nodeScene({ level, links, node, shares, own, colourOf }) {
   const degreeOf = (link) => network.degree[links.otherEnd(link, node)];
-  const busiest = new Set(
-    own.toSorted((a, b) => degreeOf(b) - degreeOf(a)).slice(0, MOST_NEIGHBOURS),
+  const chosen = inProportion(
+    own.toSorted((a, b) => degreeOf(b) - degreeOf(a)),
+    links.community,
   );
-  const drawn = own.filter((link) => busiest.has(link));
+  const drawn = own.filter((link) => chosen.has(link));
   const groups = drawn.map(links.community);
   const slots = drawn.length + new Set(groups).size;
   let slot = 0;
@@ -60,7 +74,7 @@ function nodeScene({ level, links, node, shares, own, colourOf }) {
     SIDES_CAPTION,
     chords.length > 0 && "Faint lines are links among its neighbours.",
     drawn.length < network.degree[node] &&
-      `Only ${whole(drawn.length)} of its ${whole(network.degree[node])} neighbours are drawn, the best-connected.`,
+      `Only ${whole(drawn.length)} of its ${whole(network.degree[node])} neighbours are drawn: the best-connected of each community, in proportion.`,
   ];
   return {
     title: `${nameOf(node)}: in ${countedCommunities(shares.length)}`,

@@ -6,7 +6,7 @@ const filter = { text: "", smallest: "" };
 // From the shortest to the longest.
 function discNames(level, community, colouring) {
   if (colouring.nameOf) return [short(colouring.nameOf(community) ?? "")];
-  if (!isNumber(level.namesakesOf(community)[0]))
+  if (level.terms[community] || !isNumber(level.namesakesOf(community)[0]))
     return [1, 2, 3].map((most) => level.name(community, most));
   return [`#${community}`, level.title(community)];
 }
@@ -35,11 +35,16 @@ function mapScene(level, choice) {
   });
   const most = Math.max(...ties.map(([, , count]) => count));
   const opacity = ties.length > 400 ? 0.3 : 0.55;
+  const heaviest = Math.max(...bridges.map(([, , count]) => count));
+  const dashed = { "stroke-dasharray": "4 3", opacity };
   const drawn = [
     ties.map(([a, b, count]) =>
       arc(discs[a], discs[b], { "stroke-width": 0.5 + 4 * (count / most), opacity }),
     ),
-    bridges.map(([a, b]) => arc(discs[a], discs[b], { "stroke-dasharray": "3 3", opacity })),
+    // They bend the other way, so that two communities can have both kinds of line.
+    bridges.map(([a, b, count]) =>
+      arc(discs[b], discs[a], { "stroke-width": 0.5 + 4 * (count / heaviest), ...dashed }),
+    ),
   ];
   const tie = network.overlaps ? "share members" : "have links between them";
   const caption = [
@@ -47,10 +52,14 @@ function mapScene(level, choice) {
     !colouring.nameOf &&
       !isNumber(level.namesakesOf(0)[0]) &&
       "It is named after the best-connected of them.",
+    !colouring.nameOf &&
+      Object.keys(level.terms).length > 0 &&
+      "If it is clearly rich in a term, that comes first.",
     allTies > 0 && `Lines join communities that ${tie}, thicker for more.`,
     ties.length < allTies &&
       `Only each one's ${keptTies} strongest are drawn (${whole(ties.length)} of ${whole(allTies)}).`,
-    bridges.length > 0 && "Those that share none here have dashed lines to where their links go.",
+    bridges.length > 0 &&
+      "Dashed lines are the links between communities: each one's two heaviest ties, thicker for more.",
     untied > 0 &&
       untied < communities.length &&
       "Those at the bottom have no link to any other on the map.",
@@ -85,6 +94,7 @@ function matchingCommunities(level) {
     );
   }
   const isTypical = (c) =>
+    level.terms[c]?.[0].toLowerCase().includes(text) ||
     level.typical[c]?.some((each) => typicalText(each).toLowerCase().includes(text));
   const fits = (c) => !text || hasMember[c] || `#${c}` === text || isTypical(c);
   return range(level.count).filter((c) => level.sizes[c] >= Number(filter.smallest) && fits(c));

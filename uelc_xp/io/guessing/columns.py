@@ -33,6 +33,7 @@ _END_WORDS = (
     ("tf", "target"),
     ("ligand", "receptor"),
     (":start_id", ":end_id"),
+    ("_start", "_end"),
     ("1", "2"),
     ("a", "b"),
 )
@@ -95,7 +96,7 @@ def weight_column(
             raise ValueError("the weight's column is one of the link's ends; name another")
         return position
     others = [k for k in range(width) if k not in ends and (names is None or names[k])]
-    others = [k for k in others if k not in unfit]
+    others = [k for k in others if k not in unfit] or others
     if not others:
         raise ValueError("there is no column for weights; run without them")
     if names is None or len(others) == 1:

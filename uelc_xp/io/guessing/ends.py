@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
+from ...graph.kinds import TWO_MODE_OPTION
 from ...graph.remarks import Remarks, columns_option
 from .cells import MISSING
 from .columns import LETTER_ENDS, named_pairs, shown, surely_named_ends, words_of
@@ -53,8 +54,8 @@ def ends_of(sample: Sample, width: int, remarks: Remarks) -> Ends:
         raise ValueError("a table of links needs two columns, the source and the target")
     ends = _best_pair(_Contest(columns, named), sample, remarks) if width > 2 else Ends((0, 1))
     _question_two_kinds(columns[ends.columns[0]], columns[ends.columns[1]], remarks)
-    unfit = tuple(k for k, column in columns.items() if column.role in (ROW_NUMBER, TIME))
-    return ends._replace(no_weights=unfit if ends.columns != (0, 1) else ())
+    roles = (TIME,) if ends.columns == (0, 1) else (ROW_NUMBER, TIME)
+    return ends._replace(no_weights=tuple(k for k, c in columns.items() if c.role in roles))
 
 
 def sharing(rows: Sequence[Sequence[str]]) -> float:
@@ -148,6 +149,17 @@ class _Contest:
         both = {row for row in zip(ends, values, strict=True) if MISSING.isdisjoint(row)}
         return 0 < len(both) <= 1.05 * len({end for end, _ in both})
 
+    def is_classed_by(self, pair: Pair, other: Pair) -> bool:
+        """Whether the other's columns only say what kind of thing each end of this pair is."""
+        own, theirs = ([self.columns[k] for k in each] for each in (pair, other))
+        if {*pair} & {*other} or any(c.role for c in own) or all(c.is_unique for c in own):
+            return False
+        if pair not in self.named and (self.overlap[pair] < _SHARED or own[0].is_numeric):
+            return False
+        things, kinds = ([cell for c in each for cell in c.cells] for each in (own, theirs))
+        n_things, n_pairs = len(set(things)), len(set(zip(things, kinds, strict=True)))
+        return n_pairs <= 1.05 * n_things and len(set(kinds)) < _CLOSE * n_things
+
     def alike(self, best: Pair, rivals: list[Pair]) -> list[Pair]:
         """The pairs that give the same links in other names, the one to be read first."""
         columns, named = self.columns, self.named
@@ -165,6 +177,7 @@ def _best_pair(contest: _Contest, sample: Sample, remarks: Remarks) -> Ends:
     best = next(pair for pair in rivals if not contest.may_be_chance(pair))
     if not contest.is_suspect and strength(contest.customary) > _CLOSE * strength(best):
         best = best if contest.tells(best, contest.customary) else contest.customary
+    best = next((pair for pair in rivals if contest.is_classed_by(pair, best)), best)
     chosen, *stand_ins = alike = contest.alike(best, rivals)
     if chosen in contest.named:
         return Ends(chosen, tuple(stand_ins))
@@ -263,8 +276,8 @@ def _question_two_kinds(a: Profile, b: Profile, remarks: Remarks) -> None:
     first, second = (set(words_of(column.name or "")) for column in (a, b))
     differ = (first & _PEOPLE and second & _THINGS) or (first & _THINGS and second & _PEOPLE)
     numbered = a.is_numeric and b.is_numeric and CONSTANT not in (a.role, b.role)
-    if differ and numbered and a.counts.keys() & b.counts.keys():
+    if differ and numbered and remarks.two_mode is None and a.counts.keys() & b.counts.keys():
         remarks.doubt(
             f"{a.name!r} and {b.name!r} seem to number two kinds of node, and equal numbers were "
-            "taken for one node; put a letter before the numbers of one kind"
+            f"taken for one node; if so, give {TWO_MODE_OPTION}"
         )

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,7 +44,7 @@ def grid_of(
     corner, top, side = rows[0][0], rows[0][1:], [row[0] for row in rows[1:]]
     blank_corner = corner in ("", "Unnamed: 0")
     worded_top, worded_side = (any(map(_is_word, cells)) for cells in (top, side))
-    distinct_side = all(side) and len(set(side)) == len(side)
+    distinct_side = (all(side) or "" in top) and len(set(side)) == len(side)
 
     if header is not False and distinct_side and len(set(top)) == len(top):
         labels = set(map(simplified, top))
@@ -51,12 +52,13 @@ def grid_of(
         if worded_side:
             fits = known >= 0.8
         else:
-            in_order = list(top[: len(side)]) == side and width > 3
+            # A symmetric matrix without labels repeats its first row in its first column too.
+            in_order = list(top[: len(side)]) == side and width > 3 and (header or _counts_up(top))
             fits = known == 1 and (in_order or not is_number(corner)) and n_rows() == width
         if fits and asked != "incidence":
             return Grid(True, True)  # whose reader names any entry that is spoilt
-    names_ends = header is not False and named_ends(rows[0]) and not _numbered(rows[0])
-    if texts or (asked is None and names_ends):
+    names_ends = header is not False and not _numbered(rows[0]) and named_ends(rows[0])
+    if texts or (asked is None and names_ends and _may_hold_ends(rows, names_ends, n_rows)):
         return None
 
     has_header = worded_top or blank_corner or (_is_word(corner) and not worded_side)
@@ -98,6 +100,22 @@ def is_adjacency(values: NDArray[Any]) -> bool:
 def simplified(label: str) -> str:
     """R writes the label of a column with an X before a digit, and with dots for other marks."""
     return re.sub(r"^X(?=\d)", "", re.sub(r"\W", ".", unicodedata.normalize("NFC", label)))
+
+
+def _counts_up(cells: Sequence[str]) -> bool:
+    return all(x.isdecimal() for x in cells) and all(
+        int(a) + 1 == int(b) for a, b in pairwise(cells)
+    )
+
+
+def _may_hold_ends(rows: Rows, ends: tuple[int, int], n_rows: Callable[[], int]) -> bool:
+    """Genes such as CDK1 and CDK2 are named like ends too, but head columns of a matrix."""
+    values = np.nan_to_num(_values(rows, True, False))
+    pair, corner = values[:, ends], values[:, : len(values)]
+    if len(rows[0]) < 4 or any(_is_word(row[k]) for row in rows[1:] for k in ends):
+        return True
+    is_symmetric = n_rows() == len(rows[0]) + 1 and np.allclose(corner, corner.T)
+    return not (is_symmetric or (pair % 1).any() or ((pair == 0).mean(axis=0) > _SPARSE).all())
 
 
 def _incidence(values: NDArray[Any], grid: Grid, worded_side: bool) -> Grid | None:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...errors import warn
 from ...graph.core import Graph
@@ -24,11 +25,23 @@ _WHOLE_WITH_POINT = re.compile(r"(?<=\d)\.0*$")
 _FLOAT = re.compile(r"-?(0|[1-9]\d{0,17})(\.0*|(\.\d+)?[eE]\+\d\d?)", re.A)
 _DATE = re.compile(r"\d\d?-(Mar|Sep|Oct|Dec)|\d{4}-(03|09|10|12)-\d\d( 00:00:00)?")
 _BEYOND_CASE = re.compile(r"[^!-\-/-~]")  # a space, a full stop, or no ASCII
+_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
+_TOTALS = {
+    spell(word)
+    for word in ("total", "totals", "grand total", "sum", "all", "total:")
+    for spell in (str.lower, str.capitalize, str.title, str.upper)
+}
+# Years, dates as 20240131, and Unix times since 1980 in seconds down to nanoseconds.
+_TIMES = [(1900, 2100), (19e6, 21e6), *((3e8 * 1e3**k, 2.5e9 * 1e3**k) for k in range(4))]
 _LIST_MARK = re.compile(r" ?[,;|] ?")
 
 
-def checked(graph: Graph, remarks: Remarks) -> Graph:
+def checked(graph: Graph, remarks: Remarks, weight: object) -> Graph:
     """Of the asked kind, with all remarks in its report, after a warning for each doubt."""
+    if weight is True and graph.weights is not None:  # so the user did not say which
+        _question_times(
+            graph.weights if graph._row_weights is None else graph._row_weights, remarks
+        )
     graph = of_asked_kind(with_declared_sides(graph, remarks), remarks)
     look_over(graph, remarks)
     return with_remarks(graph, remarks)
@@ -50,9 +63,52 @@ def look_over(graph: Graph, remarks: Remarks) -> None:
         doubts += [*_missing_values(graph, names), *_numbers_written_twice(graph, numeric)]
         if len(names) <= _MOST_NAMES:
             doubts += [*_lists_of_names(names), *_dates_among_names(names, numeric)]
-            remarks.notes += [*_words_among_integers(names, numeric), *_twins_in_spelling(names)]
+            remarks.notes += [
+                *_words_among_integers(names, numeric),
+                *(twins := [*_twins_in_spelling(names)]),
+            ]
+            doubts += [*_totals(graph, names), *(_twins_in_looks(names) if twins else ())]
     for message in doubts:
         remarks.doubt(message)
+
+
+def _question_times(weights: NDArray[np.float64], remarks: Remarks) -> None:
+    low, high = weights.min(), weights.max()
+    if any(first <= low < high <= last for first, last in _TIMES):
+        remarks.doubt(
+            f"the weights run from {low:.0f} to {high:.0f}, and look like times or dates; name the "
+            "column of weights, or weigh links by their rows with count_repeats=True or "
+            "--count-repeats"
+        )
+
+
+def _totals(graph: Graph, names: list[str]) -> Iterator[str]:
+    """A word such as total is a node like any other, unless it stands apart."""
+    for name in sorted(_TOTALS.intersection(names)):
+        degree = graph.degrees[node := graph.node_index(name)]
+        last = graph._row_keys[-1]
+        is_last = degree == 1 and last >= 0 and node in (last >> 32, (last >> 1) & (2**31 - 1))
+        others = (
+            graph.n_nodes - 1 if graph.sides is None else np.sum(graph.sides != graph.sides[node])
+        )
+        if not degree or is_last or degree > max(0.8 * others, 2):
+            yield f"{name!r} is a node, but looks like a row or column of totals; remove that"
+
+
+def _twins_in_looks(names: list[str]) -> Iterator[str]:
+    first: dict[str, str] = {}
+    for name in names:
+        if (old := first.setdefault(_as_seen(name), name)) != name:
+            yield (
+                f"{old!a} and {name!a} look the same, but were kept as two nodes: they differ only "
+                "in white space, such as a non-breaking space, or in how a letter is encoded; "
+                "write them alike"
+            )
+            return
+
+
+def _as_seen(name: str) -> str:
+    return " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFC", name)).split())
 
 
 def _odd_shape(graph: Graph) -> Iterator[str]:
@@ -154,5 +210,6 @@ def _twins_in_spelling(names: list[str]) -> Iterator[str]:
 
 
 def _plain(name: str) -> str:
-    name = (name if name.isascii() else unicodedata.normalize("NFKC", name)).strip()
+    name = name if name.isascii() else unicodedata.normalize("NFKC", _as_seen(name))
+    name = " ".join(name.split())
     return (_WHOLE_WITH_POINT.sub("", name).rstrip(".") if "." in name else name).casefold()

@@ -40,7 +40,7 @@ def from_object(
         )
     weight = None if weight is False else on_host(weight)
     graph = _converted(on_host(data), weight, columns, remarks)
-    return checked(replace(graph, _device=_device_of(data)), remarks)
+    return checked(replace(graph, _device=_device_of(data)), remarks, weight)
 
 
 def _converted(

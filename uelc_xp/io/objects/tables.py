@@ -1,6 +1,7 @@
 """Tables in memory: a list of links, or a matrix."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -37,7 +38,8 @@ def from_table(
     question_columns(nodes, u, v, [names[k] for k in ends.columns], remarks)
     used, index = list(ends.columns), range(width - frame.n_index, width)
     if isinstance(weight, str | int):
-        used.append(weight_column(names, width, weight, ends.columns, index))
+        titles = [name * (k not in index or weight is not True) for k, name in enumerate(names)]
+        used.append(weight_column(titles, width, weight, ends.columns, ends.no_weights))
         weight = np.asarray(frame.column(used[2]))
     if columns is None:
         remarks.notes += columns_note(names, width - sum(k not in used for k in index), used)
@@ -103,7 +105,8 @@ def _ends(frame: Frame, remarks: Remarks) -> Ends:
     ends = ends_of(sample, len(order), remarks)
     pairs = [(order[i], order[j]) for i, j in (ends.columns, *ends.stand_ins)]
     whole = (pair for pair in pairs if not any(_has_gaps(frame.column(k)) for k in pair))
-    return Ends(next(whole, pairs[0]) if ends.stand_ins else pairs[0])
+    chosen = next(whole, pairs[0]) if ends.stand_ins else pairs[0]
+    return Ends(chosen, no_weights=tuple(order[k] for k in ends.no_weights))
 
 
 def _has_gaps(column: Any) -> bool:
@@ -136,7 +139,8 @@ def _numbered(frame: Frame, ends: tuple[int, int]) -> tuple[Names, list[Codes]]:
 def _names(column: Any) -> Any:
     values = np.asarray(column)
     if values.dtype.kind in "mM" and hasattr(column, "to_pylist"):
-        return np.array(column.to_pylist(), object)
+        with suppress(ValueError):  # without pandas, Arrow refuses nanoseconds
+            return np.array(column.to_pylist(), object)
     return values
 
 

@@ -4,11 +4,12 @@ import os
 from collections.abc import Sequence
 from typing import IO, Any
 
-from ...graph.core import Graph, without_attributes
+from ...graph.core import Graph
 from ...graph.kinds import checked_kind
 from ..guessing.columns import Column
 from ..guessing.signs import checked
 from . import catalogue
+from .node_tables import NodeTable, keeps, with_attributes
 from .reading import Reading
 from .source import read_bytes
 from .text import as_utf8
@@ -27,9 +28,10 @@ def read_graph(
     header: bool | None = None,
     encoding: str | None = None,
     part: str | int | None = None,
-    attributes: bool = True,
+    attributes: bool | NodeTable = True,
     two_mode: bool | None = None,
     directed: bool | None = None,
+    count_repeats: bool = False,
 ) -> Graph:
     """Read a network from a file, compressed or not. ``Graph.report`` says what was assumed.
 
@@ -53,10 +55,12 @@ def read_graph(
         By default UTF-8, UTF-16 or UTF-32, and else Windows-1252 with a warning.
     part : str or int, optional
         Which sheet, network, relation, variable or archive member, by name or position from 0.
-    attributes : bool
-        Keep what else the file says of nodes and links, such as a table's other columns.
-    two_mode, directed : bool, optional
+    attributes, two_mode, directed, count_repeats
         As in `as_graph`.
+
+    Returns
+    -------
+    Graph
 
     Examples
     --------
@@ -67,8 +71,8 @@ def read_graph(
     if format is not None and format not in FORMATS:
         raise ValueError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
     weight = None if weight is False else weight
-    options = format, weight, columns, separator, header, encoding, part, attributes
-    reading = Reading(*options, **checked_kind(two_mode, directed))
+    options = format, weight, columns, separator, header, encoding, part, keeps(attributes)
+    reading = Reading(*options, **checked_kind(two_mode, directed), count_repeats=count_repeats)
     shown = (
         os.fspath(path) if isinstance(path, str | os.PathLike) else getattr(path, "name", "input")
     )
@@ -80,4 +84,4 @@ def read_graph(
         graph = catalogue.read_as(found, data, reading)
     except ValueError as error:
         raise ValueError(f"{'standard input' if shown == '-' else shown}: {error}") from None
-    return checked(graph if attributes else without_attributes(graph), reading)
+    return with_attributes(checked(graph, reading, weight), attributes)

@@ -42,7 +42,8 @@ FORMATS = {
     "pajek": Format(
         "formats.pajek",
         "paj",
-        rb"([^*\n][^\n]*\n\s*){0,3}\*(vertices|network|partition|vector|edges|arcs|links)\b",
+        rb"([^*\n][^\n]*\n\s*){0,3}\*(vertices|network|partition|vector|edges|arcs|links"
+        rb"|bipartite|multilayer|multiplex|intra|states)\b",
         "part",
     ),
     "sif": Format("formats.sif", "sif"),
@@ -53,6 +54,7 @@ FORMATS = {
     "tgf": Format("formats.tgf", "tgf"),
     "dl": Format("formats.dl", "dl", rb"dl[\s,]+(n[rcm]?[\s=]+\d|format\b)", "part"),
     "gdf": Format("formats.gdf", "gdf", rb"(node|edge)def\s*>", names_weights=True),
+    "neo4j": Format("formats.neo4j", "", rb'"?_id"?,"?_labels"?,', names_weights=True),
     "dot": Format(
         "formats.dot",
         "dot gv",

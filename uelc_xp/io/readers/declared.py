@@ -27,6 +27,7 @@ class Declared:
     directed: bool = False
     default_weight: str | None = None
     nodes: dict[str, Values] = field(default_factory=dict)
+    boxes: set[str] = field(default_factory=set)  # nodes that are only drawn round others
     links: list[tuple[str, str, Values, int]] = field(default_factory=list)
 
     def add_node(self, id: str | None, values: Values, line: int) -> None:
@@ -49,6 +50,9 @@ class Declared:
         return all(map(_RUNNING_NUMBER.fullmatch, self.nodes))
 
     def graph(self, use_labels: bool = True) -> Graph:
+        if boxes := self.boxes and self.boxes - {end for link in self.links for end in link[:2]}:
+            self.reading.notes.append(f"boxes round groups of nodes left out: {len(boxes):,}")
+            self.nodes = {id: values for id, values in self.nodes.items() if id not in boxes}
         notes, declared = self.reading.notes, len(self.nodes)
         for source, target, _, _ in self.links:
             for end in (source, target):
@@ -87,7 +91,7 @@ class Declared:
     def _weights(self) -> list[float]:
         """They leave the links' other values."""
         asked = self.reading.weight
-        names = ("weight", "value") if asked is True else (str(asked).lower(),)
+        names = ("weight", "value", "strength") if asked is True else (str(asked).lower(),)
         texts = [
             None if (key := _first_key(values, names)) is None else str(values.pop(key))
             for _, _, values, _ in self.links

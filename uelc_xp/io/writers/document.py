@@ -6,6 +6,7 @@ from typing import IO, Any
 from numpy.typing import NDArray
 
 from ...graph.attributes import as_json, listed
+from ...graph.names import name_text
 from ..result import Result, Sure, check_confidence, labels_links, with_attributes
 
 
@@ -34,7 +35,7 @@ def write_json(found: Result, stream: IO[bytes], sure: Sure | None) -> None:
         lists = (values.tolist() if k in ours else _plain(values) for k, values in columns.items())
         rows = zip(*lists, strict=True)
         document["links"] = [dict(zip(columns, row, strict=True)) for row in rows]
-    stream.write(json.dumps(document, default=str).encode() + b"\n")
+    stream.write(json.dumps(document, default=name_text).encode() + b"\n")
 
 
 def _plain(values: NDArray[Any]) -> list[Any]:

@@ -64,11 +64,16 @@ def _with_attributes(
     ours: list[_Column], attributes: Attributes, taken: Iterable[str]
 ) -> dict[str, _Column]:
     columns = {column.title: column for column in ours}
-    for number, (name, array) in enumerate(beside([*columns, *taken], attributes).items()):
+    for number, (name, array) in enumerate(
+        beside([*columns, *taken], attributes, str.casefold).items()
+    ):
         values = listed(array)
         kind = _type_of([value for value in values if value is not None])
         texts = [None if value is None else as_words(value) for value in values]
         texts = [text and text.lower() for text in texts] if kind == "boolean" else texts
+        texts = (
+            [text and text.replace("inf", "INF") for text in texts] if kind == "double" else texts
+        )
         title, *texts = attribute_as_xml(name, [name, *texts])
         columns[f"input_{number}"] = _Column(title or "", kind, texts)
     return columns

@@ -35,13 +35,22 @@ def write_table(
         raise ValueError("communities of nodes have no table of links; write that of the nodes")
     else:
         kind, columns = "nodes", found._node_table()
-    columns = with_attributes(found, kind, with_confidence(found, kind, columns, sure))
+    columns = with_attributes(
+        found, kind, with_confidence(found, kind, columns, sure), str.casefold
+    )
+    write_columns(found, columns, stream, suffix)
+
+
+def write_columns(
+    found: Result, columns: dict[str, NDArray[Any]], stream: IO[bytes], suffix: str
+) -> None:
+    """Those with one of `NAME_COLUMNS` for a name hold positions of the result's nodes."""
     if suffix == ".parquet":
         return _write_parquet(found, columns, stream)
     separator = "," if suffix == ".csv" else "\t"
     names = np.array(as_cells(found.graph, separator), object)
     _write_rows(stream, [map(cell_maker(separator), columns)], separator)
-    for start in range(0, len(columns["community"]), _ROWS_AT_ONCE):
+    for start in range(0, len(next(iter(columns.values()))), _ROWS_AT_ONCE):
         parts = {name: values[start : start + _ROWS_AT_ONCE] for name, values in columns.items()}
         cells = [
             names[part].tolist() if name in NAME_COLUMNS else column_of_cells(part, separator)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ...errors import warn
 from ...graph import Graph
 from ...graph.attributes import as_words, listed
+from ...graph.names import name_text
 
 _FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
 _NUMBER = re.compile(r"[-+]?\d+(\.\d+)?([eE][-+]\d+)?|[-+]")
@@ -20,7 +21,7 @@ _XML_ESCAPES = {ord(c): f"&#{ord(c)};" for c in "\t\n\r"} | {
 
 
 def as_text(graph: Graph) -> list[str]:
-    names = list(map(str, graph.nodes.tolist()))
+    names = list(map(name_text if graph.nodes.dtype == object else str, graph.nodes.tolist()))
     return _distinct(names) if graph.nodes.dtype == object else names
 
 

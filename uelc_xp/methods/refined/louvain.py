@@ -53,10 +53,13 @@ class Louvain:
 
     def improve(self, partition: Partition, resolution: float) -> Partition:
         """Merge whole communities, and then move nodes again."""
+        merged = self.merged(partition, resolution)
+        return replace(self, seed=self.seed + 1).move_nodes(merged, resolution)
+
+    def merged(self, partition: Partition, resolution: float) -> Partition:
         supernodes = aggregate(self.backend, self.graph, partition.label, partition.count)
         merged = self.merge_supernodes(supernodes, resolution)
-        merged = replace(merged, label=self.backend.take(merged.label, partition.label))
-        return replace(self, seed=self.seed + 1).move_nodes(merged, resolution)
+        return replace(merged, label=self.backend.take(merged.label, partition.label))
 
     def consensus(self, start: Partition, resolution: float) -> Iterator[Partition]:
         """The best so far, after each fresh run and a run from the groups on which the two agree.
@@ -93,9 +96,14 @@ class Louvain:
         mixing = (max(stubs - within, 0) + 1) / (max(stubs - squares / self.total, 0) + 1)
         return Score(self.total, float(f"{min(mixing, 1):.3g}"), resolution)
 
-    def move_nodes(self, partition: Partition, resolution: float) -> Partition:
-        score = self.score(partition.stats, resolution)
-        return self._move(self.graph, partition, score, partition.label >= 0, 0)
+    def move_nodes(
+        self, partition: Partition, resolution: float, waiting: Mask | None = None
+    ) -> Partition:
+        """All, or those that are `waiting` and then the neighbours of any that move."""
+        waiting = partition.label >= 0 if waiting is None else waiting
+        return self._move(
+            self.graph, partition, self.score(partition.stats, resolution), waiting, 0
+        )
 
     def merge_supernodes(self, supernodes: AggregateGraph, resolution: float) -> Partition:
         """Whole communities move as nodes do, then groups of them, and so on."""

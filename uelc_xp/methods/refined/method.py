@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from ...backends.arrays import Indices
 from ...kernels.covers import Cover
 from ...kernels.subgraphs import SubgraphBatch
 from ...lazy import lazy
 from ...options import Items, Settings
-from ..problem import KeptState, Labels, Problem, Report, Start
+from ..problem import Change, KeptState, Labels, Problem, Report, Start
 from .constants import CONSTANTS
 from .core import Core, core_of
 from .division import Division, of_partition
@@ -30,6 +32,7 @@ from .scales.overlaps import with_overlaps, without_usual_ties
 from .scales.persistence import mean_persistence
 from .search import search, settle_memberships
 from .starts import first_fit, fit_of_cover, fit_of_memberships
+from .updating import continued_default, with_awake
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,8 @@ class Search:
         if settings.n_communities is not None:
             division = self._counted(settings.n_communities)
             return self._as_labels(division, division is self._likeliest)
+        if (change := self.start.change) is not None and settings.resolution == 1:
+            return self._continued(change)
         return self._as_level(self._hierarchy.at(settings.resolution))
 
     def levels(self, count: int) -> dict[float, Labels]:
@@ -86,7 +91,7 @@ class Search:
     @lazy
     def _fit(self) -> Fit | None:
         self.report("starting", 0.0)
-        model, core, (given, is_searched) = self._model, self._core, self.start
+        model, core, (given, is_searched, change) = self._model, self._core, self.start
         if model is None or core is None:
             return None
         if given is None:
@@ -98,6 +103,9 @@ class Search:
             if isinstance(given, KeptState)
             else fit_of_cover(model, given)
         )
+        if change is not None:
+            changed = model.backend.upload(change.links.astype(np.float64))[model.graph.node]
+            return search(with_awake(fit, changed, self.seed), self.seed, self.report)
         return fit if is_searched else search(fit.unsettled(), self.seed, self.report)
 
     @lazy
@@ -122,9 +130,17 @@ class Search:
         if self._model is not None and self.items is Items.LINKS:
             if not is_likeliest:
                 division = with_overlaps(self._model, division, self.seed)
-            if self._hierarchy.has_patches:
+            if self._hierarchy.is_patchy or not is_likeliest:
                 division = without_usual_ties(self.problem.backend, division)
         return self._as_labels(division, is_likeliest)
+
+    def _continued(self, change: Change) -> Labels:
+        """At the earlier result's level, so that a near tie between two levels changes nothing."""
+        division, upload = self._likeliest, self.problem.backend.upload
+        if change.main is not None:
+            earlier, changed = change.main.astype(np.int32), change.links.astype(np.float64)
+            division = continued_default(self._hierarchy, upload(earlier), upload(changed))
+        return self._as_level(division)
 
     def _counted(self, wanted: int) -> Division:
         """A partition into so many, with the overlaps that leave them all standing."""

@@ -16,6 +16,8 @@ def read(data: bytes, reading: Reading) -> Graph:
     found, n_graphs = Declared(reading), 0
     for kind, values, line in _records(data.decode()):
         if kind == "node":
+            if values.pop("isGroup", None):
+                found.boxes.add(values.get("id", ""))
             found.add_node(values.pop("id", None), values, line)
         elif kind == "edge":
             values.pop("id", None)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 import numpy as np
 
@@ -10,13 +11,21 @@ from ....graph.attributes import Attributes, distinct_names, in_node_order
 from ....graph.core import DIRECTED_NOTE, Graph, build_graph
 from ....graph.kinds import sides_of, with_sides
 from ....graph.names import number_text
-from ...guessing.cells import entry, of_text
-from ..reading import Reading, check_unnamed, declared_nodes, lines_of, listed, weight_on_line
+from ...guessing.cells import entry, is_number, of_text
+from ..reading import (
+    Reading,
+    check_unnamed,
+    declared_nodes,
+    lines_of,
+    listed,
+    weight_on_line,
+    whole,
+)
 from ..tables.head import split
 
 Link = tuple[int, int, str, int]  # the ends as the file numbers them, the weight, and the line
 
-_LINK_SECTIONS = ("edges", "arcs", "links", "edgeslist", "arcslist", "matrix")
+_LINK_SECTIONS = ("edges", "arcs", "links", "edgeslist", "arcslist", "matrix", "bipartite")
 _OF_NODES = ("partition", "vector")
 _OTHER_DATA = (*_OF_NODES, "permutation", "cluster", "hierarchy")
 _HEADING = re.compile(r"\*\s*([a-z]*)(.*)", re.I)
@@ -76,13 +85,19 @@ def _objects(data: bytes, reading: Reading) -> list[list[_Section]]:
     return objects
 
 
+def _are_coordinates(cells: list[str]) -> bool:
+    """Pajek has two or three, from 0 to 1. A label that is a number would make one more."""
+    numbers = list(takewhile(is_number, cells))
+    return len(numbers) == 2 or (len(numbers) == 3 and not numbers[0].lstrip("-").isdigit())
+
+
 class _Network:
     def __init__(self, sections: list[_Section], data: bytes, reading: Reading) -> None:
         self.data, self.reading = data, reading
         self.labels: dict[int, str] = {}
         self.numbers: dict[str, int] = {}
         self.size: int | None = None
-        self.first_mode, self.directed = 0, False
+        self.first_mode, self.second_from, self.directed = 0, 0, False
         self.links: list[Link] = []
         for section in sections:
             if section.kind not in _LINK_SECTIONS:
@@ -90,6 +105,8 @@ class _Network:
                 continue
             self.links += self._matrix(section) if section.kind == "matrix" else self._list(section)
             self.directed |= bool(section.rows) and section.kind[0] in "am"
+            if section.kind == "bipartite":  # Infomap's, with the first node of the second side
+                self.second_from = whole(section.rest, f"line {section.line}: its first vertex")
             counted = section.rest.isdecimal() and section.kind in ("edges", "arcs", "links")
             if counted and section.rest != str(len(section.rows)):
                 reading.doubt(
@@ -102,7 +119,8 @@ class _Network:
         self.size, self.first_mode = sizes[0] if sizes else None, sum(sizes[1:])
         for line, text in section.rows:
             cells = split(text, " ")
-            number, label = self._vertex(cells[0], line), cells[min(1, len(cells) - 1)]
+            place = 0 if len(cells) < 2 or ('"' not in text and _are_coordinates(cells[1:])) else 1
+            number, label = self._vertex(cells[0], line), cells[place]
             self.labels[number], self.numbers[label] = label, number
 
     def _vertex(self, text: str, line: int) -> int:
@@ -174,6 +192,7 @@ class _Network:
         notes = [DIRECTED_NOTE] * self.directed
         on_nodes = in_node_order(on_nodes, rank)
         graph = build_graph(nodes, u, v, weights, notes, on_nodes, is_ordered=self.directed)
-        if not 0 < self.first_mode < len(nodes):
+        first = self.first_mode or int(np.searchsorted(numbers, self.second_from))
+        if not 0 < first < len(nodes):
             return graph
-        return with_sides(graph, sides_of(len(nodes), rank[self.first_mode :]), self.reading)
+        return with_sides(graph, sides_of(len(nodes), rank[first:]), self.reading)

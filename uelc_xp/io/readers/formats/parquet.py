@@ -13,6 +13,10 @@ from ..reading import Reading, damage_to
 
 
 def read(data: bytes, reading: Reading) -> Graph:
+    return from_table(frame_of(data, reading), reading.weight, reading.columns, reading)
+
+
+def frame_of(data: bytes, reading: Reading) -> Frame:
     with damage_to("Parquet or Feather file"):
         if data.startswith(b"ARROW1"):
             table = pyarrow.feather.read_table(pa.BufferReader(data))
@@ -28,5 +32,4 @@ def read(data: bytes, reading: Reading) -> Graph:
         names = ["" if name == "__index_level_0__" else name for name in table.column_names]
         index = (table.schema.pandas_metadata or {}).get("index_columns", ())
         n_index = sum(name in index for name in table.column_names)
-    frame = Frame(names, table.columns, n_index)
-    return from_table(frame, reading.weight, reading.columns, reading)
+    return Frame(names, table.columns, n_index)

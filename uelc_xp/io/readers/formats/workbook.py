@@ -3,11 +3,11 @@
 import csv
 import io
 import re
-import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
+from ....errors import silenced
 from ....graph.core import Graph
 from ....graph.remarks import Remarks
 from ... import limits
@@ -25,14 +25,11 @@ _OF_NODES = re.compile(r"node|vertex|vertices|attribute|readme|legend|note|info"
 
 
 def read(data: bytes, reading: Reading) -> Graph:
-    with damage_to("Excel workbook"), warnings.catch_warnings(action="ignore"):
-        sheets = _new_sheets(data) if data.startswith(b"PK") else _old_sheets(data)
-    names = list(sheets)
+    names = list(sheets := _sheets(data))
     asked = reading.asked_part(names, "sheet")
     graphs, failures = [], []
     for name in names if asked is None else [names[asked]]:
-        with damage_to("Excel workbook"), warnings.catch_warnings(action="ignore"):
-            rows = _cells(sheets[name], len(data))
+        rows = _cells(sheets[name], len(data))
         form = None if reading.format == "excel" else reading.format
         own = replace(reading, format=form, separator="\t", notes=[], doubts=[])
         named = any(named_ends(row) for row in rows[:20])
@@ -66,6 +63,16 @@ def read(data: bytes, reading: Reading) -> Graph:
     return graph
 
 
+def sheets_of(data: bytes) -> list[list[list[str]]]:
+    return [_cells(sheet, len(data)) for sheet in _sheets(data).values()]
+
+
+@damage_to("Excel workbook")
+@silenced()
+def _sheets(data: bytes) -> dict[str, Rows]:
+    return _new_sheets(data) if data.startswith(b"PK") else _old_sheets(data)
+
+
 def _new_sheets(data: bytes) -> dict[str, Rows]:
     import openpyxl
 
@@ -92,6 +99,8 @@ def _old_sheets(data: bytes) -> dict[str, Rows]:
     return {sheet.name: (map(value, row) for row in sheet.get_rows()) for sheet in book.sheets()}
 
 
+@damage_to("Excel workbook")
+@silenced()
 def _cells(sheet: Rows, size: int) -> list[list[str]]:
     """Without the empty columns on either side."""
     rows: list[list[str]] = []

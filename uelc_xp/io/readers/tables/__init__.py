@@ -7,7 +7,9 @@ from ....graph.remarks import format_option
 from ...guessing import adjacency_list_of, grid_of
 from ..reading import Reading
 from . import adjacency_list, edge_list, matrix
+from .comments import without_end_comments
 from .head import Head, read_head
+from .layout import Layout
 from .printed import as_plain_table
 
 
@@ -16,12 +18,21 @@ def read(data: bytes, reading: Reading) -> Graph:
     if reading.format == "adjlist" or (reading.format is None and adjacency_list.has_colons(data)):
         return adjacency_list.read(data, reading)
     head = read_head(data, reading)
+    if (bare := without_end_comments(data, head, reading)) is not None:
+        data, head = bare, read_head(bare, reading)
     if reading.format in ("matrix", "incidence") or not (reading.format or reading.columns):
         if (graph := _as_matrix(data, head, reading)) is not None:
             return graph
         if _lists_neighbours(head, reading):
             return adjacency_list.read(data, reading)
     return edge_list.read(data, head, reading)
+
+
+def rows_of(data: bytes, reading: Reading) -> list[list[str]]:
+    """All the rows of any table."""
+    separator = read_head(data, reading).separator
+    layout = Layout(separator, 0, None, 0, numbered=False)
+    return [row for _, row in edge_list.rows_with_lines(data, layout, reading)]
 
 
 def _as_matrix(data: bytes, head: Head, reading: Reading) -> Graph | None:

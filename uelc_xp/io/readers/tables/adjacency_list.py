@@ -1,6 +1,8 @@
 """A node and its neighbours on each line."""
 
 import re
+from collections import Counter
+from itertools import pairwise
 
 from ....graph.core import Graph, build_graph
 from ....graph.names import number_text
@@ -49,12 +51,24 @@ def has_header(rows: list[list[str]], reading: Reading) -> bool:
     return _names_neighbours(rows[0]) and not any(rows[0][1] in row for row in rows[1:])
 
 
+def _name_with_a_space(rows: list[list[str]]) -> str | None:
+    """Its first word starts a row, its second starts none, and one of them never stands alone."""
+    heads, words = {row[0] for row in rows}, Counter(word for row in rows for word in row)
+    pairs = Counter(pair for row in rows for pair in pairwise(row))
+    starts = dict.fromkeys((row[0], row[1]) for row in rows if row[1:] and row[1] not in heads)
+    glued = [p for p in starts if 1 < pairs[p] == words[p[1]] and not "".join(p).isdecimal()]
+    # NetworkX gives every node a row. In other lists, one such pair may be chance.
+    is_sure = len(glued) > max(len(starts) / 3, len(heads) < 0.8 * len(words))
+    return " ".join(glued[0]) if is_sure else None
+
+
 def read(data: bytes, reading: Reading) -> Graph:
     if reading.weighted:
         raise ValueError("an adjacency list has no weights; run without them")
     lines = [text for _, text in lines_of(data, ("#", "%"))]
     colons, some = has_colons(data), lines[:2000]
-    marks = [mark for mark in "\t;," if 2 * sum(mark in line for line in some) > len(some)]
+    bare = [re.sub(r'"[^"]*"', "", line) for line in some]
+    marks = [mark for mark in "\t;," if 2 * sum(mark in line for line in bare) > len(some)]
     separator = reading.separator or next(iter(marks), " ")
     # As in "ash<tab>birch,cedar", where the neighbours have a separator of their own.
     in_pairs = separator != " " and all(len(split(line, separator)) < 3 for line in some)
@@ -63,6 +77,7 @@ def read(data: bytes, reading: Reading) -> Graph:
     ]
     rows = []
     for line in lines:
+        line = line.partition(" # ")[0] if separator == " " else line
         if colons and (node := _COLON.match(line)):
             cells = [node[1], *re.split(r"[\s,;]+", line[node.end() :].strip("[] "))]
         elif len(cells := split(line, separator)) == 2 and (items := _LIST.fullmatch(cells[1])):
@@ -76,6 +91,11 @@ def read(data: bytes, reading: Reading) -> Graph:
     if rows and has_header(rows, reading):
         reading.notes.append(f"the first row was taken for the header: {lines[0][:60]!r}")
         del rows[0]
+    if separator == " " and (name := _name_with_a_space(rows)):
+        reading.doubt(
+            f"names such as {name!r} seem to hold a space, and were cut into several nodes; "
+            "quote such names, or write the file with tabs between them"
+        )
     sources, targets = (
         [row[0] for row in rows for _ in row[1:]],
         [c for row in rows for c in row[1:]],

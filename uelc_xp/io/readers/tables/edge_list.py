@@ -132,7 +132,7 @@ def _parse(
     uneven: list[tuple[int, list[str]]] = []
     # With spaces between names, a row of another width may be a name with a space in it.
     strict = reading.columns is None
-    for line, row in _rows(data, layout, reading):
+    for line, row in rows_with_lines(data, layout, reading):
         if len(row) != layout.width and used[:2] == [0, 1] and _varies_in_weight(row, layout):
             if layout.separator == " " or len(row) > 2 or len(used) > 2:
                 uneven.append((line, row))
@@ -209,7 +209,9 @@ def _tell_of_uneven(
         )
 
 
-def _rows(data: bytes, layout: Layout, reading: Reading) -> Iterator[tuple[int, list[str]]]:
+def rows_with_lines(
+    data: bytes, layout: Layout, reading: Reading
+) -> Iterator[tuple[int, list[str]]]:
     """Each row that is not blank or a comment, with the line it starts on."""
     first_line, comments = 0, 0
 

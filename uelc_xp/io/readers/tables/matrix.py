@@ -27,6 +27,7 @@ def first_rows(head: Head) -> list[Row]:
         return []
     (line, first), *rest = rows[start:][:_FIRST_ROWS]
     short = len(first) < widest and bool(first[0])
+    first = first if short else head.rows[start][1][:widest]  # its last name may be empty
     if len(first) < widest and not short:
         return []
     padded = all(len(full) >= widest for _, full in head.rows[start + 1 :][: len(rest)])
@@ -62,11 +63,9 @@ def read(data: bytes, first: list[Row], separator: str, grid: Grid, reading: Rea
         cells = cells_of(text.decode().rstrip("\n"), separator)
         side.append(cells.pop(0) if grid.has_labels else "")
         half = grid.has_header and grid.has_labels and len(cells) in (len(side) - 1, len(side))
-        if (
-            any(cells[width:])
-            or (len(cells) < width and not half)
-            or grid.has_labels != bool(side[-1])
-        ):
+        if grid.has_labels and not side[-1]:
+            raise ValueError(f"line {line} of the matrix has an empty name; give the node one")
+        if any(cells[width:]) or (len(cells) < width and not half):
             raise ValueError(
                 f"line {line} does not fit a matrix of {width:,} columns"
                 f"{' after a label' * grid.has_labels}; correct it, or name the columns of links"

@@ -22,7 +22,7 @@ from ....kernels.covers import (
     Prices,
 )
 from ....kernels.portable.closure import closure_strengths, introduced_neighbours
-from ....kernels.portable.covers import exact_sums, fixed
+from ....kernels.portable.covers import community_sums, exact_sums, fixed
 from ....kernels.portable.subgraphs import regroup, two_colouring
 from ....kernels.subgraphs import SubgraphBatch
 from ....lazy import lazy
@@ -42,6 +42,7 @@ class Model(Likelihood):
     unclosed: Floats  # Σ t over the pairs that have no link
     most_memberships: int
     has_dispersion: bool = True
+    awake: Mask | None = None  # per node, if the search is to leave the others' communities alone
 
     @property
     def is_untold(self) -> Mask:
@@ -85,10 +86,21 @@ class Fit(LinkFit[Model]):
         return fit
 
     def unsettled(self) -> "Fit":
-        """With every node free to choose again."""
-        return self.under(
-            self.model, unsettled=self.model.backend.xp.ones_like(self.state.unsettled)
-        )
+        """With every node that is awake free to choose again."""
+        return self.under(self.model, unsettled=self.state.unsettled | self.awake_nodes)
+
+    @property
+    def awake_nodes(self) -> Mask:
+        awake = self.model.awake
+        return self.model.backend.xp.ones_like(self.state.unsettled) if awake is None else awake
+
+    @property
+    def awake_communities(self) -> Mask:
+        state = self.state
+        if self.model.awake is None:
+            return state.size > 0
+        awake = community_sums(state.backend, state.cover, 1.0 * self.model.awake, state.count)
+        return 2 * awake > state.size
 
     @lazy
     def tallies(self) -> Tallies:

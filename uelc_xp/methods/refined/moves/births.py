@@ -91,7 +91,7 @@ def _propose_births(
     model, backend, xp, graph = fit.model, fit.model.backend, fit.model.backend.xp, fit.model.graph
     u, stubs = stubs_where(backend, graph, fit.explained.residual)
     v, free = backend.take(graph.indices, stubs), fit.state.counts < model.most_memberships
-    nodes = nodes & free
+    nodes = nodes & free & fit.awake_nodes
     kept = backend.mapped(lambda a, b: (nodes[a] | nodes[b]) & free[a] & free[b], u, v)
     if not (kept := backend.where_true(kept)).shape[0]:
         return

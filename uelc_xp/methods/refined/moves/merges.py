@@ -33,7 +33,7 @@ def propose_pair_merges(fit: Fit, seed: int, or_divide: bool = True) -> Iterator
     partner, closeness = closest_partners(
         backend, fit.model.graph, state.cover, state.members, scale
     )
-    first = group[backend.where_true(closeness > CONSTANTS.closeness)]
+    first = group[backend.where_true((closeness > CONSTANTS.closeness) & fit.awake_communities)]
     second, closeness = partner[first], closeness[first]
     ends, offers = xp.concat([first, second]), xp.concat([first, first])
     best = row_best(backend, ends, xp.concat([closeness, closeness]), offers, state.count)[1]
@@ -73,7 +73,7 @@ def propose_group_merges(fit: Fit, seed: int) -> Iterator[State]:
         used[1 : state.count + 1] > used[: state.count],
     )
     group = found.label[xp.minimum(used[: state.count], count - 1)]
-    group = xp.where(has_part & hopeful[group], group, count + own)
+    group = xp.where(has_part & hopeful[group] & fit.awake_communities, group, count + own)
     if (trial := _trial_of_groups(fit, group)) is not None:
         yield from _propose_unions(trial, CONSTANTS.slack)
 

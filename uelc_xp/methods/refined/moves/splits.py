@@ -22,7 +22,7 @@ from .memberships import move_memberships
 
 def propose_splits(fit: Fit, seed: int) -> Iterator[State]:
     backend, xp = fit.model.backend, fit.model.backend.xp
-    large = fit.state.size > CONSTANTS.smallest_community
+    large = (fit.state.size > CONSTANTS.smallest_community) & fit.awake_communities
     if not (count := backend.count_true(large)):
         return
     region = xp.where(large, backend.offsets(large)[:-1], -1)

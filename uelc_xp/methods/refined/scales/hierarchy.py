@@ -85,7 +85,7 @@ class Hierarchy:
     def _parts(self) -> Iterator[Scale]:
         """Finer and finer, for as long as the last has communities with parts."""
         last, finer = self.default, self._finer()
-        while has_parts(self._backend, self.graph, self._louvain.of_labels(last.main)):
+        while has_parts(self._backend, self.graph, self.louvain.of_labels(last.main)):
             scale = next((s for s in finer if self._are_apart(s.communities, last.count)), None)
             if scale is None:
                 return
@@ -94,8 +94,8 @@ class Hierarchy:
 
     @lazy
     def rivals(self) -> Rivals:
-        start = self._louvain.of_labels(self.likeliest.main)
-        return Rivals(self._louvain, self.graph, start, self.components, self.problem.of_points)
+        start = self.louvain.of_labels(self.likeliest.main)
+        return Rivals(self.louvain, self.graph, start, self.components, self.problem.of_points)
 
     @lazy
     def graph(self) -> SubgraphBatch:
@@ -106,7 +106,7 @@ class Hierarchy:
         return self.problem.backend
 
     @lazy
-    def _louvain(self) -> Louvain:
+    def louvain(self) -> Louvain:
         """A component that is one community has no say in the scale of the others."""
         louvain, parts = louvain_on(self._backend, self.graph, self.seed), self.components
         total = self._backend.xp.sum(louvain.graph.stats.volume * parts.divided[parts.of_node])
@@ -115,8 +115,11 @@ class Hierarchy:
     @lazy
     def has_patches(self) -> bool:
         """Whether the graph has structure that the model lacks, and so has some at every scale."""
-        patchy = self._backend.count_true(self.components.patchy) > 0
-        return patchy or self.default is not self.likeliest
+        return self.is_patchy or self.default is not self.likeliest
+
+    @property
+    def is_patchy(self) -> bool:
+        return self._backend.count_true(self.components.patchy) > 0
 
     @lazy
     def _landmarks(self) -> list[Scale]:
@@ -130,7 +133,7 @@ class Hierarchy:
 
     @lazy
     def _ladder(self) -> Ladder:
-        return Ladder(self._louvain, self.default)
+        return Ladder(self.louvain, self.default)
 
     def _coarser(self) -> list[Scale]:
         return list(map(self._of_rung, self._ladder.rungs[1:]))

@@ -23,6 +23,10 @@ class GraphML(Dialect):
         elif tag == "data":
             self.key = attributes.get("key", "")
         else:
+            if tag == "node" and "yfiles.foldertype" in attributes:
+                self.found.boxes.add(attributes.get("id", ""))
+            elif tag == "graph" and self.items and self.items[-1].tag == "node":
+                self.found.boxes.add(self.items[-1].attributes.get("id", ""))
             super().start(tag, attributes, line)
 
     def end(self, tag: str, text: str) -> None:

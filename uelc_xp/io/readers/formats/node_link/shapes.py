@@ -9,7 +9,7 @@ from ....guessing.columns import named_ends, surely_named_ends
 from ...declared import Values
 from ...reading import listed
 
-_NODES, _LINKS = ("nodes", "vertices"), ("links", "edges", "relationships")
+_NODES, _LINKS = ("nodes", "vertices", "items"), ("links", "edges", "relationships", "rels")
 IDS = ("id", "@id", "key", "_id", "name", "label", "v")
 _INNER = ("data", "attributes", "metadata", "properties", "v", "value")
 
@@ -21,6 +21,11 @@ def unwrapped(document: Any) -> Any:
         if any(isinstance(item.get("edges"), list) and len(item) == 1 for item in items):  # CX
             lists = [(k, v) for item in items for k, v in item.items() if isinstance(v, list)]
             return {key: [x for k, v in lists if k == key for x in v] for key in ("nodes", "edges")}
+        if all(item.get("type") in ("node", "relationship") for item in items):  # Neo4j
+            parts: dict[str, list[Any]] = {"node": [], "relationship": []}
+            for item in items:
+                parts[item.pop("type")].append(item)
+            return {"nodes": parts["node"], "edges": parts["relationship"]}
         if len(items) == 1 and _under(items[0], _LINKS) is not None:
             return items[0]
         if all(isinstance(item.get("data"), dict) for item in items):  # Cytoscape's elements
