@@ -20,7 +20,9 @@ def changed(edges, rng, share=0.01):
     stubs = np.concatenate([edges, edges[:, ::-1]])
     stubs = stubs[np.argsort(stubs[:, 0], kind="stable")]
     middle, near = stubs[rng.integers(len(stubs), size=count)].T
-    far = stubs[rng.integers(*(np.searchsorted(stubs[:, 0], middle, s) for s in ("left", "right"))), 1]
+    far = stubs[
+        rng.integers(*(np.searchsorted(stubs[:, 0], middle, s) for s in ("left", "right"))), 1
+    ]
     new = np.concatenate([np.column_stack([near, far]), rng.choice(edges.ravel(), (count, 2))])
     return np.concatenate([np.delete(edges, gone, axis=0), new]), np.union1d(edges[gone], new)
 

@@ -12,7 +12,7 @@ git ls-files -z --cached --others --exclude-standard |
     tar --null --ignore-failed-read -T - -cf - | tar -xf - -C "$scratch/project"
 cd "$scratch/project"
 
-bash ci/install.sh "$scratch" >"$scratch/install.log" 2>&1 &
+{ bash ci/install.sh "$scratch" && bash ci/lowest.sh "$scratch"; } >"$scratch/install.log" 2>&1 &
 installing=$!
 
 echo "== The README's test command"

@@ -1,3 +1,4 @@
+import importlib
 import os
 import sys
 from pathlib import Path
@@ -37,6 +38,8 @@ def pytest_configure(config):
     os.environ["UELC_KERNELS"] = "compiled"  # so that no test depends on those before it
     os.environ["MPLBACKEND"] = "agg"
     if not has_real_cupy(config):
+        sys.modules["cupy"] = None  # or AnnData would take the stand-in for the whole of CuPy
+        importlib.import_module("anndata")
         return stand_in.install()
     if config.getoption("--cupy-on-cpu"):
         cupy_on_cpu.install()

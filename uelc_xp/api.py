@@ -101,6 +101,10 @@ def link_communities(
     progress : bool
         Show a progress bar if the work takes over a second.
 
+    Returns
+    -------
+    LinkCommunities
+
     References
     ----------
     He, Liu, Zhang, Jin and Yang, "Discovering link communities in complex networks by
@@ -144,8 +148,19 @@ def node_communities(
 ) -> NodeCommunities:
     """Divide the nodes into disjoint communities; an isolated node is one of its own.
 
-    The options are those of `link_communities`, and "paper" is the paper's section 4. A node with
+    The method "paper" is the paper's section 4. A node with
     one community sends and receives in it, so directions do not change the communities.
+
+    Parameters
+    ----------
+    graph, method, weight, two_mode, directed, resolution, n_communities, init, seed
+        As in `link_communities`.
+    steps, operator, backend, device, threads, executor, progress
+        Likewise.
+
+    Returns
+    -------
+    NodeCommunities
 
     Examples
     --------
@@ -176,7 +191,18 @@ def bipartition(
     """Split the links once, with no stop rule: those where α^l is above 1/m, and the rest.
 
     The walk starts on the link `source`, or on one drawn with `seed`. If no link is above
-    1/m, there is one community. The other options are those of `link_communities`.
+    1/m, there is one community.
+
+    Parameters
+    ----------
+    graph, weight, seed, operator, backend, device, threads
+        As in `link_communities`.
+    source : pair of nodes, optional
+    steps : int or "spectral"
+
+    Returns
+    -------
+    LinkCommunities
 
     Examples
     --------
@@ -205,6 +231,13 @@ def walk(
     device: int | None = None,
 ) -> Array:
     """α^l of equation 2: where a walker is, `steps` steps after it left the link `source`.
+
+    Parameters
+    ----------
+    graph, weight, operator, backend, device
+        As in `link_communities`.
+    source : pair of nodes
+    steps : int or "spectral"
 
     Returns
     -------
@@ -239,6 +272,11 @@ def transition_matrix(
 ) -> SparseMatrix:
     """Q of equation 1: entry (e, f) is the chance of a step from link e to link f.
 
+    Parameters
+    ----------
+    graph, weight, backend, device
+        As in `link_communities`.
+
     Returns
     -------
     (m, m) CSR array of the backend that ran
@@ -266,6 +304,15 @@ def spectral_gap(
     """λ₂ of I - Q. The walk mixes in about 1/λ₂ steps.
 
     It is 0 if the links are not all connected, and 1 for a single link.
+
+    Parameters
+    ----------
+    graph, weight, backend, device
+        As in `link_communities`.
+
+    Returns
+    -------
+    float
 
     Examples
     --------

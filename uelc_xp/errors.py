@@ -11,11 +11,27 @@ from typing import Any
 
 
 class UelcWarning(UserWarning):
-    """A result was produced, but on an assumption or a fallback worth knowing about."""
+    """A result was produced, but on an assumption or a fallback worth knowing about.
+
+    Examples
+    --------
+    >>> with warnings.catch_warnings(action="ignore", category=UelcWarning):
+    ...     warn("this guess is not shown")
+    """
 
 
 class BackendError(RuntimeError):
-    """The requested backend cannot do the job; the message says what is missing."""
+    """The requested backend cannot do the job; the message says what is missing.
+
+    Examples
+    --------
+    >>> import uelc_xp as ux
+    >>> try:
+    ...     ux.link_communities(ux.example("karate"), backend="cupy", device=99)
+    ... except ux.BackendError:
+    ...     print("no such GPU")
+    no such GPU
+    """
 
 
 class InputError(ValueError):

@@ -37,6 +37,7 @@ def write(
 
     Parameters
     ----------
+    found : LinkCommunities or NodeCommunities
     path
         A table (.csv, .tsv, .txt, .parquet), the whole network (.json, .graphml, .gexf), the
         explorer (.html), or a result for `load` (.uelc). A text format may have .gz added.
@@ -48,6 +49,15 @@ def write(
         Add the column ``bridge`` to the table of links.
     confidence : Confidence, optional
         Add it to a table with columns, to JSON, to the explorer or to the saved result.
+
+    Examples
+    --------
+    >>> import uelc_xp as ux
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     ux.write(ux.link_communities(ux.example("karate")), f"{folder}/links.csv")
+    ...     ux.read_graph(f"{folder}/links.csv")
+    <Graph: 34 nodes, 78 links>
     """
     suffix = checked_suffix(path, table)
     if confidence is not None and not holds_confidence(suffix, table):

@@ -17,6 +17,11 @@ from uelc_xp.walks.bisection import approximate_fiedler_vector
 KARATE = ux.example("karate")
 
 
+def test_pinned_memory_is_released(gpu):
+    ux.link_communities(ux.example("karate"), backend="cupy")
+    gpu.pinned_pool.free_all_blocks.assert_called()
+
+
 def test_auto_takes_the_gpu_for_large_graphs_only(gpu, monkeypatch):
     monkeypatch.setattr(choice, "GPU_FROM_LINKS", 100)
     assert ux.link_communities(KARATE).backend == "numpy"

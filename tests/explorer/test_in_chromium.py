@@ -100,6 +100,32 @@ def test_a_click_gives_a_communitys_members_links_and_neighbours(explore):
     expect(page.locator("#panel h2")).to_have_text("7 communities")
 
 
+def test_communities_are_named_by_their_terms(explore):
+    terms = {node: f"{'ribosome' if node < 20 else 'nucleus'};cell" for node in range(40)}
+    page = explore(ux.link_communities(ux.as_graph(nx.barbell_graph(20, 0), attributes=terms)))
+    names = {row[0].split()[1] for row in rows(page, "Communities")}
+    assert names == {"ribosome", "nucleus"}
+    assert {row[0].split()[-1] for row in rows(page, "Communities")} == names
+    open_community(page, 0)
+    expect(page.locator("#panel")).to_contain_text("false discovery rate")
+
+
+def test_the_map_draws_the_heaviest_bridges(explore):
+    links = NOVEL.graph.pairs[NOVEL.bridges]
+    pairs, counts = np.unique(np.sort(NOVEL.node_labels[links]), axis=0, return_counts=True)
+    drawn = [sorted(tie[:2]) for tie in layout.map_of(NOVEL, None)["bridges"]]
+    assert pairs[counts.argmax()].tolist() in drawn
+    assert explore(NOVEL).locator("path[stroke-dasharray]").count() == len(drawn)
+
+
+def test_a_hubs_circle_keeps_its_shares(explore):
+    network = nx.disjoint_union(nx.complete_graph(200), nx.complete_graph(100))
+    network.add_edges_from((300, node) for node in range(300))
+    find(page := explore(ux.link_communities(network)), "300")
+    drawn = page.locator("circle[data-node]").evaluate_all("all => all.map(c => +c.dataset.node)")
+    assert (len(drawn), sum(node < 200 for node in drawn)) == (150, 100)
+
+
 def test_the_second_side_is_drawn_as_squares(explore):
     found = ux.link_communities(nx.davis_southern_women_graph())
     open_community(page := explore(found), 0)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from .arrays import Array, Counts, Floats, Indices, Keys, Mask, Offsets, SparseMatrix
+from .arrays import Array, Computed, Counts, Floats, Indices, Keys, Mask, Offsets, SparseMatrix
 from .library import ArrayLibrary
 
 Item = TypeVar("Item")
@@ -22,7 +22,7 @@ class Backend(ArrayLibrary):
         """Work on items that share nothing, and so may be taken side by side."""
         return [work(self, item) for item in items]
 
-    def offsets(self, counts: Counts) -> Offsets:
+    def offsets(self, counts: Counts | Mask) -> Offsets:
         """Where each segment starts, given the segments' lengths; the last entry is their total."""
         xp = self.xp
         return xp.cumulative_sum(counts, dtype=xp.int32, include_initial=True)
@@ -33,7 +33,7 @@ class Backend(ArrayLibrary):
         marks = self.segment_count(starts[1:-1], total + 1)
         return xp.cumulative_sum(marks[:total], dtype=xp.int32)
 
-    def segment_sum(self, values: Array, groups: Indices, n_groups: int) -> Array:
+    def segment_sum(self, values: Array, groups: Indices, n_groups: int) -> Computed:
         sums = self.xp.zeros(n_groups, dtype=values.dtype)
         self.add_at(sums, groups, values)
         return sums
@@ -45,7 +45,7 @@ class Backend(ArrayLibrary):
     def repeatable_sum(self, values: Array) -> Floats:
         """The sum of some floats, taken in whole numbers, so that its order does not matter."""
         xp = self.xp
-        unit = xp.maximum(xp.max(xp.abs(values)), 1e-200) * (values.shape[0] / 2**62)
+        unit: Computed = xp.maximum(xp.max(xp.abs(values)), 1e-200) * (values.shape[0] / 2**62)
         return xp.sum(xp.astype(xp.round(values / unit), xp.int64)) * unit
 
     def segment_summer(self, starts: Offsets, factors: Floats) -> SparseMatrix:

@@ -3,7 +3,7 @@
 import importlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -75,7 +75,7 @@ class CupyBackend(Backend):
         self.cupy = import_cupy()
         try:
             self.device = self.cupy.cuda.Device(device)
-            self.xp = importlib.import_module("array_api_compat.cupy")
+            self.xp = cast(Any, importlib.import_module("array_api_compat.cupy"))
             self.sparse = importlib.import_module("cupyx.scipy.sparse")
             if self.device.id in _trusted_devices:
                 return
@@ -155,7 +155,7 @@ class CupyBackend(Backend):
             _, vectors = eigsh(matrix, 2, **options)
         except np.linalg.LinAlgError:  # as 14.2 meets a breakdown, when it does not return NaN
             return start * float("nan")
-        return vectors[:, 0].copy()
+        return cast(Floats, vectors[:, 0].copy())
 
 
 def _in_float_order(bits: Array) -> Array:

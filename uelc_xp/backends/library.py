@@ -4,18 +4,18 @@ import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, cast
 
 from numpy.typing import NDArray
 
-from .arrays import Array, Floats, Indices, Keys, Offsets, SparseMatrix
+from .arrays import Array, Computed, Floats, Indices, Keys, Offsets, SparseMatrix
 
 
 class ArrayLibrary(ABC):
     """An array namespace, and the few calls that the array API lacks."""
 
     name: str
-    xp: Any
+    xp: Computed
     # Long arrays are worked on in parts, to save memory, but on this many entries at least.
     smallest_part = 2**16
 
@@ -63,9 +63,9 @@ class ArrayLibrary(ABC):
     def in_order(self, keys: Keys) -> Keys:
         return keys[self.stable_order(keys)]
 
-    def mapped(self, function: Callable[..., Array], *arrays: Array) -> Array:
+    def mapped(self, function: Callable[..., Array], *arrays: Array) -> Computed:
         """Call a function that works element by element, and so may be given part at a time."""
-        return function(*arrays)
+        return cast(Computed, function(*arrays))
 
-    def take(self, values: Array, index: Indices) -> Array:
+    def take(self, values: Array, index: Indices) -> Computed:
         return self.mapped(values.__getitem__, index)

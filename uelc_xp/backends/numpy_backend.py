@@ -1,6 +1,6 @@
 """NumPy and SciPy."""
 
-from typing import Any
+from typing import Any, cast
 
 import array_api_compat.numpy
 import numpy as np
@@ -60,4 +60,4 @@ class NumpyBackend(Backend):
             )
         except ArpackError:
             return np.full_like(start, np.nan)
-        return vectors[:, np.argmin(values)]
+        return cast(Floats, vectors[:, np.argmin(values)])

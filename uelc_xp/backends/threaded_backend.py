@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
+from typing import cast
 
 import numpy as np
 
-from .arrays import Array, Keys
+from .arrays import Array, Computed, Keys
 from .base import Backend, Item, Result
 from .numpy_backend import NumpyBackend
 from .pool import Pool
@@ -35,10 +36,10 @@ class ThreadedBackend(NumpyBackend):
             return super().each_apart(work, items)
         return list(self.pool.each([partial(work, ThreadedBackend(1), item) for item in items]))
 
-    def mapped(self, function: Callable[..., Array], *arrays: Array) -> Array:
+    def mapped(self, function: Callable[..., Array], *arrays: Array) -> Computed:
         count = len(arrays[0])
         if count <= 2 * _CHUNK:
-            return function(*arrays)
+            return super().mapped(function, *arrays)
         out = np.empty(count, function(*(array[:1] for array in arrays)).dtype)
         step = max(_CHUNK, min(count // (2 * self.pool.threads) + 1, 4 * _CHUNK))
 
@@ -46,7 +47,7 @@ class ThreadedBackend(NumpyBackend):
             out[part] = function(*(array[part] for array in arrays))
 
         self.pool.run([partial(fill, slice(low, low + step)) for low in range(0, count, step)])
-        return out
+        return cast(Computed, out)
 
     def hashed(self, keys: Keys, salt: Keys | int) -> Keys:
         if isinstance(salt, int):

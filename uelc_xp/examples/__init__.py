@@ -12,6 +12,16 @@ NAMES = ("karate", "les-miserables")
 def example(name: str, /, *, weight: bool = False) -> Graph:
     """Zachary's "karate" club, its members counted from 1, or Knuth's "les-miserables".
 
+    Parameters
+    ----------
+    name : "karate" or "les-miserables"
+    weight : bool
+        Whether to keep how often two members, or two characters, met.
+
+    Returns
+    -------
+    Graph
+
     Examples
     --------
     >>> example("karate")

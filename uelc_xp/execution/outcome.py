@@ -18,7 +18,7 @@ class Outcome:
     """Host arrays. A label of a node counts among the linked nodes alone."""
 
     tree: SortedTree | Callable[[], SortedTree]  # the second grows it
-    label: NDArray[np.int32]
+    label: NDArray[np.integer]
     bridges: NDArray[np.bool_] | None
     backend: str
     state: KeptState | None = None

@@ -47,10 +47,22 @@ def explore(
 
     Parameters
     ----------
+    found : LinkCommunities or NodeCommunities
     confidence : Confidence, optional
         Show it for the communities and their members.
     height : int
         In pixels.
+
+    Returns
+    -------
+    Explorer
+        Its ``html`` is the page.
+
+    Examples
+    --------
+    >>> import uelc_xp as ux
+    >>> ux.explore(ux.link_communities(ux.example("karate"))).html[:15]
+    '<!doctype html>'
     """
     height = whole_number("height", height, 1)
     return Explorer(page_of(found, confidence, "Communities"), height)

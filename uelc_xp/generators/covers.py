@@ -19,6 +19,17 @@ def ball_karrer_newman(
 
     Every node has the same expected degree, and one in both has half its links in each.
 
+    Parameters
+    ----------
+    only_first, only_second, both : int
+        The numbers of nodes in one community alone, and in both.
+    mean_degree : float
+    seed : int or None
+
+    Returns
+    -------
+    Planted
+
     Examples
     --------
     >>> first, second = ball_karrer_newman(475, 475, 50, mean_degree=10).communities()
@@ -58,6 +69,7 @@ def planted_overlap(
 
     Parameters
     ----------
+    n_nodes : int
     mean_degree : float
         Before repeats are merged, which takes more from small communities.
     mixing : float
@@ -66,6 +78,16 @@ def planted_overlap(
         The share of nodes that are in two communities, with half their links in each.
     sizes : (int, int)
         The range of community sizes, which follow a power law of exponent 1.
+    seed : int or None
+
+    Returns
+    -------
+    Planted
+
+    Examples
+    --------
+    >>> len(set().union(*planted_overlap(500).communities()))
+    500
     """
     n, rng = whole_number("n_nodes", n_nodes, 2), np.random.default_rng(seed)
     check_range("mean_degree", mean_degree, 0)
@@ -109,6 +131,7 @@ def crowded_cover(
 
     Parameters
     ----------
+    n_nodes : int
     memberships : float
         A node's mean number of communities. Each node is in one at least.
     sizes : (int, int)
@@ -117,6 +140,11 @@ def crowded_cover(
         The mean number of links that a membership brings. A smaller community is a clique.
     mixing : float
         The share of links that are drawn without regard to communities; less than 1.
+    seed : int or None
+
+    Returns
+    -------
+    Planted
 
     Examples
     --------

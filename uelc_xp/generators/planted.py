@@ -25,6 +25,12 @@ class Planted:
         In a directed network, where each node's links start and where they end.
     points : (nodes, dimensions) array, or None
         Those whose nearest neighbours the links join.
+
+    Examples
+    --------
+    >>> import uelc_xp as ux
+    >>> ux.generators.planted_overlap(200).memberships.shape[0]
+    200
     """
 
     edges: NDArray[np.int32]
@@ -35,7 +41,18 @@ class Planted:
     points: NDArray[np.float64] | None = None
 
     def communities(self) -> list[set[Hashable]]:
-        """The nodes of each community."""
+        """The nodes of each community.
+
+        Returns
+        -------
+        list of sets
+
+        Examples
+        --------
+        >>> import uelc_xp as ux
+        >>> list(map(len, ux.generators.planted_similarities([3, 4]).communities()))
+        [3, 4]
+        """
         members = self.memberships.indices.tolist()
         return [set(members[low:high]) for low, high in pairwise(self.memberships.indptr.tolist())]
 

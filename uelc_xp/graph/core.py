@@ -37,6 +37,12 @@ class InputReport:
         Links given in both directions. The two are merged, unless the graph is directed.
     notes : tuple of str
         What a reader assumed or passed over, in words.
+
+    Examples
+    --------
+    >>> import uelc_xp as ux
+    >>> print(ux.as_graph([("a", "b"), ("a", "a")]).report)
+    self-loops dropped: 1
     """
 
     rows: int
@@ -78,6 +84,12 @@ class Graph:
     sides : (n,) array of 0 and 1, or None
         In a two-mode network, each node's side: 0 for the first column or for a matrix's rows.
     directed : bool
+
+    Examples
+    --------
+    >>> import uelc_xp as ux
+    >>> ux.as_graph([("b", "a"), ("b", "c")]).edges.tolist()
+    [['a', 'b'], ['b', 'c']]
     """
 
     nodes: Names
@@ -145,7 +157,22 @@ class Graph:
         return {name: per_link(values, self.row_links, self.n_links) for name, values in rows}
 
     def node_index(self, node: Hashable) -> int:
-        """The position of a node in `nodes`."""
+        """The position of a node in `nodes`.
+
+        Parameters
+        ----------
+        node : hashable
+
+        Returns
+        -------
+        int
+
+        Examples
+        --------
+        >>> import uelc_xp as ux
+        >>> ux.as_graph([("b", "a")]).node_index("b")
+        1
+        """
         if self.nodes.dtype != object and isinstance(node, int | np.integer):
             found = np.flatnonzero(self.nodes == node)
             position = int(found[0]) if len(found) else None
@@ -158,7 +185,23 @@ class Graph:
         return position
 
     def link_index(self, u: Hashable, v: Hashable) -> int:
-        """The position in `edges` of the link between two nodes; if directed, from `u` to `v`."""
+        """The position in `edges` of the link between two nodes; if directed, from `u` to `v`.
+
+        Parameters
+        ----------
+        u, v : hashable
+            The names of its ends.
+
+        Returns
+        -------
+        int
+
+        Examples
+        --------
+        >>> import uelc_xp as ux
+        >>> ux.as_graph([("b", "c"), ("a", "b")]).link_index("c", "b")
+        1
+        """
         ends = self.node_index(u), self.node_index(v)
         low, high = ends if self.directed else sorted(ends)
         found = np.flatnonzero((self.pairs[:, 0] == low) & (self.pairs[:, 1] == high))

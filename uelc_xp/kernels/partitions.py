@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from ..backends.arrays import Counts, Indices, Offsets, Weights
+from ..backends.arrays import Counts, Floats, Indices, Offsets, Weights
 from ..backends.base import Backend
 from .subgraphs import Rows
 
@@ -14,7 +14,7 @@ class Statistics(NamedTuple):
 
     inner: Weights  # the weight of the stubs that stay within the set
     volume: Weights  # the weight of all its stubs
-    nodes: Counts
+    nodes: Floats
 
 
 def take_statistics(backend: Backend, stats: Statistics, index: Indices) -> Statistics:

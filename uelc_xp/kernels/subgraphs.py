@@ -82,7 +82,8 @@ class SubgraphBatch:
     def moved(self, move: Callable[[Array], Array]) -> "SubgraphBatch":
         """The same batch with every array uploaded or downloaded."""
         arrays = (getattr(self, field.name) for field in fields(self))
-        return SubgraphBatch(*(None if array is None else move(array) for array in arrays))
+        moved: list[Array] = [None if array is None else move(array) for array in arrays]
+        return SubgraphBatch(*moved)
 
 
 class Rows(NamedTuple):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..backends.arrays import Indices, Mask, Weights
+from ..backends.arrays import Array, Indices, Mask, Weights
 from ..backends.base import Backend
 from ..graph import Graph
 from ..kernels.covers import Cover
@@ -32,7 +32,7 @@ class Problem:
     given_weights: NDArray[np.float64] | None = None  # on the host, with all their digits
     of_points: bool = False  # whether the links join nearest neighbours
     # A directed graph's nodes are its senders and then its receivers. Per role: its linked node.
-    owner: Indices | None = None
+    owner: Array = None
 
     @property
     def n_links(self) -> int:

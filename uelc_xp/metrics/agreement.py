@@ -18,6 +18,15 @@ def _information(counts: Any, total: int) -> NDArray[np.float64]:
 def nmi(a: ArrayLike, b: ArrayLike, /) -> float:
     """Normalised mutual information of two labellings of the same items: 2I / (H(a) + H(b)).
 
+    Parameters
+    ----------
+    a, b : arrays of labels
+
+    Returns
+    -------
+    float
+        From 0 to 1.
+
     Examples
     --------
     >>> nmi([0, 0, 1, 1], ["x", "x", "y", "y"]), nmi([0, 0, 1, 1], [0, 1, 0, 1])
@@ -40,6 +49,20 @@ def overlapping_nmi(a: Cover, b: Cover, /) -> float:
     """The NMI for covers of McDaid, Greene and Hurley (2011), over the larger entropy.
 
     It counts the nodes of either cover, and matches only communities that share a node.
+
+    Parameters
+    ----------
+    a, b : result, or list of sets of nodes
+
+    Returns
+    -------
+    float
+        From 0 to 1.
+
+    Examples
+    --------
+    >>> round(overlapping_nmi([{1, 2, 3}, {3, 4, 5}], [{3, 4, 5}, {1, 2, 3}]), 9)
+    1.0
     """
     x, y = incidence(a, b)
     n, common = x.shape[0], (x.T @ y).tocoo()
@@ -59,6 +82,15 @@ def overlapping_nmi(a: Cover, b: Cover, /) -> float:
 
 def average_f1(a: Cover, b: Cover, /) -> float:
     """Each community's F1 with its best match, averaged within each cover and then over both.
+
+    Parameters
+    ----------
+    a, b : result, or list of sets of nodes
+
+    Returns
+    -------
+    float
+        From 0 to 1.
 
     Examples
     --------
@@ -83,6 +115,15 @@ def fvcc(truth: Cover, found: Cover, /) -> float:
 
     Communities are first paired one to one, so that the pairs share as many nodes as can be.
 
+    Parameters
+    ----------
+    truth, found : result, or list of sets of nodes
+
+    Returns
+    -------
+    float
+        From 0 to 1.
+
     Examples
     --------
     >>> fvcc([{1, 2, 3}, {3, 4}], [{4}, {1, 2, 3}])
@@ -105,6 +146,21 @@ def fvcc(truth: Cover, found: Cover, /) -> float:
 
 
 def overlap_jaccard(a: Cover, b: Cover, /) -> float:
-    """The Jaccard index of the two sets of nodes that are in more than one community."""
+    """The Jaccard index of the two sets of nodes that are in more than one community.
+
+    Parameters
+    ----------
+    a, b : result, or list of sets of nodes
+
+    Returns
+    -------
+    float
+        From 0 to 1.
+
+    Examples
+    --------
+    >>> overlap_jaccard([{1, 2, 3}, {2, 3, 4}], [{1, 2}, {2, 3, 4}])
+    0.5
+    """
     x, y = (cover.sum(axis=1) > 1 for cover in incidence(a, b))
     return float((x & y).sum() / (x | y).sum()) if (x | y).any() else 1.0

@@ -16,6 +16,15 @@ def partition_density(graph: GraphLike, labels: ArrayLike | None = None, /) -> f
 
     Give a result of `link_communities`, or a graph and a label for each of ``Graph.edges``.
 
+    Parameters
+    ----------
+    graph : LinkCommunities, or anything that `as_graph` takes
+    labels : array, optional
+
+    Returns
+    -------
+    float
+
     Examples
     --------
     >>> partition_density([(1, 2), (1, 3), (2, 3), (3, 4)], [0, 0, 0, 1])
@@ -38,12 +47,21 @@ def partition_density(graph: GraphLike, labels: ArrayLike | None = None, /) -> f
 def community_statistics(cover: Cover, /) -> dict[str, NDArray[Any]]:
     """The four distributions of Palla, Derényi, Farkas and Vicsek (2005).
 
+    Parameters
+    ----------
+    cover : result, or list of sets of nodes
+
     Returns
     -------
     dict of arrays
         "community_size", the nodes of each community; "community_degree", the others that
         each overlaps; "overlap_size", the nodes shared by each pair that overlaps; and
         "membership_number", the communities of each node.
+
+    Examples
+    --------
+    >>> community_statistics([{1, 2, 3}, {3, 4}])["community_size"].tolist()
+    [3, 2]
     """
     (members,) = incidence(cover)
     shared = sp.triu(members.T @ members, 1, format="coo")

@@ -22,6 +22,25 @@ def around(
     """Draw a node, up to 150 of its neighbours, and the links among them.
 
     The node's own communities get colours that can be told apart, and a legend with its shares.
+
+    Parameters
+    ----------
+    found : LinkCommunities
+    node : hashable
+    ax : matplotlib.axes.Axes, optional
+    labels : bool
+        Whether to write the nodes' names.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import uelc_xp as ux
+    >>> found = ux.link_communities([tuple(link) for link in "ab ax bx cd cx dx".split()])
+    >>> around(found, "x").get_title()
+    'x: 4 neighbours; in communities 0, 1'
     """
     graph, centre = checked(found).graph, found.graph.node_index(node)
     spokes, label = np.flatnonzero((graph.pairs == centre).any(axis=1)), found._link_labels()

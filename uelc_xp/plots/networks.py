@@ -23,7 +23,26 @@ _MOST_LABELS = 120
 
 
 def network(found: LinkCommunities, /, *, ax: Any = None, labels: bool = True) -> Any:
-    """Draw every link, bridges in grey. For up to `MAX_DRAWN_LINKS` links."""
+    """Draw every link, bridges in grey. For up to `MAX_DRAWN_LINKS` links.
+
+    Parameters
+    ----------
+    found : LinkCommunities
+    ax : matplotlib.axes.Axes, optional
+    labels : bool
+        Whether to write the nodes' names.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import uelc_xp as ux
+    >>> found = ux.link_communities([tuple(link) for link in "ab ax bx cd cx dx".split()])
+    >>> network(found).get_title()
+    'Communities: 2. Nodes in several, drawn as pies: 1'
+    """
     if checked(found).graph.n_links > MAX_DRAWN_LINKS:
         raise ValueError(
             f"{found.graph.n_links:,} links are too many to draw (the limit is "

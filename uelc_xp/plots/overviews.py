@@ -22,6 +22,24 @@ def community_map(found: LinkCommunities, /, *, ax: Any = None, largest: int = 6
 
     Only each one's three strongest ties are drawn. A disc has its number, and the name of a
     leading member that names no other.
+
+    Parameters
+    ----------
+    found : LinkCommunities
+    ax : matplotlib.axes.Axes, optional
+    largest : int
+        How many communities to draw.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import uelc_xp as ux
+    >>> found = ux.link_communities([tuple(link) for link in "ab ax bx cd cx dx".split()])
+    >>> len(community_map(found).patches)
+    2
     """
     count = min(whole_number("largest", largest, 1), checked(found).n_communities)
     cover = found._belongs[:, :count]
@@ -51,7 +69,24 @@ def community_map(found: LinkCommunities, /, *, ax: Any = None, largest: int = 6
 
 
 def tree(found: LinkCommunities | NodeCommunities, /, *, ax: Any = None, depth: int = 8) -> Any:
-    """Draw the splits down to `depth`: a piece is as wide as its links, coloured by density."""
+    """Draw the splits down to `depth`: a piece is as wide as its links, coloured by density.
+
+    Parameters
+    ----------
+    found : LinkCommunities or NodeCommunities
+    ax : matplotlib.axes.Axes, optional
+    depth : int
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import uelc_xp as ux
+    >>> tree(ux.link_communities(ux.example("karate")), depth=1).get_ylabel()
+    'depth'
+    """
     splits, ax = found.tree, axes(ax, (10, 4.5))
     deepest = min(whole_number("depth", depth, 0), int(splits.depth[-1]))
     boxes, waiting = [], [(0, 0)]
@@ -89,6 +124,22 @@ def walk_profile(
     """Draw α^l of every link, highest first, against the 1/m that divides the two sides.
 
     With weights, α is shown for each unit of the mean weight, so the limit is 1/m still.
+
+    Parameters
+    ----------
+    graph, source, steps
+        As in `walk`.
+    ax : matplotlib.axes.Axes, optional
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import uelc_xp as ux
+    >>> walk_profile(ux.example("karate"), source=(1, 2)).get_title()
+    'The walk, 16 steps from the link 1 – 2'
     """
     graph = as_graph(graph)
     alpha = walk(graph, source=source, steps=steps, backend="numpy")

@@ -46,11 +46,10 @@ def _communities(offers: list[list[int]], shares: list[float], most: int) -> dic
     `offers` are each neighbour's communities, and `shares` the communities' of all links' ends.
     """
     links: dict[int, int] = {}
-    degree = len(offers)
     while offers and len(links) < most:
         counts = Counter(community for own in offers for community in own)
         gains = {
-            c: _surprise(count, degree * shares[c]) + math.log(shares[c])
+            c: _surprise(count, len(offers) * shares[c]) + math.log(shares[c])
             for c, count in sorted(counts.items())
         }
         best = max(gains, key=gains.__getitem__)

@@ -172,6 +172,10 @@ class Communities:
         backend, device, threads, executor, progress
             As in `link_communities`. An executor's workers take whole runs.
 
+        Returns
+        -------
+        Confidence
+
         Examples
         --------
         >>> import uelc_xp as ux
@@ -279,7 +283,22 @@ class Communities:
         return to_igraph(self.graph, [own.tolist() for own in np.split(members, starts[1:-1])])
 
     def save(self, path: str | os.PathLike[str], /) -> None:
-        """Write the whole result, with its graph, tree, levels and confidence, for `load`."""
+        """Write the whole result, with its graph, tree, levels and confidence, for `load`.
+
+        Parameters
+        ----------
+        path : str or path
+            By custom it ends in .uelc.
+
+        Examples
+        --------
+        >>> import uelc_xp as ux
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     ux.link_communities(ux.example("karate")).save(f"{folder}/club.uelc")
+        ...     ux.load(f"{folder}/club.uelc").graph
+        <Graph: 34 nodes, 78 links>
+        """
         write_saved(self, path)
 
     def recut(
@@ -305,6 +324,16 @@ class Communities:
             splits what it labels.
         backend, device, threads
             As in `link_communities`.
+
+        Returns
+        -------
+        A result of the same kind
+
+        Examples
+        --------
+        >>> import uelc_xp as ux
+        >>> ux.link_communities(ux.example("karate")).recut(n_communities=2).n_communities
+        2
         """
         if sum(option is not None for option in (resolution, n_communities, depth)) != 1:
             raise ValueError("give exactly one of resolution, n_communities and depth")

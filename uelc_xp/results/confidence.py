@@ -31,6 +31,12 @@ class Confidence:
     memberships : sparse array, nodes by communities
         For each membership, the share of the runs in which that match has the node.
     runs : int
+
+    Examples
+    --------
+    >>> import uelc_xp as ux
+    >>> ux.link_communities(ux.example("karate")).confidence(runs=2).runs
+    2
     """
 
     communities: NDArray[np.float64]

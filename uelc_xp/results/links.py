@@ -35,6 +35,13 @@ class LinkCommunities(Communities):
         What really ran: "numpy" or "cupy".
     parameters : dict
         The options that the result depends on.
+
+    Examples
+    --------
+    >>> import uelc_xp as ux
+    >>> found = ux.link_communities([tuple(link) for link in "ab ax bx cd cx dx".split()])
+    >>> found.labels.tolist()
+    [0, 0, 0, 1, 1, 1]
     """
 
     bridges: NDArray[np.bool_]
@@ -87,6 +94,21 @@ class LinkCommunities(Communities):
         """The nodes of each community; entry c is community c.
 
         With ``every_link=True`` bridges count too: a node is wherever it has a link.
+
+        Parameters
+        ----------
+        every_link : bool
+
+        Returns
+        -------
+        list of sets
+
+        Examples
+        --------
+        >>> import uelc_xp as ux
+        >>> found = ux.link_communities([tuple(link) for link in "ab ax bx cd cx dx".split()])
+        >>> [sorted(nodes) for nodes in found.communities()]
+        [['a', 'b', 'x'], ['c', 'd', 'x']]
         """
         return self._sets(*self._members(every_link))
 
@@ -99,6 +121,21 @@ class LinkCommunities(Communities):
         """A node's communities, each with the share of its links there, the largest first.
 
         Bridges are in no community and do not count, so the shares sum to 1.
+
+        Parameters
+        ----------
+        node : hashable
+
+        Returns
+        -------
+        dict
+
+        Examples
+        --------
+        >>> import uelc_xp as ux
+        >>> found = ux.link_communities([tuple(link) for link in "ab ax bx cd cx dx".split()])
+        >>> found.communities_of("x")
+        {0: 0.5, 1: 0.5}
         """
         cover, row = self.cover, self.graph.node_index(node)
         entries = slice(*cover.indptr[row : row + 2])
@@ -115,7 +152,19 @@ class LinkCommunities(Communities):
         return labels
 
     def partition(self) -> list[set[Hashable]]:
-        """Disjoint sets of all nodes, by `node_labels`; each isolated node is a set."""
+        """Disjoint sets of all nodes, by `node_labels`; each isolated node is a set.
+
+        Returns
+        -------
+        list of sets
+
+        Examples
+        --------
+        >>> import uelc_xp as ux
+        >>> found = ux.link_communities([tuple(link) for link in "ab ax bx cd cx dx".split()])
+        >>> [sorted(nodes) for nodes in found.partition()]
+        [['a', 'b', 'x'], ['c', 'd']]
+        """
         return [nodes for nodes in self._sets(*grouped(with_singletons(self.node_labels))) if nodes]
 
     def to_frame(self, table: Table = "links", *, confidence: Confidence | None = None) -> Any:
@@ -126,6 +175,22 @@ class LinkCommunities(Communities):
         community -1. A two-mode network adds each node's side, and a directed one its role.
         Both end with the input's attributes. "communities" has each one's nodes, links (without
         bridges), density, shared nodes and leading members.
+
+        Parameters
+        ----------
+        table : "links", "nodes" or "communities"
+        confidence : Confidence, optional
+
+        Returns
+        -------
+        pandas.DataFrame
+
+        Examples
+        --------
+        >>> import uelc_xp as ux
+        >>> found = ux.link_communities([tuple(link) for link in "ab ax bx cd cx dx".split()])
+        >>> found.to_frame("nodes").shape
+        (6, 3)
         """
         tables = {
             "links": self._link_table,
@@ -139,6 +204,18 @@ class LinkCommunities(Communities):
 
         Links have ``community`` and ``bridge``; nodes have ``community``, the main one, and
         ``communities``, a list. Both keep the input's attributes.
+
+        Returns
+        -------
+        networkx.Graph or networkx.DiGraph
+            NetworkX can write it as GraphML or GEXF, where a list becomes text.
+
+        Examples
+        --------
+        >>> import uelc_xp as ux
+        >>> found = ux.link_communities([tuple(link) for link in "ab ax bx cd cx dx".split()])
+        >>> found.to_networkx().nodes["x"]["communities"]
+        [0, 1]
         """
         on_nodes = {"community": self.node_labels.tolist(), "communities": self._node_lists()}
         on_links = {"community": self.labels.tolist(), "bridge": self.bridges.tolist()}
@@ -148,6 +225,21 @@ class LinkCommunities(Communities):
         """cdlib's ``NodeClustering`` of `communities`, or its ``EdgeClustering`` of the links.
 
         cdlib sorts communities by size, so a position there need not be a label here.
+
+        Parameters
+        ----------
+        kind : "nodes" or "links"
+
+        Returns
+        -------
+        cdlib.NodeClustering or cdlib.EdgeClustering
+
+        Examples
+        --------
+        >>> import uelc_xp as ux
+        >>> found = ux.link_communities([tuple(link) for link in "ab ax bx cd cx dx".split()])
+        >>> len(found.to_cdlib().communities)
+        2
         """
         if one_of("kind", kind, ("nodes", "links")) == "nodes":
             return convert.to_cdlib(self, [list(nodes) for nodes in self.communities()], True)

@@ -14,7 +14,25 @@ from .tree import Tree
 
 
 def load(path: str | os.PathLike[str], /) -> LinkCommunities | NodeCommunities:
-    """Open a result that was written by its ``save``. Nothing in the file is executed."""
+    """Open a result that was written by its ``save``. Nothing in the file is executed.
+
+    Parameters
+    ----------
+    path : str or path
+
+    Returns
+    -------
+    LinkCommunities or NodeCommunities
+
+    Examples
+    --------
+    >>> import uelc_xp as ux
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     ux.link_communities(ux.example("karate")).save(f"{folder}/club.uelc")
+    ...     ux.load(f"{folder}/club.uelc").graph
+    <Graph: 34 nodes, 78 links>
+    """
     saved, levels = read_saved(path)
     found = _result(saved)
     vars(found)["_from_a_file"] = True

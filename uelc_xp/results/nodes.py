@@ -29,13 +29,20 @@ class NodeCommunities(Communities):
         community of its own.
     tree, backend, parameters
         As in `LinkCommunities`.
+
+    Examples
+    --------
+    >>> import uelc_xp as ux
+    >>> found = ux.node_communities([("a", "b"), ("c", "d")])
+    >>> found.labels.tolist()
+    [0, 0, 1, 1]
     """
 
     _items = Items.NODES
 
     @classmethod
     def _of(cls, graph: Graph, outcome: Outcome, parameters: dict[str, Any]) -> Self:
-        def for_all_nodes(values: NDArray[np.int32]) -> NDArray[np.int32]:
+        def for_all_nodes(values: NDArray[np.integer]) -> NDArray[np.int32]:
             spread = np.full(graph.n_nodes, -1, np.int32)
             spread[graph.degrees > 0] = values
             return spread
@@ -60,7 +67,19 @@ class NodeCommunities(Communities):
         )
 
     def communities(self) -> list[set[Hashable]]:
-        """The nodes of each community; entry c is community c."""
+        """The nodes of each community; entry c is community c.
+
+        Returns
+        -------
+        list of sets
+
+        Examples
+        --------
+        >>> import uelc_xp as ux
+        >>> found = ux.node_communities([("a", "b"), ("c", "d")])
+        >>> sorted(found.communities()[1])
+        ['c', 'd']
+        """
         return self._sets(*self._members())
 
     def to_frame(
@@ -72,16 +91,56 @@ class NodeCommunities(Communities):
         """A pandas table of node, community and the input's attributes, or one of the communities.
 
         A `confidence` adds its columns.
+
+        Parameters
+        ----------
+        table : "nodes" or "communities"
+        confidence : Confidence, optional
+
+        Returns
+        -------
+        pandas.DataFrame
+
+        Examples
+        --------
+        >>> import uelc_xp as ux
+        >>> found = ux.node_communities([("a", "b"), ("c", "d")])
+        >>> found.to_frame()["community"].tolist()
+        [0, 0, 1, 1]
         """
         tables = {"nodes": self._node_table, "communities": self._community_table}
         return self._frame(table, tables[one_of("table", table, tuple(tables))](), confidence)
 
     def to_networkx(self) -> Any:
-        """A NetworkX graph whose nodes have ``community``. It keeps the input's attributes."""
+        """A NetworkX graph whose nodes have ``community``. It keeps the input's attributes.
+
+        Returns
+        -------
+        networkx.Graph or networkx.DiGraph
+
+        Examples
+        --------
+        >>> import uelc_xp as ux
+        >>> found = ux.node_communities([("a", "b"), ("c", "d")])
+        >>> found.to_networkx().nodes["c"]
+        {'community': 1}
+        """
         return convert.to_networkx(self.graph, {"community": self.labels.tolist()}, {})
 
     def to_cdlib(self) -> Any:
-        """cdlib's ``NodeClustering``."""
+        """cdlib's ``NodeClustering``.
+
+        Returns
+        -------
+        cdlib.NodeClustering
+
+        Examples
+        --------
+        >>> import uelc_xp as ux
+        >>> found = ux.node_communities([("a", "b"), ("c", "d")])
+        >>> len(found.to_cdlib().communities)
+        2
+        """
         return convert.to_cdlib(self, [list(nodes) for nodes in self.communities()], False)
 
     def _members(self) -> tuple[NDArray[Any], NDArray[Any]]:

@@ -57,17 +57,65 @@ class Tree:
         return np.flatnonzero(np.bincount(self.parent[1:], minlength=len(self)) == 0)
 
     def children(self, piece: int) -> list[int]:
-        """The pieces that `piece` was split into."""
+        """The pieces that `piece` was split into.
+
+        Parameters
+        ----------
+        piece : int
+
+        Returns
+        -------
+        list of int
+
+        Examples
+        --------
+        >>> import uelc_xp as ux
+        >>> tree = ux.link_communities(ux.example("karate"), method="paper").tree
+        >>> tree.children(0)
+        [1, 2]
+        """
         order, parents = self._by_parent
         piece = self._checked(piece)
         return [int(child) for child in order[slice(*np.searchsorted(parents, [piece, piece + 1]))]]
 
     def members(self, piece: int) -> NDArray[np.int64]:
-        """The positions of a piece's links in ``edges`` (or of its nodes, as for `leaf`)."""
+        """The positions of a piece's links in ``edges`` (or of its nodes, as for `leaf`).
+
+        Parameters
+        ----------
+        piece : int
+
+        Returns
+        -------
+        array of int
+
+        Examples
+        --------
+        >>> import uelc_xp as ux
+        >>> tree = ux.link_communities(ux.example("karate"), method="paper").tree
+        >>> len(tree.members(1))
+        36
+        """
         return np.flatnonzero(self.pieces_at(int(self.depth[self._checked(piece)])) == piece)
 
     def pieces_at(self, depth: int) -> NDArray[np.int32]:
-        """Like `leaf`, for the tree cut off below `depth`."""
+        """Like `leaf`, for the tree cut off below `depth`.
+
+        Parameters
+        ----------
+        depth : int
+
+        Returns
+        -------
+        array of int
+
+        Examples
+        --------
+        >>> import uelc_xp as ux
+        >>> tree = ux.link_communities(ux.example("karate"), method="paper").tree
+        >>> set(tree.pieces_at(1).tolist())
+        {1, 2}
+        """
         top = np.arange(len(self), dtype=np.int32)
         top = np.where(self.depth > whole_number("depth", depth, 0), self.parent, top)
         while not np.array_equal(top, higher := top[top]):

@@ -5,6 +5,8 @@ The deviation from 1/m tends to the Fiedler vector, so this is spectral bisectio
 a cut of low conductance. A Chebyshev filter gets near that vector in fewer products.
 """
 
+from typing import cast
+
 from ..backends.arrays import Counts, Floats, Indices, Mask
 from ..backends.base import Backend
 from ..kernels.constants import TIE_TOLERANCE
@@ -23,8 +25,8 @@ from .transition import explicit_matrix, link_order, link_weights
 
 # The filter damps the modes of D⁻¹A below this eigenvalue, and tells apart those above it.
 CUTOFF = 0.6
-# These tell apart gaps down to 1/4000, and raise the slowest mode no more than float32 can hold.
-_SHARP_CUTOFF, _SHARP_STEPS = 0.995, 200
+# Cutoffs and steps for slower modes. Each raises the slowest no more than float32 can hold.
+_SHARP_FILTERS = (0.95, 80), (0.995, 250)
 
 
 def link_sides(
@@ -49,7 +51,7 @@ def node_sides(
         return diffuse(backend, batch, _start(backend, batch, sources), steps) > TIE_TOLERANCE
     number, deviation = _link_deviation(backend, batch, sources, steps)
     at_nodes = backend.segment_summer(batch.indptr, link_weights(backend, batch, number)[number])
-    return (at_nodes @ deviation[number]) / strengths(backend, batch) > TIE_TOLERANCE
+    return cast(Mask, (at_nodes @ deviation[number]) / strengths(backend, batch) > TIE_TOLERANCE)
 
 
 def _start(backend: Backend, batch: SubgraphBatch, sources: Indices) -> Floats:
@@ -100,17 +102,18 @@ def spectral_gap_bounds(backend: Backend, batch: SubgraphBatch) -> Floats:
 
 
 def bottlenecks(backend: Backend, batch: SubgraphBatch) -> Floats:
-    """For each subgraph, the conductance of its bisection. A long, thin one gets a sharp filter."""
-    xp, mode = backend.xp, slowest_mode(backend, batch, 0)
-    bound = _rayleigh_quotients(backend, batch, mode)
-    steps = _SHARP_STEPS * xp.astype(bound < 10 * (1 - _SHARP_CUTOFF), xp.int32)
-    sharp = chebyshev_filter(backend, batch, random_start(backend, batch, 0), steps, _SHARP_CUTOFF)
-    is_slower, strength = (
-        _rayleigh_quotients(backend, batch, sharp) < bound,
-        strengths(backend, batch),
+    """For each subgraph, the conductance of its bisection. A long, thin one gets sharp filters."""
+    xp, mode, start = backend.xp, slowest_mode(backend, batch, 0), random_start(backend, batch, 0)
+    subgraph, bound = (
+        backend.segment_ids(batch.node_ptr, batch.n_local),
+        _rayleigh_quotients(backend, batch, mode),
     )
-    subgraph = backend.segment_ids(batch.node_ptr, batch.n_local)
-    side = xp.astype(xp.where(is_slower[subgraph], sharp, mode) > 0, xp.float64)
+    for cutoff, steps in _SHARP_FILTERS:
+        is_slow = xp.astype(bound < 3 * (1 - cutoff), xp.int32)
+        sharp = chebyshev_filter(backend, batch, start, steps * is_slow, cutoff)
+        lower = _rayleigh_quotients(backend, batch, sharp)
+        mode, bound = xp.where((lower < bound)[subgraph], sharp, mode), xp.minimum(lower, bound)
+    side, strength = xp.astype(mode > 0, xp.float64), strengths(backend, batch)
     cut, first, second = (
         backend.segment_sum(x, subgraph, batch.n_subgraphs)
         for x in (
@@ -130,4 +133,5 @@ def _rayleigh_quotients(backend: Backend, batch: SubgraphBatch, mode: Floats) ->
         summer @ x for x in (neighbour_sums(backend, batch, mode), strengths(backend, batch) * mode)
     )
     root = xp.sqrt(xp.maximum(1 - across / xp.maximum(length, 1e-300), 0.0))
-    return (xp.minimum(xp.maximum(xp.round(root * 256), 1.0), 256.0) / 256) ** 2
+    root = xp.minimum(xp.maximum(xp.round(root * 256), 1.0), 256.0) / 256
+    return root * root

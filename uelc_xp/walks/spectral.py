@@ -163,7 +163,7 @@ def _inverse_gap(host: Backend, subgraph: SubgraphBatch) -> float:
     def deflated(vector: Array) -> Array:
         return vector - root * (root @ vector) / mass.sum()
 
-    def inverse(vector: Array) -> Indices:
+    def inverse(vector: Array) -> Array:
         return deflated(root * np.append(0.0, solve((root * deflated(vector.ravel()))[1:])))
 
     operator = LinearOperator((size, size), matvec=inverse, dtype=np.float64)

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..backends.arrays import Array, Counts, Indices, Keys, Mask
 from ..backends.base import Backend
@@ -195,7 +194,7 @@ def path_sums(backend: Backend, parent: Indices, values: Array) -> Array:
     return values
 
 
-def check_tree(parent: NDArray[np.int32], size: NDArray[np.int32], leaf: NDArray[np.int32]) -> None:
+def check_tree(parent: Indices, size: Counts, leaf: Indices) -> None:
     """`size` is the number of entries in `leaf` that each subgraph has, if it is a leaf."""
     count = len(parent)
     require(((parent >= -1) & (parent < np.arange(count))).all(), "a subgraph follows its parent")

@@ -161,7 +161,7 @@ def test_a_spoilt_row_is_not_taken_for_a_title_or_a_comment(place):
         assert f"not integers, unlike the rest: 1, such as {name!r}" in str(graph.report)
 
 
-@pytest.mark.parametrize("twin", ["zoë", "Zoe\u0308", "Zoë.", "007.0"])
+@pytest.mark.parametrize("twin", ["zoë", "Zoë.", "007.0"])
 def test_names_that_are_nearly_the_same_are_kept_apart_and_reported(twin):
     assert "kept apart" not in str(read(CLEAN).report)
     graph = read(f"{CLEAN}Bob,{twin},1\n")

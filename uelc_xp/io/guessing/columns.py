@@ -21,6 +21,7 @@ _END_WORDS = (
     ("sender", "recipient"),
     ("bait", "prey"),
     ("predator", "prey"),
+    ("consumer", "resource"),
     ("plant", "pollinator"),
     ("follower", "followee"),
     ("caller", "callee"),

@@ -95,7 +95,7 @@ def link_evidence(backend: Backend, network: Network, cover: Cover, rates: Rates
 
         excess = beyond_certain(backend, rate) + beyond_certain(backend, background + closure)
         closed, inside = closure * inverse, 1.0 - bare * inverse
-        terms = [noise, noise * background * inverse, xp.log(odds) + excess]
+        terms: list[Floats] = [noise, noise * background * inverse, xp.log(odds) + excess]
         terms += [closed, closed * (closed + closure), closed * (rate > 0), inside]
         if network.weight_class.shape[0]:
             terms.append(inside * network.class_score[network.weight_class[part.stubs]])

@@ -24,7 +24,7 @@ class _Offers(NamedTuple):
 
 
 def count_costs(
-    backend: Backend, prices: Prices, node: Indices | slice, count: Counts, overlap: Floats
+    backend: Backend, prices: Prices, node: Indices | slice, count: Counts, overlap: Floats | float
 ) -> Floats:
     """What it costs some nodes to have `count` memberships in this cover."""
     xp, counted, count = backend.xp, prices.counted[node], count + prices.elsewhere[node]

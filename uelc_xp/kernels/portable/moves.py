@@ -127,7 +127,8 @@ def _move(
     taken = backend.segment_sum(weight * (was == source[row]), row, count)
     brought = backend.segment_sum(weight * together, row, count)
     within, volume, nodes = take_statistics(backend, graph.stats, moved)
-    changes = ((taken + within, brought + within), (volume, volume), (nodes, nodes))
+    changes: list[tuple[Floats, Floats]] = [(taken + within, brought + within)]
+    changes += [(volume, volume), (nodes, nodes)]
     for column, (lost, gained) in zip(partition.stats, changes, strict=True):
         backend.add_at(column, source, -lost)
         backend.add_at(column, target, gained)

@@ -32,7 +32,7 @@ def whole_graph(
 
 @Twinned
 def threshold_links(
-    backend: Backend, batch: SubgraphBatch, values: Array, threshold: Floats
+    backend: Backend, batch: SubgraphBatch, values: Floats, threshold: Floats
 ) -> Mask:
     """Per stub: whether the values at its two ends sum to more than its subgraph's threshold."""
     row = backend.segment_ids(batch.indptr, batch.n_stubs)

@@ -105,7 +105,7 @@ def _list_members(
     stubs_before: Offsets,
     members: Indices,
     volume: Weights,
-    nodes: Counts,
+    nodes: Weights,
 ) -> None:
     for supernode in range(len(label)):
         first[at(label[supernode])] += 1

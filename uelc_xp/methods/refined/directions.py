@@ -145,7 +145,7 @@ def _rough_length(roles: Problem, view: View) -> float:
         xp.concat([links, total - xp.reshape(xp.sum(links), (1,))])
         for links in (inner, fixed(backend, sent * received / total))
     )
-    naming = -_nats(backend, found.stats.nodes, view.problem.n_nodes + 0 * sent)
+    naming = -_nats(backend, found.stats.nodes, xp.full_like(sent, view.problem.n_nodes))
     return naming - _nats(backend, seen, expected)
 
 

@@ -9,7 +9,7 @@ import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from ...backends.arrays import Floats, Indices, Mask
+from ...backends.arrays import Array, Indices, Mask
 from ...backends.base import Backend
 from ...guards import require
 from ...kernels.constants import FIXED_POINT, MOST_SWEEPS
@@ -108,7 +108,8 @@ class Louvain:
     def merge_supernodes(self, supernodes: AggregateGraph, resolution: float) -> Partition:
         """Whole communities move as nodes do, then groups of them, and so on."""
         xp, count = self.backend.xp, supernodes.n_supernodes
-        score, group = self.score(supernodes.stats, resolution), xp.arange(count, dtype=xp.int32)
+        score = self.score(supernodes.stats, resolution)
+        group: Indices = xp.arange(count, dtype=xp.int32)
         while True:  # each round that goes on has fewer supernodes
             own, empty = xp.arange(count, dtype=xp.int32), xp.zeros(count, dtype=xp.float64)
             stats = Statistics(*(xp.concat([column, empty]) for column in supernodes.stats))
@@ -140,7 +141,7 @@ class Louvain:
 def louvain_on(backend: Backend, graph: SubgraphBatch, seed: int) -> Louvain:
     """The graph's weights, if it has some, must be multiples of 1/FIXED_POINT."""
     xp, volume = backend.xp, strengths(backend, graph)
-    weight: Floats = None if graph.weight is None else xp.astype(graph.weight, xp.float64)
+    weight: Array = None if graph.weight is None else xp.astype(graph.weight, xp.float64)
     stats = Statistics(xp.zeros_like(volume), volume, xp.ones_like(volume))
     nodes = AggregateGraph(graph.indptr, graph.indices, weight, stats)
     return Louvain(backend, nodes, seed, float(xp.sum(volume)))

@@ -23,15 +23,10 @@ Move: TypeAlias = Callable[[Fit, int], Iterator[State]]
 def search(start: Fit, seed: int, report: Report) -> Fit:
     """The shortest description that the moves lead to. It is never longer than the start."""
     model, fit = start.model, optimise_memberships(start, seed)
-    is_local = model.awake is not None
-    if (
-        model.most_memberships > 1
-        and not is_local
-        and model.backend.count_true(births.may_hide_a_layer(fit))
-    ):
+    if model.most_memberships > 1 and model.backend.count_true(births.may_hide_a_layer(fit)):
         fit = shorter(fit, _with_all_layers(fit, seed + 1, report))
     fit = _take_turns(fit, seed, report)
-    if _saves_much(fit, fit := shorter(fit, _without_communities(fit))):
+    if model.awake is None and _saves_much(fit, fit := shorter(fit, _without_communities(fit))):
         fit = _take_turns(fit, seed + 2, report)
     return _finish(fit, seed + 3)
 

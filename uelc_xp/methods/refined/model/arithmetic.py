@@ -1,6 +1,7 @@
 """Functions that the array API lacks, or has only at the price of a wait for the GPU."""
 
 import math
+from typing import cast
 
 from ....backends.arrays import Floats
 from ....backends.base import Backend
@@ -19,7 +20,9 @@ def log_gamma(backend: Backend, x: Floats) -> Floats:
     """ln Γ(x) to within 1e-6, by Stirling's series at x + 4."""
     xp, y = backend.xp, x + 4.0
     series = (y - 0.5) * xp.log(y) - y + (1 - 1 / (30 * y * y)) / (12 * y)
-    return series + math.log(2 * math.pi) / 2 - xp.log(x * (x + 1.0) * (x + 2.0) * (x + 3.0))
+    return cast(
+        Floats, series + math.log(2 * math.pi) / 2 - xp.log(x * (x + 1.0) * (x + 2.0) * (x + 3.0))
+    )
 
 
 def log_factorial(backend: Backend, count: Floats) -> Floats:

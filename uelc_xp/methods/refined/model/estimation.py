@@ -45,7 +45,7 @@ def newton_stride(backend: Backend, links: Floats, expected: Floats, curvature: 
 
 
 def _steps(
-    backend: Backend, sums: Floats, expected: Floats, pairs: Floats, imagined: Floats
+    backend: Backend, sums: Floats, expected: Floats, pairs: Floats, imagined: Floats | float
 ) -> tuple[Floats, Floats]:
     """The links that some groups of nodes should expect: by EM, and by Newton's step."""
     xp = backend.xp

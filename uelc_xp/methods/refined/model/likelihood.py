@@ -14,7 +14,7 @@ Each rate costs ½ ln(1 + its Fisher information), and each activity its gamma p
 """
 
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Generic, TypeVar, cast
 
 from ....backends.arrays import Floats
 from ....backends.base import Backend
@@ -49,7 +49,7 @@ class LinkFit(Generic[AnyLikelihood]):
     state: State
 
     @lazy
-    def weight_terms(self) -> tuple[Floats, Floats]:
+    def weight_terms(self) -> tuple[Floats, Floats | float]:
         weights, state = self.model.weights, self.state
         return (state.rate[:0], 0.0) if weights is None else weights.lifts_and_lengths(state)
 
@@ -78,12 +78,15 @@ class LinkFit(Generic[AnyLikelihood]):
             return shape * (ratio - 1 - backend.xp.log(ratio))
 
         rates = state.expected + parameter_cost(backend, self.evidence.of_community[CURVATURE])
-        return (
-            state.sum_of_nodes(backend.mapped(prior, state.activity, model.shape, model.rate))
-            + state.sum_of_communities(rates)
-            + state.background * (state.component_totals.pair_mass + model.noise_pairs)
-            - model.noise * backend.xp.log(state.background)
-            - self.evidence.of_component[LOG_ODDS]
+        return cast(
+            Floats,
+            (
+                state.sum_of_nodes(backend.mapped(prior, state.activity, model.shape, model.rate))
+                + state.sum_of_communities(rates)
+                + state.background * (state.component_totals.pair_mass + model.noise_pairs)
+                - model.noise * backend.xp.log(state.background)
+                - self.evidence.of_component[LOG_ODDS]
+            ),
         )
 
 

@@ -9,6 +9,7 @@ be one bunch and no membership. So each membership after a node's first costs
 """
 
 from dataclasses import dataclass, replace
+from typing import cast
 
 from ....backends.arrays import Floats, Indices, Mask
 from ....backends.base import Backend
@@ -110,7 +111,7 @@ class Fit(LinkFit[Model]):
     def dispersion(self) -> Floats:
         """Per component, in nats a link: how far the links within communities come in bunches."""
         share = self.evidence.of_component[CLOSED_INSIDE] / self.model.graph.link_counts
-        return self.model.has_dispersion * CONSTANTS.dispersion_scale * share * share
+        return cast(Floats, self.model.has_dispersion * CONSTANTS.dispersion_scale * share * share)
 
     @property
     def surcharge(self) -> Floats:
@@ -180,7 +181,8 @@ def model_of(
     side = _sides(backend, graph, (closed == 0)[component])
     introductions = introductions * (side[graph.node_ptr[:-1]] == 0)
 
-    weights, kind, score = None, xp.zeros(0, dtype=xp.int8), xp.zeros(0, dtype=xp.float64)
+    score: Floats = xp.zeros(0, dtype=xp.float64)
+    weights, kind = None, xp.zeros(0, dtype=xp.int8)
     if classes is not None:
         kind, score = backend.take(classes.of_link, graph.link), classes.score
         stubs = backend.segment_count(of_stub * score.shape[0] + kind, count * score.shape[0])

@@ -9,7 +9,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from ....backends.arrays import Counts, Floats, Indices
 from ....backends.base import Backend
@@ -92,7 +92,8 @@ class Tallies(NamedTuple):
 def tallies(state: State, elsewhere: Counts | int = 0) -> Tallies:
     """`elsewhere` counts each node's memberships outside this cover."""
     xp, size = state.backend.xp, state.size
-    sums = map(state.sum_of_communities, (size, xp.minimum(size, 1.0), size * (size - 1)))
+    terms: list[Floats] = [size, xp.minimum(size, 1.0), size * (size - 1)]
+    sums = map(state.sum_of_communities, terms)
     return Tallies._make(
         [*sums, state.sum_of_nodes(xp.maximum(state.counts + elsewhere - 1.0, 0.0))]
     )
@@ -104,7 +105,10 @@ def assignment_cost(backend: Backend, sums: Tallies) -> Floats:
     spare = xp.maximum(memberships - CONSTANTS.smallest_community * communities, 0.0)
     bars = xp.maximum(communities - 1, 0.0)
     terms = log_factorial(backend, xp.stack([spare + bars, memberships, spare, bars, communities]))
-    return terms[0] + terms[1] - terms[2] - terms[3] - terms[4] - overlaps * rebate(backend, sums)
+    return cast(
+        Floats,
+        terms[0] + terms[1] - terms[2] - terms[3] - terms[4] - overlaps * rebate(backend, sums),
+    )
 
 
 def rebate(backend: Backend, sums: Tallies) -> Floats:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ....backends.arrays import Floats, Indices, Mask
+from ....backends.arrays import Array, Floats, Indices, Mask
 from ....backends.base import Backend
 from ....kernels.constants import COUNT_CLASSES, RATE_GRID
 from ....kernels.covers import Cover
@@ -107,7 +107,7 @@ class State:
         """For each component."""
         return exact_sums(self.backend, values, self.component, self.closure.shape[0])
 
-    def at_nodes(self, of_component: Floats) -> Floats:
+    def at_nodes(self, of_component: Array) -> Array:
         """The value of each node's component. A single value is left to broadcast."""
         return of_component[self.components.community] if len(of_component) > 1 else of_component
 

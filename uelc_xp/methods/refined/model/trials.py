@@ -76,7 +76,7 @@ class Trial:
         old = backend.where_true(~replaced[state.cover.community])
         new = backend.where_true(accepted[after.component][after.cover.community])
         local = backend.where_true(accepted[after.components.community])
-        growth = xp.log(after.propensity[local] / self.before.state.propensity[local])
+        growth: Floats = xp.log(after.propensity[local] / self.before.state.propensity[local])
         growth = exact_sums(backend, growth, node[local], graph.n_local)
         state = state.with_propensities(state.propensity * xp.exp(growth)).with_memberships(
             xp.concat([state.holder[old], node[after.holder[new]]]),
@@ -85,7 +85,7 @@ class Trial:
         )
         near = with_neighbours(backend, graph, backend.distinct(node[local]))
         # Each region alone would move the background to its own, so together they take the mean.
-        shift = xp.log(after.background / self.before.state.background) * accepted
+        shift: Floats = xp.log(after.background / self.before.state.background) * accepted
         shift, regions = (
             exact_sums(backend, x, self.component, len(state.closure))
             for x in (shift, 1.0 * accepted)

@@ -110,7 +110,9 @@ class WeightModel:
         gap = fixed(backend, (evidence[SCORE] - evidence[INSIDE] * mean) / (links * balance))
         # The classes' own width is left, however well the weights tell.
         within = xp.maximum(variance - balance * gap * gap, 1 / CONSTANTS.weight_classes)
-        slope = xp.where(links * balance * gap * gap / within / 2 > xp.log(links + 1), gap, 0.0)
+        slope: Floats = xp.where(
+            links * balance * gap * gap / within / 2 > xp.log(links + 1), gap, 0.0
+        )
         slope = fixed(backend, slope / within)
         offset = xp.log(share / (1 - share)) - slope * (mean + gap * (0.5 - share))
         return state.changed(weight_offset=fixed(backend, offset), weight_slope=slope)
@@ -121,6 +123,6 @@ class WeightModel:
         entry = xp.arange(self.counts.shape[0], dtype=xp.int32)
         return entry // size, self.score[entry % size]
 
-    def _sum(self, per_link: Floats) -> Floats:
+    def _sum(self, per_link: Floats | float) -> Floats:
         count = self.counts.shape[0] // self.score.shape[0]
         return exact_sums(self.backend, self.counts * per_link, self._entries()[0], count)

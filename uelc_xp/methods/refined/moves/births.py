@@ -6,6 +6,7 @@ Soundarajan and Hopcroft, 2018). Here the model says which links are left.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import cast
 
 from ....backends.arrays import Floats, Indices, Mask
 from ....kernels.covers import CLOSED, INSIDE
@@ -25,7 +26,7 @@ from .splits import bisect_regions
 
 def unexplained_share(fit: Fit) -> Floats:
     """For each component, of its links: those that no community made."""
-    return 1 - fit.evidence.of_component[INSIDE] / fit.model.graph.link_counts
+    return cast(Floats, 1 - fit.evidence.of_component[INSIDE] / fit.model.graph.link_counts)
 
 
 def may_hide_a_layer(fit: Fit) -> Mask:
@@ -35,15 +36,18 @@ def may_hide_a_layer(fit: Fit) -> Mask:
     is no sign against. With two modes there is no closure for them to hide in.
     """
     links = fit.model.graph.link_counts
+    if fit.model.awake is not None:  # the earlier search has looked
+        return links < 0
     closed = fit.evidence.of_component[CLOSED] > (CONSTANTS.tolerance + fit.dispersion) * links
     one_mode = fit.model.network.side[fit.model.graph.node_ptr[:-1]] == 0
-    return (unexplained_share(fit) > 1 / 2) | closed | (fit.model.is_untold & one_mode)
+    return cast(Mask, (unexplained_share(fit) > 1 / 2) | closed | (fit.model.is_untold & one_mode))
 
 
 def propose_small_births(fit: Fit, seed: int) -> Iterator[State]:
     """A whole layer where one may hide. Elsewhere, single ones among the worst explained nodes."""
     graph, backend, layer = fit.model.graph, fit.model.backend, may_hide_a_layer(fit)
-    if backend.count_true(chosen := layer | (fit.dispersion < CONSTANTS.tolerance)):
+    is_local = fit.model.awake is not None
+    if backend.count_true(chosen := layer | (fit.dispersion < CONSTANTS.tolerance) | is_local):
         before = backend.offsets(fit.explained.residual)[graph.indptr]
         least = fit.state.at_nodes(backend.xp.where(layer, 0.0, 1.5 * unexplained_share(fit)))
         nodes = (before[1:] - before[:-1] > least * graph.degrees) & fit.state.at_nodes(chosen)
@@ -92,8 +96,8 @@ def _propose_births(
     u, stubs = stubs_where(backend, graph, fit.explained.residual)
     v, free = backend.take(graph.indices, stubs), fit.state.counts < model.most_memberships
     nodes = nodes & free & fit.awake_nodes
-    kept = backend.mapped(lambda a, b: (nodes[a] | nodes[b]) & free[a] & free[b], u, v)
-    if not (kept := backend.where_true(kept)).shape[0]:
+    is_kept = backend.mapped(lambda a, b: (nodes[a] | nodes[b]) & free[a] & free[b], u, v)
+    if not (kept := backend.where_true(is_kept)).shape[0]:
         return
     degrees = backend.segment_count(u[kept], graph.n_local)
     node, rank = backend.where_true(degrees > 0), backend.offsets(degrees > 0)

@@ -1,6 +1,7 @@
 """Death: a community goes if it costs more to describe than it saves on the links."""
 
 from collections.abc import Iterator
+from typing import cast
 
 from ....backends.arrays import Floats
 from ....kernels.covers import CURVATURE
@@ -29,14 +30,17 @@ def death_savings(fit: Fit, openness: float) -> Floats:
     )
     shared = community_sums(backend, state.cover, 1.0 * (state.counts > 1), state.count)
     sums = Tallies(*(total[state.component] for total in fit.tallies))
-    own = state.size, 1.0, state.size * (state.size - 1), shared
-    return (
-        community_sums(backend, state.cover, now - after, state.count)
-        + fit.surcharge[state.component] * shared
-        + assignment_cost(backend, sums)
-        - assignment_cost(backend, Tallies(*(a - b for a, b in zip(sums, own, strict=True))))
-        - log_factorial(backend, state.size)
-        + parameter_cost(backend, fit.evidence.of_community[CURVATURE])
-        + state.expected
-        - fit.explained.gain
+    own: list[Floats | float] = [state.size, 1.0, state.size * (state.size - 1), shared]
+    return cast(
+        Floats,
+        (
+            community_sums(backend, state.cover, now - after, state.count)
+            + fit.surcharge[state.component] * shared
+            + assignment_cost(backend, sums)
+            - assignment_cost(backend, Tallies(*(a - b for a, b in zip(sums, own, strict=True))))
+            - log_factorial(backend, state.size)
+            + parameter_cost(backend, fit.evidence.of_community[CURVATURE])
+            + state.expected
+            - fit.explained.gain
+        ),
     )

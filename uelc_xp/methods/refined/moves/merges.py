@@ -52,7 +52,7 @@ def propose_group_merges(fit: Fit, seed: int) -> Iterator[State]:
     main = plurality(backend, graph.rows, None, fit.explained.label, state.count)
     # Each node without a community stands alone, so that together they join nothing up.
     loose = backend.offsets(main < 0)
-    label = xp.where(main < 0, state.count + loose[:-1], main)
+    label: Indices = xp.where(main < 0, state.count + loose[:-1], main)
     used = backend.offsets(backend.segment_count(label, state.count + int(loose[-1])) > 0)
     label, count, louvain = used[label], int(used[-1]), louvain_on(backend, graph, seed)
     parts = aggregate(backend, louvain.graph, label, count)

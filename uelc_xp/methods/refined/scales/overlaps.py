@@ -54,8 +54,8 @@ def without_usual_ties(backend: Backend, division: Division) -> Division:
     price = xp.log(graph.n_stubs / xp.maximum(volume[label[stubs]], 1.0) / CONSTANTS.much)
     weak = fixed(backend, links * xp.log(links / expected) - links + expected - price) < 0
     # The far end must keep a link in the community.
-    rooted = backend.offsets((label == home) & (backend.take(main, graph.indices) == home))
-    rooted = rooted[graph.indptr[far + 1]] > rooted[graph.indptr[far]]
+    before = backend.offsets((label == home) & (backend.take(main, graph.indices) == home))
+    rooted = before[graph.indptr[far + 1]] > before[graph.indptr[far]]
     label = xp.asarray(division.label, copy=True)
     label[graph.link[stubs[weak & rooted & (main[far] == there[is_shared])]]] = -1
     return replace(division, label=label)

@@ -25,7 +25,7 @@ def unwrapped(document: Any) -> Any:
             parts: dict[str, list[Any]] = {"node": [], "relationship": []}
             for item in items:
                 parts[item.pop("type")].append(item)
-            return {"nodes": parts["node"], "edges": parts["relationship"]}
+            return {"nodes": parts["node"], "edges": parts["relationship"], "directed": True}
         if len(items) == 1 and _under(items[0], _LINKS) is not None:
             return items[0]
         if all(isinstance(item.get("data"), dict) for item in items):  # Cytoscape's elements

@@ -1,0 +1,79 @@
+"""AnnData, scikit-learn and igraph."""
+
+import anndata
+import networkx as nx
+import numpy as np
+import pytest
+from sklearn.datasets import make_blobs
+from sklearn.metrics import pairwise_distances
+from sklearn.neighbors import kneighbors_graph
+from sklearn.utils.estimator_checks import parametrize_with_checks
+
+import uelc_xp as ux
+from uelc_xp.metrics import nmi
+
+POINTS, TYPES = make_blobs(300, 10, centers=3, random_state=0)
+NEIGHBOURS = kneighbors_graph(POINTS, 15)
+
+
+def cells():
+    return anndata.AnnData(POINTS, obsp={"connectivities": NEIGHBOURS.maximum(NEIGHBOURS.T)})
+
+
+def test_cells_get_a_column_shares_and_parameters_and_still_save(tmp_path):
+    ux.anndata.link_communities(adata := cells(), key_added="own", random_state=3)
+    adata.write_h5ad(tmp_path / "cells.h5ad")
+    again = anndata.read_h5ad(tmp_path / "cells.h5ad")
+    assert nmi(again.obs["own"], TYPES) == 1
+    assert again.obs["own"].cat.categories.tolist() == ["0", "1", "2"]
+    assert again.obsm["own"].argmax(axis=1).tolist() == again.obs["own"].astype(int).tolist()
+    assert again.uns["own"]["params"]["random_state"] == 3
+
+
+def test_a_copy_another_graph_and_a_cell_without_neighbours():
+    adata = cells()
+    links = adata.obsp.pop("connectivities").tolil()
+    with pytest.raises(ValueError, match=r"run scanpy\.pp\.neighbors"):
+        ux.anndata.link_communities(adata)
+    links[0, :] = links[:, 0] = 0
+    adata.obsp["other"], adata.uns["mine"] = links.tocsr(), {"connectivities_key": "other"}
+    for where in ({"obsp": "other"}, {"neighbors_key": "mine"}, {"adjacency": links.toarray()}):
+        copy = ux.anndata.link_communities(adata, copy=True, **where)
+        assert copy.obs["uelc"].isna().tolist() == [True] + [False] * 299
+    assert "uelc" not in adata.obs
+
+
+@pytest.mark.filterwarnings("ignore::uelc_xp.UelcWarning")
+@parametrize_with_checks(
+    [ux.sklearn.LinkClustering(), ux.sklearn.LinkClustering(affinity="precomputed")],
+    # That check gives points even to an estimator that takes a graph.
+    expected_failed_checks=lambda own: {"check_clustering": "no graph"} if own._is_square else {},
+)
+def test_scikit_learns_checks(estimator, check):
+    check(estimator)
+
+
+@pytest.mark.parametrize(
+    ("options", "data"),
+    [
+        ({}, POINTS),
+        ({"affinity": "precomputed"}, NEIGHBOURS),
+        ({"metric": "precomputed"}, pairwise_distances(POINTS)),
+        ({"metric": "precomputed"}, kneighbors_graph(POINTS, 15, mode="distance")),
+    ],
+)
+def test_points_graphs_and_distances(options, data):
+    fitted = ux.sklearn.LinkClustering(**options).fit(data)
+    assert nmi(fitted.labels_, TYPES) == 1
+    assert np.array_equal(fitted.memberships_.argmax(axis=1), fitted.labels_)
+
+
+@pytest.mark.parametrize("find", [ux.link_communities, ux.node_communities])
+def test_a_vertex_cover(find):
+    network = nx.les_miserables_graph()
+    cover = (found := find(network, weight=True)).to_igraph()
+    assert [set(cover.graph.vs[nodes]["name"]) for nodes in cover] == found.communities()
+    assert nx.utils.edges_equal(
+        cover.graph.to_networkx(vertex_attr_hashable="name").edges(data="weight"),
+        network.edges(data="weight"),
+    )
