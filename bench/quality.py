@@ -8,8 +8,10 @@ from itertools import combinations
 import igraph
 import networkx as nx
 import numpy as np
+import scipy.sparse as sp
 
 import uelc_xp as ux
+from uelc_xp.results.confidence import agreement
 
 from . import data, report
 from .ablation import CRITERIA, STEPS, without
@@ -195,6 +197,24 @@ def confidence(_):
     report.target("their difference", np.mean([a - b for *_, a, b in rows]), at_least=0.2)
 
 
+def flattery(_):
+    """Why the runs of `confidence` start afresh."""
+
+    def row(name, found):
+        def cover(run, init):
+            kept = np.random.default_rng(run).random(found.graph.n_links) < 0.85
+            links = sp.coo_array((np.ones(kept.sum()), found.graph.pairs[kept].T), shape)
+            return ux.link_communities(links, init=init, seed=run + 1).cover.astype(bool)
+
+        shape = (found.graph.n_nodes,) * 2
+        starts = None, [set(map(found.graph.node_index, c)) for c in found.communities()]
+        covers = ([cover(run, init) for run in range(5)] for init in starts)
+        return [name, *(agreement(found.cover.astype(bool), c).communities.mean() for c in covers)]
+
+    rows = (row(n, ux.link_communities(data.graph(n))) for n in ("yeast-dip", "human-hein"))
+    report.table("Mean agreement of the runs", ["graph", "afresh", "from the result"], rows)
+
+
 def disjoint(_):
     def trial(n_nodes, smallest, mixing, seed):
         edges, truth = lfr(n_nodes, smallest, mixing, seed)
@@ -220,6 +240,17 @@ def disjoint(_):
 
 
 if __name__ == "__main__":
-    parts = (generated, planted, real, criteria, directions, steps, weights, confidence, disjoint)
+    parts = (
+        generated,
+        planted,
+        real,
+        criteria,
+        directions,
+        steps,
+        weights,
+        confidence,
+        flattery,
+        disjoint,
+    )
     parts = {part.__name__: part for part in parts}
     report.run("quality", __doc__, parts, ("igraph", "networkit"), on_request={"criteria", "steps"})

@@ -13,7 +13,9 @@ for requirement in sum(extras, project["dependencies"]):
 END
 "$bin/pip" install -q -r "$1/lowest.txt" hypothesis igraph polars pydot pytest xlwt
 "$bin/pip" install -q --no-deps .
-NUMBA_CACHE_DIR=$1/lowest-cache "$bin/pytest" -q -p no:cacheprovider -k "not cupy and not portable" \
+# That scikit-learn's checks do not load without the second variable.
+export NUMBA_CACHE_DIR=$1/lowest-cache SCIPY_ARRAY_API=1
+"$bin/pytest" -q --disable-warnings -k "not cupy and not portable" \
     tests/io tests/graph tests/kernels/test_cache.py tests/methods/refined/test_kinds.py \
     tests/results/test_enrichment.py tests/results/test_changes.py tests/results/test_kinds.py \
     tests/released tests/metrics tests/plots/test_after.py tests/test_other_tools.py

@@ -44,7 +44,7 @@ class LinkClustering(_base.ClusterMixin, _base.BaseEstimator):  # type: ignore[m
     labels_ : (n_samples,) array of int
         Each sample's main cluster, or -1 if it has no link.
     memberships_ : sparse array, samples by clusters
-        The share of a sample's links in each cluster.
+        The share of a sample's links that lead to each cluster.
     communities_ : LinkCommunities
         The whole result, with its levels and its confidence.
 

@@ -49,7 +49,7 @@ def test_columns_that_both_count_from_one_are_questioned():
 
 
 def test_a_square_that_is_no_adjacency_matrix_is_questioned():
-    square = sp.random_array((30, 30), density=0.3, rng=np.random.default_rng(0))
+    square = sp.csr_array(np.random.default_rng(0).random((30, 30)) < 0.3)
     with pytest.warns(ux.UelcWarning, match="two_mode=True"):
         ux.as_graph(square)
     assert ux.as_graph(square, two_mode=True).n_links == square.nnz

@@ -20,7 +20,7 @@ _BETWEEN = 0.25
 def embedding(found: Any, coordinates: Any, /, *, ax: Any = None, key: str = "uelc") -> Any:
     """Draw the nodes by their main community, and ring those that lie between two.
 
-    The ring has the colour of a second community that holds a quarter or more of the node's links.
+    The ring has the colour of a second community that a quarter or more of its links lead to.
 
     Parameters
     ----------
@@ -52,7 +52,7 @@ def embedding(found: Any, coordinates: Any, /, *, ax: Any = None, key: str = "ue
         coordinates = found.obsm[coordinates] if isinstance(coordinates, str) else coordinates
     else:
         result: LinkCommunities = checked(found)
-        shares, main, names = result.memberships, result.node_labels, result.nodes.tolist()
+        shares, main, names = result._leanings, result.node_labels, result.nodes.tolist()
     points, entries = _places(coordinates, names), shares.tocoo()
     further = np.flatnonzero((entries.col != main[entries.row]) & (entries.data >= _BETWEEN))
     further = further[np.argsort(entries.data[further], kind="stable")]

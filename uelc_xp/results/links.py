@@ -248,11 +248,19 @@ class LinkCommunities(Communities):
             groups[label].append((u, v))
         return convert.to_cdlib(self, groups, False, "EdgeClustering")
 
+    @cached_property
+    def _leanings(self) -> sp.csr_array:
+        """Like `memberships`, but each end of a bridge counts it for the other's main community."""
+        ends = self.graph.pairs[self.bridges]
+        places = ends.ravel(), self.node_labels[ends[:, ::-1]].ravel()
+        across = sp.csr_array((np.ones(ends.size, np.int32), places), self._own_links.shape)
+        return _as_shares(self._own_links + across)
+
     def _main_labels(self) -> tuple[NDArray[np.int64], sp.csr_array]:
-        """`node_labels` and `memberships`, with any community that is no node's main one last."""
+        """`node_labels` and `_leanings`, with any community that is no node's main one last."""
         is_main = np.bincount(self.node_labels + 1, minlength=self.n_communities + 1)[1:] > 0
         order = np.argsort(~is_main, kind="stable")
-        return np.append(np.argsort(order), -1)[self.node_labels], self.memberships[:, order]
+        return np.append(np.argsort(order), -1)[self.node_labels], self._leanings[:, order]
 
     def _members(self, every_link: bool = False) -> tuple[NDArray[Any], NDArray[Any]]:
         columns = (self.memberships if every_link else self._belongs).tocsc()

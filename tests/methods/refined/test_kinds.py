@@ -126,3 +126,9 @@ def test_one_blob_of_points_is_one_community(dimensions):
 )
 def test_curved_clusters_stay_whole(backend, points, truth):
     assert nmi(truth, ux.node_communities(ux.neighbor_graph(points), backend=backend).labels) > 0.95
+
+
+def test_touching_clusters_in_many_dimensions_stay_apart():
+    rng, truth = np.random.default_rng(0), np.arange(800) % 8
+    points = 3.7 * np.eye(10)[truth] + rng.normal(size=(800, 10))
+    assert ux.link_communities(ux.neighbor_graph(points)).n_communities == 8

@@ -52,7 +52,7 @@ class Constants:
     # and if the first is near to winning, it is improved in so many more rounds.
     consensus_rounds: int = 4
     # The best patches of a featureless cloud of points have about this persistence.
-    patch_persistence: float = 0.7
+    patch_persistence: float = 0.65
     # Neighbouring levels differ by this factor in their number of communities.
     levels_apart: float = 1.5
 

@@ -7,18 +7,19 @@ a scale as the lifetime of a walk is from Delvenne, Yaliraki and Barahona (2010)
 """
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from ....backends.arrays import Floats, Indices
 from ....backends.base import Backend
 from ....kernels.partitions import Partition
 from ....kernels.portable.covers import exact_sums, fixed
 from ....kernels.portable.subgraphs import regroup
+from ....kernels.portable.tallies import aggregate
 from ....kernels.portable.walks import strengths
 from ....kernels.subgraphs import SubgraphBatch
 from ....walks.bisection import bottlenecks, spectral_gap_bounds
 from ..constants import CONSTANTS
-from ..louvain import Louvain
+from ..louvain import Louvain, louvain_on
 
 
 class Persistence(NamedTuple):
@@ -34,13 +35,19 @@ def persistence(
 ) -> Persistence:
     """One more link is imagined to leave each, so that a whole component must mix too.
 
-    A long cluster of points mixes slowly for its length alone, so there its bottleneck counts.
+    Among points, a long cluster mixes slowly for its length alone, and one with many neighbours
+    leaks for their number. So there its bottleneck is set against its strongest ties.
     """
     label, count = partition.label, partition.count
     inside, (inner, volume, _) = regroup(backend, graph, label, count), partition.stats
-    link = volume / backend.segment_sum(graph.degrees, label, count)
+    link, leaving = volume / backend.segment_sum(graph.degrees, label, count), volume - inner
+    if of_points:
+        ties = aggregate(backend, louvain_on(backend, graph, 0).graph, label, count)
+        row = backend.segment_ids(ties.indptr, ties.indices.shape[0])
+        squares = cast(Floats, ties.weight) ** 2
+        leaving = backend.xp.sqrt(exact_sums(backend, squares, row, count))
     gap = (bottlenecks if of_points else spectral_gap_bounds)(backend, inside) * (inner > 0)
-    chance = gap / (gap + (volume - inner + link) / volume)
+    chance = gap / (gap + (leaving + link) / volume)
     return Persistence(fixed(backend, chance), volume, inside.node[inside.node_ptr[:-1]])
 
 
