@@ -30,8 +30,8 @@ def link_communities(
     """Group the cells by their neighbour graph, and keep the result in `adata`.
 
     ``obs[key_added]`` gets each cell's main community, as a category. ``obsm[key_added]`` gets
-    the share of its links that lead to each community, so a cell between two types has two large shares.
-    ``uns[key_added]`` gets the parameters.
+    the share of its links that lead to each community, so a cell between two types has two large
+    shares. ``uns[key_added]`` gets the parameters.
 
     Parameters
     ----------

@@ -1,6 +1,7 @@
 """A second table of the nodes, and the terms that communities are rich in."""
 
 import gzip
+import io
 
 import networkx as nx
 import numpy as np
@@ -49,6 +50,14 @@ def test_a_table_of_nodes_from_a_file(tmp_path, name):
 )
 def test_a_table_of_nodes_in_memory(table):
     assert ux.as_graph(LINKS, attributes=table).node_attributes["team"].tolist() == EXPECTED
+
+
+@pytest.mark.parametrize(
+    "top", ["My study\n\nid,team,age", "sep=,\nid,team,age", "#id,team,age", "id,team,age\n,,years"]
+)
+def test_titles_and_units_around_the_header(top):
+    table = io.StringIO(top + "".join(f"\n{node},red,{k}" for k, node in enumerate("abcdef")))
+    assert ux.as_graph(LINKS, attributes=table).node_attributes["age"].tolist() == [*range(6)]
 
 
 def test_numbers_match_as_text_and_by_the_index():

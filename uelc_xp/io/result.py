@@ -16,15 +16,18 @@ WrittenTable: TypeAlias = Literal[Table, "summary"]
 NAME_COLUMNS = ("source", "target", "node")
 
 
-class Result(Protocol):
+class Labelled(Protocol):
     @property
     def graph(self) -> Graph: ...
+    @property
+    def n_communities(self) -> int: ...
+
+
+class Result(Labelled, Protocol):
     @property
     def nodes(self) -> NDArray[Any]: ...
     @property
     def labels(self) -> NDArray[Any]: ...
-    @property
-    def n_communities(self) -> int: ...
     @property
     def tree(self) -> Any: ...
     @property
@@ -64,14 +67,14 @@ class Sure(Protocol):
     def memberships(self) -> Any: ...
 
 
-def check_confidence(found: Result, sure: Sure) -> None:
+def check_confidence(found: Labelled, sure: Sure) -> None:
     shape = getattr(getattr(sure, "memberships", None), "shape", None)
     if shape != (found.graph.n_nodes, found.n_communities) or not hasattr(sure, "runs"):
         raise ValueError("confidence must be what this result's confidence() returned")
 
 
 def with_confidence(
-    found: Result, table: str, columns: dict[str, NDArray[Any]], sure: Sure | None
+    found: Labelled, table: str, columns: dict[str, NDArray[Any]], sure: Sure | None
 ) -> dict[str, NDArray[Any]]:
     """A row gets its community's confidence, and a membership its own too."""
     if sure is None:
@@ -86,7 +89,7 @@ def with_confidence(
 
 
 def with_attributes(
-    found: Result, table: str, columns: dict[str, NDArray[Any]], fold: Callable[[str], str] = str
+    found: Labelled, table: str, columns: dict[str, NDArray[Any]], fold: Callable[[str], str] = str
 ) -> dict[str, NDArray[Any]]:
     """The user's own columns come last."""
     taken = [*NAME_COLUMNS, *columns]

@@ -1,27 +1,24 @@
-"""What results for links and for nodes have in common."""
+"""What results for links and for nodes keep of their search: levels, a tree and a state."""
 
 import os
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property, partial
-from itertools import pairwise
-from typing import Any, ClassVar, Literal, Self, TypeVar, cast
+from typing import Any, Self, TypeVar, cast
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from ..backends.choice import Notify, Request
-from ..errors import need, silenced, warn
+from ..errors import warn
 from ..execution import jobs
 from ..execution.counts import warn_of_small_components
 from ..execution.dask_executor import checked_client, on_worker, spread
 from ..execution.outcome import Outcome
 from ..execution.progress import progress_bar, reported
 from ..execution.resampling import rerun, resamples
-from ..graph import Graph, GraphLike
-from ..io.inputs import as_graph
-from ..io.result import NAME_COLUMNS, with_attributes, with_confidence
+from ..graph import Graph
 from ..io.saved import write_saved
 from ..kernels.covers import Cover
 from ..methods.problem import KeptState, Start
@@ -33,16 +30,12 @@ from ..options import (
     checked_request,
     checked_seed,
     checked_settings,
-    one_of,
     whole_number,
 )
 from ..version import VERSION
 from ..walks.tree import SortedTree
-from .assigning import assigned
 from .confidence import Confidence, agreement, best_of_rows, with_ties_broken
-from .convert import to_igraph
-from .enrichment import Annotations, enrichment_table, terms_of
-from .leaders import leaders, namesakes
+from .members import Members
 from .tree import Tree
 
 
@@ -61,17 +54,13 @@ class _TreeOnFirstUse:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Communities:
-    graph: Graph
-    labels: NDArray[np.int64]
+class Communities(Members):
     tree: Tree = cast(Tree, _TreeOnFirstUse())  # noqa: RUF009
     backend: str
     parameters: dict[str, Any]
     _state: KeptState | None = None  # what the search ended with
     _length: float | None = None  # its description length, if these are its own communities
     _version: str = VERSION
-
-    _items: ClassVar[Items]
 
     @classmethod
     def _of(cls, graph: Graph, outcome: Outcome, parameters: dict[str, Any]) -> Self:
@@ -88,16 +77,6 @@ class Communities:
     def version(self) -> str:
         """That of the uelc-xp which made this result. A seed fixes a result within one version."""
         return self._version
-
-    @property
-    def nodes(self) -> NDArray[Any]:
-        """(n,): the node names, isolated nodes included."""
-        return self.graph.nodes
-
-    @cached_property
-    def n_communities(self) -> int:
-        """The number of communities."""
-        return int(self.labels.max()) + 1
 
     @cached_property
     def description_length(self) -> float:
@@ -199,88 +178,6 @@ class Communities:
         ranked = with_ties_broken(sure.communities, self._own_links.sum(axis=0), volumes)
         vars(self)["_confidence"] = sure = replace(sure, communities=ranked, _seed=seed)
         return sure
-
-    def enrichment(
-        self,
-        annotations: Annotations = None,
-        /,
-        *,
-        universe: Literal["network", "annotated"] = "network",
-    ) -> Any:
-        """Test which terms are commoner in each community than chance explains. It needs pandas.
-
-        Parameters
-        ----------
-        annotations : str, path or dict, optional
-            The name of an attribute of the nodes, a dict from each term to its nodes, or a file:
-            a table of the nodes, GMT or GAF. By default, all the attributes that hold categories.
-            A value may list several terms, as in "a;b".
-        universe : "network" or "annotated"
-            A community is compared with all the network's nodes, or with those that have a term.
-
-        Returns
-        -------
-        pandas.DataFrame
-            A row for each ``community`` and ``term`` that share a node, with their ``overlap``, the
-            ``fold`` over chance, the one-sided hypergeometric ``p_value`` and the ``fdr`` of
-            Benjamini and Hochberg over all pairs. The last columns count the community, the term
-            and the ``universe``.
-
-        Examples
-        --------
-        >>> import networkx as nx, uelc_xp as ux
-        >>> table = ux.link_communities(nx.karate_club_graph()).enrichment("club")
-        >>> table.loc[0, ["term", "overlap", "universe"]].tolist()  # doctest: +ELLIPSIS
-        ['Officer', ...17..., ...34...]
-        """
-        universe_name = one_of("universe", universe, ("network", "annotated"))
-        table = enrichment_table(self._belongs, terms_of(self.graph, annotations), universe_name)
-        return need("pandas", "enrichment()").DataFrame(table)
-
-    def assign(self, links: GraphLike, /) -> dict[Hashable, dict[int, float]]:
-        """Place new nodes by their links, and change nothing.
-
-        Parameters
-        ----------
-        links
-            Anything that `as_graph` takes. Weights, directions and links between two nodes that
-            have a community already are ignored.
-
-        Returns
-        -------
-        dict
-            For each new node, its communities with their shares, the largest first. A node with
-            no path to a community gets none.
-
-        Examples
-        --------
-        >>> import uelc_xp as ux
-        >>> ux.link_communities(ux.example("karate")).assign([("new", 33), ("new", 34)])
-        {'new': {0: 1.0}}
-        """
-        with silenced():  # one new node's links are a star, which is no sign of a misreading here
-            new = as_graph(links, attributes=False)
-        if not any(name in self.graph._positions for name in new.nodes.tolist()):
-            warn('these links reach no node of the network; check the names, as 1 and "1" differ')
-        most = self.n_communities if self._items is Items.LINKS else 1
-        return assigned(self.graph, self._belongs, new, most)
-
-    def to_igraph(self) -> Any:
-        """The communities for igraph.
-
-        Returns
-        -------
-        igraph.VertexCover
-            Its graph has the order of `nodes`, the names in ``name``, and the input's attributes.
-
-        Examples
-        --------
-        >>> import uelc_xp as ux
-        >>> len(ux.link_communities(ux.example("karate")).to_igraph())
-        3
-        """
-        members, starts = self._members()
-        return to_igraph(self.graph, [own.tolist() for own in np.split(members, starts[1:-1])])
 
     def save(self, path: str | os.PathLike[str], /) -> None:
         """Write the whole result, with its graph, tree, levels and confidence, for `load`.
@@ -408,95 +305,9 @@ class Communities:
         found = cls._of(graph, rerun(graph, parameters, cls._items, request, notify), parameters)
         return (found.recut(depth=parameters["depth"]) if "depth" in parameters else found)._belongs
 
-    @cached_property
-    def _belongs(self) -> sp.csr_array:
-        """Sparse and boolean, nodes by communities."""
-        raise NotImplementedError
-
     def _say(self) -> NDArray[np.float64]:
         """The weight of each label in finding a community's parent."""
         return np.ones(len(self.labels))
-
-    @property
-    def _counts(self) -> NDArray[Any]:
-        """Each node's number of communities."""
-        counts: NDArray[Any] = np.diff(self._belongs.indptr)
-        return counts
-
-    @cached_property
-    def _own_links(self) -> sp.csr_array:
-        """Nodes by communities: a node's links within each."""
-        labels = self._link_labels()
-        pairs, labels = self.graph.pairs[labels >= 0], labels[labels >= 0]
-        return link_counts(pairs, labels, (self.graph.n_nodes, self.n_communities))
-
-    def _link_labels(self) -> NDArray[np.int64]:
-        """Each link's community, or -1 if it runs between two."""
-        raise NotImplementedError
-
-    @cached_property
-    def _leaders(self) -> list[list[int]]:
-        return leaders(self._own_links, self._belongs)
-
-    @cached_property
-    def _namesakes(self) -> list[list[int]]:
-        return namesakes(self._leaders, self._own_links)
-
-    def _frame(self, table: str, columns: dict[str, NDArray[Any]], sure: Confidence | None) -> Any:
-        columns = with_attributes(self, table, with_confidence(self, table, columns, sure))
-        return need("pandas", "to_frame()").DataFrame(self._named(columns))
-
-    def _community_table(self) -> dict[str, NDArray[Any]]:
-        sizes, links = self._belongs.sum(axis=0), self._own_links.sum(axis=0) // 2
-        overlaps = (self._counts > 1).astype(np.int64)
-        names = (self.nodes[members].tolist() for members in self._leaders)
-        kinds, pairs = {}, sizes * (sizes - 1) / (2 - self.graph.directed)
-        if self.graph.sides is not None:
-            second = self.graph.sides.astype(np.int64) @ self._belongs
-            kinds, pairs = {"side_0": sizes - second, "side_1": second}, second * (sizes - second)
-        elif self.graph.directed:
-            kinds = {"senders": self._roles[0].sum(axis=0), "receivers": self._roles[1].sum(axis=0)}
-        return {
-            "community": np.arange(self.n_communities),
-            "nodes": sizes,
-            **kinds,
-            "links": links,
-            "density": links / np.maximum(pairs, 1),
-            "shared_nodes": overlaps @ self._belongs,
-            "leading_members": np.fromiter(names, object),
-        }
-
-    @cached_property
-    def _roles(self) -> list[sp.csr_array]:
-        """Nodes by communities: where each sends a link, and where it receives one."""
-        labels, shape = self._link_labels(), self._belongs.shape
-        ends, labels = self.graph.pairs[labels >= 0].T, labels[labels >= 0]
-        return [sp.csr_array((np.ones(len(labels), bool), (end, labels)), shape) for end in ends]
-
-    def _kind_columns(self, node: NDArray[Any], community: NDArray[Any]) -> dict[str, NDArray[Any]]:
-        """For some memberships."""
-        if not self.graph.directed:
-            return {} if self.graph.sides is None else {"side": self.graph.sides[node]}
-        sends, receives = (role[node, community].astype(np.int8) for role in self._roles)
-        return {"role": np.array([None, "sender", "receiver", "both"])[sends + 2 * receives]}
-
-    def _members(self) -> tuple[NDArray[Any], NDArray[Any]]:
-        """The nodes' positions, community by community, and where each community starts."""
-        raise NotImplementedError
-
-    def _node_table(self) -> dict[str, NDArray[Any]]:
-        raise NotImplementedError
-
-    def _sets(self, members: NDArray[Any], starts: NDArray[Any]) -> list[set[Hashable]]:
-        names = self.nodes[members].tolist()
-        return [set(names[low:high]) for low, high in pairwise(starts.tolist())]
-
-    def _named(self, table: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
-        """A table with names in place of the nodes' positions."""
-        return {
-            key: self.nodes[column] if key in NAME_COLUMNS else column
-            for key, column in table.items()
-        }
 
 
 Found = TypeVar("Found", bound=Communities)
@@ -510,21 +321,10 @@ def as_levels(results: list[Found]) -> tuple[Found, ...]:
     return levels
 
 
-def link_counts(pairs: NDArray[Any], labels: NDArray[Any], shape: tuple[int, int]) -> sp.csr_array:
-    """Nodes by communities: how many of these links each node has in each."""
-    places = pairs.ravel(), np.repeat(labels.astype(np.int32), 2)
-    return sp.csr_array((np.ones(pairs.size, np.int32), places), shape=shape)
-
-
 def linked_cover(graph: Graph, belongs: sp.csr_array) -> Cover:
     """From nodes by communities, for the nodes that have links."""
     rows = belongs[graph.degrees > 0].sorted_indices()
     return Cover(rows.indptr, rows.indices)
-
-
-def grouped(labels: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
-    starts = np.cumulative_sum(np.bincount(labels), include_initial=True)
-    return np.argsort(labels, kind="stable"), starts
 
 
 def parameters_of(settings: Settings) -> dict[str, Any]:
@@ -534,21 +334,3 @@ def parameters_of(settings: Settings) -> dict[str, Any]:
 def tree_of(outcome: Outcome) -> Tree:
     """For a result's field, which also takes the function that grows it."""
     return cast(Tree, outcome.tree) if callable(outcome.tree) else Tree(**vars(outcome.tree))
-
-
-def largest_first(labels: NDArray[Any]) -> NDArray[np.int64]:
-    """Renumber labels from 0 by falling size, and those of one size by their first member."""
-    sizes = np.bincount(labels)
-    first = np.full(len(sizes), len(labels))
-    np.minimum.at(first, labels, np.arange(len(labels)))
-    rank = np.empty(len(sizes), np.int64)
-    rank[np.lexsort((first, -sizes))] = np.arange(len(sizes))
-    ranked: NDArray[np.int64] = rank[labels]
-    ranked.flags.writeable = False
-    return ranked
-
-
-def with_singletons(labels: NDArray[Any]) -> NDArray[np.int64]:
-    """Give each node labelled -1 a label of its own."""
-    alone = labels < 0
-    return np.where(alone, labels.max() + np.cumsum(alone), labels)

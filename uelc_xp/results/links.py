@@ -14,8 +14,9 @@ from ..graph import Graph
 from ..io.result import Table
 from ..options import Items, one_of
 from . import convert
-from .base import Communities, grouped, largest_first, link_counts, tree_of, with_singletons
+from .base import Communities, tree_of
 from .confidence import Confidence
+from .labels import grouped, largest_first, link_counts, with_singletons
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -13,8 +13,9 @@ from ..execution.outcome import Outcome
 from ..graph import Graph
 from ..options import Items, one_of
 from . import convert
-from .base import Communities, grouped, largest_first, tree_of, with_singletons
+from .base import Communities, tree_of
 from .confidence import Confidence
+from .labels import grouped, largest_first, with_singletons
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -170,3 +170,10 @@ def test_neo4js_exports(text):
 def test_a_letter_that_is_encoded_in_two_ways():
     with pytest.warns(ux.UelcWarning, match="look the same"):
         assert read("from,to\nZo\u00eb,Fen\nZoe\u0308,Fen\n").n_nodes == 3
+
+
+def test_a_matrix_with_a_spoilt_cell_is_no_list_of_links():
+    table = pd.DataFrame(np.random.default_rng(0).random((6, 6)).round(1), dtype=object)
+    table.columns, table.iloc[2, 4] = ["ACTB", "CDK1", "CDK2", "FOS", "JUN", "MYC"], "about 1"
+    with pytest.warns(ux.UelcWarning, match="weights|ends instead"):
+        read(table.to_csv(index=False))

@@ -158,7 +158,8 @@ class _Contest:
             return False
         things, kinds = ([cell for c in each for cell in c.cells] for each in (own, theirs))
         n_things, n_pairs = len(set(things)), len(set(zip(things, kinds, strict=True)))
-        return n_pairs <= 1.05 * n_things and len(set(kinds)) < _CLOSE * n_things
+        # A slip or two in the categories must not turn a small table round.
+        return n_pairs <= 1.05 * n_things + 2 and len(set(kinds)) < _CLOSE * n_things
 
     def alike(self, best: Pair, rivals: list[Pair]) -> list[Pair]:
         """The pairs that give the same links in other names, the one to be read first."""
@@ -179,7 +180,7 @@ def _best_pair(contest: _Contest, sample: Sample, remarks: Remarks) -> Ends:
         best = best if contest.tells(best, contest.customary) else contest.customary
     best = next((pair for pair in rivals if contest.is_classed_by(pair, best)), best)
     chosen, *stand_ins = alike = contest.alike(best, rivals)
-    if chosen in contest.named:
+    if chosen in contest.named and not _are_amounts(columns, chosen):
         return Ends(chosen, tuple(stand_ins))
     others = (pair for pair in rivals if not (pair in alike or contest.tells(best, pair)))
     close = [pair for pair in others if contest.is_close(pair, best)]
@@ -249,7 +250,13 @@ def _other_two_mode(columns: dict[int, Profile], chosen: Pair, free: list[int]) 
     ]
 
 
+def _are_amounts(columns: dict[int, Profile], pair: Pair) -> bool:
+    return all(columns[k].role == WEIGHT for k in pair)
+
+
 def _unfit(columns: dict[int, Profile], chosen: Pair, overlap: float) -> str | None:
+    if _are_amounts(columns, chosen):
+        return "both seem to hold weights, as in a matrix with a cell that is no number"
     if overlap >= _SHARED or len(columns[0].cells) < 3:
         return None
     for column in (columns[k] for k in chosen):

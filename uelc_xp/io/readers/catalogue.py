@@ -54,7 +54,9 @@ FORMATS = {
     "tgf": Format("formats.tgf", "tgf"),
     "dl": Format("formats.dl", "dl", rb"dl[\s,]+(n[rcm]?[\s=]+\d|format\b)", "part"),
     "gdf": Format("formats.gdf", "gdf", rb"(node|edge)def\s*>", names_weights=True),
-    "neo4j": Format("formats.neo4j", "", rb'"?_id"?,"?_labels"?,', names_weights=True),
+    "neo4j": Format(
+        "formats.neo4j", "", rb"(?=[^\n]*\b_id\b)(?=[^\n]*\b_labels\b)", names_weights=True
+    ),
     "dot": Format(
         "formats.dot",
         "dot gv",

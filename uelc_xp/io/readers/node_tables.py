@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from io import IOBase
+from itertools import compress
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -21,6 +22,8 @@ from ..objects.frames import Frame, as_frame, is_instance, of_records
 from . import catalogue
 from .reading import Reading, lines_of
 from .source import read_bytes
+from .tables import rows_of
+from .tables.head import MOST_TITLE_ROWS
 from .text import as_utf8
 
 NodeTable: TypeAlias = Any
@@ -176,8 +179,6 @@ def _of_file(path: Any, places: NodePlaces) -> Columns:
         lines = [line for _, line in lines_of(data)]
         is_by_line = len(lines) > 1 and all(line[0] + line[-1] == "{}" for line in lines)
         return _columns(list(map(json.loads, lines)) if is_by_line else json.loads(data), places)
-    from .tables import rows_of
-
     return _of_rows(rows_of(data, reading), places)
 
 
@@ -188,23 +189,27 @@ def _merit_of_sheet(table: Columns, places: NodePlaces) -> tuple[bool, int]:
 
 
 def _of_rows(rows: list[list[str]], places: NodePlaces) -> Columns:
-    """The first row is the header, unless it names a node."""
-    if not rows:
-        return []
-    width = max(map(len, rows))
-    names, is_header = [f"column_{k + 1}" for k in range(width)], max(places.of(rows[0])) < 0
-    if is_header:  # R gives its row names no title
-        top, *rows = rows
-        top = [""] * all(len(row) == len(top) + 1 for row in rows) + top
-        names[: len(top)] = top
-    cells = ([row[k] if k < len(row) else "" for row in rows] for k in range(width))
-    return [(name, _typed(own, places)) for name, own in zip(names, cells, strict=True)]
+    """The header is the first full row, or a later one with a word such as id, above any node."""
+    is_known = [max(places.of(row)) >= 0 for row in rows]
+    width = max(map(len, rows), default=0)
+    above = rows[: [*is_known, True].index(True)][:MOST_TITLE_ROWS]
+    full = [row for row in above if sum(map(bool, row)) >= max(width - 1, 2) or row[:1] == [""]]
+    named = [row for row in full[:2] if any(cell.lower() in _NAMING for cell in row)]
+    names, start = [f"column_{k + 1}" for k in range(width)], 0
+    if top := next(iter(named + full), None):
+        start = rows.index(top) + 1
+        top = [""] * all(len(row) > len(top) for row in rows[start:]) + top  # R's row names
+        names[: len(top)] = [name.lstrip("# ") for name in top][:width]
+    cells = ([row[k] if k < len(row) else "" for row in rows[start:]] for k in range(width))
+    typed = (_typed(own, is_known[start:], places) for own in cells)
+    return list(zip(names, typed, strict=True))
 
 
-def _typed(cells: list[str], places: NodePlaces) -> list[Any]:
+def _typed(cells: list[str], is_known: list[bool], places: NodePlaces) -> list[Any]:
+    """The rows that name a node say whether the column holds numbers."""
     kept = ["" if cell in MISSING and cell not in places.by_text else cell for cell in cells]
-    values: list[Any] = of_text(kept).tolist()
-    return values
+    values = iter(of_text(list(compress(kept, is_known))).tolist())
+    return [next(values) if known else cell for cell, known in zip(cells, is_known, strict=True)]
 
 
 def _of_gaf(data: bytes, places: NodePlaces) -> Columns:

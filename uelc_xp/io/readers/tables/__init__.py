@@ -8,7 +8,7 @@ from ...guessing import adjacency_list_of, grid_of
 from ..reading import Reading
 from . import adjacency_list, edge_list, matrix
 from .comments import without_end_comments
-from .head import Head, read_head
+from .head import Head, read_head, usual_width
 from .layout import Layout
 from .printed import as_plain_table
 
@@ -30,8 +30,9 @@ def read(data: bytes, reading: Reading) -> Graph:
 
 def rows_of(data: bytes, reading: Reading) -> list[list[str]]:
     """All the rows of any table."""
-    separator = read_head(data, reading).separator
-    layout = Layout(separator, 0, None, 0, numbered=False)
+    head = read_head(data, reading)
+    width = usual_width([row for _, row in head.rows])
+    layout = Layout(head.separator, width, None, head.lines[0][0] - 1, numbered=False)
     return [row for _, row in edge_list.rows_with_lines(data, layout, reading)]
 
 
