@@ -4,7 +4,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from unittest.mock import patch
 
-from uelc_xp.methods.refined import core, method, search, starts
+from uelc_xp.methods.refined import core, descent, method, search, starts
 from uelc_xp.methods.refined.constants import CONSTANTS
 from uelc_xp.methods.refined.model import estimation, model
 from uelc_xp.methods.refined.moves import births, deaths, merges, splits
@@ -32,7 +32,7 @@ STEPS = {
     "setting universal hubs aside": [_constant(core, universal=2.0)],
     "Newton's steps": [_constant(estimation, longest_stride=0.0)],
     "modularity's start": [(starts, "unexplained_share", lambda fit: 0 * fit.lengths)],
-    "moves of memberships": [(search, "move_memberships", lambda fit, *_, **__: fit.state)],
+    "moves of memberships": [(descent, "move_memberships", lambda fit, *_, **__: fit.state)],
     "splits": [(splits, "propose_splits", _no_proposal)],
     "merges of pairs": [(merges, "propose_pair_merges", _no_proposal)],
     "dividing pairs anew": [(merges, "propose_bisections", _no_proposal)],
@@ -46,7 +46,7 @@ STEPS = {
     "the trial of no communities": [(search, "_without_communities", _unchanged)],
     "the last sweeps": [(search, "_finish", _unchanged)],
     "the choice of scale": [_NEVER],
-    "the walk's weights": [(splits, "_walk_weights", lambda *_: None)],
+    "the walk's weights": [(splits, "walked_graph", lambda regions: regions.graph)],
     "a community of the nodes left over": [(method, "cohesive_rest", lambda fit, _, count: count)],
 }
 

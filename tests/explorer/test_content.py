@@ -58,7 +58,7 @@ def test_discs_lie_apart_and_near_those_that_they_are_tied_to():
     discs = np.array(drawn["discs"])
     apart = np.linalg.norm(discs[:, None, :2] - discs[:, :2], axis=2)
     assert all(apart[a, b] > discs[a, 2] + discs[b, 2] for a, b in combinations(range(63), 2))
-    assert apart[tuple(np.array(drawn["bridges"]).T)].mean() < apart.mean() / 3
+    assert apart[tuple(np.array(drawn["bridges"])[:, :2].T)].mean() < apart.mean() / 3
     assert (drawn["untied"], discs[60:, 1].min() > discs[:60, 1].max()) == (3, True)
     nearest = np.argsort(apart, axis=1)[:, 1]
     assert (

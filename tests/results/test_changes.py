@@ -35,8 +35,8 @@ def test_a_death_moves_only_the_highest_number():
 
 
 def test_untouched_communities_are_not_tried_again(monkeypatch):
-    regions, trial_of = [], splits.trial_of
-    monkeypatch.setattr(splits, "trial_of", lambda *x: regions.append(x[2]) or trial_of(*x))
+    regions, regions_of = [], splits.regions_of
+    monkeypatch.setattr(splits, "regions_of", lambda *x: regions.append(x[2]) or regions_of(*x))
     merged = ux.link_communities([*RING, *cliques([GROUPS[0] + GROUPS[1]])], init=FOUND)
     assert set(range(20)) in merged.communities()
     assert 0 < max(regions) <= 2

@@ -79,7 +79,7 @@ def around(
         counterclock=False,
         wedgeprops={"zorder": 3, "edgecolor": "white"},
     )
-    part = "" if len(shown) == len(spokes) else f", {len(shown)} shown"
+    part = "" if len(shown) == len(spokes) else f", the {len(shown)} busiest shown"
     listed = ", ".join(map(str, list(shares)[:12])) + ", ..." * (len(shares) > 12)
     title = f"{short(node)}: {len(spokes):,} neighbours{part}; in communities {listed}"
     if graph.sides is not None:

@@ -4,6 +4,8 @@ from collections import Counter
 from itertools import combinations
 from math import comb, exp, expm1, factorial, log, log1p, sqrt
 
+import networkx as nx
+
 
 def description_length(near, own, w, rates, mu, tau, weights=None):
     """Of one component. `near`, `own` and `w` are by node, whose names break ties of degree.
@@ -13,7 +15,8 @@ def description_length(near, own, w, rates, mu, tau, weights=None):
     degree = {u: len(near[u]) for u in near}
     n, m = len(near), sum(degree.values()) / 2
     b = {u: w[u] * sqrt(max(len(own[u]), 1)) for u in near}
-    t = introductions(near)
+    side = sides(near)
+    t = Counter() if side else introductions(near)
     lift, weight_length = weight_terms(*weights) if weights else ({}, 0)
 
     def chance(u, v, rates, mu, tau):
@@ -25,7 +28,7 @@ def description_length(near, own, w, rates, mu, tau, weights=None):
         seen = exp(-inside) * -expm1(-outside) + lift.get((u, v), 1) * -expm1(-inside)
         return seen, (inside > 0) * tau * t[u, v] * exp(-inside - outside) / seen
 
-    pairs = list(combinations(sorted(near), 2))
+    pairs = [(u, v) for u, v in combinations(sorted(near), 2) if not side or side[u] != side[v]]
 
     def surprise(*parameters):
         return -sum(log(chance(u, v, *parameters)[0]) for u, v in pairs)
@@ -46,7 +49,14 @@ def description_length(near, own, w, rates, mu, tau, weights=None):
     closed = sum(chance(u, v, rates, mu, tau)[1] for u, v in pairs) / m
     overlaps = sum(max(len(own[u]) - 1, 0) for u in near)
     surcharge = 30 * closed**2 * (2 * m / n) * overlaps
-    return links + costs + activities + weight_length + cover_length(degree, own) + surcharge
+    cover = cover_length(degree, own, side)
+    return links + costs + activities + weight_length + cover + surcharge
+
+
+def sides(near):
+    """For each node 0 or 1, or an empty dict if the component has an odd cycle."""
+    graph = nx.Graph(near)
+    return nx.bipartite.color(graph) if nx.is_bipartite(graph) else {}
 
 
 def introductions(near):
@@ -71,10 +81,10 @@ def weight_terms(kind, score, offset, slope):
     return lift, log(m + 1) + sum(-log(outside[k]) for k in kind.values())
 
 
-def cover_length(degree, own):
+def cover_length(degree, own, side):
     length, seen, nodes = 0, Counter(), Counter()
     for u in degree:
-        octave, q = degree[u].bit_length(), len(own[u])
+        octave, q = (degree[u].bit_length(), side.get(u)), len(own[u])
         start = 3 / 4 / 2**q if q else 1 / 4
         length -= log((seen[octave, q] + start) / (nodes[octave] + 1))
         seen[octave, q] += 1

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 import uelc_xp as ux
 from tests.graphs import cliques, clustered_graphs, crowded, maybe_weighted, unusual
+from uelc_xp.methods.refined.descent import optimise_parameters
 from uelc_xp.methods.refined.model.model import Fit
 from uelc_xp.methods.refined.model.weights import weight_classes
-from uelc_xp.methods.refined.search import optimise_parameters
 
 from . import loops
 from .fits import CPU, blocks, fitted, search_of, total
@@ -43,10 +43,11 @@ def by_loops(fit):
 
 @st.composite
 def fits(draw):
-    """Any cover with any parameters, on a graph of two components."""
+    """Any cover with any parameters, on a graph with several components. One has two modes."""
     graph = draw(clustered_graphs())
     ring = nx.relabel_nodes(nx.watts_strogatz_graph(14, 4, 0.2, seed=0), lambda u: u + 100)
-    graph = draw(maybe_weighted(st.just(unusual([*graph.edges.tolist(), *ring.edges]))))
+    table = [(u, v) for u in range(200, 204) for v in range(210, 216) if (u + v) % 5]
+    graph = draw(maybe_weighted(st.just(unusual([*graph.edges.tolist(), *ring.edges, *table]))))
     model, rng = search_of(graph)._model, np.random.default_rng(draw(st.integers(0, 99)))
     node, community = np.nonzero(rng.random((model.graph.n_local, 3)) < draw(st.floats(0, 0.8)))
     community += 3 * model.network.component[node]

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from tests.graphs import as_sets, cliques, crowded, planted
+from uelc_xp.methods.refined.model.regions import regions_of
 from uelc_xp.methods.refined.model.trials import trial_of
 from uelc_xp.methods.refined.moves import births, deaths, memberships, merges, splits
 from uelc_xp.methods.refined.moves.batches import in_batches
@@ -66,7 +67,9 @@ def test_a_splits_predicted_saving(network):
     first, second, *rest = network.communities()
     fit = fitted(network.edges, [first | second, *rest])
     number = np.arange(fit.state.count, dtype=np.int32)
-    halves = splits.bisect_regions(trial := trial_of(fit, number, len(number)), seed=0)
+    regions = regions_of(fit, number, len(number))
+    start = splits.walk_halves(regions, splits.walked_graph(regions), seed=0)
+    halves = splits.fit_halves(trial := trial_of(regions), start, seed=0)
     made = savings_of(fit, (trial.adopt(halves, number == split) for split in number))
     assert made[0] > 50
     assert trial.savings(halves)[0] == pytest.approx(made[0], rel=0.04)
@@ -77,7 +80,8 @@ def test_a_merges_predicted_saving(network):
     first, *rest = network.communities()
     fit = fitted(network.edges, [*halves_of(first), *rest])
     pair = np.arange(fit.state.count, dtype=np.int32) // 2
-    unions = merges.unite_regions(trial := trial_of(fit, np.where(pair < 4, pair, -1), 4))
+    trial = trial_of(regions := regions_of(fit, np.where(pair < 4, pair, -1), 4))
+    unions = trial.refit(merges.united(regions.state))
     made = savings_of(fit, (trial.adopt(unions, np.arange(4) == merged) for merged in range(4)))
     assert (made > 0).tolist() == [True, False, False, False]
     assert trial.savings(unions) == pytest.approx(made, rel=0.04)

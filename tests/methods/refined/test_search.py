@@ -12,6 +12,7 @@ import uelc_xp as ux
 from tests.graphs import cliques, clustered_graphs, crowded, maybe_weighted, small_graphs
 from uelc_xp.execution.jobs import no_report
 from uelc_xp.methods.refined import search
+from uelc_xp.methods.refined.descent import shorter
 from uelc_xp.metrics import overlapping_nmi
 
 from .fits import blocks, fitted, groups_in, search_of, total
@@ -33,7 +34,7 @@ def test_the_length_never_rises_from_one_move_to_the_next(monkeypatch):
 
     def watched(move):
         def watch(fit, seed, **options):
-            if fit.model.has_dispersion and not options:
+            if fit.model.has_dispersion:
                 lengths.append(float(fit.lengths.sum()))
             return move(fit, seed, **options)
 
@@ -53,7 +54,7 @@ def test_each_component_keeps_the_better_of_two_states():
         fitted(links, [*groups[:2], range(15, 30)]),
         fitted(links, [range(15), *groups[2:]]),
     )
-    best = search.shorter(first, first.of(second.state))
+    best = shorter(first, first.of(second.state))
     assert sorted(map(sorted, groups_in(best))) == list(map(list, groups))
     assert best.lengths == pytest.approx(np.minimum(first.lengths, second.lengths))
 

@@ -66,7 +66,7 @@ class Louvain:
 
         These are the core groups of Ovelgönne and Geyer-Schulz (2013).
         """
-        backend, best = self.backend, self.improve(start, resolution)
+        backend, best = self.backend, start
 
         def score(found: Partition) -> float:
             scores = community_scores(backend, found.stats, Score(self.total, 1.0, resolution))

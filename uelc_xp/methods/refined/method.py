@@ -12,6 +12,7 @@ from ...options import Items, Settings
 from ..problem import Change, KeptState, Labels, Problem, Report, Start
 from .constants import CONSTANTS
 from .core import Core, core_of
+from .descent import settle_memberships
 from .division import Division, of_partition
 from .kept import kept_state, restored_fit
 from .labels import (
@@ -30,7 +31,7 @@ from .scales.count import counted_partition
 from .scales.hierarchy import Hierarchy
 from .scales.overlaps import with_overlaps, without_usual_ties
 from .scales.persistence import mean_persistence
-from .search import search, settle_memberships
+from .search import search
 from .starts import first_fit, fit_of_cover, fit_of_memberships
 from .updating import continued_default, with_awake
 

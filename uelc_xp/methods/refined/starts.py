@@ -1,15 +1,19 @@
 """Where the search begins: at a quick partition, or at a cover that it is given."""
 
+from functools import partial
+
 import numpy as np
 
 from ...backends.arrays import Indices
 from ...kernels.covers import Cover
 from ...kernels.partitions import Partition
+from .constants import CONSTANTS
+from .descent import optimise_memberships, optimise_parameters, shorter
 from .louvain import louvain_on, louvain_on_each
 from .model.model import Fit, Model
+from .model.parts import within
 from .model.weights import WeightClasses, with_ranks
 from .moves.births import unexplained_share, with_newborn
-from .search import optimise_memberships, optimise_parameters, shorter
 
 
 def first_fit(model: Model, rough: Partition, classes: WeightClasses | None, seed: int) -> Fit:
@@ -22,7 +26,11 @@ def first_fit(model: Model, rough: Partition, classes: WeightClasses | None, see
     fit = fit_of_partition(model, louvain.improve(rough, 0.0))
     if backend.count_true(unexplained_share(fit) > 1 / 2):
         rival = fit_of_partition(model, louvain.improve(louvain.improve(rough, 1.0), 1.0))
-        fit = shorter(optimise_memberships(fit, seed), optimise_memberships(rival, seed))
+        close = (
+            backend.xp.abs(fit.lengths - rival.lengths) < CONSTANTS.much * model.graph.link_counts
+        )
+        optimise = partial(optimise_memberships, seed=seed)
+        fit = shorter(within(fit, close, optimise), within(rival, close, optimise))
     if classes is None:
         return fit
     weighted = louvain_on_each(backend, with_ranks(backend, model.graph, classes), seed)

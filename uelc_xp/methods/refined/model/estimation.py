@@ -58,6 +58,6 @@ def _steps(
 def _propensities(fit: LinkFit[Likelihood], state: State) -> tuple[Floats, Floats]:
     """Those that EM gives under this state's rates, and Newton's stride."""
     model, sums, backend = fit.model, fit.evidence.of_node, fit.model.backend
-    links, exposure = sums[LINKS] + model.shape, state.exposure() + model.rate * state.spread
+    links, exposure = sums[LINKS] + model.shape, state.exposure + model.rate * state.spread
     given = links, exposure * state.propensity, sums[CURVATURE] + model.shape
     return links / exposure, backend.mapped(lambda *x: newton_stride(backend, *x), *given)

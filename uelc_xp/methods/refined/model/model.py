@@ -50,6 +50,12 @@ class Model(Likelihood):
         """Per component: too few nodes are introduced for closure to tell anything."""
         return self.introductions < CONSTANTS.much * self.graph.link_counts
 
+    @lazy
+    def importance(self) -> Floats:
+        """Per component: its share of the links, plus its share of the components."""
+        graph = self.graph
+        return fixed(self.backend, 2 * graph.link_counts / graph.n_stubs + 1 / graph.n_subgraphs)
+
     def empty(self) -> State:
         """The state without communities, in which propensities follow the degrees."""
         backend, xp, graph = self.backend, self.backend.xp, self.graph

@@ -13,6 +13,8 @@ from ..constants import CONSTANTS
 from .arithmetic import clip, single_precision
 from .groups import Groups, sum_groups
 
+PER_NODE = ("propensity", "unsettled")
+PER_COMPONENT = ("background", "closure", "weight_offset", "weight_slope")
 # What is worked out on first use, and the fields that it depends on.
 _DERIVED = {
     "counts": {"cover"},
@@ -23,6 +25,7 @@ _DERIVED = {
     "spread": {"cover"},
     "activity": {"cover", "propensity"},
     "component_totals": {"cover", "propensity"},
+    "exposure": {"cover", "propensity", "rate", "background"},
 }
 
 
@@ -111,6 +114,7 @@ class State:
         """The value of each node's component. A single value is left to broadcast."""
         return of_component[self.components.community] if len(of_component) > 1 else of_component
 
+    @lazy
     def exposure(self) -> Floats:
         """For each node, the sum of its rates with all others, if its propensity were 1."""
         backend, xp, whole = self.backend, self.backend.xp, self.component_totals.facing
@@ -170,8 +174,7 @@ class State:
         later = other.cover.indptr[:-1] + self.cover.community.shape[0]
         listed = backend.expand(xp.where(at_node, later, self.cover.indptr[:-1]), counts)[1]
         community = xp.concat([self.cover.community, other.cover.community + self.count])
-        masks = dict.fromkeys(("background", "closure", "weight_offset", "weight_slope"), theirs)
-        masks |= dict.fromkeys(("propensity", "unsettled"), at_node)
+        masks = dict.fromkeys(PER_COMPONENT, theirs) | dict.fromkeys(PER_NODE, at_node)
         return self.changed(
             cover=Cover(backend.offsets(counts), community[listed]),
             rate=xp.concat([self.rate, other.rate]),

@@ -1,38 +1,41 @@
 """The change that a proposal would make, for many regions of the cover at once.
 
-A region is some communities, with their members and all links among those. Its proposal is fitted
-on these links alone, while the rest of the state stands still: other communities' rates join the
-closure term, and the links outside the region act as priors on its propensities and background.
+A region's proposal is fitted on its own links, while the rest of the state stands still. The links
+outside the region act as priors on its propensities and background.
 """
 
 from dataclasses import dataclass, replace
 
 from ....backends.arrays import Floats, Indices, Mask
-from ....kernels.covers import LINKS, Cover, Network, Prices
-from ....kernels.portable.communities import induced_subgraphs, with_neighbours
-from ....kernels.portable.covers import exact_sums, shared_rates
+from ....kernels.covers import LINKS, Prices
+from ....kernels.portable.communities import with_neighbours
+from ....kernels.portable.covers import exact_sums
 from ....kernels.portable.memberships import count_costs
-from ....kernels.portable.subgraphs import stubs_where
-from ....kernels.subgraphs import SubgraphBatch
 from ..constants import CONSTANTS
 from .arithmetic import log_factorial, single_precision
 from .estimation import refit_rates
 from .likelihood import Likelihood, LinkFit
 from .model import Fit
 from .priors import Tallies, assignment_cost, naming_costs, rebate, tallies
-from .state import State, cover_of
+from .regions import Regions
+from .state import State
 
 
 @dataclass(frozen=True)
 class Trial:
     """Each region is a component of the states that it takes and gives."""
 
-    whole: Fit
-    region: Indices  # per community of the whole, or -1
-    component: Indices  # of the whole, per region
+    regions: Regions
     before: LinkFit[Likelihood]
     node_prices: Prices
-    contested: tuple[Indices, Floats]  # stubs that others hold too, and the region's share of each
+
+    @property
+    def whole(self) -> Fit:
+        return self.regions.whole
+
+    @property
+    def component(self) -> Indices:
+        return self.regions.component
 
     def fit(self, state: State) -> LinkFit[Likelihood]:
         return LinkFit(self.before.model, state)
@@ -72,7 +75,7 @@ class Trial:
         """The whole state, with the accepted regions as they are `after`."""
         state, backend, xp = self.whole.state, after.backend, after.backend.xp
         graph, node = self.whole.model.graph, self.before.model.graph.node
-        replaced = xp.concat([accepted[:1] & False, accepted])[self.region + 1]
+        replaced = xp.concat([accepted[:1] & False, accepted])[self.regions.of_community + 1]
         old = backend.where_true(~replaced[state.cover.community])
         new = backend.where_true(accepted[after.component][after.cover.community])
         local = backend.where_true(accepted[after.components.community])
@@ -96,46 +99,17 @@ class Trial:
         return state.changed(background=background, unsettled=state.unsettled | near).without_tiny()
 
 
-def trial_of(fit: Fit, region: Indices, count: int) -> Trial:
-    """`region` is per community: one of `count`, or -1."""
+def trial_of(regions: Regions) -> Trial:
+    fit, batch, state, component = regions.whole, regions.graph, regions.state, regions.component
     model, whole, backend, xp = fit.model, fit.state, fit.model.backend, fit.model.backend.xp
-    listed = backend.where_true(region[whole.cover.community] >= 0)
-    holder, community = whole.holder[listed], whole.cover.community[listed]
-    members = cover_of(backend, region[community], holder, count)
-    batch = induced_subgraphs(backend, model.graph, members)
-    node, local = batch.node, backend.segment_ids(batch.node_ptr, batch.n_local)
-    keys = xp.astype(local, xp.int64) << 31 | node
-    place = xp.searchsorted(keys, xp.astype(region[community], xp.int64) << 31 | holder)
-    component = model.network.component[node[batch.node_ptr[:-1]]]
-    state = State(
-        backend,
-        components=Cover(xp.arange(batch.n_local + 1, dtype=xp.int32), local),
-        side=None if whole.side is None else whole.side[node],
-        cover=cover_of(backend, place, backend.offsets(region >= 0)[community], batch.n_local),
-        rate=whole.rate[backend.where_true(region >= 0)],
-        propensity=whole.propensity[node],
-        background=whole.background[component],
-        closure=whole.closure[component],
-        weight_offset=whole.weight_offset[component],
-        weight_slope=whole.weight_slope[component],
-        unsettled=xp.ones(batch.n_local, dtype=xp.bool),
-        held_spread=whole.spread[node],
-    )
-    elsewhere, kind = whole.counts[node] - state.counts, model.network.weight_class
-    kind = backend.take(kind, batch.link) if kind.shape[0] else kind
-    closure, contested = _with_other_rates(fit, batch, state, elsewhere > 0)
-    network = Network(
-        *batch.rows, local, model.network.side[node], closure, kind, model.network.class_score
-    )
+    node, zeros = batch.node, 0 * state.closure
     weights = None if model.weights is None else model.weights.of(component)
-    zeros = 0 * state.closure
     inner = Likelihood(
-        backend, batch, network, model.shape[node], model.rate[node], weights, zeros, zeros
+        backend, batch, regions.network, model.shape[node], model.rate[node], weights, zeros, zeros
     )
-
     evidence = LinkFit(inner, state).evidence
     links = fit.evidence.of_node[LINKS][node] - evidence.of_node[LINKS]
-    exposure = (whole.exposure()[node] - state.exposure()) / state.spread
+    exposure = (whole.exposure[node] - state.exposure) / state.spread
     pairs = whole.component_totals.pair_mass[component]
     # As if the background were at its best, or each region would be credited with refitting it.
     noise = state.background * pairs - evidence.of_component[LINKS]
@@ -150,25 +124,7 @@ def trial_of(fit: Fit, region: Indices, count: int) -> Trial:
     prices = fit.prices(CONSTANTS.openness)._replace(shape=inner.shape, rate=inner.rate)
     prices = prices._replace(
         counted=prices.counted[node],
-        elsewhere=elsewhere,
+        elsewhere=whole.counts[node] - state.counts,
         spread=prices.spread[:1],
     )
-    return Trial(fit, region, component, before, prices, contested)
-
-
-def _with_other_rates(
-    fit: Fit, batch: SubgraphBatch, state: State, shared: Mask
-) -> tuple[Floats, tuple[Indices, Floats]]:
-    """The closure term, and `contested`. Other communities need both ends to be `shared`."""
-    backend, xp, whole = state.backend, state.backend.xp, fit.state
-    closure = backend.take(fit.model.network.closure, batch.link)
-    u, stubs = stubs_where(backend, batch, backend.take(shared, batch.indices))
-    both = backend.where_true(shared[u])
-    u, stubs = u[both], stubs[both]
-    v, w = batch.indices[stubs], state.propensity
-    total = shared_rates(backend, whole.cover, whole.rate, batch.node[u], batch.node[v])
-    own = shared_rates(backend, state.cover, state.rate, u, v)
-    extra = (total - own) * (w[u] * w[v]) / state.closure[state.components.community[u]]
-    closure[stubs] = closure[stubs] + xp.astype(extra, xp.float32)
-    contested = backend.where_true(own < total)
-    return closure, (stubs[contested], own[contested] / total[contested])
+    return Trial(regions, before, prices)

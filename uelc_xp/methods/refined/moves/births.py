@@ -19,9 +19,10 @@ from ....kernels.subgraphs import SubgraphBatch
 from ..constants import CONSTANTS
 from ..louvain import louvain_on
 from ..model.model import Fit, Model
+from ..model.regions import regions_of
 from ..model.state import State, cover_of
 from ..model.trials import trial_of
-from .splits import bisect_regions
+from .splits import fit_halves, walk_halves, walked_graph
 
 
 def unexplained_share(fit: Fit) -> Floats:
@@ -84,8 +85,9 @@ def propose_births_of_the_rest(fit: Fit, seed: int) -> Iterator[State]:
     if state.count:
         yield born.state
     region = xp.maximum(xp.arange(born.state.count, dtype=xp.int32) - state.count, -1)
-    trial = trial_of(born.of(born.refit()), region, born.state.count - state.count)
-    yield trial.adopt(bisect_regions(trial, seed), trial.component >= 0)
+    regions = regions_of(born.of(born.refit()), region, born.state.count - state.count)
+    trial, halves = trial_of(regions), walk_halves(regions, walked_graph(regions), seed)
+    yield trial.adopt(fit_halves(trial, halves, seed), trial.component >= 0)
 
 
 def _propose_births(

@@ -14,8 +14,9 @@ from ....kernels.portable.tallies import aggregate, plurality, row_best
 from ..constants import CONSTANTS
 from ..louvain import louvain_on
 from ..model.model import Fit
+from ..model.regions import Regions, regions_of
 from ..model.state import State
-from ..model.trials import Trial, trial_of
+from ..model.trials import trial_of
 from .batches import in_batches
 from .splits import propose_bisections
 
@@ -39,9 +40,9 @@ def propose_pair_merges(fit: Fit, seed: int, or_divide: bool = True) -> Iterator
     best = row_best(backend, ends, xp.concat([closeness, closeness]), offers, state.count)[1]
     kept = backend.where_true((best[first] == first) & (best[second] == first))
     group[second[kept]] = first[kept]
-    if (trial := _trial_of_groups(fit, group)) is not None:
-        yield from _propose_unions(trial, 0.0)
-        yield from propose_bisections(trial, seed) if or_divide else ()
+    if (regions := _regions_of_groups(fit, group)) is not None:
+        yield from _propose_unions(regions, 0.0)
+        yield from propose_bisections(regions, seed) if or_divide else ()
 
 
 def propose_group_merges(fit: Fit, seed: int) -> Iterator[State]:
@@ -74,29 +75,29 @@ def propose_group_merges(fit: Fit, seed: int) -> Iterator[State]:
     )
     group = found.label[xp.minimum(used[: state.count], count - 1)]
     group = xp.where(has_part & hopeful[group] & fit.awake_communities, group, count + own)
-    if (trial := _trial_of_groups(fit, group)) is not None:
-        yield from _propose_unions(trial, CONSTANTS.slack)
+    if (regions := _regions_of_groups(fit, group)) is not None:
+        yield from _propose_unions(regions, CONSTANTS.slack)
 
 
-def _trial_of_groups(fit: Fit, group: Indices) -> Trial | None:
+def _regions_of_groups(fit: Fit, group: Indices) -> Regions | None:
     """With a region for each `group` that has several communities."""
     backend, xp = fit.model.backend, fit.model.backend.xp
     several = backend.segment_count(group, int(xp.max(group)) + 1) > 1
     if not (count := backend.count_true(several)):
         return None
-    return trial_of(fit, xp.where(several, backend.offsets(several)[:-1], -1)[group], count)
+    return regions_of(fit, xp.where(several, backend.offsets(several)[:-1], -1)[group], count)
 
 
-def _propose_unions(trial: Trial, slack: float) -> Iterator[State]:
-    backend = trial.whole.model.backend
-    savings = trial.savings(unions := unite_regions(trial))
+def _propose_unions(regions: Regions, slack: float) -> Iterator[State]:
+    backend, trial = regions.state.backend, trial_of(regions)
+    savings = trial.savings(unions := trial.refit(united(regions.state)))
     hopeful = savings + slack * unions.size > 0
     if backend.count_true(hopeful & (savings <= 0)):
         yield trial.adopt(unions, hopeful)
     yield from in_batches(backend, savings, partial(trial.adopt, unions))
 
 
-def unite_regions(trial: Trial) -> State:
-    state = trial.before.state
+def united(state: State) -> State:
+    """With each component as one community."""
     unions = state.changed(cover=state.components, rate=state.closure)
-    return trial.refit(trial.refit(unions.with_expected(state.sum_of_communities(state.expected))))
+    return unions.with_expected(state.sum_of_communities(state.expected))

@@ -6,44 +6,115 @@ A node starts in each half that has a fair part of its links, so the halves may 
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
-from ....backends.arrays import Floats
-from ....kernels.portable.covers import fixed
+from ....backends.arrays import Floats, Mask
+from ....kernels.portable.covers import community_sums, fixed
 from ....kernels.portable.subgraphs import threshold_links
-from ....kernels.portable.walks import strengths
+from ....kernels.portable.walks import neighbour_sums, strengths
+from ....kernels.subgraphs import SubgraphBatch
 from ....walks.bisection import slowest_mode
 from ..constants import CONSTANTS
 from ..model.model import Fit
+from ..model.regions import Regions, regions_of
 from ..model.state import State
 from ..model.trials import Trial, trial_of
 from .batches import in_batches
 from .memberships import move_memberships
 
 
-def propose_splits(fit: Fit, seed: int) -> Iterator[State]:
-    backend, xp = fit.model.backend, fit.model.backend.xp
-    large = (fit.state.size > CONSTANTS.smallest_community) & fit.awake_communities
+class Halves(NamedTuple):
+    """Whether each node of some regions is in either."""
+
+    first: Mask
+    second: Mask
+
+
+def propose_splits(fit: Fit, seed: int, tried: list[Floats] | None = None) -> Iterator[State]:
+    """A community with the same members as at the last call is not `tried` again."""
+    backend, xp, state = fit.model.backend, fit.model.backend.xp, fit.state
+    large = (state.size > CONSTANTS.smallest_community) & fit.awake_communities
+    if tried is not None and state.count:
+        draws = xp.astype(backend.hashed(fit.model.graph.node, 0) >> 35, xp.float64) / 2**20
+        members = community_sums(backend, state.cover, draws, state.count)
+        for known in tried:
+            place = xp.minimum(xp.searchsorted(known, members), known.shape[0] - 1)
+            large = large & (known[place] != members)
+        tried[:] = [members[xp.argsort(members)]]
     if not (count := backend.count_true(large)):
         return
     region = xp.where(large, backend.offsets(large)[:-1], -1)
-    yield from propose_bisections(trial_of(fit, region, count), seed)
+    yield from propose_bisections(regions_of(fit, region, count), seed)
 
 
-def propose_bisections(trial: Trial, seed: int) -> Iterator[State]:
-    backend, xp = trial.whole.model.backend, trial.whole.model.backend.xp
-    halves = bisect_regions(trial, seed)
+def propose_bisections(regions: Regions, seed: int) -> Iterator[State]:
+    """Only the halves whose counts of links leave some hope are fitted."""
+    backend, xp, walked = regions.state.backend, regions.state.backend.xp, walked_graph(regions)
+    start = walk_halves(regions, walked, seed)
+    hopeful = _are_hopeful(regions, walked, start)
+    if (kept := regions.only(hopeful)) is None:
+        return
+    nodes = backend.where_true(hopeful[regions.network.component])
+    halves = fit_halves(trial := trial_of(kept), Halves(*(half[nodes] for half in start)), seed)
     viable = xp.minimum(halves.size[0::2], halves.size[1::2]) >= CONSTANTS.smallest_community
     savings = xp.where(viable, trial.savings(halves), 0.0)
     yield from in_batches(backend, savings, partial(trial.adopt, halves))
 
 
-def bisect_regions(trial: Trial, seed: int) -> State:
+def walked_graph(regions: Regions) -> SubgraphBatch:
+    """The walk shuns links that other communities explain, or whose weights speak against any."""
+    fit, batch, (stubs, share) = regions.whole, regions.graph, regions.contested
+    backend, xp, classes = fit.model.backend, fit.model.backend.xp, regions.network.class_score
+    if not classes.shape[0] and not stubs.shape[0]:
+        return batch
+    weight = xp.ones(batch.n_stubs, dtype=xp.float32)
+    if count := classes.shape[0]:
+        table = (regions.component * count)[backend.segment_ids(batch.stub_ptr, batch.n_stubs)]
+        chance = xp.astype(xp.ceil(64 * fit.rates.lift / (1 + fit.rates.lift)) / 32, xp.float32)
+        weight = chance[table + regions.network.weight_class]
+    weight[stubs] = weight[stubs] * xp.astype(xp.ceil(32 * share) / 32, xp.float32)
+    return replace(batch, weight=weight)
+
+
+def walk_halves(regions: Regions, batch: SubgraphBatch, seed: int) -> Halves:
+    backend, xp = regions.state.backend, regions.state.backend.xp
+    level = xp.zeros(batch.n_subgraphs, dtype=xp.float32)
+    side = threshold_links(backend, batch, slowest_mode(backend, batch, seed), level)
+    second = xp.astype(side, xp.float32) if batch.weight is None else batch.weight * side
+    total = xp.maximum(strengths(backend, batch), 1e-9)
+    share = strengths(backend, replace(batch, weight=second)) / total
+    fair = 1 / (1 + min(regions.whole.model.most_memberships, 2))
+    return Halves(share < 1 - fair, share >= fair)
+
+
+def _are_hopeful(regions: Regions, batch: SubgraphBatch, halves: Halves) -> Mask:
+    """For each region: do the links that its halves lack pay for half the naming of their members?
+
+    In a dense region each missing link tells more.
+    """
+    backend, xp, state = regions.state.backend, regions.state.backend.xp, regions.state
+    first, second = (xp.astype(half, xp.float64) for half in (~halves.second, ~halves.first))
+    strength, size = strengths(backend, batch), state.component_totals.size
+    of_nodes = [first * neighbour_sums(backend, batch, second), strength / 2]
+    of_nodes += [first * strength, second * strength, (1 + first - second) / 2]
+    cut, links, one, other, nodes = map(state.sum_of_nodes, of_nodes)
+    expected = one * other / xp.maximum(2 * links, 1e-9)
+    cut = xp.minimum(cut, expected)
+
+    def nats(count: Floats, usual: Floats) -> Floats:
+        return count * xp.log((count + 1e-9) / (usual + 1e-9))
+
+    gain = nats(cut, expected) + nats(links - cut, links - expected)
+    sparsity = 1 - batch.link_counts / (state.component_totals.pairs + 1)
+    naming = -nats(nodes, size) - nats(size - nodes, size)
+    return fixed(backend, 2 * gain - naming * sparsity) > 0
+
+
+def fit_halves(trial: Trial, start: Halves, seed: int) -> State:
     """Region r as the communities 2r and 2r + 1, after each node has chosen between them."""
     state, backend = trial.before.state, trial.before.model.backend
-    xp = backend.xp
-    share, region = _shares_of_second_half(trial, seed), state.components.community
-    fair = 1 / (1 + min(trial.node_prices.most, 2))
-    first, second = backend.where_true(share < 1 - fair), backend.where_true(share >= fair)
+    xp, region = backend.xp, state.components.community
+    first, second = map(backend.where_true, start)
     # In a region that is its whole component, the background is just one more community of it.
     pairs = state.component_totals.pair_mass
     own = fixed(backend, pairs / (pairs + trial.before.model.noise_pairs))
@@ -57,29 +128,3 @@ def bisect_regions(trial: Trial, seed: int) -> State:
     links = expected[parent] * mass / (mass[0::2] + mass[1::2])[parent]
     halves = trial.refit(halves.with_expected(links))
     return trial.refit(move_memberships(trial.fit(halves), trial.prices(halves), seed))
-
-
-def _shares_of_second_half(trial: Trial, seed: int) -> Floats:
-    """For each node, of its links."""
-    backend, xp = trial.before.model.backend, trial.before.model.backend.xp
-    batch = replace(trial.before.model.graph, weight=_walk_weights(trial))
-    level = xp.zeros(batch.n_subgraphs, dtype=xp.float32)
-    side = threshold_links(backend, batch, slowest_mode(backend, batch, seed), level)
-    second = xp.astype(side, xp.float32) if batch.weight is None else batch.weight * side
-    total = xp.maximum(strengths(backend, batch), 1e-9)
-    return strengths(backend, replace(batch, weight=second)) / total
-
-
-def _walk_weights(trial: Trial) -> Floats | None:
-    """The walk shuns links that other communities explain, or whose weights speak against any."""
-    model, lift, (stubs, share) = trial.before.model, trial.before.rates.lift, trial.contested
-    backend, xp, batch = model.backend, model.backend.xp, model.graph
-    if model.weights is None and not stubs.shape[0]:
-        return None
-    weight = xp.ones(batch.n_stubs, dtype=xp.float32)
-    if model.weights is not None:
-        table = backend.segment_ids(batch.stub_ptr, batch.n_stubs) * model.weights.score.shape[0]
-        chance = xp.astype(xp.ceil(64 * lift / (1 + lift)) / 32, xp.float32)
-        weight = chance[table + model.network.weight_class]
-    weight[stubs] = weight[stubs] * xp.astype(xp.ceil(32 * share) / 32, xp.float32)
-    return weight

@@ -38,7 +38,7 @@ class Hierarchy:
 
     @lazy
     def default(self) -> Division:
-        if not self._backend.count_true(self.components.is_open):
+        if not self._backend.count_true(self.components.is_open) or self.rivals.are_hopeless:
             return self.likeliest
         return connected_division(self._backend, self.likeliest, self.rivals.winners())
 

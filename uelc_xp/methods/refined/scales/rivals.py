@@ -82,8 +82,18 @@ class Rivals:
         return self.support(self.likeliest, largest=1 / 2)
 
     @lazy
+    def _rough(self) -> Partition:
+        return self.louvain.improve(self.likeliest, 1.0)
+
+    @lazy
     def _attempts(self) -> Iterator[Partition]:
-        return self.louvain.consensus(self.likeliest, 1.0)
+        return self.louvain.consensus(self._rough, 1.0)
+
+    @lazy
+    def are_hopeless(self) -> bool:
+        """Whether a quick attempt has not even half the persistence that it needs, anywhere."""
+        hopeful = self.components.is_open & (2 * self.support(self._rough) > self._to_beat)
+        return not self.louvain.backend.count_true(hopeful)
 
     @lazy
     def _first(self) -> tuple[Partition, Floats]:

@@ -1,0 +1,83 @@
+"""Regions of a cover: each is some communities, with their members and all links among those."""
+
+from dataclasses import dataclass
+
+from ....backends.arrays import Floats, Indices, Mask
+from ....kernels.covers import Cover, Network
+from ....kernels.portable.communities import induced_subgraphs
+from ....kernels.portable.covers import shared_rates
+from ....kernels.portable.subgraphs import stubs_where
+from ....kernels.subgraphs import SubgraphBatch
+from .model import Fit
+from .state import State, cover_of
+
+
+@dataclass(frozen=True)
+class Regions:
+    whole: Fit
+    of_community: Indices  # of the whole: its region, or -1
+    component: Indices  # of the whole, per region
+    graph: SubgraphBatch  # a subgraph for each region
+    network: Network  # other communities' rates are part of its closure term
+    state: State  # with a component for each region
+    contested: tuple[Indices, Floats]  # stubs that others hold too, and the region's share of each
+
+    def only(self, kept: Mask) -> "Regions | None":
+        backend, xp = self.state.backend, self.state.backend.xp
+        if (count := backend.count_true(kept)) in (0, kept.shape[0]):
+            return self if count else None
+        number = xp.where(kept, backend.offsets(kept)[:-1], -1)
+        region = xp.concat([number[:1] * 0 - 1, number])[self.of_community + 1]
+        return regions_of(self.whole, region, count)
+
+
+def regions_of(fit: Fit, region: Indices, count: int) -> Regions:
+    """`region` is per community: one of `count`, or -1."""
+    model, whole, backend, xp = fit.model, fit.state, fit.model.backend, fit.model.backend.xp
+    listed = backend.where_true(region[whole.cover.community] >= 0)
+    holder, community = whole.holder[listed], whole.cover.community[listed]
+    members = cover_of(backend, region[community], holder, count)
+    batch = induced_subgraphs(backend, model.graph, members)
+    node, local = batch.node, backend.segment_ids(batch.node_ptr, batch.n_local)
+    keys = xp.astype(local, xp.int64) << 31 | node
+    place = xp.searchsorted(keys, xp.astype(region[community], xp.int64) << 31 | holder)
+    component = model.network.component[node[batch.node_ptr[:-1]]]
+    state = State(
+        backend,
+        components=Cover(xp.arange(batch.n_local + 1, dtype=xp.int32), local),
+        side=None if whole.side is None else whole.side[node],
+        cover=cover_of(backend, place, backend.offsets(region >= 0)[community], batch.n_local),
+        rate=whole.rate[backend.where_true(region >= 0)],
+        propensity=whole.propensity[node],
+        background=whole.background[component],
+        closure=whole.closure[component],
+        weight_offset=whole.weight_offset[component],
+        weight_slope=whole.weight_slope[component],
+        unsettled=xp.ones(batch.n_local, dtype=xp.bool),
+        held_spread=whole.spread[node],
+    )
+    kind = model.network.weight_class
+    kind = backend.take(kind, batch.link) if kind.shape[0] else kind
+    closure, contested = _with_other_rates(fit, batch, state, whole.counts[node] > state.counts)
+    network = Network(
+        *batch.rows, local, model.network.side[node], closure, kind, model.network.class_score
+    )
+    return Regions(fit, region, component, batch, network, state, contested)
+
+
+def _with_other_rates(
+    fit: Fit, batch: SubgraphBatch, state: State, shared: Mask
+) -> tuple[Floats, tuple[Indices, Floats]]:
+    """The closure term, and `contested`. Other communities need both ends to be `shared`."""
+    backend, xp, whole = state.backend, state.backend.xp, fit.state
+    closure = backend.take(fit.model.network.closure, batch.link)
+    u, stubs = stubs_where(backend, batch, backend.take(shared, batch.indices))
+    both = backend.where_true(shared[u])
+    u, stubs = u[both], stubs[both]
+    v, w = batch.indices[stubs], state.propensity
+    total = shared_rates(backend, whole.cover, whole.rate, batch.node[u], batch.node[v])
+    own = shared_rates(backend, state.cover, state.rate, u, v)
+    extra = (total - own) * (w[u] * w[v]) / state.closure[state.components.community[u]]
+    closure[stubs] = closure[stubs] + xp.astype(extra, xp.float32)
+    contested = backend.where_true(own < total)
+    return closure, (stubs[contested], own[contested] / total[contested])
