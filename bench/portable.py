@@ -1,4 +1,4 @@
-"""The code that a GPU runs, without one: its time on NumPy, its launches and synchronisations."""
+"""The code that a GPU runs, without one: bytes moved, launches, synchronisations and memory."""
 
 import os
 import warnings
@@ -14,6 +14,9 @@ from uelc_xp.execution import costs
 from . import data, report
 from .measure import apart, timed
 
+# What commit 7f33724 moves for each link, by the same count.
+_EARLIER_BYTES = {"lfr-100k": 58_120, "dblp": 0}
+
 
 def _row(name):
     graph, gpu = ux.as_graph(data.edges(name)), stand_in.gpu
@@ -21,48 +24,46 @@ def _row(name):
         seconds, expected = timed(ux.link_communities, graph, backend="numpy")
     gpu.reset()
     found = ux.link_communities(graph, backend="cupy")
-    estimate = costs.gpu_bytes(graph.n_links, graph.n_nodes)
-    counts = (gpu.calls.total(), gpu.syncs)
-    sizes = (gpu.bytes_up, gpu.bytes_down, gpu.peak, estimate)
-    return [
-        name,
-        f"{seconds:.1f}",
-        *(f"{count:,}" for count in counts),
-        *(round(size / graph.n_links) for size in sizes),
-        np.array_equal(found.labels, expected.labels),
-    ]
+    sizes = gpu.bytes_up, gpu.bytes_down, gpu.peak, costs.gpu_bytes(graph.n_links, graph.n_nodes)
+    same = np.array_equal(found.labels, expected.labels)
+    return [name, f"{seconds:.1f}", *(round(size / graph.n_links) for size in sizes), same]
 
 
-def calls(_):
+def memory(_):
+    """Of the portable kernels, which a GPU falls back on."""
     stand_in.install()
     stand_in.gpu.reset()
     choice.CupyBackend(None)  # the self-check is not counted
     warnings.simplefilter("error", ux.UelcWarning)
-    counts = ["seconds on NumPy", "array calls", "synchronisations"]
     sizes = [f"bytes a link {kind}" for kind in ("up", "down", "at the peak", "estimated")]
-    names = ("dblp", "lfr-100k", "tech-RL-caida.edges.gz", "sparse-q3")
-    header = ["graph", *counts, *sizes, "same labels"]
-    rows = report.table("On the stand-in", header, map(_row, names))
-    for column, most in ((2, 28_012), (3, 1159)):
-        count = int(rows[0][column].replace(",", ""))
-        report.target(f"{header[column]} on dblp", count, at_most=most)
+    header = ["graph", "seconds on NumPy", *sizes, "same labels"]
+    report.table("On the stand-in", header, map(_row, (*data.LARGE, "sparse-q3")))
 
 
 def _real_row(name):
-    cupy_on_cpu.install()
-    choice.CupyBackend(None)
-    kinds, graph = ("launches", "synchronisations"), data.graph(name)
-    before = [cupy_on_cpu.count(kind) for kind in kinds]
+    cupy_on_cpu.install(count_bytes=True)
+    gpu, graph = choice.CupyBackend(None), data.graph(name)
+    warnings.simplefilter("error", ux.UelcWarning)
+    kinds, pool = ("bytes", "launches", "synchronisations"), gpu.cupy.get_default_memory_pool()
+    pool.set_limit(costs.gpu_bytes(graph.n_links, graph.n_nodes) + 2**20)
+    before = np.array(list(map(cupy_on_cpu.count, kinds)))
     found, expected = (ux.link_communities(graph, backend=where) for where in ("cupy", "numpy"))
-    counts = (f"{cupy_on_cpu.count(k) - start:,}" for k, start in zip(kinds, before, strict=True))
-    return [name, found.n_communities, *counts, np.array_equal(found.labels, expected.labels)]
+    moved, *counts = (list(map(cupy_on_cpu.count, kinds)) - before).tolist()
+    return [name, moved // graph.n_links, *counts, np.array_equal(found.labels, expected.labels)]
 
 
 def real_cupy(_):
-    header = ["graph", "communities", "launches", "synchronisations", "same labels"]
-    rows = (apart(_real_row, name) for name in ("dblp", "lfr-100k", "lfr-mu0.3-on500-om2"))
-    report.table("On the real CuPy, with its kernels on the CPU", header, rows)
+    """With no more device memory than the estimate."""
+    header = ["graph", "bytes a link", "launches", "synchronisations", "same labels"]
+    rows = (apart(_real_row, name) for name in data.LARGE)
+    rows = report.table("On the real CuPy, with its kernels on the CPU", header, rows)
+    for name, moved, *_ in rows:
+        report.target(
+            f"bytes on {name}, over 7f33724's", moved / _EARLIER_BYTES[name], at_most=1 / 3
+        )
+    for column, most in ((2, 8000), (3, 400)):
+        report.target(f"{header[column]} on dblp", rows[1][column], at_most=most)
 
 
 if __name__ == "__main__":
-    report.run("portable", __doc__, {"calls": calls, "cupy": real_cupy}, (), on_request={"cupy"})
+    report.run("portable", __doc__, {"memory": memory, "cupy": real_cupy}, (), on_request={"cupy"})

@@ -28,7 +28,11 @@ echo "== ruff and mypy"
 echo "== The real CuPy: without a driver, and then with its kernels on the CPU"
 .venv/bin/pip install -q -e ".[cuda12]"
 .venv/bin/python ci/check_no_driver.py
-.venv/bin/pytest -q -n auto --cupy-on-cpu -m cupy tests/backends tests/walks/test_spectral.py
+export UELC_KERNEL_CACHE=$scratch/kernels
+.venv/bin/pytest -q -n auto --cupy-on-cpu -m cupy tests/backends tests/kernels tests/walks/test_spectral.py
+
+echo "== All those kernels, with NVIDIA's compiler"
+.venv/bin/python -m ci.compile_kernels
 
 status=0
 wait "$installing" || status=$?

@@ -14,7 +14,7 @@ from .execution.jobs import whole_steps
 from .execution.placement import on_backend
 from .execution.progress import progress_bar
 from .graph import Graph, GraphLike, Weight
-from .io.inputs import as_graph
+from .io.inputs import as_graph, graph_for
 from .kernels.portable.subgraphs import connected_components
 from .methods.problem import Problem
 from .options import (
@@ -122,7 +122,7 @@ def link_communities(
     """
     settings = checked_settings(method, seed, steps, operator, resolution, n_communities)
     request = checked_request(backend, device, threads)
-    read = partial(as_graph, graph, weight=weight, two_mode=two_mode, directed=directed)
+    read = partial(graph_for, request, graph, weight, two_mode, directed)
     return _find(LinkCommunities, read, init, settings, request, executor, progress)
 
 
@@ -171,7 +171,7 @@ def node_communities(
     """
     settings = checked_settings(method, seed, steps, operator, resolution, n_communities)
     request = checked_request(backend, device, threads)
-    read = partial(as_graph, graph, weight=weight, two_mode=two_mode, directed=directed)
+    read = partial(graph_for, request, graph, weight, two_mode, directed)
     return _find(NodeCommunities, read, init, settings, request, executor, progress)
 
 

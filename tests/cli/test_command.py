@@ -250,7 +250,8 @@ def test_doctor_without_a_gpu(uelc, gpu):
 def test_doctor_compares_the_backends(uelc, backend):
     status, out, _ = uelc("doctor --links 10000")
     assert status == 0
-    assert "times its speed" in out
+    assert out.count("times its speed") == 2
+    assert "ok   the fused kernels" in out
     assert "30 runs, NMI at least 1.000 with the CPU" in out
 
 

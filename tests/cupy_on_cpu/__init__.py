@@ -14,8 +14,12 @@ from .runtime import count
 __all__ = ["count", "install"]
 
 
-def install():
-    """Put the CPU under CuPy in this process. CuPy must not have been imported yet."""
+def install(count_bytes=False):
+    """Put the CPU under CuPy in this process. CuPy must not have been imported yet.
+
+    Counting the bytes that kernels load from device memory and store there makes them slower.
+    """
+    toolchain.counts_bytes = count_bytes
     if "cupy" in sys.modules:
         raise RuntimeError("CuPy is imported already, and has bound the real CUDA runtime")
     os.environ["CUPY_ACCELERATORS"] = ""

@@ -5,11 +5,14 @@
 #include <string.h>
 
 #include <limits>
+#include <tuple>
 #include <type_traits>
 #include <utility>
 
 #include "grid.h"
 
+#define CUPY_JIT_MODE
+#define CUDART_INF INFINITY
 #define __host__
 #define __device__
 #define __global__

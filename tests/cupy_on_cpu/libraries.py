@@ -11,6 +11,8 @@ from types import ModuleType, SimpleNamespace
 import numpy as np
 import scipy.sparse as sp
 
+from .runtime import add
+
 _VALUE_TYPES = {0: np.float32, 1: np.float64}  # cudaDataType
 _INDEX_TYPES = {2: np.int32, 3: np.int64}  # cusparseIndexType_t
 
@@ -57,6 +59,7 @@ class Cusparse:
     def spMV(handle, transposed, alpha, matrix, x, beta, y, kind, algorithm, buffer):
         assert (transposed, _at(alpha, 1, x.dtype)[0], _at(beta, 1, x.dtype)[0]) == (0, 1, 0)
         host = _checked(matrix)
+        add(launches=1, bytes=host.nnz * (2 * x.itemsize + 4) + len(y) * (y.itemsize + 4))
         # Rows are summed backwards: cuSPARSE's order is not SciPy's either.
         flipped = (host.data[::-1], host.indices[::-1], host.nnz - host.indptr[::-1])
         y[:] = (sp.csr_array(flipped, shape=host.shape) @ x)[::-1]
@@ -148,13 +151,20 @@ def _argsort(dtype, order, values, keys, shape, descending=False):
     (count,) = shape
     assert not descending
     cupy.empty(count * (np.dtype(dtype).itemsize + 8), np.int8)  # Thrust's scratch, from the pool
+    _count_sort(count, np.dtype(dtype).itemsize, 8)
     _at(order, count, np.int64)[:] = np.argsort(_at(values, count, dtype), kind="stable")
 
 
 def _sort(dtype, values, keys, shape, descending=False):
     (count,) = shape
     assert not descending
+    _count_sort(count, np.dtype(dtype).itemsize, 0)
     _at(values, count, dtype).sort()
+
+
+def _count_sort(count, key_bytes, value_bytes):
+    """A radix sort reads and writes everything once for each byte of the keys."""
+    add(launches=key_bytes, bytes=2 * key_bytes * count * (key_bytes + value_bytes))
 
 
 def install():

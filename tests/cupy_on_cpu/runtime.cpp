@@ -3,8 +3,10 @@
 // They are not written in Python, because CuPy still calls them while the interpreter exits.
 #include <Python.h>
 #include <dlfcn.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
+#include <map>
 #include <string>
 
 #include "grid.h"
@@ -19,9 +21,31 @@ static intptr_t failure(const char* cause) {
     return 0;
 }
 
+// Device memory lies in one range of addresses, each of which is given out once.
+constexpr size_t ADDRESSES = size_t(1) << 40, PAGE = 4096;
+static char* const device =
+    (char*)mmap(nullptr, ADDRESSES, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+static size_t taken;
+static auto& sizes = *new std::map<void*, size_t>;
+
 extern "C" {
 
-long launches, synchronisations, kernels;
+long launches, synchronisations, kernels, bytes;
+
+static void touch(const void* at, size_t size) {
+    if (size_t((const char*)at - device) < ADDRESSES) bytes += size;
+}
+
+// With -fsanitize=thread, g++ calls these at each load and store of a kernel.
+#define COUNTS(size)                                                 \
+    void __tsan_read##size(void* at) { touch(at, size); }            \
+    void __tsan_write##size(void* at) { touch(at, size); }           \
+    void __tsan_unaligned_read##size(void* at) { touch(at, size); }  \
+    void __tsan_unaligned_write##size(void* at) { touch(at, size); }
+COUNTS(1) COUNTS(2) COUNTS(4) COUNTS(8) COUNTS(16)
+void __tsan_read_range(void* at, size_t size) { touch(at, size); }
+void __tsan_write_range(void* at, size_t size) { touch(at, size); }
+void __tsan_init() {}
 
 #define CALL(name) host_##name
 #define IGNORED(name) PyObject* CALL(name)() { Py_RETURN_NONE; }
@@ -45,28 +69,35 @@ int CALL(deviceGetAttribute)(int attribute) {
 }
 
 intptr_t CALL(malloc)(size_t size) {
-    void* memory = aligned_alloc(512, (size / 512 + 1) * 512);
-    if (!memory) return (intptr_t)PyErr_NoMemory();
+    char* memory = device + taken;
+    size = (size / PAGE + 1) * PAGE;
+    if (taken + size > ADDRESSES || mprotect(memory, size, PROT_READ | PROT_WRITE))
+        return (intptr_t)PyErr_NoMemory();
+    taken += sizes[memory] = size;
     return (intptr_t)memset(memory, 0xA5, size);  // what was never written must not pass for zeros
 }
 PyObject* CALL(free)(void* memory) {
-    free(memory);
+    size_t size = sizes.extract(memory).mapped();
+    madvise(memory, size, MADV_DONTNEED), mprotect(memory, size, PROT_NONE);
     Py_RETURN_NONE;
 }
 PyObject* CALL(memset)(void* memory, int value, size_t size) {
-    memset(memory, value, size);
+    memset(memory, value, size), touch(memory, size);
     Py_RETURN_NONE;
 }
 PyObject* CALL(memcpyAsync)(void* to, void* from, size_t size) {
-    memmove(to, from, size);
+    memmove(to, from, size), touch(to, size), touch(from, size);
     Py_RETURN_NONE;
 }
 PyObject* CALL(memcpy)(void* to, void* from, size_t size, int kind) {
     synchronisations += kind == DEVICE_TO_HOST;
     return CALL(memcpyAsync)(to, from, size);
 }
-intptr_t CALL(hostAlloc)(size_t size) { return CALL(malloc)(size); }
-PyObject* CALL(freeHost)(void* memory) { return CALL(free)(memory); }
+intptr_t CALL(hostAlloc)(size_t size) { return (intptr_t)aligned_alloc(PAGE, (size / PAGE + 1) * PAGE); }
+PyObject* CALL(freeHost)(void* memory) {
+    free(memory);
+    Py_RETURN_NONE;
+}
 PyObject* CALL(memsetAsync)(void* at, int value, size_t size) { return CALL(memset)(at, value, size); }
 
 // What CuPy takes for a cubin is a shared library.

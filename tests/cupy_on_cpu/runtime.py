@@ -24,8 +24,13 @@ def _library():
 
 
 def count(what):
-    """The "launches", "synchronisations" or loaded "kernels" of this process so far."""
+    """The "launches", "synchronisations", "bytes" or loaded "kernels" of this process so far."""
     return ctypes.c_long.in_dll(_library(), what).value
+
+
+def add(**amounts):
+    for what, amount in amounts.items():
+        ctypes.c_long.in_dll(_library(), what).value += int(amount)
 
 
 def install():

@@ -3,6 +3,7 @@
 import fcntl
 import hashlib
 import importlib.util
+import json
 import os
 import re
 import shutil
@@ -14,10 +15,14 @@ from pathlib import Path
 
 _HERE = Path(__file__).parent
 _COMPILER = ["g++", "-std=c++17", "-O1", "-fPIC", "-w", "-fcf-protection=none"]
-# As on a GPU, integers wrap, and memory may be read as any type.
-_FOR_KERNELS = ["-fwrapv", "-fno-strict-aliasing", "-fpermissive"]
+# As on a GPU, integers wrap, memory may be read as any type, and a * b + c is rounded once.
+_FOR_KERNELS = ["-fwrapv", "-fno-strict-aliasing", "-fpermissive", "-fexpensive-optimizations"]
+# Calls at each load and store, which `runtime.cpp` answers in the sanitiser's place.
+_COUNTING = ["-fsanitize=thread", "--param=tsan-instrument-func-entry-exit=0", "-nodefaultlibs"]
+counts_bytes = False
 # Headers that need NVIDIA's compiler. `device.h` has the little of them that is used.
-_EMPTIED = ["cupy/complex.cuh", "cupy/float16.cuh", "cuda/std/type_traits", "cuda/std/limits"]
+_EMPTIED = ["cupy/complex.cuh", "cupy/float16.cuh", "cupy/cuda_workaround.h"]
+_EMPTIED += ["cuda/std/type_traits", "cuda/std/limits"]
 
 
 def _compile(*arguments, source=None):
@@ -32,7 +37,8 @@ def _cupy_headers():
 
 
 def _kernel_options(folder):
-    return [*_FOR_KERNELS, f"-I{folder}", f"-I{_cupy_headers()}"]
+    fused = ["-mfma"] * (" fma " in Path("/proc/cpuinfo").read_text())
+    return [*_FOR_KERNELS, *fused, *_COUNTING * counts_bytes, f"-I{folder}", f"-I{_cupy_headers()}"]
 
 
 @cache
@@ -43,7 +49,7 @@ def _built():
     ours = [path for path in _HERE.iterdir() if path.suffix in (".h", ".cpp")]
     inputs = [*sorted(ours), Path(__file__), *sorted(_cupy_headers().glob("cupy/*.cuh"))]
     digest = hashlib.sha256(subprocess.check_output(["g++", "--version"]))
-    digest.update(sysconfig.get_config_var("SOABI").encode())
+    digest.update(f"{sysconfig.get_config_var('SOABI')} {_kernel_options('')}".encode())
     for path in inputs:
         digest.update(path.read_bytes())
     caches = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
@@ -78,8 +84,16 @@ def kernel_cache():
     return _built() / "kernels"
 
 
-def _compile_kernel(source, *_):
+def source_folder():
+    """For each kernel that was compiled, a JSON file with what NVRTC would have got."""
+    return _built() / "sources"
+
+
+def _compile_kernel(source, given_options, *_):
     """Like CuPy's call of NVRTC, this returns the image and a map of mangled names."""
+    source_folder().mkdir(exist_ok=True)
+    name = hashlib.sha256(source.encode()).hexdigest()
+    (source_folder() / f"{name}.json").write_text(json.dumps([source, given_options]))
     has_barriers = int(bool(re.search(r"__sync|__shfl", source)))
     source = re.sub(
         r"extern __shared__ (.+) (\w+)\[\];", r"auto \2 = (\1*)dynamic_shared_memory;", source
@@ -89,7 +103,7 @@ def _compile_kernel(source, *_):
     options = [*_kernel_options(_built()), "-include", "device.h", "-shared", "-Wl,-Bsymbolic"]
     with tempfile.TemporaryDirectory() as scratch:
         image = Path(scratch) / "kernel.so"
-        _compile(*options, "-fno-gnu-unique", "-xc++", "-", "-o", image, source=source)
+        _compile(*options, "-fno-gnu-unique", "-xc++", "-", "-lm", "-o", image, source=source)
         return image.read_bytes(), None
 
 

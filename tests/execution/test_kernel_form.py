@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 import textwrap
+from contextlib import nullcontext
+from itertools import chain
 
 import numba
 import numpy as np
@@ -13,8 +15,9 @@ import uelc_xp as ux
 from tests.graphs import crowded
 from uelc_xp.backends.threaded_backend import ThreadedBackend
 from uelc_xp.execution import kernel_form
+from uelc_xp.kernels import dispatch
 from uelc_xp.kernels import threaded as twins
-from uelc_xp.kernels.compiler import NotCompiledError
+from uelc_xp.kernels.compiler import NotCompiledError, check_wanted
 
 PRELUDE = """
 import glob, os, sys, time
@@ -47,38 +50,52 @@ def test_loading_and_then_compiling_wait_until_they_would_have_paid(tmp_path):
         for spent in (0, 1000, 2000):
             kernel_form._process.portable_seconds = spent
             walk()
-            print("numba" in sys.modules, bool(cached()), kernel_form._process.helper)
+            print("numba" in sys.modules, bool(cached()), kernel_form._process.helpers)
     """
-    expected = ["False False None", "True False None", "True True None"]
+    expected = ["False False []", "True False []", "True True []"]
     assert in_new_process(script, tmp_path) == " ".join(expected).split()
 
 
-def test_a_large_job_waits_for_the_compiler(tmp_path):
-    script = """
-        kernel_form._PORTABLE_LINK = kernel_form._COMPILING / 4
-        walk(threads=2)
-        print(bool(cached()), kernel_form._process.helper)
-    """
-    assert in_new_process(script, tmp_path) == ["True", "None"]
+@pytest.mark.parametrize(
+    ("threads", "share", "waits", "helped"),
+    [(1, 0.5, True, []), (3, 0.5, False, [2, 2]), (2, 2, True, [4]), (9, 2, True, [1, 1, 1, 1])],
+)
+def test_a_large_job_has_helpers_or_waits(monkeypatch, threads, share, waits, helped):
+    monkeypatch.setenv("UELC_KERNELS", "auto")
+    monkeypatch.setattr(kernel_form, "_process", process := kernel_form._Process())
+    monkeypatch.setattr(kernel_form, "_may_start_helper", lambda: True)
+    monkeypatch.setattr(kernel_form, "_start_helper", list)
+    n_links = share * kernel_form._COMPILING / kernel_form._PORTABLE_LINK
+    with kernel_form.cpu_backend(n_links, threads):
+        for _ in range(2):
+            with nullcontext() if waits else pytest.raises(NotCompiledError):
+                check_wanted()
+    assert list(map(len, process.helpers)) == helped
+    assert not helped or sorted(chain(*process.helpers)) == sorted(kernel_form.HEAVIEST)
 
 
-def test_a_helper_fills_the_cache_for_a_short_job_and_ends_with_it(tmp_path):
+def test_a_helper_compiles_its_own_twins_first_and_ends_with_the_job(tmp_path):
     script = """
         from uelc_xp.kernels.threaded.subgraphs import _count_ends
         import pathlib
         sys.path.append(pathlib.Path("elsewhere"))
+        kernel_form.HEAVIEST = ("community_totals", "whole_graph")
         walk(threads=2)
         kernel_form._process.portable_seconds = 1e9
         print(bool(_count_ends.signatures))
-        helper = kernel_form._process.helper
+        (helper,) = kernel_form._process.helpers
         while not _count_ends.signatures and helper.poll() is None:
             time.sleep(0.2)
             walk(threads=2)
-        print(sum(_count_ends.stats.cache_hits.values()), helper is kernel_form._process.helper)
         helper.stdin.close()
-        print(helper.wait(), len(cached()) < 20)
+        print(helper.wait(), "_add_members" in min(cached(), key=os.path.getmtime))
+        print(len(cached()) < 10)
     """
-    assert in_new_process(script, tmp_path) == ["False", "1", "True", "0", "True"]
+    assert in_new_process(script, tmp_path) == ["False", "0", "True", "True"]
+
+
+def test_the_heaviest_twins_exist():
+    assert set(kernel_form.HEAVIEST) < {kernel.portable.__name__ for kernel in dispatch.KERNELS}
 
 
 def test_the_warm_up_leaves_nothing_to_compile():

@@ -35,7 +35,7 @@ KERNELS = {
     name: kernel
     for file in twins.__all__
     for name, kernel in vars(getattr(twins, file).portable).items()
-    if isinstance(kernel, Twinned)
+    if isinstance(kernel, Twinned) and name != "chebyshev_steps"  # part of a larger twin
 }
 
 
@@ -98,14 +98,14 @@ def test_each_kernel_equals_its_twin(threaded, monkeypatch):
         skipped = name == "depth_first_subtrees"
         call = kernel.portable if skipped else checked(name, kernel.portable, kernel.threaded)
         monkeypatch.setattr(kernel, "threaded", call)
-    for name in ("hashed", "mapped"):
+    for name in ("elementwise", "mapped"):
         pair = (getattr(Backend, name), getattr(ThreadedBackend, name))
         monkeypatch.setattr(ThreadedBackend, name, checked(name, *pair))
     for graph in samples():
         assert all(len(found.tree) for found in run_all(graph))
     assert len(ux.link_communities(hierarchy(4, 4, 15, (12, 9, 1))).levels) == 2
     ux.node_communities(planted().edges, n_communities=2)
-    assert called == {*KERNELS, "hashed", "mapped"} - {"depth_first_subtrees"}
+    assert called == {*KERNELS, "elementwise", "mapped"} - {"depth_first_subtrees"}
 
 
 def assert_same_as_portable(graph, monkeypatch, thread_counts):

@@ -8,6 +8,8 @@ import sys
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
+from uelc_xp.backends import cupy_backend
+
 from . import functions, sparse
 from .device import Device, MemoryPool, OutOfMemoryError, RuntimeCalls, gpu
 
@@ -28,6 +30,7 @@ NAMES = {
     "cupy.linalg": functions.LINALG,
     "cupyx": {},
     "cupyx.scipy": {},
+    "cupyx.scipy.special": {"gammaln": functions.gammaln},
     "cupyx.scipy.sparse": {"csr_array": sparse.csr_array},
     "cupyx.scipy.sparse.linalg": {"eigsh": sparse.eigsh},
 }
@@ -41,4 +44,7 @@ def install():
         parent, _, last = name.rpartition(".")
         if parent:
             setattr(sys.modules[parent], last, module)
+    # Fused kernels need a compiler.
+    cupy_backend.asked_form = lambda: "portable"
+    sys.modules["uelc_xp.kernels.fused"] = ModuleType("uelc_xp.kernels.fused")
     gpu.reset(driver=False)

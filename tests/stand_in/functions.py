@@ -1,6 +1,7 @@
 """The functions of ``cupy`` that the library uses."""
 
 import numpy as np
+import scipy.special
 
 from .array import checked_index, inside, ndarray
 from .device import gpu
@@ -78,6 +79,7 @@ for _name in (
 for _name in ("concatenate", "stack"):
     offered(_name, _of_arrays(getattr(np, _name)))
 offered("eigvalsh", _of_array(np.linalg.eigvalsh), into=LINALG, module="cupy.linalg")
+gammaln = offered("gammaln", _elementwise(scipy.special.gammaln), into={})
 offered("where", lambda mask, a, b: np.where(inside(mask), inside(a), inside(b)))
 
 
@@ -104,7 +106,9 @@ offered("asarray", lambda values, dtype=None: _copy(values, dtype, None)._values
 
 
 @offered("sum")
-def _sum(array):
+def _sum(array, axis=None):
+    if axis is not None:
+        return gpu.blurred(inside(array).sum(axis))
     return gpu.blurred(np.asarray(inside(array).ravel()[gpu.order(array.size)].sum()))
 
 
@@ -124,6 +128,12 @@ def _nonzero(array):
 def _argsort(array, axis=-1, kind=None):
     gpu.reserve(2 * array.size * (array.dtype.itemsize + 8))  # keys and indices, twice over
     return np.argsort(inside(array), axis, kind="stable")
+
+
+@offered("sort")
+def _sort(array):
+    gpu.reserve(2 * array.size * array.dtype.itemsize)
+    return np.sort(inside(array))
 
 
 @offered("searchsorted")

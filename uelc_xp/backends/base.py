@@ -77,13 +77,9 @@ class Backend(ArrayLibrary):
 
     def hashed(self, keys: Keys, salt: Keys | int) -> Keys:
         """A well-mixed int64 in [0, 2⁶³) for each key: the same on every backend and batch."""
-        xp = self.xp
-        word = xp.uint64
-        state = xp.astype(keys, word) * word(GOLDEN)
-        state = state + (word(salt) if isinstance(salt, int) else xp.astype(salt, word))
-        state = (state ^ (state >> word(30))) * word(MIX_1)
-        state = (state ^ (state >> word(27))) * word(MIX_2)
-        return xp.astype((state ^ (state >> word(31))) >> word(1), xp.int64)
+        word = self.xp.uint64
+        salt = word(salt) if isinstance(salt, int) else self.xp.astype(salt, word)
+        return self.elementwise(_split_mix, keys, salt)
 
     def expand(self, starts: Offsets, lengths: Counts) -> tuple[Indices, Indices]:
         """List the ranges ``starts[r] : starts[r] + lengths[r]``, as (r, position) pairs."""
@@ -92,3 +88,11 @@ class Backend(ArrayLibrary):
         total = int(before[-1])
         run = self.segment_ids(before, total)
         return run, xp.arange(total, dtype=xp.int32) + (starts - before[:-1])[run]
+
+
+def _split_mix(backend: Backend, keys: Keys, salt: Keys) -> Keys:
+    xp, word = backend.xp, backend.xp.uint64
+    state = xp.astype(keys, word) * word(GOLDEN) + salt
+    state = (state ^ (state >> word(30))) * word(MIX_1)
+    state = (state ^ (state >> word(27))) * word(MIX_2)
+    return xp.astype((state ^ (state >> word(31))) >> word(1), xp.int64)

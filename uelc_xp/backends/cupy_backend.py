@@ -1,17 +1,19 @@
 """CuPy, on one GPU."""
 
 import importlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import BackendError, brief, silenced
-from .arrays import Array, Floats, Indices, Offsets, SparseMatrix
+from .arrays import Array, Computed, Counts, Floats, Indices, Keys, Mask, Offsets, SparseMatrix
 from .base import Backend
 from .compile_notice import compile_notice
+from .forms import asked_form
 from .self_check import first_fault
 
 OLDEST_CUPY = (14, 2)
@@ -19,6 +21,7 @@ _INSTALL = 'pip install "cupy-cuda12x[ctk]>=14.2" (cupy-cuda13x for CUDA 13)'
 _NO_DRIVER, _NO_DEVICE = 35, 100  # cudaErrorInsufficientDriver, cudaErrorNoDevice
 
 _trusted_devices: set[int] = set()
+_fused: dict[Callable[..., Array], Callable[..., Array]] = {}
 
 
 class NoGpuError(BackendError):
@@ -72,7 +75,7 @@ class CupyBackend(Backend):
         count = count_devices()
         if device is not None and device >= count:
             raise NoGpuError(f"there is no GPU {device}; device must be from 0 to {count - 1}")
-        self.cupy = import_cupy()
+        self.cupy, self.fuses = import_cupy(), asked_form() != "portable"
         try:
             self.device = self.cupy.cuda.Device(device)
             self.xp = cast(Any, importlib.import_module("array_api_compat.cupy"))
@@ -129,6 +132,38 @@ class CupyBackend(Backend):
         matrix.has_canonical_format = True
         return matrix
 
+    def elementwise(self, function: Callable[..., Array], *values: Array) -> Computed:
+        if not self.fuses:
+            return super().elementwise(function, *values)
+        if function not in _fused:
+            _fused[function] = self.cupy.fuse(kernel_name=function.__name__)(
+                lambda *traced: function(self, *traced)
+            )
+        return cast(Computed, _fused[function](*values))
+
+    def offsets(self, counts: Counts | Mask) -> Offsets:
+        starts = self.cupy.zeros(counts.shape[0] + 1, np.int32)
+        starts[1:] = counts
+        return cast(Offsets, self.cupy.cumsum(starts, dtype=np.int32))
+
+    def segment_ids(self, starts: Offsets, total: int) -> Indices:
+        if not (self.fuses and total):
+            return super().segment_ids(starts, total)
+        ids = self.cupy.empty(total, np.int32)
+        _segment_lister(self.cupy)(starts, ids, size=(total + 15) // 16)
+        return cast(Indices, ids)
+
+    def segment_count(self, groups: Indices, n_groups: int) -> Counts:
+        counts = self.cupy.zeros(n_groups, np.int32)
+        self.add_at(counts, groups, 1)
+        return cast(Counts, counts)
+
+    def in_order(self, keys: Keys) -> Keys:
+        return cast(Keys, self.cupy.sort(keys))
+
+    def log_gamma(self, values: Floats) -> Floats:
+        return cast(Floats, importlib.import_module("cupyx.scipy.special").gammaln(values))
+
     def minimum_at(self, out: Array, index: Indices, values: Array) -> None:
         self._extreme_at(self.cupy.minimum, out, index, values)
 
@@ -156,6 +191,23 @@ class CupyBackend(Backend):
         except np.linalg.LinAlgError:  # as 14.2 meets a breakdown, when it does not return NaN
             return start * float("nan")
         return cast(Floats, vectors[:, 0].copy())
+
+
+@cache
+def _segment_lister(cupy: Any) -> Any:
+    """A thread searches for the segment of one element, and walks on through the next 15."""
+    code = """
+        int low = 0, high = starts.size() - 1;
+        while (high - low > 1) {
+            int middle = low + (high - low) / 2;
+            if (starts[middle] <= 16 * i) low = middle; else high = middle;
+        }
+        for (long long k = 16 * i; k < 16 * i + 16 && k < ids.size(); ++k) {
+            while (low + 2 < starts.size() && starts[low + 1] <= k) ++low;
+            ids[k] = low;
+        }
+    """
+    return cupy.ElementwiseKernel("raw T starts", "raw int32 ids", code, "segment_ids")
 
 
 def _in_float_order(bits: Array) -> Array:

@@ -18,6 +18,8 @@ class ArrayLibrary(ABC):
     xp: Computed
     # Long arrays are worked on in parts, to save memory, but on this many entries at least.
     smallest_part = 2**16
+    # Whether the kernels' fused twins run.
+    fuses = False
 
     @abstractmethod
     def upload(self, array: NDArray[Any]) -> Array: ...
@@ -34,6 +36,9 @@ class ArrayLibrary(ABC):
     @abstractmethod
     def second_eigenvector(self, matrix: SparseMatrix, start: Floats, max_products: int) -> Floats:
         """The eigenvector of a symmetric matrix's second largest eigenvalue, unchecked."""
+
+    @abstractmethod
+    def log_gamma(self, values: Floats) -> Floats: ...
 
     @contextmanager
     def active(self) -> Iterator[None]:
@@ -66,6 +71,10 @@ class ArrayLibrary(ABC):
     def mapped(self, function: Callable[..., Array], *arrays: Array) -> Computed:
         """Call a function that works element by element, and so may be given part at a time."""
         return cast(Computed, function(*arrays))
+
+    def elementwise(self, function: Callable[..., Array], *values: Array) -> Computed:
+        """Like `mapped`, for a function of this library and of values that it never indexes."""
+        return cast(Computed, function(self, *values))
 
     def take(self, values: Array, index: Indices) -> Computed:
         return self.mapped(values.__getitem__, index)

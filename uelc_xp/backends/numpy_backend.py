@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from .arrays import Array, Floats, Indices, Keys, Mask, Offsets, SparseMatrix
+from .arrays import Array, Counts, Floats, Indices, Keys, Mask, Offsets, SparseMatrix
 from .base import Backend
 
 
@@ -37,6 +37,11 @@ class NumpyBackend(Backend):
         tagged &= (1 << bits) - 1
         return tagged
 
+    def offsets(self, counts: Counts | Mask) -> Offsets:
+        starts = np.zeros(len(counts) + 1, np.int32)
+        counts.cumsum(dtype=np.int32, out=starts[1:])
+        return starts
+
     def count_true(self, mask: Mask) -> int:
         return int(np.count_nonzero(mask))
 
@@ -45,10 +50,15 @@ class NumpyBackend(Backend):
         return keys
 
     def segment_ids(self, starts: Offsets, total: int) -> Indices:
-        return np.repeat(np.arange(len(starts) - 1, dtype=np.int32), np.diff(starts))
+        return np.repeat(np.arange(len(starts) - 1, dtype=np.int32), starts[1:] - starts[:-1])
 
     def sort_in_place(self, values: Array) -> None:
         values.sort()
+
+    def log_gamma(self, values: Floats) -> Floats:
+        from scipy.special import gammaln
+
+        return cast(Floats, gammaln(values))
 
     def second_eigenvector(self, matrix: SparseMatrix, start: Floats, max_products: int) -> Floats:
         from scipy.sparse.linalg import ArpackError, eigsh

@@ -7,13 +7,14 @@ from typing import cast
 
 import numpy as np
 
-from .arrays import Array, Computed, Keys
+from .arrays import Array, Computed
 from .base import Backend, Item, Result
 from .numpy_backend import NumpyBackend
 from .pool import Pool
 
 # Long enough to repay a hand-over, and short enough for intermediate arrays to stay in cache.
 _CHUNK = 2**14
+_ON_ONE_THREAD = NumpyBackend()
 
 
 class ThreadedBackend(NumpyBackend):
@@ -49,10 +50,16 @@ class ThreadedBackend(NumpyBackend):
         self.pool.run([partial(fill, slice(low, low + step)) for low in range(0, count, step)])
         return cast(Computed, out)
 
-    def hashed(self, keys: Keys, salt: Keys | int) -> Keys:
-        if isinstance(salt, int):
-            return self.mapped(partial(super().hashed, salt=salt), keys)
-        return self.mapped(super().hashed, keys, salt)
+    def elementwise(self, function: Callable[..., Array], *values: Array) -> Computed:
+        if getattr(values[0], "size", 1) <= 2 * _CHUNK or values[0].ndim > 1:
+            return cast(Computed, function(_ON_ONE_THREAD, *values))
+        long = [k for k, value in enumerate(values) if np.shape(value) == values[0].shape]
+
+        def of_parts(*parts: Array) -> Array:
+            given = dict(enumerate(values)) | dict(zip(long, parts, strict=True))
+            return function(_ON_ONE_THREAD, *given.values())
+
+        return self.mapped(of_parts, *(values[k] for k in long))
 
     def sort_in_place(self, values: Array) -> None:
         parts = [values]

@@ -12,12 +12,13 @@ from typing import Any
 from .. import __version__
 from ..api import bipartition, link_communities, node_communities, spectral_gap, walk
 from ..backends.choice import allowed_cores, size_text, survey_gpus
+from ..backends.forms import asked_form, portable_form
 from ..errors import UelcWarning
 from ..examples import example
-from ..execution.kernel_form import asked_form
 from ..generators import planted_overlap
 from ..graph import Graph
 from ..io.inputs import as_graph
+from ..kernels.comparison import compared_twins
 from ..metrics.agreement import nmi, overlapping_nmi
 from ..options import whole_number
 from ..warm_up import compile_kernels
@@ -69,6 +70,10 @@ def doctor(options: Namespace) -> int:
             text += f", NMI {agreement:.3f} with the CPU, {ratio:.2f} times its speed"
         return quality > 0.85 and agreement > 0.95, text
 
+    def without_twins(place: dict[str, Any]) -> tuple[bool, str]:
+        with portable_form():
+            return large(place)
+
     checks: dict[str, Callable[[dict[str, Any]], tuple[bool, str]]] = {
         "karate club, 1/λ₂": lambda p: _equal(round(1 / spectral_gap(karate, **p), 4), 15.1203),
         "karate club, first split": lambda p: _equal(
@@ -83,10 +88,14 @@ def doctor(options: Namespace) -> int:
         "every method and option": _every_option,
         f"{graph.n_links:,} generated links": large,
     }
+    on_gpu: dict[str, Callable[[dict[str, Any]], tuple[bool, str]]] = {
+        "the same with the portable kernels": without_twins,
+        "the fused kernels": lambda p: _fused_twins(graph, p),
+    }
     failures = 0
     for place in places:
         print(f"\nchecks on {' '.join(map(str, place.values()))}", flush=True)
-        for name, check in checks.items():
+        for name, check in (checks | on_gpu if place["backend"] == "cupy" else checks).items():
             try:
                 with warnings.catch_warnings():
                     warnings.simplefilter("error", UelcWarning)
@@ -131,6 +140,15 @@ def _every_option(place: dict[str, Any]) -> tuple[bool, str]:
     for graph in graphs:
         walk(graph, source=tuple(graph.edges[0]), **place)
     return least > 0.95, f"{len(runs)} runs, NMI at least {least:.3f} with the CPU"
+
+
+def _fused_twins(graph: Graph, place: dict[str, Any]) -> tuple[bool, str]:
+    with compared_twins() as verdicts:
+        for sample in (graph, example("les-miserables", weight=True)):
+            link_communities(sample, **place)
+    if wrong := [name for name, agrees in verdicts.items() if agrees is False]:
+        return False, f"{', '.join(wrong)} went wrong; set UELC_KERNELS=portable to go without them"
+    return True, f"{sum(filter(None, verdicts.values()))} gave what the portable ones give"
 
 
 def _equal(found: Any, expected: Any) -> tuple[bool, str]:

@@ -1,7 +1,8 @@
 """Choose between the portable kernels and their compiled twins, by what each would cost.
 
 A process loads the twins, and later compiles them, once its portable work would have paid for
-that. This is the rule for renting skis (Karlin, Manasse, Rudolph and Sleator, 1988).
+that. This is the rule for renting skis (Karlin, Manasse, Rudolph and Sleator, 1988). Meanwhile
+helper processes compile on the other cores, and the job takes up each twin as it arrives.
 """
 
 import atexit
@@ -11,44 +12,41 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from threading import Lock
 
 from ..backends.base import Backend
 from ..backends.choice import allowed_cores
+from ..backends.forms import asked_form
 from ..backends.numpy_backend import NumpyBackend
 from ..backends.threaded_backend import ThreadedBackend
 from ..errors import warn
 from ..kernels import compiler
 
-FORMS = ("auto", "compiled", "portable")
 # In seconds on the benchmarks' machine. A faster one lowers all of them alike.
 _PORTABLE_LINK, _LOADING, _COMPILING = 12e-6, 0.7, 24.0
-# One job that would take this share of the compiling foretells others like it.
+# Without helpers, a job that would take this share of the compiling foretells others like it.
 _LARGE_SHARE = 1 / 3
 _TWINS = "uelc_xp.kernels.threaded"
+# The twins that save a job the most, by their use for the time that they take to compile.
+HEAVIEST = ("link_evidence", "choose_memberships", "sweep", "explain_links")
 
 
 @dataclass
 class _Process:
     portable_seconds: float = 0.0  # spent in jobs that went without some twin
-    helper: subprocess.Popen[bytes] | None = None
+    helpers: list[subprocess.Popen[bytes]] = field(default_factory=list)
+    starting: Lock = field(default_factory=Lock)
 
     @property
     def is_helped(self) -> bool:
-        return self.helper is not None and self.helper.poll() is None
+        return any(helper.poll() is None for helper in self.helpers)
 
 
 _process = _Process()
-
-
-def asked_form() -> str:
-    form = os.environ.get("UELC_KERNELS", "").strip().lower() or "auto"
-    if form not in FORMS:
-        raise ValueError(f"UELC_KERNELS must be auto, compiled or portable, not {form!r}")
-    return form
 
 
 @contextmanager
@@ -62,16 +60,20 @@ def cpu_backend(n_links: int, threads: int | None) -> Iterator[Backend]:
     if form != "portable" and wanted and _twins_load():
         backend = ThreadedBackend(threads)
     went_without = not isinstance(backend, ThreadedBackend)
-
-    def go_without() -> None:
-        nonlocal went_without
-        went_without = True
-        _ask_for_help(threads)
-
+    n_helpers = min(threads - 1, len(HEAVIEST)) * (form == "auto" and _may_start_helper())
     overdue = at_stake > _COMPILING and not _process.is_helped
-    waits = form == "compiled" or overdue or this_job > _LARGE_SHARE * _COMPILING
+    is_large = this_job > (1 if n_helpers else _LARGE_SHARE) * _COMPILING
+    waits = form == "compiled" or overdue or is_large
+
+    def on_missing() -> None:
+        nonlocal went_without
+        went_without = not waits
+        with _process.starting, suppress(OSError):
+            while len(_process.helpers) < n_helpers:
+                _process.helpers.append(_start_helper(HEAVIEST[len(_process.helpers) :: n_helpers]))
+
     started = time.perf_counter()
-    with compiler.job(None if waits else go_without), backend.active():
+    with compiler.job(waits=waits, on_missing=on_missing), backend.active():
         yield backend
     if went_without:
         _process.portable_seconds += time.perf_counter() - started
@@ -86,27 +88,21 @@ def _twins_load() -> bool:
     return True
 
 
-def _ask_for_help(threads: int) -> None:
-    if threads > 1 and _process.helper is None and _may_start_helper():
-        with suppress(OSError):
-            _process.helper = _start_helper()
-
-
 def _may_start_helper() -> bool:
     """Not from each worker of a pool, and not where Python is part of another program."""
     is_python = Path(sys.executable or "").name.lower().startswith("python")
     return is_python and multiprocessing.parent_process() is None
 
 
-def _start_helper() -> subprocess.Popen[bytes]:
+def _start_helper(first: Sequence[str]) -> subprocess.Popen[bytes]:
     """It fills the cache, from which this process then loads, and ends when its input closes."""
     path = os.pathsep.join(entry for entry in sys.path if entry and isinstance(entry, str))
     helper = subprocess.Popen(
-        [sys.executable, "-P", "-m", "uelc_xp.warm_up"],
+        [sys.executable, "-P", "-m", "uelc_xp.warm_up", *first],
         stdin=subprocess.PIPE,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
-        env={**os.environ, "PYTHONPATH": path},
+        env={**os.environ, "PYTHONPATH": path, "UELC_KERNELS": "compiled"},
     )
     assert helper.stdin is not None
     atexit.register(helper.stdin.close)

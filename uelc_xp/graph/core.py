@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -269,18 +270,44 @@ def build_graph(
         check_weights(row_weights, nodes, u, v)
 
     pairs, n_directed = _distinct_links(np.sort(row_keys)[n_left_out:])
-    summed = None
+    of_row = None
     if row_weights is not None:
-        kept = row_keys >= 0
-        links = np.searchsorted(link_keys(pairs[:, 0], pairs[:, 1]), row_keys[kept] & ~1)
-        summed = summed_weights(links, row_weights[kept], len(pairs))
+        of_row = np.searchsorted(link_keys(pairs[:, 0], pairs[:, 1]), row_keys[row_keys >= 0] & ~1)
+    links = DistinctLinks(pairs, len(u) - n_left_out, n_directed, of_row)
+    graph = graph_of_links(nodes, row_keys, row_weights, links)
+    return replace(
+        graph,
+        report=replace(graph.report, notes=tuple(notes)),
+        _is_ordered=is_ordered,
+        node_attributes=node_attributes or {},
+        _row_attributes=row_attributes,
+    )
+
+
+class DistinctLinks(NamedTuple):
+    """What sorting makes of the rows that are links."""
+
+    pairs: Codes
+    n_rows: int
+    n_directed: int  # of the links, if those in opposite directions counted twice
+    of_row: NDArray[Any] | None  # each such row's link, if there are weights
+
+
+def graph_of_links(
+    nodes: Names,
+    row_keys: NDArray[np.int64],
+    row_weights: NDArray[np.float64] | None,
+    links: DistinctLinks,
+) -> Graph:
+    pairs, summed = links.pairs, None
+    if row_weights is not None and links.of_row is not None:
+        summed = summed_weights(links.of_row, row_weights[row_keys >= 0], len(pairs))
         check_weights(summed, nodes, *pairs.T)
     report = InputReport(
-        rows=len(u),
-        self_loops=len(loops),
-        repeats=int(len(u) - n_left_out - n_directed),
-        reversed=n_directed - len(pairs),
-        notes=tuple(notes),
+        rows=len(row_keys),
+        self_loops=int(np.count_nonzero(row_keys < -1)),
+        repeats=links.n_rows - links.n_directed,
+        reversed=links.n_directed - len(pairs),
     )
     return Graph(
         nodes=nodes,
@@ -288,10 +315,7 @@ def build_graph(
         weights=summed,
         report=report,
         _row_keys=row_keys,
-        _is_ordered=is_ordered,
-        _row_weights=row_weights if len(pairs) < len(u) else None,
-        node_attributes=node_attributes or {},
-        _row_attributes=row_attributes,
+        _row_weights=row_weights if len(pairs) < len(row_keys) else None,
     )
 
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..backends.choice import Request
 from ..graph import Graph, GraphLike, Weight
 from ..graph.kinds import checked_kind
 from ..graph.remarks import Remarks
@@ -73,13 +74,27 @@ def as_graph(
     >>> graph.report.self_loops, graph.report.reversed
     (1, 1)
     """
+    return graph_for(None, data, weight, two_mode, directed, columns, attributes, count_repeats)
+
+
+def graph_for(
+    request: Request | None,
+    data: GraphLike,
+    weight: Weight,
+    two_mode: bool | None,
+    directed: bool | None,
+    columns: Sequence[Column] | None = None,
+    attributes: bool | NodeTable = True,
+    count_repeats: bool = False,
+) -> Graph:
+    """Like `as_graph`, with the help of the GPU that a job may ask for."""
     if isinstance(weight, np.bool_):
         weight = bool(weight)
     kind = checked_kind(two_mode, directed)
     kind["count_repeats"] = count_repeats
     is_file = isinstance(data, str | os.PathLike | io.IOBase)
     if not is_file:
-        graph = from_object(data, weight, columns, Remarks(**kind))
+        graph = from_object(data, weight, columns, Remarks(**kind), request)
         return with_attributes(graph, attributes)
     if weight is None or isinstance(weight, int | str):
         return read_graph(data, weight=weight, columns=columns, attributes=attributes, **kind)

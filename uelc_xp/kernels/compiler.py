@@ -2,28 +2,34 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
-# For each running job: what to call when it goes without a kernel, or None if it would rather wait.
-_jobs: list[Callable[[], None] | None] = []
+
+class _Job(NamedTuple):
+    waits: bool
+    on_missing: Callable[[], None]
+
+
+_jobs: list[_Job] = []
 
 
 class NotCompiledError(Exception):
-    """A twin needs a kernel that is in no cache. It has changed none of its arguments."""
+    """A twin needs a kernel that is not compiled. It has changed none of its arguments."""
 
 
 @contextmanager
-def job(on_refusal: Callable[[], None] | None) -> Iterator[None]:
-    _jobs.append(on_refusal)
+def job(*, waits: bool, on_missing: Callable[[], None] = lambda: None) -> Iterator[None]:
+    """A job either `waits` for the compiler, or goes without a kernel that is in no cache."""
+    _jobs.append(own := _Job(waits, on_missing))
     try:
         yield
     finally:
-        _jobs.remove(on_refusal)
+        _jobs.remove(own)
 
 
 def check_wanted() -> None:
     """Called before a kernel is compiled, on any thread."""
-    running = list(_jobs)
-    if running and None not in running:
-        for on_refusal in filter(None, running):
-            on_refusal()
+    for running in (jobs := list(_jobs)):
+        running.on_missing()
+    if jobs and not any(running.waits for running in jobs):
         raise NotCompiledError

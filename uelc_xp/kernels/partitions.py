@@ -42,6 +42,10 @@ class AggregateGraph:
     def degrees(self) -> Counts:
         return self.indptr[1:] - self.indptr[:-1]
 
+    @cached_property
+    def highest_degree(self) -> int:
+        return int(self.degrees.max())
+
     @property
     def rows(self) -> Rows:
         return Rows(self.indptr, self.indices)

@@ -43,16 +43,16 @@ class SubgraphBatch:
     def degrees(self) -> Counts:
         return self.indptr[1:] - self.indptr[:-1]
 
-    @property
+    @cached_property
     def stub_ptr(self) -> Offsets:
         """The first stub of each subgraph."""
         return self.indptr[self.node_ptr]
 
-    @property
+    @cached_property
     def node_counts(self) -> Counts:
         return self.node_ptr[1:] - self.node_ptr[:-1]
 
-    @property
+    @cached_property
     def link_counts(self) -> Counts:
         starts = self.stub_ptr
         return (starts[1:] - starts[:-1]) // 2

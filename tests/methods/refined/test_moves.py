@@ -139,3 +139,18 @@ def test_nodes_without_a_community_become_one():
     fit = fitted(graph, [range(20)])
     born = fit.of(next(births.propose_births_of_the_rest(fit, 0)))
     assert as_sets(groups_in(born)) == as_sets(graph.graph["partition"])
+
+
+def test_only_hopeful_halves_are_fitted(monkeypatch):
+    fitted_regions = []
+    monkeypatch.setattr(splits, "trial_of", lambda r: fitted_regions.append(r) or trial_of(r))
+    next(splits.propose_splits(fitted(GRAPH, [TRUTH[0] | TRUTH[1], *TRUTH[2:]]), 0))
+    assert [regions.graph.node_counts.tolist() for regions in fitted_regions] == [[60]]
+
+
+def test_an_unchanged_community_is_not_split_twice():
+    tried, first, second = [], TRUTH[0] | TRUTH[1], TRUTH[2] | TRUTH[3]
+    assert next(splits.propose_splits(fitted(GRAPH, [first, *TRUTH[2:]]), 0, tried)).count == 6
+    fit = fitted(GRAPH, [first, second, *TRUTH[4:]])
+    after = groups_in(fit.of(next(splits.propose_splits(fit, 1, tried))))
+    assert as_sets(after) == as_sets([first, *TRUTH[2:]])

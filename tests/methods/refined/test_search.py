@@ -12,7 +12,8 @@ import uelc_xp as ux
 from tests.graphs import cliques, clustered_graphs, crowded, maybe_weighted, small_graphs
 from uelc_xp.execution.jobs import no_report
 from uelc_xp.methods.refined import search
-from uelc_xp.methods.refined.descent import shorter
+from uelc_xp.methods.refined.descent import matter, shorter
+from uelc_xp.methods.refined.model.parts import within
 from uelc_xp.metrics import overlapping_nmi
 
 from .fits import blocks, fitted, groups_in, search_of, total
@@ -159,3 +160,39 @@ def test_memory_follows_the_links_at_a_hub(form, others, monkeypatch):
 
     peak(50)
     assert peak(1600) < 1.5 * peak(400)
+
+
+def test_work_on_a_small_component_passes_over_no_other():
+    small = [range(1000, 1008), range(1007, 1015)]
+    links = [*GRAPH.edges.tolist(), *cliques(small), *cliques([range(2000, 2005)])]
+    fit = fitted(
+        ux.as_graph(links, weight=np.arange(len(links)) + 1.0), [*TRUTH, range(1000, 1015)]
+    )
+    chosen, parts = np.array([False, True, False]), []
+
+    def split(part):
+        parts.append(part)
+        return part.of(next(search.splits.propose_splits(part, 0)))
+
+    after = within(fit, chosen, split)
+    assert parts[0].model.graph.n_local == 15
+    assert parts[0].lengths == pytest.approx(fit.lengths[chosen])
+    assert sorted(groups_in(after), key=min) == [*TRUTH, *map(set, small)]
+    assert after.lengths[~chosen] == pytest.approx(fit.lengths[~chosen])
+
+
+def test_a_few_small_components_among_many_do_not_keep_the_search_going():
+    groups = [range(200, 260), *(range(first, first + 4) for first in range(1000, 1800, 4))]
+    model, number = fitted(cliques(groups), groups).model, np.arange(201)
+    assert [matter(model, (number >= a) & (number < b)) for a, b in ((0, 1), (1, 4), (1, 30))] == [
+        True,
+        False,
+        True,
+    ]
+
+
+def test_a_move_that_did_nothing_is_not_tried_again(monkeypatch):
+    calls = []
+    monkeypatch.setattr(search.merges, "propose_group_merges", lambda *_: calls.append(1) or [])
+    search._take_turns(fitted(GRAPH, TRUTH), 0, no_report)
+    assert calls == [1]

@@ -1,12 +1,14 @@
 """Turn the objects that people hold a network in into a `Graph`."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
+from ...backends.choice import GPU_FROM_LINKS, Request, gpu_backend
 from ...errors import BackendError, brief
 from ...graph import GraphLike, Weight
 from ...graph.attributes import in_node_order, of_values
@@ -20,14 +22,20 @@ from ..guessing.signs import checked, with_remarks
 from .arrays import every_weight, from_array, from_links, from_neighbours, from_rows, is_collection
 from .frames import Frame, as_frame, is_instance, of_records
 from .matrices import from_sparse
+from .on_device import from_device_pairs, is_integer_pairs
 from .tables import from_table
 
 _NO_COLUMNS = "columns applies to tables and files only"
 
 
 def from_object(
-    data: GraphLike, weight: Weight, columns: Sequence[Column] | None, remarks: Remarks
+    data: GraphLike,
+    weight: Weight,
+    columns: Sequence[Column] | None,
+    remarks: Remarks,
+    request: Request | None = None,
 ) -> Graph:
+    """`request` is that of the job that the graph is for."""
     checked_columns(columns)
     if isinstance(data, Graph):
         if columns is not None:
@@ -39,8 +47,29 @@ def from_object(
             else with_remarks(asked, remarks)
         )
     weight = None if weight is False else on_host(weight)
-    graph = _converted(on_host(data), weight, columns, remarks)
+    built = None if columns else _built_on_gpu(data, weight, remarks, request)
+    graph = built or _converted(on_host(data), weight, columns, remarks)
     return checked(replace(graph, _device=_device_of(data)), remarks, weight)
+
+
+def _built_on_gpu(
+    data: Any, weight: Weight, remarks: Remarks, request: Request | None
+) -> Graph | None:
+    """If the pairs are on a GPU already, or are many and on their way there."""
+    if not is_integer_pairs(data):
+        return None
+    is_large = isinstance(data, np.ndarray) and len(data) >= GPU_FROM_LINKS
+    if (device := _device_of(data)) is None and not (request and is_large):
+        return None
+    request = request or Request()
+    if device is not None:
+        request = replace(request, device=device)
+    # Whatever is wrong with the device, the host takes over, and the job will tell of it.
+    with suppress(MemoryError, RuntimeError):
+        if gpu := gpu_backend(request, data.shape[0], device, notify=lambda _: None):
+            with gpu.active():
+                return from_device_pairs(gpu, data, weight, remarks)
+    return None
 
 
 def _converted(

@@ -62,7 +62,8 @@ def closest_partners(
         member, stubs = backend.expand(graph.indptr[nodes[low:high]], degrees[nodes[low:high]])
         far = graph.indices[stubs]
         stub, listed = backend.expand(cover.indptr[far], offered[far])
-        ties = tally(backend, holder[low:high][member[stub]], cover.community[listed], None, count)
+        near = holder[low:high][member[stub]]
+        ties = tally(backend, near, cover.community[listed], None, count, count)
         value = ties.total * (ties.row != ties.label) / (scale[ties.row] * scale[ties.label])
         top, best = row_best(
             backend, ties.row - part.start, value, ties.label, part.stop - part.start

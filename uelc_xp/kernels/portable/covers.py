@@ -4,10 +4,11 @@ from ...backends.arrays import Floats, Indices, Keys
 from ...backends.base import Backend
 from ..constants import FIXED_POINT
 from ..covers import Choices, Cover, Totals
-from ..dispatch import Twinned
+from ..dispatch import Twinned, elementwise
 from .ranges import look_up, segment_keys
 
 
+@elementwise
 def fixed(backend: Backend, values: Floats) -> Floats:
     """Rounded so that sums are exact in any order."""
     return backend.xp.round(values * FIXED_POINT) * (1 / FIXED_POINT)

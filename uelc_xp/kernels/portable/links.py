@@ -79,11 +79,15 @@ def _ranges(backend: Backend, network: Network, cover: Cover, rates: Rates) -> I
         yield _Range(stubs, u, density, odds, stub, community)
 
 
-@Twinned
-def link_evidence(backend: Backend, network: Network, cover: Cover, rates: Rates) -> Evidence:
+def no_evidence(backend: Backend, rates: Rates) -> Evidence:
     xp = backend.xp
     shapes = (2, rates.propensity), (2, rates.community), (SCORE + 1, rates.background)
-    sums = Evidence(*(xp.zeros((rows, like.shape[0]), dtype=xp.float64) for rows, like in shapes))
+    return Evidence(*(xp.zeros((rows, like.shape[0]), dtype=xp.float64) for rows, like in shapes))
+
+
+@Twinned
+def link_evidence(backend: Backend, network: Network, cover: Cover, rates: Rates) -> Evidence:
+    xp, sums = backend.xp, no_evidence(backend, rates)
     for part in _ranges(backend, network, cover, rates):
         pair, background, closure, bare, _ = part.odds
         odds, slope = part.odds.at(backend, rate := pair * part.density)

@@ -7,7 +7,7 @@ from ...backends.arrays import Counts, Floats, Indices, Keys, Mask
 from ...backends.base import Backend
 from ..constants import COUNT_CLASSES, FIXED_POINT, LEAST_EXPOSURE, MOST_OFFERED, RATE_GRID
 from ..covers import Choices, Cover, Masses, Network, Prices, Rates
-from ..dispatch import Twinned
+from ..dispatch import Twinned, elementwise
 from .covers import fixed
 from .links import LinkOdds, beyond_certain, link_odds
 from .ranges import look_up, row_ranges, segment_keys
@@ -28,10 +28,30 @@ def count_costs(
 ) -> Floats:
     """What it costs some nodes to have `count` memberships in this cover."""
     xp, counted, count = backend.xp, prices.counted[node], count + prices.elsewhere[node]
-    entry = counted - counted % COUNT_CLASSES + xp.minimum(count, COUNT_CLASSES - 1)
-    cost = prices.count_cost[xp.minimum(count, prices.count_cost.shape[0] - 1)]
-    cost = cost + overlap * xp.maximum(count - 1, 0)
-    return cost - xp.log(prices.frequency[entry] - xp.astype(entry == counted, xp.float64))
+    entry = _entries(backend, counted, count)
+    cost = backend.take(prices.count_cost, xp.minimum(count, prices.count_cost.shape[0] - 1))
+    return _costs(
+        backend, cost, count, overlap, backend.take(prices.frequency, entry), entry == counted
+    )
+
+
+@elementwise
+def _entries(backend: Backend, counted: Indices, count: Counts) -> Indices:
+    return counted // COUNT_CLASSES * COUNT_CLASSES + backend.xp.minimum(count, COUNT_CLASSES - 1)
+
+
+@elementwise
+def _costs(
+    backend: Backend,
+    cost: Floats,
+    count: Counts,
+    overlap: Floats | float,
+    frequency: Floats,
+    is_counted: Mask,
+) -> Floats:
+    xp = backend.xp
+    surcharge = overlap * xp.maximum(xp.astype(count, xp.float64) - 1, 0.0)
+    return cost + surcharge - xp.log(frequency - xp.astype(is_counted, xp.float64))
 
 
 @Twinned

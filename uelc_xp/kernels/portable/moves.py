@@ -85,22 +85,33 @@ def sweep(
     A random half moves at a time: if all did, neighbours would trade places for ever. Unless
     `alone_from` is 0, supernode s may go to the empty label ``alone_from + s``.
     """
-    xp, waiting, n_moved = backend.xp, backend.where_true(unsettled), 0
+    waiting, n_moved = backend.where_true(unsettled), 0
     heads = (backend.hashed(waiting, salt) & 1) == 0
     for half in (heads, ~heads):
         if not (supernodes := waiting[backend.where_true(half)]).shape[0]:
             continue
         unsettled[supernodes] = False
-        target, join, stay = best_moves(backend, graph, supernodes, partition, score)
-        if alone_from:
-            spare = xp.astype(supernodes + alone_from, xp.int32)
-            target, join = xp.where(join > 0, target, spare), xp.maximum(join, 0.0)
-        gains = join > stay + LEAST_GAIN * graph.stats.volume[supernodes]
-        going = backend.where_true(gains & (target != partition.label[supernodes]))
-        if going.shape[0]:
+        target = next_labels(backend, graph, supernodes, partition, score, alone_from)
+        if (going := backend.where_true(target != partition.label[supernodes])).shape[0]:
             _move(backend, graph, partition, supernodes[going], target[going], unsettled)
             n_moved += going.shape[0]
     return n_moved
+
+
+def next_labels(
+    backend: Backend,
+    graph: AggregateGraph,
+    supernodes: Indices,
+    partition: Partition,
+    score: Score,
+    alone_from: int,
+) -> Indices:
+    xp, (target, join, stay) = backend.xp, best_moves(backend, graph, supernodes, partition, score)
+    if alone_from:
+        spare = xp.astype(supernodes + alone_from, xp.int32)
+        target, join = xp.where(join > 0, target, spare), xp.maximum(join, 0.0)
+    gains = join > stay + LEAST_GAIN * graph.stats.volume[supernodes]
+    return xp.where(gains, target, partition.label[supernodes])
 
 
 def _move(

@@ -7,11 +7,15 @@ from ...backends.arrays import Counts, Indices, Keys, Mask, Offsets
 from ...backends.base import Backend
 
 
-def row_ranges(backend: Backend, work: Counts, n_stubs: int) -> Iterator[slice]:
-    """Each has about as much `work` as a quarter of the stubs, so that overlaps add no memory."""
-    xp = backend.xp
+def part_size(backend: Backend, n_stubs: int) -> int:
+    """The work that is done at once: about a quarter of the stubs, so overlaps add no memory."""
     least = min(backend.smallest_part, max(3 * n_stubs // 2, Backend.smallest_part))
-    limit, bounds = max(n_stubs // 4, least), [0, work.shape[0]]
+    return max(n_stubs // 4, least)
+
+
+def row_ranges(backend: Backend, work: Counts, n_stubs: int) -> Iterator[slice]:
+    """Each has about a `part_size` of `work`."""
+    xp, limit, bounds = backend.xp, part_size(backend, n_stubs), [0, work.shape[0]]
     if work.shape[0]:
         before = xp.cumulative_sum(work, dtype=xp.int64)
         if count := int(before[-1]) // limit:

@@ -19,10 +19,16 @@ class Tally(NamedTuple):
 
 
 def tally(
-    backend: Backend, row: Indices, label: Indices, weight: Weights | None, n_labels: int
+    backend: Backend,
+    row: Indices,
+    label: Indices,
+    weight: Weights | None,
+    n_labels: int,
+    n_rows: int = 2**31,
 ) -> Tally:
+    """A GPU sorts narrow keys much sooner, so it helps to know `n_rows`."""
     xp = backend.xp
-    keys = xp.astype(row, xp.int64) * n_labels + label
+    keys = xp.astype(row, xp.int32 if n_rows * n_labels < 2**31 else xp.int64) * n_labels + label
     order = backend.stable_order(keys)
     keys = keys[order]
     first = xp.ones(keys.shape[0], dtype=xp.bool)
@@ -54,8 +60,9 @@ def plurality(
     """For each node, the label of most of its stubs, where -1 is none."""
     xp, stubs = backend.xp, backend.where_true(label >= 0)
     row = backend.segment_ids(rows.indptr, label.shape[0])[stubs]
-    counts = tally(backend, row, label[stubs], None if weight is None else weight[stubs], n_labels)
-    top, best = row_best(backend, counts.row, counts.total, counts.label, rows.indptr.shape[0] - 1)
+    weight, n_rows = None if weight is None else weight[stubs], rows.indptr.shape[0] - 1
+    counts = tally(backend, row, label[stubs], weight, n_labels, n_rows)
+    top, best = row_best(backend, counts.row, counts.total, counts.label, n_rows)
     return xp.where(top > 0, best, -1)
 
 
@@ -69,7 +76,7 @@ def aggregate(
     there = label[graph.indices]
     cut = backend.where_true(here != there)
     weight = None if graph.weight is None else graph.weight[cut]
-    links = tally(backend, here[cut], there[cut], weight, n_labels)
+    links = tally(backend, here[cut], there[cut], weight, n_labels, n_labels)
     volume = backend.segment_sum(graph.stats.volume, label, n_labels)
     inner = volume - backend.segment_sum(links.total, links.row, n_labels)
     stats = Statistics(inner, volume, backend.segment_sum(graph.stats.nodes, label, n_labels))

@@ -107,17 +107,21 @@ def chebyshev_filter(
         values = xp.astype(values, xp.float64)
         return xp.astype(values - ((weighted_sum @ values) / total)[subgraph], xp.float32)
 
-    most = xp.max(steps)
-    fewest, most = backend.download(xp.stack([xp.min(xp.where(steps > 0, steps, most)), most]))
-    steps_here = steps[subgraph]
-    current = centred(start * (steps_here > 0))
-    previous = -current
-    for done in range(most):
+    start = centred(start * ((steps := steps[subgraph]) > 0))
+    return _finite(backend, centred(chebyshev_steps(backend, matrix, start, gain, shift, steps)))
+
+
+@Twinned
+def chebyshev_steps(
+    backend: Backend, matrix: SparseMatrix, start: Floats, gain: Floats, shift: float, steps: Counts
+) -> Floats:
+    """The recurrence itself, with `steps` for each local node."""
+    xp, current, previous = backend.xp, start, -start
+    for done in range(int(xp.max(steps))):
         around = xp.astype(matrix @ xp.astype(current, xp.float64), xp.float32)
         ahead = around * gain + (current * shift - previous)
-        previous = current
-        current = ahead if done < fewest else xp.where(steps_here > done, ahead, current)
-    return _finite(backend, centred(current))
+        previous, current = current, xp.where(steps > done, ahead, current)
+    return current
 
 
 def _finite(backend: Backend, values: Floats) -> Floats:

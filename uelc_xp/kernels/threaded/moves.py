@@ -61,7 +61,7 @@ def best_moves(
     score: Score,
 ) -> Moves:
     given = _sweep_of(graph, partition, score)
-    return _moves_of(backend, given, supernodes.astype(np.int32), int(graph.degrees.max()))
+    return _moves_of(backend, given, supernodes.astype(np.int32), graph.highest_degree)
 
 
 def _moves_of(backend: ThreadedBackend, given: _Sweep, supernodes: Indices, widest: int) -> Moves:

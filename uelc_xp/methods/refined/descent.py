@@ -26,9 +26,10 @@ def shorter(fit: Fit, other: Fit) -> Fit:
     if other is fit:
         return fit
     backend, saved = fit.model.backend, fit.lengths - other.lengths
-    if not backend.count_true(saved > LEAST_SAVING):
+    on_host = backend.download(saved)
+    if on_host.max() <= LEAST_SAVING:
         return fit
-    if not backend.count_true(saved < 0):
+    if on_host.min() >= 0:
         return other
     return fit.of(fit.state.mixed_with(other.state, saved > LEAST_SAVING))
 

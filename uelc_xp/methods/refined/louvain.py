@@ -9,10 +9,11 @@ import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from ...backends.arrays import Array, Indices, Mask
+from ...backends.arrays import Array, Floats, Indices, Mask
 from ...backends.base import Backend
 from ...guards import require
 from ...kernels.constants import FIXED_POINT, MOST_SWEEPS
+from ...kernels.dispatch import elementwise
 from ...kernels.partitions import AggregateGraph, Partition, Score, Statistics, take_statistics
 from ...kernels.portable.covers import fixed
 from ...kernels.portable.moves import community_scores, sweep
@@ -158,6 +159,11 @@ def _check_statistics(backend: Backend, graph: AggregateGraph, partition: Partit
     xp, (inner, volume, _) = backend.xp, partition.stats
     label = xp.maximum(xp.minimum(partition.label, partition.count - 1), 0)
     held = backend.segment_sum(graph.stats.volume, label, partition.count)
-    excess = xp.maximum(xp.abs(held - volume), xp.maximum(-inner, inner - held))
-    fits = xp.all(label == partition.label) & xp.all(excess < 0.5 / FIXED_POINT)
+    fits = xp.all(label == partition.label) & xp.all(_agree(backend, held, volume, inner))
     require(fits, "each community has the volume of its nodes")
+
+
+@elementwise
+def _agree(backend: Backend, held: Floats, volume: Floats, inner: Floats) -> Mask:
+    xp = backend.xp
+    return xp.maximum(xp.abs(held - volume), xp.maximum(-inner, inner - held)) < 0.5 / FIXED_POINT

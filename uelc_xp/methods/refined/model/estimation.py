@@ -7,6 +7,7 @@ from ....backends.arrays import Floats
 from ....backends.base import Backend
 from ....kernels.constants import FIXED_POINT
 from ....kernels.covers import CURVATURE, LINKS
+from ....kernels.dispatch import elementwise
 from ..constants import CONSTANTS
 from .arithmetic import clip, single_precision
 from .likelihood import Likelihood, LinkFit
@@ -37,6 +38,7 @@ def _with_noise(model: Likelihood, state: State, links: Floats) -> State:
     return state.changed(background=single_precision(state.backend, links / pairs))
 
 
+@elementwise
 def newton_stride(backend: Backend, links: Floats, expected: Floats, curvature: Floats) -> Floats:
     """The factor that goes half the way from EM's step to Newton's, since all step at once."""
     xp, most = backend.xp, CONSTANTS.longest_stride
@@ -48,11 +50,23 @@ def _steps(
     backend: Backend, sums: Floats, expected: Floats, pairs: Floats, imagined: Floats | float
 ) -> tuple[Floats, Floats]:
     """The links that some groups of nodes should expect: by EM, and by Newton's step."""
-    xp = backend.xp
-    links, curvature = sums[LINKS] + imagined, sums[CURVATURE] + imagined
+    given = sums[LINKS], sums[CURVATURE], expected, pairs, imagined
+    return sums[LINKS] + imagined, _newtons_step(backend, *given)
+
+
+@elementwise
+def _newtons_step(
+    backend: Backend,
+    links: Floats,
+    curvature: Floats,
+    expected: Floats,
+    pairs: Floats,
+    imagined: Floats | float,
+) -> Floats:
+    saturated = (curvature < CONSTANTS.saturation * pairs) & (links > pairs)
+    links, curvature = links + imagined, curvature + imagined
     wanted = links * newton_stride(backend, links, expected, curvature)
-    saturated = (sums[CURVATURE] < CONSTANTS.saturation * pairs) & (sums[LINKS] > pairs)
-    return links, xp.where(saturated, xp.minimum(wanted, expected), wanted)
+    return backend.xp.where(saturated, backend.xp.minimum(wanted, expected), wanted)
 
 
 def _propensities(fit: LinkFit[Likelihood], state: State) -> tuple[Floats, Floats]:
@@ -60,4 +74,4 @@ def _propensities(fit: LinkFit[Likelihood], state: State) -> tuple[Floats, Float
     model, sums, backend = fit.model, fit.evidence.of_node, fit.model.backend
     links, exposure = sums[LINKS] + model.shape, state.exposure + model.rate * state.spread
     given = links, exposure * state.propensity, sums[CURVATURE] + model.shape
-    return links / exposure, backend.mapped(lambda *x: newton_stride(backend, *x), *given)
+    return links / exposure, newton_stride(backend, *given)

@@ -6,6 +6,7 @@ from ....backends.arrays import Floats, Indices
 from ....backends.base import Backend
 from ....kernels.constants import FIXED_POINT
 from ....kernels.covers import Cover
+from ....kernels.dispatch import elementwise
 from ....kernels.portable.covers import community_sums, community_totals
 
 
@@ -22,7 +23,7 @@ def sum_groups(
 ) -> Groups:
     """In a two-mode group, only pairs across the sides can link."""
     xp, (size, mass, squares) = backend.xp, community_totals(backend, cover, w, count)
-    pairs, pair_mass = size * (size - 1) / 2, (mass * mass - squares) / 2
+    pairs, pair_mass = _pairs(backend, size), _pair_mass(backend, mass, squares)
     facing = xp.reshape(mass, (1, count))
     if side is not None:
         first, own, sided = (
@@ -30,6 +31,16 @@ def sum_groups(
             for x in (1.0 * (side > 0), w * (side > 0), 1.0 * (side != 0))
         )
         pairs = xp.where(sided > 0, first * (size - first), pairs)
-        pair_mass = xp.where(sided > 0, own * (mass - own), pair_mass)
+        pair_mass = xp.where(sided > 0, xp.maximum(own * (mass - own), 1 / FIXED_POINT), pair_mass)
         facing = xp.stack([mass, mass - own, own])
-    return Groups(size, mass, pairs, xp.maximum(pair_mass, 1 / FIXED_POINT), facing)
+    return Groups(size, mass, pairs, pair_mass, facing)
+
+
+@elementwise
+def _pairs(_: Backend, size: Floats) -> Floats:
+    return size * (size - 1) / 2
+
+
+@elementwise
+def _pair_mass(backend: Backend, mass: Floats, squares: Floats) -> Floats:
+    return backend.xp.maximum((mass * mass - squares) / 2, 1 / FIXED_POINT)

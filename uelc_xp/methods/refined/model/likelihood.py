@@ -19,6 +19,7 @@ from typing import Generic, TypeVar, cast
 from ....backends.arrays import Floats
 from ....backends.base import Backend
 from ....kernels.covers import CURVATURE, LOG_ODDS, Evidence, Explained, Network, Rates
+from ....kernels.dispatch import elementwise
 from ....kernels.portable.links import explain_links, link_evidence
 from ....kernels.subgraphs import SubgraphBatch
 from ....lazy import lazy
@@ -72,16 +73,11 @@ class LinkFit(Generic[AnyLikelihood]):
     def link_lengths(self) -> Floats:
         """All terms that depend on w, λ or μ, but for the cost of μ."""
         model, state, backend = self.model, self.state, self.model.backend
-
-        def prior(activity: Floats, shape: Floats, rate: Floats) -> Floats:
-            ratio = activity * rate / shape
-            return shape * (ratio - 1 - backend.xp.log(ratio))
-
         rates = state.expected + parameter_cost(backend, self.evidence.of_community[CURVATURE])
         return cast(
             Floats,
             (
-                state.sum_of_nodes(backend.mapped(prior, state.activity, model.shape, model.rate))
+                state.sum_of_nodes(_activity_cost(backend, state.activity, model.shape, model.rate))
                 + state.sum_of_communities(rates)
                 + state.background * (state.component_totals.pair_mass + model.noise_pairs)
                 - model.noise * backend.xp.log(state.background)
@@ -90,5 +86,12 @@ class LinkFit(Generic[AnyLikelihood]):
         )
 
 
+@elementwise
+def _activity_cost(backend: Backend, activity: Floats, shape: Floats, rate: Floats) -> Floats:
+    ratio = activity * rate / shape
+    return shape * (ratio - 1 - backend.xp.log(ratio))
+
+
+@elementwise
 def parameter_cost(backend: Backend, information: Floats) -> Floats:
     return backend.xp.log1p(backend.xp.maximum(information, 0.0)) / 2

@@ -119,7 +119,7 @@ class Fit(LinkFit[Model]):
         share = self.evidence.of_component[CLOSED_INSIDE] / self.model.graph.link_counts
         return cast(Floats, self.model.has_dispersion * CONSTANTS.dispersion_scale * share * share)
 
-    @property
+    @lazy
     def surcharge(self) -> Floats:
         """Per component, on each membership after a node's first."""
         graph = self.model.graph
@@ -157,7 +157,8 @@ class Fit(LinkFit[Model]):
         model, entries = self.model, self.model.prior.entries(self.state)
         return Prices(
             naming=naming_costs(self.state, self.tallies.memberships),
-            overlap=self.surcharge - rebate(model.backend, self.tallies),
+            overlap=self.surcharge
+            - rebate(model.backend, self.tallies.memberships, self.tallies.pairs),
             shape=model.shape,
             rate=model.rate,
             counted=entries,

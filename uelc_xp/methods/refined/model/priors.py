@@ -11,14 +11,18 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple, cast
 
+import numpy as np
+
 from ....backends.arrays import Counts, Floats, Indices
 from ....backends.base import Backend
 from ....kernels.constants import COUNT_CLASSES
 from ....kernels.covers import Network
+from ....kernels.dispatch import elementwise
 from ....kernels.portable.covers import exact_sums, fixed
 from ....kernels.subgraphs import SubgraphBatch
+from ....lazy import lazy
 from ..constants import CONSTANTS
-from .arithmetic import log_factorial, log_gamma
+from .arithmetic import log_factorial
 from .state import State
 
 
@@ -37,33 +41,41 @@ class CoverPrior:
 
     def frequencies(self, entries: Indices, openness: float) -> Floats:
         """With the code's starting chances, and a share `openness` of nodes that follow those."""
-        xp, count = self.backend.xp, self.size.shape[0] * COUNT_CLASSES
-        entry = xp.arange(count, dtype=xp.int32)
-        imagined = self._start(entry) * (1 + openness * self.size[entry // COUNT_CLASSES])
-        return self._seen(entries) + imagined
+        imagined = self._start * (1 + openness * self.size[:, None])
+        return self._seen(entries) + self.backend.xp.reshape(imagined, (-1,))
 
     def lengths(self, state: State, sums: "Tallies") -> Floats:
         backend, xp, count = self.backend, self.backend.xp, state.closure.shape[0]
-        seen = self._seen(self.entries(state))
-        start = self._start(entry := backend.where_true(seen > 0))
-        adapted = log_gamma(backend, start) - log_gamma(backend, seen[entry] + start)
+        seen = xp.reshape(self._seen(self.entries(state)), (-1, COUNT_CLASSES))
+        of_tables = xp.sum(_adapted(backend, self._start, seen), axis=1) + self._orders
         most = self.count_cost.shape[0] - 1
         return (
-            exact_sums(backend, adapted, self.component[entry // COUNT_CLASSES], count)
-            + exact_sums(backend, log_factorial(backend, self.size), self.component, count)
+            exact_sums(backend, of_tables, self.component, count)
             + state.sum_of_nodes(backend.take(self.count_cost, xp.minimum(state.counts, most)))
             + assignment_cost(backend, sums)
             - state.sum_of_communities(log_factorial(backend, state.size))
         )
 
     def _seen(self, entries: Indices) -> Floats:
-        ones = self.backend.xp.ones(entries.shape[0], dtype=self.backend.xp.float64)
-        return exact_sums(self.backend, ones, entries, self.size.shape[0] * COUNT_CLASSES)
+        return exact_sums(self.backend, self._ones, entries, self.size.shape[0] * COUNT_CLASSES)
 
-    def _start(self, entry: Indices) -> Floats:
-        xp = self.backend.xp
-        count = xp.minimum(entry % COUNT_CLASSES, COUNT_CLASSES - 2)
-        return xp.where(count == 0, 1 / 4, 3 / 4 * xp.exp(count * -math.log(2)))
+    @lazy
+    def _ones(self) -> Floats:
+        return self.backend.xp.ones(self.table.shape[0], dtype=self.backend.xp.float64)
+
+    @lazy
+    def _orders(self) -> Floats:
+        return log_factorial(self.backend, self.size)
+
+    @lazy
+    def _start(self) -> Floats:
+        count = np.minimum(np.arange(COUNT_CLASSES), COUNT_CLASSES - 2)
+        return cast(Floats, self.backend.upload(np.where(count == 0, 1 / 4, 3 / 4 * 0.5**count)))
+
+
+@elementwise
+def _adapted(backend: Backend, start: Floats, seen: Floats) -> Floats:
+    return fixed(backend, backend.log_gamma(start) - backend.log_gamma(seen + start))
 
 
 def cover_prior(backend: Backend, graph: SubgraphBatch, network: Network) -> CoverPrior:
@@ -94,32 +106,40 @@ def tallies(state: State, elsewhere: Counts | int = 0) -> Tallies:
     xp, size = state.backend.xp, state.size
     terms: list[Floats] = [size, xp.minimum(size, 1.0), size * (size - 1)]
     sums = map(state.sum_of_communities, terms)
-    return Tallies._make(
-        [*sums, state.sum_of_nodes(xp.maximum(state.counts + elsewhere - 1.0, 0.0))]
-    )
+    return Tallies._make([*sums, state.sum_of_nodes(xp.maximum(state.counts + (elsewhere - 1), 0))])
 
 
 def assignment_cost(backend: Backend, sums: Tallies) -> Floats:
     """The terms of steps 2 and 3 that are no sums over single nodes or communities."""
-    xp, (memberships, communities, _, overlaps) = backend.xp, sums
-    spare = xp.maximum(memberships - CONSTANTS.smallest_community * communities, 0.0)
-    bars = xp.maximum(communities - 1, 0.0)
-    terms = log_factorial(backend, xp.stack([spare + bars, memberships, spare, bars, communities]))
-    return cast(
-        Floats,
-        terms[0] + terms[1] - terms[2] - terms[3] - terms[4] - overlaps * rebate(backend, sums),
+    return _assignment_cost(backend, *sums)
+
+
+@elementwise
+def _assignment_cost(
+    backend: Backend, total: Floats, communities: Floats, pairs: Floats, overlaps: Floats
+) -> Floats:
+    spare = backend.xp.maximum(total - CONSTANTS.smallest_community * communities, 0.0)
+    bars = backend.xp.maximum(communities - 1, 0.0)
+    sizes, members, *repeats = (
+        log_factorial(backend, count) for count in (spare + bars, total, spare, bars, communities)
     )
+    saved = overlaps * rebate(backend, total, pairs)
+    return sizes + members - repeats[0] - repeats[1] - repeats[2] - saved
 
 
-def rebate(backend: Backend, sums: Tallies) -> Floats:
-    """On each overlap, since a node cannot be in one community twice."""
-    xp, total = backend.xp, backend.xp.maximum(sums.memberships, 2.0)
-    distinct = 1 - sums.pairs / (total * (total - 1))
-    return fixed(backend, -xp.log(xp.maximum(distinct, 1 / total)))
+@elementwise
+def rebate(backend: Backend, total: Floats, pairs: Floats) -> Floats:
+    """On each overlap, since a node cannot be in one community twice. Both are as in `Tallies`."""
+    xp, total = backend.xp, backend.xp.maximum(total, 2.0)
+    return fixed(backend, -xp.log(xp.maximum(1 - pairs / (total * (total - 1)), 1 / total)))
 
 
 def naming_costs(state: State, memberships: Floats) -> Floats:
     """What one more member adds to step 3, if each component has so many `memberships`."""
-    xp = state.backend.xp
-    share = xp.maximum(memberships[state.component], 1.0) / xp.maximum(state.size, 1.0)
-    return fixed(state.backend, xp.log(share))
+    return _log_ratio(state.backend, memberships[state.component], state.size)
+
+
+@elementwise
+def _log_ratio(backend: Backend, whole: Floats, part: Floats) -> Floats:
+    xp = backend.xp
+    return fixed(backend, xp.log(xp.maximum(whole, 1.0) / xp.maximum(part, 1.0)))

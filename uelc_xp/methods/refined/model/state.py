@@ -1,18 +1,22 @@
 """The state of the search, as a value: a cover, and the parameters that go with it."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, cast
+
+import numpy as np
 
 from ....backends.arrays import Array, Floats, Indices, Mask
 from ....backends.base import Backend
-from ....kernels.constants import COUNT_CLASSES, RATE_GRID
+from ....kernels.constants import COUNT_CLASSES, FIXED_POINT, RATE_GRID
 from ....kernels.covers import Cover
+from ....kernels.dispatch import elementwise
 from ....kernels.portable.covers import exact_sums, fixed, node_sums
 from ....lazy import lazy
 from ..constants import CONSTANTS
 from .arithmetic import clip, single_precision
 from .groups import Groups, sum_groups
 
+_SPREADS = np.round(np.sqrt(np.arange(COUNT_CLASSES).clip(1)) * FIXED_POINT) / FIXED_POINT
 PER_NODE = ("propensity", "unsettled")
 PER_COMPONENT = ("background", "closure", "weight_offset", "weight_slope")
 # What is worked out on first use, and the fields that it depends on.
@@ -63,7 +67,7 @@ class State:
     @lazy
     def activity(self) -> Floats:
         """b, for each node: its propensity for links in the background."""
-        return single_precision(self.backend, self.propensity * self.spread)
+        return _activities(self.backend, self.propensity, self.spread)
 
     @lazy
     def holder(self) -> Indices:
@@ -81,7 +85,8 @@ class State:
     def component(self) -> Indices:
         """That of each community."""
         found = self.backend.xp.zeros(self.count, dtype=self.backend.xp.int32)
-        found[self.cover.community] = self.backend.take(self.components.community, self.holder)
+        if self.closure.shape[0] > 1:
+            found[self.cover.community] = self.backend.take(self.components.community, self.holder)
         return found
 
     @lazy
@@ -121,11 +126,10 @@ class State:
 
         def at_side(side: int) -> Floats:
             inner = fixed(backend, self.rate * self.totals.facing[side])
-            inner, outer = node_sums(backend, self.cover, inner), self.at_nodes(whole[side])
-            if not side:  # no node links to itself
-                inner = inner - node_sums(backend, self.cover, self.rate) * self.propensity
-                outer = outer - self.activity
-            return xp.maximum(inner + outer * self.at_nodes(self.background) * self.spread, 0.0)
+            own = (0.0, 0.0) if side else (node_sums(backend, self.cover, self.rate), self.activity)
+            inside = self.propensity, self.spread, node_sums(backend, self.cover, inner), own[0]
+            outside = self.at_nodes(whole[side]), own[1], self.at_nodes(self.background)
+            return _exposures(backend, *inside, *outside)
 
         if self.side is None:
             return at_side(0)
@@ -133,9 +137,11 @@ class State:
 
     def changed(self, **parts: Any) -> "State":
         """Like `replace`, and keeps what was worked out from the other parts."""
-        new, known = replace(self, **parts), vars(self)
-        kept = (name for name, fields in _DERIVED.items() if not fields & set(parts))
-        vars(new).update({name: known[name] for name in kept if name in known})
+        new = object.__new__(State)  # the search does this thousands of times
+        vars(new).update(vars(self), **parts)
+        for name, fields in _DERIVED.items():
+            if not fields.isdisjoint(parts):
+                vars(new).pop(name, None)
         return new
 
     def with_propensities(self, propensity: Floats) -> "State":
@@ -143,9 +149,7 @@ class State:
 
     def with_expected(self, links: Floats) -> "State":
         """Set each λ so that the rates of its community's pairs sum to `links`."""
-        rate = clip(self.backend, links / self.totals.pair_mass, 1 / RATE_GRID, 2**12)
-        rate = self.backend.xp.round(single_precision(self.backend, rate) * RATE_GRID)
-        return self.changed(rate=rate / RATE_GRID)
+        return self.changed(rate=_rates(self.backend, links, self.totals.pair_mass))
 
     def with_memberships(self, node: Indices, community: Indices, links: Floats) -> "State":
         """With these in place of its own; `links` is as in `with_expected`."""
@@ -155,14 +159,12 @@ class State:
     def with_only(self, kept: Mask) -> "State":
         """Without the other communities, whose members become unsettled."""
         backend, (starts, community) = self.backend, self.cover
-        if bool(backend.xp.all(kept)):
+        if (staying := backend.where_true(kept)).shape[0] == self.count:
             return self
         before = backend.offsets(listed := kept[community])[starts]
         cover = Cover(before, backend.offsets(kept)[community[backend.where_true(listed)]])
         unsettled = self.unsettled | (cover.counts != self.counts)
-        return self.changed(
-            cover=cover, rate=self.rate[backend.where_true(kept)], unsettled=unsettled
-        )
+        return self.changed(cover=cover, rate=self.rate[staying], unsettled=unsettled)
 
     def without_tiny(self) -> "State":
         return self.with_only((self.size >= CONSTANTS.smallest_community) & (self.totals.pairs > 0))
@@ -184,15 +186,40 @@ class State:
 
 def spreads(backend: Backend) -> Floats:
     """b / w for 0, 1, ... memberships. The last entry serves for more."""
-    counts = backend.xp.astype(backend.xp.arange(COUNT_CLASSES), backend.xp.float64)
-    return fixed(backend, backend.xp.sqrt(backend.xp.maximum(counts, 1.0)))
+    return cast(Floats, backend.upload(_SPREADS))
 
 
+@elementwise
+def _rates(backend: Backend, links: Floats, pair_mass: Floats) -> Floats:
+    rate = single_precision(backend, clip(backend, links / pair_mass, 1 / RATE_GRID, 2**12))
+    return backend.xp.round(rate * RATE_GRID) / RATE_GRID
+
+
+@elementwise
+def _activities(backend: Backend, propensity: Floats, spread: Floats) -> Floats:
+    return single_precision(backend, propensity * spread)
+
+
+@elementwise
+def _exposures(
+    backend: Backend,
+    w: Floats,
+    spread: Floats,
+    inner: Floats,
+    own_rate: Floats | float,
+    outer: Floats,
+    own_activity: Floats | float,
+    background: Floats,
+) -> Floats:
+    """No node links to itself, so its own part is taken off."""
+    noise = (outer - own_activity) * background * spread
+    return backend.xp.maximum(inner - own_rate * w + noise, 0.0)
+
+
+@elementwise
 def bounded(backend: Backend, propensity: Floats) -> Floats:
     """Within the range in which sums of propensities are exact."""
-    return backend.mapped(
-        lambda w: single_precision(backend, clip(backend, w, 2**-10, 2**16)), propensity
-    )
+    return single_precision(backend, clip(backend, propensity, 2**-10, 2**16))
 
 
 def cover_of(backend: Backend, row: Indices, column: Indices, n_rows: int) -> Cover:

@@ -45,7 +45,9 @@ class Trial:
 
     def prices(self, state: State) -> Prices:
         sums = self._tallies(state)
-        overlap = self.whole.surcharge[self.component] - rebate(state.backend, sums)
+        overlap = self.whole.surcharge[self.component] - rebate(
+            state.backend, sums.memberships, sums.pairs
+        )
         return self.node_prices._replace(
             naming=naming_costs(state, sums.memberships), overlap=overlap
         )

@@ -95,7 +95,7 @@ def _are_hopeful(regions: Regions, batch: SubgraphBatch, halves: Halves) -> Mask
     backend, xp, state = regions.state.backend, regions.state.backend.xp, regions.state
     first, second = (xp.astype(half, xp.float64) for half in (~halves.second, ~halves.first))
     strength, size = strengths(backend, batch), state.component_totals.size
-    of_nodes = [first * neighbour_sums(backend, batch, second), strength / 2]
+    of_nodes: list[Floats] = [first * neighbour_sums(backend, batch, second), strength / 2]
     of_nodes += [first * strength, second * strength, (1 + first - second) / 2]
     cut, links, one, other, nodes = map(state.sum_of_nodes, of_nodes)
     expected = one * other / xp.maximum(2 * links, 1e-9)

@@ -1,0 +1,116 @@
+"""Each fused GPU kernel against its portable definition, on the real CuPy."""
+
+import importlib
+import warnings
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import uelc_xp as ux
+from tests.graphs import cliques, crowded, planted, quietly
+from uelc_xp.backends.cupy_backend import CupyBackend
+from uelc_xp.cli.doctor import _fused_twins
+from uelc_xp.kernels import dispatch
+from uelc_xp.kernels.comparison import compared_twins
+from uelc_xp.kernels.covers import Cover, Network, Rates
+from uelc_xp.kernels.portable import covers, links
+
+
+@pytest.fixture
+def fused(real_cupy):
+    return importlib.import_module("uelc_xp.kernels.fused")
+
+
+def samples():
+    rng = np.random.default_rng(0)
+    plain = ux.as_graph(planted(150, overlap=0.4).edges)
+    yield ux.as_graph(plain, weight=rng.lognormal(size=plain.n_links))
+    yield crowded(120).edges
+    yield ux.generators.planted_two_mode(120, 60, n_communities=3).edges
+    # A hub with more communities than it offers, beside other components.
+    flower = cliques([0, *range(first, first + 4)] for first in range(1, 160, 4))
+    yield [*flower, *cliques(range(first, first + 5) for first in range(200, 240, 4))]
+
+
+@pytest.mark.parametrize("hub", [2048, 12], ids=["no hubs", "many hubs"])
+def test_each_kernel_equals_its_twin(fused, monkeypatch, hub):
+    for module in (fused.moves, fused.memberships, fused.communities):
+        monkeypatch.setattr(module, "HUB", hub)
+    with compared_twins() as verdicts:
+        for graph in list(samples())[:: 1 if hub > 100 else 3]:
+            with quietly():
+                found, expected = (ux.link_communities(graph, backend=b) for b in ("cupy", "numpy"))
+            assert np.array_equal(found.labels, expected.labels)
+    assert len(verdicts) == 14
+    assert verdicts == dict.fromkeys(verdicts, True)
+
+
+def test_chains_of_array_calls_give_numpys_values(fused, real_cupy, monkeypatch):
+    cpu, seen, run = dispatch.ThreadedBackend(1), set(), CupyBackend.elementwise
+
+    def checked(backend, function, *values):
+        found = run(backend, function, *values)
+        if isinstance(found, real_cupy.ndarray):  # or else it is being traced
+            on_host = (x.get() if isinstance(x, real_cupy.ndarray) else x for x in values)
+            expected = function(cpu, *on_host)
+            assert found.dtype == expected.dtype, function
+            np.testing.assert_allclose(found.get(), expected, 2e-7, 2e-6, err_msg=str(function))
+            seen.add(function)
+        return found
+
+    monkeypatch.setattr(CupyBackend, "elementwise", checked)
+    ux.link_communities(ux.example("les-miserables", weight=True), backend="cupy")
+    assert len(seen) > 15
+
+
+def test_empty_rows_and_a_row_that_spans_many_threads(fused):
+    gpu, rng = CupyBackend(None), np.random.default_rng(0)
+    graph = nx.star_graph([70, *range(100, 300)])
+    graph.add_nodes_from(range(400))
+    matrix = nx.to_scipy_sparse_array(graph, range(400))
+    member = rng.random((400, 3)) < 0.6
+    cover = np.r_[0, member.sum(axis=1).cumsum()], np.nonzero(member)[1]
+    network = matrix.indptr, matrix.indices, np.zeros(400), np.zeros(400)
+    network = [*(x.astype(np.int32) for x in network), np.zeros(400, np.float32)]
+    rates = np.array([0.5, 0.25, 1.0]), *np.ones((2, 400)), *np.full((2, 1), 0.01), np.zeros(0)
+    given = (
+        Network(*map(gpu.upload, [*network, np.zeros(0, np.int8), np.zeros(0)])),
+        Cover(*(gpu.upload(x.astype(np.int32)) for x in cover)),
+        Rates(*map(gpu.upload, rates)),
+    )
+    for kernel in (links.link_evidence, links.explain_links):
+        for found, same in zip(kernel(gpu, *given), kernel.portable(gpu, *given), strict=True):
+            np.testing.assert_allclose(1.0 * found.get(), 1.0 * same.get(), atol=1e-5)
+    starts = matrix.indptr.astype(np.int32)
+    rows = gpu.segment_ids(gpu.upload(starts), 400).get()
+    assert rows.tolist() == np.repeat(np.arange(400), np.diff(starts)).tolist()
+
+
+def test_a_kernel_that_does_not_compile_gives_way(fused, monkeypatch):
+    def refuse(*_):
+        raise NotImplementedError("no such construct")
+
+    graph, sweep = planted(150).edges, fused.moves.portable.sweep
+    monkeypatch.setattr(sweep, "fused", sweep.fused)
+    monkeypatch.setattr(fused.moves, "_move", refuse)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        found = ux.link_communities(graph, backend="cupy")
+    (message,) = (str(warning.message) for warning in caught)
+    assert "sweep does not compile (no such construct)" in message
+    assert np.array_equal(found.labels, ux.link_communities(graph, backend="numpy").labels)
+
+
+def test_the_portable_form_can_be_asked_for(fused, monkeypatch):
+    monkeypatch.setenv("UELC_KERNELS", "portable")
+    with compared_twins() as verdicts:
+        ux.link_communities(cliques([range(5), range(4, 9)]), backend="cupy")
+    assert set(verdicts.values()) == {None}
+
+
+def test_the_doctor_names_a_wrong_twin(fused, monkeypatch):
+    graph, twin = ux.example("karate"), covers.node_sums.fused
+    assert _fused_twins(graph, {"backend": "cupy"}) == (True, "14 gave what the portable ones give")
+    monkeypatch.setattr(covers.node_sums, "fused", lambda *given: twin(*given) * (1 + 1e-4))
+    passed, text = _fused_twins(graph, {"backend": "cupy"})
+    assert (passed, text.split(";")[0]) == (False, "node_sums went wrong")
