@@ -15,7 +15,7 @@ from . import data, report
 from .measure import apart, timed
 
 # What commit 7f33724 moves for each link, by the same count.
-_EARLIER_BYTES = {"lfr-100k": 58_120, "dblp": 0}
+_EARLIER_BYTES = {"lfr-100k": 58_120, "dblp": 148_751}
 
 
 def _row(name):

@@ -148,9 +148,15 @@ def test_only_hopeful_halves_are_fitted(monkeypatch):
     assert [regions.graph.node_counts.tolist() for regions in fitted_regions] == [[60]]
 
 
-def test_an_unchanged_community_is_not_split_twice():
-    tried, first, second = [], TRUTH[0] | TRUTH[1], TRUTH[2] | TRUTH[3]
-    assert next(splits.propose_splits(fitted(GRAPH, [first, *TRUTH[2:]]), 0, tried)).count == 6
-    fit = fitted(GRAPH, [first, second, *TRUTH[4:]])
-    after = groups_in(fit.of(next(splits.propose_splits(fit, 1, tried))))
-    assert as_sets(after) == as_sets([first, *TRUTH[2:]])
+def test_a_hopeless_community_is_tried_again_only_when_it_has_changed(monkeypatch):
+    hopeless, sizes, walk = splits.Hopeless(), [], splits.walk_halves
+
+    def watched(regions, *given):
+        sizes.append(sorted(regions.graph.node_counts.tolist()))
+        return walk(regions, *given)
+
+    monkeypatch.setattr(splits, "walk_halves", watched)
+    for last in (TRUTH[5], TRUTH[5] - {179}):
+        fit = fitted(GRAPH, [TRUTH[0] | TRUTH[1], *TRUTH[2:5], last])
+        next(splits.propose_splits(fit, 0, hopeless))
+    assert sizes == [[30, 30, 30, 30, 60], [29, 60]]

@@ -145,7 +145,6 @@ def test_each_community_among_hubs_is_connected(data, threaded):
     assert_connected(ux.link_communities(data / "graphs/github.csv.gz", threads=1))
 
 
-@pytest.mark.xfail(strict=True, reason="one seed in twenty ends at ten communities, not seven")
 def test_the_seed_hardly_matters():
     novel = ux.example("les-miserables")
     assert np.ptp([ux.link_communities(novel, seed=seed).n_communities for seed in range(20)]) <= 2

@@ -177,7 +177,7 @@ def test_work_on_a_small_component_passes_over_no_other():
     after = within(fit, chosen, split)
     assert parts[0].model.graph.n_local == 15
     assert parts[0].lengths == pytest.approx(fit.lengths[chosen])
-    assert sorted(groups_in(after), key=min) == [*TRUTH, *map(set, small)]
+    assert sorted(groups_in(after), key=min) == [*TRUTH, set(range(180, 188)), set(range(187, 195))]
     assert after.lengths[~chosen] == pytest.approx(fit.lengths[~chosen])
 
 

@@ -10,7 +10,6 @@ from functools import partial
 from itertools import chain, cycle
 from typing import TypeAlias
 
-from ...backends.arrays import Floats
 from ..problem import Report
 from .constants import CONSTANTS
 from .descent import (
@@ -56,15 +55,15 @@ def _take_turns(fit: Fit, seed: int, report: Report) -> Fit:
 
 def _turns(fit: Fit, seed: int, report: Report, haste: float = 1.0) -> Iterator[Fit]:
     """The fit after each move. One that did little rests, until the others have saved a lot."""
-    tried: list[Floats] = []
+    hopeless = splits.Hopeless()
     moves: list[tuple[Move, FollowUp]] = [
         (deaths.propose_deaths, optimise_memberships),
-        (partial(splits.propose_splits, tried=tried), optimise_memberships),
+        (partial(splits.propose_splits, hopeless=hopeless), optimise_memberships),
         (merges.propose_pair_merges, optimise_memberships),
         (births.propose_small_births, _grown),
         (births.propose_large_births, _grown),
         (merges.propose_group_merges, optimise_memberships),
-        (partial(splits.propose_splits, tried=tried), optimise_memberships),  # of what is new
+        (partial(splits.propose_splits, hopeless=hopeless), optimise_memberships),  # of what is new
     ]
     if fit.model.has_dispersion:  # else layers are missing, and these come too early
         moves += [(births.propose_rebirth, _grown), (births.propose_births_of_the_rest, _grown)]

@@ -30,28 +30,43 @@ class Halves(NamedTuple):
     second: Mask
 
 
-def propose_splits(fit: Fit, seed: int, tried: list[Floats] | None = None) -> Iterator[State]:
-    """A community with the same members as at the last call is not `tried` again."""
+class Hopeless:
+    """The communities whose split was not worth fitting, each known by a sum over its members."""
+
+    sums: Floats | None = None  # in rising order
+
+
+def propose_splits(fit: Fit, seed: int, hopeless: Hopeless | None = None) -> Iterator[State]:
+    """A community that was `hopeless` is not tried again until its members change."""
     backend, xp, state = fit.model.backend, fit.model.backend.xp, fit.state
-    large = (state.size > CONSTANTS.smallest_community) & fit.awake_communities
-    if tried is not None and state.count:
-        draws = xp.astype(backend.hashed(fit.model.graph.node, 0) >> 35, xp.float64) / 2**20
-        members = community_sums(backend, state.cover, draws, state.count)
-        for known in tried:
-            place = xp.minimum(xp.searchsorted(known, members), known.shape[0] - 1)
-            large = large & (known[place] != members)
-        tried[:] = [members[xp.argsort(members)]]
-    if not (count := backend.count_true(large)):
+    draws = xp.astype(backend.hashed(fit.model.graph.node, 0) >> 35, xp.float64) / 2**20
+    sums, hopeless = (
+        community_sums(backend, state.cover, draws, state.count),
+        hopeless or Hopeless(),
+    )
+    due = (state.size > CONSTANTS.smallest_community) & fit.awake_communities
+    if (known := hopeless.sums) is not None:
+        due = due & (known[xp.minimum(xp.searchsorted(known, sums), known.shape[0] - 1)] != sums)
+    if not (tried := backend.where_true(due)).shape[0]:
         return
-    region = xp.where(large, backend.offsets(large)[:-1], -1)
-    yield from propose_bisections(regions_of(fit, region, count), seed)
+    regions = regions_of(fit, xp.where(due, backend.offsets(due)[:-1], -1), tried.shape[0])
+    halves, hopeful = _walked_halves(regions, seed)
+    sums[tried] = xp.where(hopeful, -1.0, sums[tried])
+    hopeless.sums = sums[xp.argsort(sums)]
+    yield from _propose_halves(regions, halves, hopeful, seed)
 
 
 def propose_bisections(regions: Regions, seed: int) -> Iterator[State]:
-    """Only the halves whose counts of links leave some hope are fitted."""
-    backend, xp, walked = regions.state.backend, regions.state.backend.xp, walked_graph(regions)
-    start = walk_halves(regions, walked, seed)
-    hopeful = _are_hopeful(regions, walked, start)
+    yield from _propose_halves(regions, *_walked_halves(regions, seed), seed)
+
+
+def _walked_halves(regions: Regions, seed: int) -> tuple[Halves, Mask]:
+    halves = walk_halves(regions, walked := walked_graph(regions), seed)
+    return halves, _are_hopeful(regions, walked, halves)
+
+
+def _propose_halves(regions: Regions, start: Halves, hopeful: Mask, seed: int) -> Iterator[State]:
+    backend, xp = regions.state.backend, regions.state.backend.xp
     if (kept := regions.only(hopeful)) is None:
         return
     nodes = backend.where_true(hopeful[regions.network.component])
