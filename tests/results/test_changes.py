@@ -85,7 +85,7 @@ def test_shares_chains_and_strangers():
 def test_each_event_is_named():
     before = [range(20), range(20, 30), range(30, 40), range(40, 50), range(50, 55)]
     after = [range(20, 40), range(41, 51), range(12), range(12, 20), range(60, 65)]
-    assert ux.match(before, after).astype(object).fillna(-1).to_numpy().tolist() == [
+    assert ux.match(before, after).to_numpy(object, na_value=-1).tolist() == [
         [0, 2, 0.6, "split"],
         [0, 3, 0.4, "split"],
         [1, 0, 0.5, "merged"],

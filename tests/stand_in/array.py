@@ -88,7 +88,7 @@ def _index(key, name):
     if isinstance(key, slice):
         bounds = (key.start, key.stop, key.step)
         return slice(*(None if bound is None else operator.index(bound) for bound in bounds))
-    if isinstance(key, int | np.integer):
+    if key is None or isinstance(key, int | np.integer):
         return key
     gpu.record(name)
     return checked_index(key)

@@ -34,6 +34,9 @@ class Pool:
 
     def run(self, tasks: Sequence[Callable[[], object]]) -> None:
         """Do the tasks, in any order, the calling thread among the workers."""
+        if len(tasks) == 1:
+            tasks[0]()
+            return None
         waiting = list(reversed(tasks))
 
         def work() -> None:
@@ -72,7 +75,9 @@ class Pool:
         """Cut items into ranges, given the running total of their work."""
         first, total = int(work_before[0]), int(work_before[-1] - work_before[0])
         count = min(self.threads * per_thread, total // _WORTH_SHARING) if self.threads > 1 else 1
-        cuts = self._cuts(total, max(count, 2 * total // longest + 1))[1:-1]
+        if (count := max(count, 2 * total // longest + 1)) == 1:
+            return [(0, len(work_before) - 1)] * (len(work_before) > 1)
+        cuts = self._cuts(total, count)[1:-1]
         targets = np.array([first + cut for cut in cuts], work_before.dtype)
         bounds = [0, *np.searchsorted(work_before, targets).tolist(), len(work_before) - 1]
         return [(low, high) for low, high in pairwise(bounds) if low < high]
@@ -90,12 +95,19 @@ class Pool:
         self.run([partial(kernel, *args, *share) for share in shares])
 
     def split(
-        self, count: int, kernel: Callable[..., object], *args: Any, work_each: int = 1
+        self,
+        count: int,
+        kernel: Callable[..., object],
+        *args: Any,
+        work_each: int = 1,
+        per_thread: int = 4,
     ) -> None:
         """Like `over`, for `count` items of equal work."""
-        parts = min(4 * self.threads, count * work_each // _WORTH_SHARING)
-        bounds = self._cuts(count, max(parts, 1) if self.threads > 1 else 1)
-        self.run([partial(kernel, *args, *share) for share in pairwise(bounds)])
+        parts = min(per_thread * self.threads, count * work_each // _WORTH_SHARING)
+        if parts < 2 or self.threads == 1:
+            kernel(*args, 0, count)
+        else:
+            self.run([partial(kernel, *args, *cut) for cut in pairwise(self._cuts(count, parts))])
 
     def _cuts(self, total: int, count: int) -> list[int]:
         """With several tasks a thread, later ones are shorter, so the threads end together."""

@@ -7,7 +7,7 @@ from typing import cast
 
 import numpy as np
 
-from .arrays import Array, Computed
+from .arrays import Array, Computed, Indices
 from .base import Backend, Item, Result
 from .numpy_backend import NumpyBackend
 from .pool import Pool
@@ -60,6 +60,12 @@ class ThreadedBackend(NumpyBackend):
             return function(_ON_ONE_THREAD, *given.values())
 
         return self.mapped(of_parts, *(values[k] for k in long))
+
+    def take(self, values: Array, index: Indices) -> Computed:
+        """NumPy's `take` is quicker than brackets, with an index of 32 bits."""
+        if len(index) <= 2 * _CHUNK:
+            return cast(Computed, values.take(index))
+        return self.mapped(values.take, index)
 
     def sort_in_place(self, values: Array) -> None:
         parts = [values]

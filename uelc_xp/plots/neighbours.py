@@ -65,7 +65,7 @@ def around(
     _draw_links(ax, points[ends], label[links], (graph.pairs[links] == centre).any(axis=1), shade)
     size, shades = min(70, 3000 / len(nodes)), [shade[c] for c in groups.tolist()]
     marker = "s" if graph.sides is not None and graph.sides[centre] == 0 else "o"
-    ax.scatter(*points[:-1].T, size, shades, marker, zorder=3, linewidths=0)
+    ax.scatter(*points[:-1].T, size, shades, marker=marker, zorder=3, linewidths=0)
     if graph.directed:
         is_sent, lines = graph.pairs[spokes[shown], 0] == centre, np.stack([points[:-1]] * 2, 1)
         lines[is_sent, 0] = lines[~is_sent, 1] = 0

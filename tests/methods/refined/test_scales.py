@@ -11,6 +11,8 @@ from tests.graphs import assert_valid, clustered_graphs, crowded, hierarchy, pla
 from uelc_xp.execution import jobs
 from uelc_xp.metrics import nmi
 
+from .fits import search_of
+
 EACH_KIND = pytest.mark.parametrize("find", [ux.link_communities, ux.node_communities])
 RESOLUTIONS = (1e-9, 0.1, 0.3, 0.5, 0.8, 0.99, 1, 1.01, 1.3, 2, 3, 8, 1e9)
 
@@ -149,3 +151,11 @@ def test_levels_are_made_once_and_on_first_use(monkeypatch):
     assert not calls
     assert found.levels[0].levels is found.levels[1].levels
     assert [request.threads for _, _, _, request, *_ in calls] == [1]
+
+
+def test_hopeless_rivals_are_not_improved_and_would_have_lost():
+    scales = search_of(nx.watts_strogatz_graph(500, 10, 0.2, seed=0))._hierarchy
+    assert scales.components.is_open.all()
+    assert scales.default is scales.likeliest
+    assert "_attempts" not in vars(scales.rivals)
+    assert (scales.rivals.winners() == -1).all()

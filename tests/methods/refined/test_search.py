@@ -196,3 +196,21 @@ def test_a_move_that_did_nothing_is_not_tried_again(monkeypatch):
     monkeypatch.setattr(search.merges, "propose_group_merges", lambda *_: calls.append(1) or [])
     search._take_turns(fitted(GRAPH, TRUTH), 0, no_report)
     assert calls == [1]
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [crowded(400).edges, nx.waxman_graph(700, 0.9, 0.08, seed=0)],
+    ids=["the layers are found", "it falls far behind"],
+)
+def test_the_round_without_dispersion_ends_before_its_moves_do(graph, monkeypatch):
+    turns, exhausted = search._turns, {}
+
+    def watched(fit, *rest, **options):
+        exhausted[fit.model.has_dispersion] = False
+        yield from turns(fit, *rest, **options)
+        exhausted[fit.model.has_dispersion] = True
+
+    monkeypatch.setattr(search, "_turns", watched)
+    ux.link_communities(graph)
+    assert exhausted == {False: False, True: True}

@@ -30,7 +30,7 @@ def tally(
     xp = backend.xp
     keys = xp.astype(row, xp.int32 if n_rows * n_labels < 2**31 else xp.int64) * n_labels + label
     order = backend.stable_order(keys)
-    keys = keys[order]
+    keys = backend.take(keys, order)
     first = xp.ones(keys.shape[0], dtype=xp.bool)
     first[1:] = keys[1:] != keys[:-1]
     place = xp.empty(keys.shape[0], dtype=xp.int32)
@@ -38,7 +38,7 @@ def tally(
     example = order[backend.where_true(first)]
     weight = xp.ones(place.shape[0], dtype=xp.float64) if weight is None else weight
     total = backend.segment_sum(weight, place, example.shape[0])
-    return Tally(row[example], label[example], total, place)
+    return Tally(backend.take(row, example), backend.take(label, example), total, place)
 
 
 def row_best(

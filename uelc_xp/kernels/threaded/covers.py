@@ -1,8 +1,11 @@
-"""Threaded twins of `portable.covers`. Each is one short pass, which threads would not speed up."""
+"""Threaded twins of `portable.covers`."""
+
+from collections.abc import Callable
+from functools import reduce
 
 import numpy as np
 
-from ...backends.arrays import Floats, Indices
+from ...backends.arrays import Array, Floats, Indices
 from ...backends.threaded_backend import ThreadedBackend
 from ..covers import Choices, Cover, Totals
 from ..jit import at, kernel, wide
@@ -11,45 +14,65 @@ from .common.logarithms import on_grid
 from .common.search import place_of
 
 
+def _summed(
+    backend: ThreadedBackend,
+    count: int,
+    shape: tuple[int, ...],
+    loop: Callable[..., None],
+    *given: Array,
+) -> Floats:
+    """Each thread adds its share of `count` items to sums of its own."""
+    parts: list[Floats] = []
+
+    def add(low: int, high: int) -> None:
+        loop(*given, own := np.zeros(shape), low, high)
+        parts.append(own)
+
+    backend.pool.split(count, add, per_thread=1)
+    return reduce(np.add, parts)
+
+
 @portable.exact_sums.twin
-def exact_sums(_: ThreadedBackend, values: Floats, groups: Indices, n_groups: int) -> Floats:
+def exact_sums(backend: ThreadedBackend, values: Floats, groups: Indices, n_groups: int) -> Floats:
     given = np.ascontiguousarray(values, np.float64), groups.astype(np.int32, copy=False)
-    _add_to_groups(*given, sums := np.zeros(n_groups))
-    return sums
+    return _summed(backend, len(values), (n_groups,), _add_to_groups, *given)
 
 
 @kernel
-def _add_to_groups(values: Floats, groups: Indices, sums: Floats) -> None:
+def _add_to_groups(values: Floats, groups: Indices, sums: Floats, low: int, high: int) -> None:
     total = 0.0
-    for k in range(len(values)):
+    for k in range(at(low), at(high)):
         total += on_grid(values[k])
-        if k + 1 == len(values) or groups[k + 1] != groups[k]:
+        if k + 1 == high or groups[k + 1] != groups[k]:
             sums[at(groups[k])] += total
             total = 0.0
 
 
 @portable.community_sums.twin
-def community_sums(_: ThreadedBackend, cover: Cover, of_node: Floats, count: int) -> Floats:
-    _add_members(cover, of_node, sums := np.zeros((count, 3)))
-    return sums[:, 1].copy()
+def community_sums(backend: ThreadedBackend, cover: Cover, of_node: Floats, count: int) -> Floats:
+    return portable.community_totals.threaded(backend, cover, of_node, count).mass
 
 
 @portable.community_totals.twin
-def community_totals(_: ThreadedBackend, cover: Cover, propensity: Floats, count: int) -> Totals:
-    _add_members(cover, propensity, sums := np.zeros((count, 3)))
+def community_totals(
+    backend: ThreadedBackend, cover: Cover, propensity: Floats, count: int
+) -> Totals:
+    sums = _summed(backend, len(propensity), (count, 3), _add_members, *cover, propensity)
     return Totals(*sums.T.copy())
 
 
 @kernel
-def _add_members(cover: Cover, propensity: Floats, sums: Floats) -> None:
+def _add_members(
+    starts: Indices, community: Indices, propensity: Floats, sums: Floats, low: int, high: int
+) -> None:
     current, size, mass, squares = at(0), 0.0, 0.0, 0.0
-    for node in range(at(len(propensity))):
+    for node in range(at(low), at(high)):
         own, square = on_grid(propensity[node]), on_grid(propensity[node] * propensity[node])
-        for listed in range(at(cover.indptr[node]), at(cover.indptr[node + 1])):
+        for listed in range(at(starts[node]), at(starts[node + 1])):
             # Members mostly follow each other, and sums in registers need not wait for memory.
-            if at(cover.community[listed]) != current:
+            if at(community[listed]) != current:
                 sums[current, 0], sums[current, 1], sums[current, 2] = size, mass, squares
-                current = at(cover.community[listed])
+                current = at(community[listed])
                 size, mass, squares = sums[current, 0], sums[current, 1], sums[current, 2]
             size, mass, squares = size + 1.0, mass + own, squares + square
     if len(sums):
@@ -57,17 +80,20 @@ def _add_members(cover: Cover, propensity: Floats, sums: Floats) -> None:
 
 
 @portable.node_sums.twin
-def node_sums(_: ThreadedBackend, cover: Cover, of_community: Floats) -> Floats:
-    _add_communities(cover, of_community, sums := np.empty(len(cover.indptr) - 1))
+def node_sums(backend: ThreadedBackend, cover: Cover, of_community: Floats) -> Floats:
+    sums = np.empty(len(cover.indptr) - 1)
+    backend.pool.split(len(sums), _add_communities, *cover, of_community, sums, per_thread=1)
     return sums
 
 
 @kernel
-def _add_communities(cover: Cover, of_community: Floats, sums: Floats) -> None:
-    for node in range(at(len(sums))):
+def _add_communities(
+    starts: Indices, community: Indices, of_community: Floats, sums: Floats, low: int, high: int
+) -> None:
+    for node in range(at(low), at(high)):
         total = 0.0
-        for listed in range(at(cover.indptr[node]), at(cover.indptr[node + 1])):
-            total += of_community[at(cover.community[listed])]
+        for listed in range(at(starts[node]), at(starts[node + 1])):
+            total += of_community[at(community[listed])]
         sums[node] = total
 
 

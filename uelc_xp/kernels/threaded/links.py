@@ -28,7 +28,7 @@ from ..covers import (
     Network,
     Rates,
 )
-from ..jit import AHEAD, at, kernel, prefetch, subroutine, wide
+from ..jit import AHEAD, at, inlined, kernel, prefetch, subroutine, wide
 from ..portable import links as portable
 from .common.ends import link_ends
 from .common.logarithms import grid_sum, on_grid, to_logs, to_odds
@@ -90,8 +90,8 @@ def _next_block(
     given: _Given, scratch: _Scratch, place: tuple[int, int], low: int, high: int
 ) -> tuple[int, int, tuple[int, int]]:
     """From a node and a stub on. Returns the numbers of links and entries, and the next place."""
-    network, (starts, community), rates, ends = given
-    block, holder, link, shared = scratch.block[0], scratch.holder, scratch.link, scratch.community
+    network, _, rates, ends = given
+    block, link, shared = scratch.block[0], scratch.link, scratch.community
     (node, stub), n_links, n_shared, indices = place, 0, 0, network.indices
     while node < high and n_links < _BLOCK - 1:
         end = wide(network.indptr[at(node + 1)])
@@ -103,38 +103,31 @@ def _next_block(
     for j in range(at(n_links)):
         block.far[j] = indices[block.stub[j]]
 
-    marked, none = at(high), len(rates.community)
     for j in range(at(n_links)):
-        me, far = block.node[j], block.far[j]
         prefetch(ends, block.far[at(min(j + 2 * AHEAD, _BLOCK - 1))])
-        if n_shared > 2 * _BLOCK:
-            node, stub, n_links = wide(me), wide(block.stub[j]), wide(j)
-            break
-        u, v, component = ends[me], ends[far], at(network.component[me])
-        if u.third <= none:
-            holder[u.first] = holder[u.second] = holder[u.third] = me
-            holder[none] = -1
-        elif me != marked:
-            for listed in range(at(starts[me]), at(starts[me + 1])):
-                holder[at(community[listed])] = marked = me
+        u, v, component = ends[block.node[j]], ends[block.far[j]], network.component[block.node[j]]
         block.pair[j] = np.float64(u.propensity) * v.propensity
-        block.background[j] = rates.background[component] * (np.float64(u.activity) * v.activity)
-        block.closure[j] = rates.closure[component] * network.closure[block.stub[j]]
-        begin = n_shared
-        for c in (v.first, v.second, v.third):
-            link[at(n_shared)], shared[at(n_shared)] = j, c
-            n_shared += holder[c] == me
-        if v.third > none:
-            rest, stop = wide(starts[far] + 2), wide(starts[far + 1])
-            if stop - rest < 8 * (starts[me + 1] - starts[me]) + 8:
-                for listed in range(at(rest), at(stop)):
-                    link[at(n_shared)], shared[at(n_shared)] = j, community[listed]
-                    n_shared += holder[at(community[listed])] == me
-            else:
-                n_shared = begin
-                for own in community[starts[me] : starts[me + 1]]:
-                    link[at(n_shared)], shared[at(n_shared)] = j, own
-                    n_shared += community[at(place_of(community, rest - 2, stop, wide(own)))] == own
+        block.background[j] = rates.background[at(component)] * (
+            np.float64(u.activity) * v.activity
+        )
+        block.closure[j] = rates.closure[at(component)] * network.closure[block.stub[j]]
+
+    none = len(rates.community)
+    for j in range(at(n_links)):
+        if n_shared > 2 * _BLOCK:
+            node, stub, n_links = wide(block.node[j]), wide(block.stub[j]), wide(j)
+            break
+        u, v = ends[block.node[j]], ends[block.far[j]]
+        if max(u.third, v.third) > none:
+            n_shared = _share_many(given.cover, scratch, wide(j), wide(n_shared))
+            continue
+        c = u.first
+        link[at(n_shared)], shared[at(n_shared)] = j, c
+        n_shared += ((c == v.first) | (c == v.second) | (c == v.third)) & (c < none)
+        if u.second < none:
+            for c in (u.second, u.third):
+                link[at(n_shared)], shared[at(n_shared)] = j, c
+                n_shared += ((c == v.first) | (c == v.second) | (c == v.third)) & (c < none)
 
     for j in range(at(n_links)):
         # Another task's node must not be written to, even to add nothing.
@@ -156,6 +149,27 @@ def _next_block(
         block.lift[j] *= 1.0 + block.bare[j]
         block.odds[j] = block.bare[j] + block.lift[j] * block.more[j]
     return n_links, n_shared, (node, stub)
+
+
+@inlined
+def _share_many(cover: Cover, scratch: _Scratch, j: int, count: int) -> int:
+    """List what the ends of link j share, if one has more communities than its record holds."""
+    (starts, community), (blocks, holder, link, shared, _) = cover, scratch
+    me, far = blocks[0].node[j], blocks[0].far[j]
+    begin, end = at(starts[me]), at(starts[me + 1])
+    low, high = wide(starts[far]), wide(starts[far + 1])
+    if high - low > 8 * (end - begin) + 8:
+        for own in community[begin:end]:
+            link[at(count)], shared[at(count)] = j, own
+            count += community[at(place_of(community, low, high, wide(own)))] == own
+        return count
+    if begin < end and holder[at(community[begin])] != me:
+        for own in community[begin:end]:
+            holder[at(own)] = me
+    for listed in range(at(low), at(high)):
+        link[at(count)], shared[at(count)] = j, community[listed]
+        count += holder[at(community[listed])] == me
+    return count
 
 
 @portable.link_evidence.twin

@@ -4,6 +4,7 @@ A small subgraph takes all its steps on one thread, while it is in cache. A larg
 shared among the threads step by step. Both ways do the same arithmetic in the same order.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -98,9 +99,10 @@ def diffuse(backend: ThreadedBackend, batch: SubgraphBatch, start: Floats, steps
         sums = np.empty((len(block_stubs) - 1, 2))
         x, y = values, spare
         total, mean, scale = _onto_grid(x, mass, first, last, sums[:1])
+        shares = backend.pool.shares(block_stubs, 2)
         for _ in range(steps[subgraph]):
             step = (*rows, _Step(x, y, mean, scale, first, last), sums)
-            backend.pool.over(block_stubs, _step_blocks, *step)
+            backend.pool.run([partial(_step_blocks, *step, *share) for share in shares])
             mean, scale = _mean_and_scale(sums, total)
             x, y = y, x
         _standardise(x, values, mass, first, last, 1.0)
@@ -217,9 +219,9 @@ def chebyshev_filter(
         first, last = (int(bound) for bound in batch.node_ptr[subgraph : subgraph + 2])
         x, y = values, spare
         _prime(start, x, y, gain, slope, mass, first, last)
+        shares = backend.pool.shares(batch.indptr[first : last + 1], 2)
         for _ in range(steps[subgraph]):
-            stubs = batch.indptr[first : last + 1]
-            backend.pool.over(stubs, _recur, *rows, x, y, first)
+            backend.pool.run([partial(_recur, *rows, x, y, first, *share) for share in shares])
             x, y = y, x
         _centre(x, values, mass, first, last)
     return values

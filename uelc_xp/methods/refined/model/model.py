@@ -32,7 +32,7 @@ from .arithmetic import single_precision
 from .estimation import newton_stride, refit_rates
 from .likelihood import Likelihood, LinkFit, parameter_cost
 from .priors import CoverPrior, Tallies, cover_prior, naming_costs, rebate, tallies
-from .state import State, bounded, spreads
+from .state import SPREADS, State, bounded
 from .weights import WeightClasses, WeightModel
 
 
@@ -41,6 +41,7 @@ class Model(Likelihood):
     prior: CoverPrior
     introductions: Floats  # per component, like the next: Σ t over all pairs
     unclosed: Floats  # Σ t over the pairs that have no link
+    spreads: Floats  # as in `State`
     most_memberships: int
     has_dispersion: bool = True
     awake: Mask | None = None  # per node, if the search is to leave the others' communities alone
@@ -66,6 +67,7 @@ class Model(Likelihood):
             backend,
             components=Cover(xp.arange(n + 1, dtype=xp.int32), self.network.component),
             side=self.network.side if backend.count_true(two_mode) else None,
+            spreads=self.spreads,
             cover=Cover(xp.zeros(n + 1, dtype=xp.int32), xp.zeros(0, dtype=xp.int32)),
             rate=zeros[:0],
             propensity=bounded(backend, self.shape / self.rate),
@@ -165,7 +167,7 @@ class Fit(LinkFit[Model]):
             elsewhere=model.backend.xp.zeros_like(entries),
             frequency=model.prior.frequencies(entries, openness),
             count_cost=model.prior.count_cost,
-            spread=spreads(model.backend),
+            spread=model.spreads,
             most=model.most_memberships,
         )
 
@@ -208,6 +210,7 @@ def model_of(
         cover_prior(backend, graph, network),
         introductions,
         xp.maximum(introductions - closed, 0.0),
+        backend.upload(SPREADS),
         most_memberships,
     )
 

@@ -1,12 +1,14 @@
 """Regions of a cover: each is some communities, with their members and all links among those."""
 
 from dataclasses import dataclass
+from functools import partial
 
 from ....backends.arrays import Floats, Indices, Mask
 from ....kernels.covers import Cover, Network
 from ....kernels.portable.communities import induced_subgraphs
 from ....kernels.portable.covers import shared_rates
 from ....kernels.portable.subgraphs import stubs_where
+from ....kernels.portable.tallies import tally
 from ....kernels.subgraphs import SubgraphBatch
 from .model import Fit
 from .state import State, cover_of
@@ -35,32 +37,35 @@ def regions_of(fit: Fit, region: Indices, count: int) -> Regions:
     """`region` is per community: one of `count`, or -1."""
     model, whole, backend, xp = fit.model, fit.state, fit.model.backend, fit.model.backend.xp
     listed = backend.where_true(region[whole.cover.community] >= 0)
-    holder, community = whole.holder[listed], whole.cover.community[listed]
-    members = cover_of(backend, region[community], holder, count)
-    batch = induced_subgraphs(backend, model.graph, members)
-    node, local = batch.node, backend.segment_ids(batch.node_ptr, batch.n_local)
-    keys = xp.astype(local, xp.int64) << 31 | node
-    place = xp.searchsorted(keys, xp.astype(region[community], xp.int64) << 31 | holder)
+    holder, community = (backend.take(x, listed) for x in (whole.holder, whole.cover.community))
+    own = xp.astype(backend.take(region, community), xp.int32)
+    inside = tally(backend, own, holder, None, model.graph.n_local, count)
+    members = Cover(backend.offsets(backend.segment_count(inside.row, count)), inside.label)
+    batch, local = induced_subgraphs(backend, model.graph, members), inside.row
+    node, at_nodes = batch.node, partial(backend.take, index=batch.node)
     component = model.network.component[node[batch.node_ptr[:-1]]]
     state = State(
         backend,
         components=Cover(xp.arange(batch.n_local + 1, dtype=xp.int32), local),
         side=None if whole.side is None else whole.side[node],
-        cover=cover_of(backend, place, backend.offsets(region >= 0)[community], batch.n_local),
+        spreads=whole.spreads,
+        cover=cover_of(
+            backend, inside.place, backend.offsets(region >= 0)[community], batch.n_local
+        ),
         rate=whole.rate[backend.where_true(region >= 0)],
-        propensity=whole.propensity[node],
+        propensity=at_nodes(whole.propensity),
         background=whole.background[component],
         closure=whole.closure[component],
         weight_offset=whole.weight_offset[component],
         weight_slope=whole.weight_slope[component],
         unsettled=xp.ones(batch.n_local, dtype=xp.bool),
-        held_spread=whole.spread[node],
+        held_spread=at_nodes(whole.spread),
     )
     kind = model.network.weight_class
     kind = backend.take(kind, batch.link) if kind.shape[0] else kind
-    closure, contested = _with_other_rates(fit, batch, state, whole.counts[node] > state.counts)
+    closure, contested = _with_other_rates(fit, batch, state, at_nodes(whole.counts) > state.counts)
     network = Network(
-        *batch.rows, local, model.network.side[node], closure, kind, model.network.class_score
+        *batch.rows, local, at_nodes(model.network.side), closure, kind, model.network.class_score
     )
     return Regions(fit, region, component, batch, network, state, contested)
 

@@ -1,7 +1,7 @@
 """The state of the search, as a value: a cover, and the parameters that go with it."""
 
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from ..constants import CONSTANTS
 from .arithmetic import clip, single_precision
 from .groups import Groups, sum_groups
 
-_SPREADS = np.round(np.sqrt(np.arange(COUNT_CLASSES).clip(1)) * FIXED_POINT) / FIXED_POINT
+SPREADS = np.round(np.sqrt(np.arange(COUNT_CLASSES).clip(1)) * FIXED_POINT) / FIXED_POINT
 PER_NODE = ("propensity", "unsettled")
 PER_COMPONENT = ("background", "closure", "weight_offset", "weight_slope")
 # What is worked out on first use, and the fields that it depends on.
@@ -38,6 +38,7 @@ class State:
     backend: Backend
     components: Cover  # the connected component of each node
     side: Indices | None  # as in `Network`, if any component has two modes
+    spreads: Floats  # b / w for 0, 1, ... memberships; the last entry serves for more
     cover: Cover
     rate: Floats  # λ, per community
     propensity: Floats  # w, per node
@@ -62,7 +63,7 @@ class State:
         """b / w, for each node."""
         if self.held_spread is not None:
             return self.held_spread
-        return spreads(self.backend)[self.backend.xp.minimum(self.counts, COUNT_CLASSES - 1)]
+        return self.spreads[self.backend.xp.minimum(self.counts, COUNT_CLASSES - 1)]
 
     @lazy
     def activity(self) -> Floats:
@@ -182,11 +183,6 @@ class State:
             rate=xp.concat([self.rate, other.rate]),
             **{k: xp.where(mask, vars(other)[k], vars(self)[k]) for k, mask in masks.items()},
         ).without_tiny()
-
-
-def spreads(backend: Backend) -> Floats:
-    """b / w for 0, 1, ... memberships. The last entry serves for more."""
-    return cast(Floats, backend.upload(_SPREADS))
 
 
 @elementwise

@@ -5,6 +5,7 @@ outside the region act as priors on its propensities and background.
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 from ....backends.arrays import Floats, Indices, Mask
 from ....kernels.covers import LINKS, Prices
@@ -104,14 +105,21 @@ class Trial:
 def trial_of(regions: Regions) -> Trial:
     fit, batch, state, component = regions.whole, regions.graph, regions.state, regions.component
     model, whole, backend, xp = fit.model, fit.state, fit.model.backend, fit.model.backend.xp
-    node, zeros = batch.node, 0 * state.closure
+    at_nodes, zeros = partial(backend.take, index=batch.node), 0 * state.closure
     weights = None if model.weights is None else model.weights.of(component)
     inner = Likelihood(
-        backend, batch, regions.network, model.shape[node], model.rate[node], weights, zeros, zeros
+        backend,
+        batch,
+        regions.network,
+        at_nodes(model.shape),
+        at_nodes(model.rate),
+        weights,
+        zeros,
+        zeros,
     )
     evidence = LinkFit(inner, state).evidence
-    links = fit.evidence.of_node[LINKS][node] - evidence.of_node[LINKS]
-    exposure = (whole.exposure[node] - state.exposure) / state.spread
+    links = at_nodes(fit.evidence.of_node[LINKS]) - evidence.of_node[LINKS]
+    exposure = (at_nodes(whole.exposure) - state.exposure) / state.spread
     pairs = whole.component_totals.pair_mass[component]
     # As if the background were at its best, or each region would be credited with refitting it.
     noise = state.background * pairs - evidence.of_component[LINKS]
@@ -125,8 +133,8 @@ def trial_of(regions: Regions) -> Trial:
     vars(before := LinkFit(inner, state))["evidence"] = evidence
     prices = fit.prices(CONSTANTS.openness)._replace(shape=inner.shape, rate=inner.rate)
     prices = prices._replace(
-        counted=prices.counted[node],
-        elsewhere=whole.counts[node] - state.counts,
+        counted=at_nodes(prices.counted),
+        elsewhere=at_nodes(whole.counts) - state.counts,
         spread=prices.spread[:1],
     )
     return Trial(regions, before, prices)
