@@ -1,6 +1,7 @@
 """The description never grows, and the search mends any start."""
 
 import tracemalloc
+from itertools import chain
 
 import networkx as nx
 import numpy as np
@@ -208,8 +209,8 @@ def test_the_round_without_dispersion_ends_before_its_moves_do(graph, monkeypatc
 
     def watched(fit, *rest, **options):
         exhausted[fit.model.has_dispersion] = False
-        yield from turns(fit, *rest, **options)
-        exhausted[fit.model.has_dispersion] = True
+        end = iter(lambda: exhausted.update({fit.model.has_dispersion: True}), None)
+        return chain(turns(fit, *rest, **options), end)
 
     monkeypatch.setattr(search, "_turns", watched)
     ux.link_communities(graph)
