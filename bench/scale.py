@@ -42,7 +42,7 @@ def growth(options):
         for runs in zip(*rounds, strict=True)
     )
     _table([small, large])
-    report.target("growth of the time", large[1] / small[1], at_most=14)
+    report.target("growth of the time", large[1] / small[1], at_most=13)
     report.target("bytes a link", large[2] / large[0], at_most=150)
     report.target("loss of quality", small[3] - large[3], at_most=0.01)
 
@@ -50,7 +50,7 @@ def growth(options):
 def huge(options):
     runs = [apart(_run, size, options.backend, True) for size in (10, 100, 10)]
     _table(runs)
-    report.target("growth of the time", 2 * runs[1][1] / (runs[0][1] + runs[2][1]), at_most=14)
+    report.target("growth of the time", 2 * runs[1][1] / (runs[0][1] + runs[2][1]), at_most=13)
     report.target("bytes a link", runs[1][2] / runs[1][0], at_most=150)
 
 

@@ -4,6 +4,7 @@ As a program, it does so at a low priority, for as long as its standard input st
 with the twins that its arguments name.
 """
 
+import gc
 import importlib
 import os
 import sys
@@ -68,6 +69,7 @@ if __name__ == "__main__":
 
     if hasattr(os, "nice"):
         os.nice(10)
+    gc.set_threshold(200_000)  # the compiler would spend a sixth of its time on collections
     if has_cache():
         threading.Thread(target=_end_with_the_caller, daemon=True).start()
         for twin in sys.argv[1:]:
