@@ -47,7 +47,7 @@ STEPS = {
     "the last sweeps": [(search, "_finish", _unchanged)],
     "the choice of scale": [_NEVER],
     "the walk's weights": [(splits, "walked_graph", lambda regions: regions.graph)],
-    "a community of the nodes left over": [(method, "cohesive_rest", lambda fit, _, count: count)],
+    "a community of the nodes left over": [(method, "cohesive_rest", lambda fit, *labels: labels)],
 }
 
 

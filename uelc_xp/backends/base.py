@@ -1,6 +1,7 @@
 """A backend: an array library, with the operations on segments that are built on it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TypeVar
 
 from .arrays import Array, Computed, Counts, Floats, Indices, Keys, Mask, Offsets, SparseMatrix
@@ -15,6 +16,19 @@ GOLDEN, MIX_1, MIX_2 = 0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111E
 
 class Backend(ArrayLibrary):
     """A segment is a run of consecutive elements, or the elements that have one label."""
+
+    # Whether the links are elsewhere, in slices, and only what is per node is here.
+    directs_slices = False
+    # Which slice the kernels are given, of how many.
+    slice_number, n_slices = 0, 1
+
+    @contextmanager
+    def on_slice(self, number: int, count: int) -> Iterator[None]:
+        self.slice_number, self.n_slices = number, count
+        try:
+            yield
+        finally:
+            del self.slice_number, self.n_slices
 
     def each_apart(
         self, work: Callable[["Backend", Item], Result], items: Sequence[Item]

@@ -10,6 +10,7 @@ from ..backends.base import Backend
 from ..guards import require
 from ..methods.problem import KeptState, Labels, Problem
 from ..options import Items, Settings
+from ..slices.links import fetched
 from ..walks.tree import SortedTree, check_tree
 
 
@@ -36,12 +37,12 @@ def relabelled(
     outcome: Outcome, problem: Problem, labels: Labels, settings: Settings, items: Items
 ) -> Outcome:
     """The same tree with the refined method's labels, if they can be right."""
-    download, n_linked = problem.backend.download, problem.n_owners
-    label, of_nodes = download(labels.label), items is Items.NODES
+    backend, n_linked, of_nodes = problem.backend, problem.n_owners, items is Items.NODES
+    label = fetched(backend, labels.label, None if of_nodes else problem.counted)
     require(len(label) == (n_linked if of_nodes else problem.n_links), "nothing is left unlabelled")
     require(label.min() >= 0 and label.max() < len(label), "labels are in range")
     if settings.n_communities is not None:
         count = np.count_nonzero(np.bincount(label)) + of_nodes * problem.n_isolated
         require(count == settings.n_communities, "there are as many communities as were asked for")
-    bridges = None if labels.bridges is None else download(labels.bridges)
+    bridges = None if labels.bridges is None else fetched(backend, labels.bridges, problem.counted)
     return Outcome(outcome.tree, label, bridges, outcome.backend, *labels[2:])

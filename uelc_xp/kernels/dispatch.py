@@ -2,12 +2,13 @@
 
 import importlib
 from collections.abc import Callable
-from functools import cache, update_wrapper, wraps
-from typing import Any, Concatenate, Generic, ParamSpec, TypeVar, cast
+from functools import cache, wraps
+from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
 from ..backends.base import Backend
 from ..backends.threaded_backend import ThreadedBackend
 from ..errors import brief, warn
+from ..slices import Kernel
 from .compiler import NotCompiledError
 
 Arguments = ParamSpec("Arguments")
@@ -17,13 +18,13 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 KERNELS: list["Twinned[..., Any]"] = []
 
 
-class Twinned(Generic[Arguments, Result]):
+class Twinned(Kernel[Arguments, Result]):
     """A portable kernel, and the twins that give the same result on threads or on a GPU."""
 
     def __init__(self, portable: Callable[Concatenate[Backend, Arguments], Result]) -> None:
-        self.portable = self.fused = portable
+        super().__init__(portable)
+        self.fused = portable
         self.threaded: Callable[Concatenate[ThreadedBackend, Arguments], Result] = portable
-        update_wrapper(self, portable)
         KERNELS.append(self)
 
     def twin(self, threaded: Callable[Concatenate[ThreadedBackend, Arguments], Result]) -> None:
@@ -32,7 +33,7 @@ class Twinned(Generic[Arguments, Result]):
     def fused_twin(self, fused: Callable[Concatenate[Backend, Arguments], Result]) -> None:
         self.fused = fused
 
-    def __call__(
+    def _run_here(
         self, backend: Backend, /, *args: Arguments.args, **keywords: Arguments.kwargs
     ) -> Result:
         if isinstance(backend, ThreadedBackend):

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ..backends.arrays import Array, Counts, Indices, Keys, Offsets, Weights
 from ..backends.base import Backend
+from ..slices import KEPT, OFFSETS, SAME, whole_offsets
 
 
 @dataclass(frozen=True)
@@ -41,12 +42,12 @@ class SubgraphBatch:
 
     @cached_property
     def degrees(self) -> Counts:
-        return self.indptr[1:] - self.indptr[:-1]
+        return row_lengths(self.indptr)
 
     @cached_property
     def stub_ptr(self) -> Offsets:
         """The first stub of each subgraph."""
-        return self.indptr[self.node_ptr]
+        return whole_offsets(self.indptr)[self.node_ptr]
 
     @cached_property
     def node_counts(self) -> Counts:
@@ -84,6 +85,15 @@ class SubgraphBatch:
         arrays = (getattr(self, field.name) for field in fields(self))
         moved: list[Array] = [None if array is None else move(array) for array in arrays]
         return SubgraphBatch(*moved)
+
+
+# How the slices' parts of a batch are merged.
+BATCH = SubgraphBatch(SAME, OFFSETS, KEPT, KEPT, KEPT, SAME)
+
+
+def row_lengths(indptr: Offsets) -> Counts:
+    starts = whole_offsets(indptr)
+    return starts[1:] - starts[:-1]
 
 
 class Rows(NamedTuple):

@@ -5,6 +5,7 @@ No stream is shared, so a subgraph draws the same whatever batch, thread or work
 
 from ..backends.arrays import Floats, Indices, Keys
 from ..backends.base import Backend
+from ..kernels.portable.subgraphs import first_neighbours
 from ..kernels.portable.walks import noise
 from ..kernels.subgraphs import SubgraphBatch
 
@@ -17,7 +18,7 @@ def subgraph_names(backend: Backend, batch: SubgraphBatch) -> Keys:
     name = xp.astype(batch.node[first], xp.int64) << 31
     if not batch.n_stubs:
         return name
-    second = batch.indices[xp.minimum(batch.indptr[first], batch.n_stubs - 1)]
+    second = first_neighbours(backend, batch)
     return name + xp.where(batch.link_counts > 0, batch.node[second], 0)
 
 

@@ -19,7 +19,7 @@ def closure_strengths(
         backend.segment_ids(introduced.indptr, count),
     )
     launch(_add_strengths, count, graph.rows, introduced, host, strength, total)
-    return xp.astype(total, xp.float32)
+    return total
 
 
 @rawkernel
@@ -29,6 +29,8 @@ def _add_strengths(
 ) -> None:  # fmt: skip
     for listed in range(jit.grid(1), len(guests), jit.gridsize(1)):
         begin, end = indptr[guests[listed]], indptr[guests[listed] + 1]
+        if begin == end:
+            continue
         for other in range(starts[host[listed]], starts[host[listed] + 1]):
             wanted = guests[other]
             stub = last_up_to(indices, begin, end, wanted)

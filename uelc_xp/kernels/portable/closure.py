@@ -4,20 +4,21 @@ Nodes are in the order of their degrees, as in the triangle listing of Chiba and
 so each triangle is closed once, and a hub introduces nobody.
 """
 
-from ...backends.arrays import Floats, Mask
+from ...backends.arrays import Floats, Keys, Mask
 from ...backends.base import Backend
+from ...slices import KEPT, OFFSETS, over_rows
 from ..dispatch import Twinned
 from ..subgraphs import Rows, SubgraphBatch
 from .ranges import look_up, row_ranges, segment_keys, stubs_of
 
 
+@over_rows(Rows(OFFSETS, KEPT))
 @Twinned
 def introduced_neighbours(
-    backend: Backend, graph: SubgraphBatch, eligible: Mask, most: int
+    backend: Backend, graph: SubgraphBatch, rank: Keys, eligible: Mask, most: int
 ) -> Rows:
-    """Each node's later, `eligible` neighbours. Of more than `most`, a hash picks about so many."""
+    """Each node's `eligible` neighbours of a higher `rank`. A hash picks about `most` at most."""
     xp, counts, parts = backend.xp, [], []
-    rank = xp.astype(graph.degrees, xp.int64) << 31 | graph.node
     for rows in row_ranges(backend, graph.degrees, graph.n_stubs):
         u, stubs = stubs_of(backend, graph.indptr, rows)
         v, size = graph.indices[stubs], rows.stop - rows.start
@@ -34,9 +35,9 @@ def introduced_neighbours(
 def closure_strengths(
     backend: Backend, graph: SubgraphBatch, introduced: Rows, strength: Floats
 ) -> Floats:
-    """Per stub, in float32: the sum of `strength` over the nodes that introduce its ends."""
+    """Per stub: the sum of `strength` over the nodes that introduce its ends."""
     xp, keys = backend.xp, segment_keys(backend, *graph.rows)
-    total = xp.zeros(graph.n_stubs, dtype=xp.float64)
+    total: Floats = xp.zeros(graph.n_stubs, dtype=xp.float64)
     counts = introduced.indptr[1:] - introduced.indptr[:-1]
     for rows in row_ranges(backend, counts * counts, graph.n_stubs):
         host, guests = stubs_of(backend, introduced.indptr, rows)
@@ -45,4 +46,4 @@ def closure_strengths(
         stub, linked = look_up(backend, keys, u, v)
         closed = backend.where_true(linked)
         backend.add_at(total, stub[closed], strength[host[first[closed]]])
-    return xp.astype(total, xp.float32)
+    return total

@@ -1,15 +1,19 @@
 """Loops over the members of each community."""
 
+from collections.abc import Iterator
+
 from ...backends.arrays import Floats, Indices, Mask
 from ...backends.base import Backend
+from ...slices import MOST, over_rows
 from ..constants import MOST_OFFERED
 from ..covers import Cover
 from ..dispatch import Twinned
-from ..subgraphs import SubgraphBatch
+from ..subgraphs import BATCH, SubgraphBatch
 from .ranges import look_up, row_ranges, segment_keys
-from .tallies import row_best, tally
+from .tallies import Tally, row_best, tally
 
 
+@over_rows(BATCH)
 @Twinned
 def induced_subgraphs(backend: Backend, graph: SubgraphBatch, members: Cover) -> SubgraphBatch:
     """A subgraph for each rising run of `members`. Its `link` holds stubs of the whole graph.
@@ -48,13 +52,24 @@ def closest_partners(
 
     `members` is the transposed cover. Nodes in more than `MOST_OFFERED` are passed over.
     """
-    xp, count, nodes = backend.xp, scale.shape[0], members.community
+    found = [
+        closest_of_ties(backend, ties, scale, part)
+        for part, ties in community_ties(backend, graph, cover, members)
+    ]
+    partners, closeness = (backend.xp.concat(list(column)) for column in zip(*found, strict=True))
+    return partners, closeness
+
+
+def community_ties(
+    backend: Backend, graph: SubgraphBatch, cover: Cover, members: Cover
+) -> Iterator[tuple[slice, Tally]]:
+    """For one range of communities after another, their links to each other community."""
+    xp, count, nodes = backend.xp, members.indptr.shape[0] - 1, members.community
     offered = xp.where(cover.counts > MOST_OFFERED, 0, cover.counts)
     degrees = xp.where(offered > 0, graph.degrees, 0)
     holder = backend.segment_ids(members.indptr, nodes.shape[0])
     work = backend.segment_sum(xp.astype(degrees[nodes], xp.int64), holder, count)
-    work = work * int(xp.sum(xp.astype(offered, xp.int64) * graph.degrees)) // graph.n_stubs
-    partners, closeness = [], []
+    work = work * int(xp.sum(xp.astype(offered, xp.int64) * graph.degrees)) // (graph.n_stubs or 1)
     for part in row_ranges(backend, work, graph.n_stubs):
         low, high = backend.download(
             members.indptr[part.start : part.stop + 1 : part.stop - part.start]
@@ -63,16 +78,18 @@ def closest_partners(
         far = graph.indices[stubs]
         stub, listed = backend.expand(cover.indptr[far], offered[far])
         near = holder[low:high][member[stub]]
-        ties = tally(backend, near, cover.community[listed], None, count, count)
-        value = ties.total * (ties.row != ties.label) / (scale[ties.row] * scale[ties.label])
-        top, best = row_best(
-            backend, ties.row - part.start, value, ties.label, part.stop - part.start
-        )
-        partners.append(xp.where(top > 0, best, -1))
-        closeness.append(xp.maximum(top, 0.0))
-    return xp.concat(partners), xp.concat(closeness)
+        yield part, tally(backend, near, cover.community[listed], None, count, count)
 
 
+def closest_of_ties(
+    backend: Backend, ties: Tally, scale: Floats, part: slice
+) -> tuple[Indices, Floats]:
+    value = ties.total * (ties.row != ties.label) / (scale[ties.row] * scale[ties.label])
+    top, best = row_best(backend, ties.row - part.start, value, ties.label, part.stop - part.start)
+    return backend.xp.where(top > 0, best, -1), backend.xp.maximum(top, 0.0)
+
+
+@over_rows(MOST)
 @Twinned
 def with_neighbours(backend: Backend, graph: SubgraphBatch, nodes: Indices) -> Mask:
     marks = backend.xp.zeros(graph.n_local, dtype=backend.xp.bool)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ...backends.arrays import Floats, Indices
 from ...backends.base import Backend
+from ...slices import KEPT, SUM, over_rows
 from ..constants import CERTAIN_RATE
 from ..covers import CURVATURE, LINKS, SCORE, Cover, Evidence, Explained, Network, Rates
 from ..dispatch import Twinned
@@ -85,6 +86,7 @@ def no_evidence(backend: Backend, rates: Rates) -> Evidence:
     return Evidence(*(xp.zeros((rows, like.shape[0]), dtype=xp.float64) for rows, like in shapes))
 
 
+@over_rows(SUM)
 @Twinned
 def link_evidence(backend: Backend, network: Network, cover: Cover, rates: Rates) -> Evidence:
     xp, sums = backend.xp, no_evidence(backend, rates)
@@ -113,6 +115,7 @@ def link_evidence(backend: Backend, network: Network, cover: Cover, rates: Rates
     return Evidence(sums.of_node, sums.of_community / 2, sums.of_component / 2)
 
 
+@over_rows(Explained(SUM, KEPT, KEPT))
 @Twinned
 def explain_links(backend: Backend, network: Network, cover: Cover, rates: Rates) -> Explained:
     xp, count = backend.xp, network.indices.shape[0]

@@ -4,9 +4,11 @@ import math
 
 from ...backends.arrays import Floats, Indices, Mask
 from ...backends.base import Backend
+from ...slices import JOINED, MOST, over_rows
 from ..constants import LEAST_GAIN
 from ..dispatch import Twinned
 from ..partitions import AggregateGraph, Partition, Score, Statistics, take_statistics
+from .ranges import own_rows
 from .tallies import row_best, tally
 
 
@@ -91,11 +93,28 @@ def sweep(
         if not (supernodes := waiting[backend.where_true(half)]).shape[0]:
             continue
         unsettled[supernodes] = False
-        target = next_labels(backend, graph, supernodes, partition, score, alone_from)
-        if (going := backend.where_true(target != partition.label[supernodes])).shape[0]:
-            _move(backend, graph, partition, supernodes[going], target[going], unsettled)
-            n_moved += going.shape[0]
+        moved, target = _movers(backend, graph, supernodes, partition, score, alone_from)
+        if moved.shape[0]:
+            _move(backend, graph, partition, moved, target, unsettled)
+            n_moved += moved.shape[0]
     return n_moved
+
+
+@over_rows(JOINED, changing="partition")
+def _movers(
+    backend: Backend,
+    graph: AggregateGraph,
+    supernodes: Indices,
+    partition: Partition,
+    score: Score,
+    alone_from: int,
+) -> tuple[Indices, Indices]:
+    """Those that want another label, and that label. One without ties never does."""
+    if not (supernodes := supernodes[own_rows(backend, graph.indptr, supernodes)]).shape[0]:
+        return supernodes, partition.label[:0]
+    target = next_labels(backend, graph, supernodes, partition, score, alone_from)
+    going = backend.where_true(target != partition.label[supernodes])
+    return supernodes[going], target[going]
 
 
 def next_labels(
@@ -123,23 +142,34 @@ def _move(
     unsettled: Mask,
 ) -> None:
     """Keep the statistics up, and mark the movers' neighbours outside their new labels."""
-    old, new = backend.xp.asarray(partition.label, copy=True), partition.label
-    new[moved], source = target, old[moved]
-    xp, count = backend.xp, moved.shape[0]
+    taken, brought, marks = links_of_movers(backend, graph, partition.label, moved, target)
+    unsettled |= marks
+    source, partition.label[moved] = partition.label[moved], target
+    _, volume, nodes = take_statistics(backend, graph.stats, moved)
+    changes: list[tuple[Floats, Floats]] = [(taken, brought), (volume, volume), (nodes, nodes)]
+    for column, (lost, gained) in zip(partition.stats, changes, strict=True):
+        backend.add_at(column, source, -lost)
+        backend.add_at(column, target, gained)
+
+
+@over_rows((JOINED, JOINED, MOST), changing="old")
+@Twinned
+def links_of_movers(
+    backend: Backend, graph: AggregateGraph, old: Indices, moved: Indices, target: Indices
+) -> tuple[Floats, Floats, Mask]:
+    """The inner weight that each takes from its label and brings to its `target`, and the marks."""
+    xp, new = backend.xp, backend.xp.asarray(old, copy=True)
+    new[moved] = target
+    moved = moved[own_rows(backend, graph.indptr, moved)]
     row, stubs = backend.expand(graph.indptr[moved], graph.degrees[moved])
-    other = graph.indices[stubs]
-    was, now = old[other], new[other]
+    other, marks = graph.indices[stubs], xp.zeros(old.shape[0], dtype=xp.bool)
+    was, now, within = old[other], new[other], graph.stats.inner[moved]
     # A link between two movers is met from both ends, and any other from one.
     weight = xp.where(was == now, 2.0, 1.0)
     if graph.weight is not None:
         weight = weight * graph.weight[stubs]
-    together = now == target[row]
-    unsettled[other[backend.where_true(~together)]] = True
-    taken = backend.segment_sum(weight * (was == source[row]), row, count)
-    brought = backend.segment_sum(weight * together, row, count)
-    within, volume, nodes = take_statistics(backend, graph.stats, moved)
-    changes: list[tuple[Floats, Floats]] = [(taken + within, brought + within)]
-    changes += [(volume, volume), (nodes, nodes)]
-    for column, (lost, gained) in zip(partition.stats, changes, strict=True):
-        backend.add_at(column, source, -lost)
-        backend.add_at(column, target, gained)
+    together = now == new[moved][row]
+    marks[other[backend.where_true(~together)]] = True
+    taken = backend.segment_sum(weight * (was == old[moved][row]), row, moved.shape[0])
+    brought = backend.segment_sum(weight * together, row, moved.shape[0])
+    return taken + within, brought + within, marks

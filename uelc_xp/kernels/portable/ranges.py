@@ -47,3 +47,10 @@ def look_up(backend: Backend, keys: Keys, segment: Indices, value: Indices) -> t
     wanted = xp.astype(segment, xp.int64) << 31 | value
     place = xp.searchsorted(keys, wanted)
     return place, keys[place] == wanted
+
+
+def own_rows(backend: Backend, indptr: Offsets, rows: Indices) -> Indices | slice:
+    """The places of those listed rows that this slice answers for: all, or those with stubs."""
+    if backend.n_slices == 1:
+        return slice(None)
+    return backend.where_true(indptr[rows + 1] > indptr[rows])

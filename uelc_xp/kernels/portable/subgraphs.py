@@ -3,11 +3,12 @@
 import itertools
 from dataclasses import replace
 
-from ...backends.arrays import Array, Floats, Indices, Mask, Weights
+from ...backends.arrays import Array, Counts, Floats, Indices, Mask, Weights
 from ...backends.base import Backend
 from ...guards import countdown, require
+from ...slices import SUM, Kernel, over_rows
 from ..dispatch import Twinned
-from ..subgraphs import SubgraphBatch
+from ..subgraphs import BATCH, SubgraphBatch
 
 
 @Twinned
@@ -28,6 +29,38 @@ def whole_graph(
         weight=None if weights is None else weights[link],
         node=xp.arange(n_nodes, dtype=xp.int32),
     )
+
+
+@over_rows(BATCH)
+def graph_of_own_rows(
+    backend: Backend, pairs: Indices, n_nodes: int, weights: Weights | None, home: Indices | None
+) -> SubgraphBatch:
+    """Like `whole_graph`, from the links of those nodes whose `home` is this slice."""
+    graph = whole_graph(backend, pairs, n_nodes, weights)
+    if home is None or backend.n_slices == 1:
+        return graph
+    degrees = graph.degrees * (home == backend.slice_number)
+    stubs = backend.expand(graph.indptr[:-1], degrees)[1]
+    return replace(
+        graph,
+        indptr=backend.offsets(degrees),
+        indices=backend.take(graph.indices, stubs),
+        link=backend.take(graph.link, stubs),
+        weight=None if graph.weight is None else backend.take(graph.weight, stubs),
+    )
+
+
+@over_rows(SUM)
+def count_stubs(backend: Backend, batch: SubgraphBatch, mask: Mask) -> Counts:
+    """For each local node, those of its stubs that are in a mask."""
+    before = backend.offsets(mask)[batch.indptr]
+    return before[1:] - before[:-1]
+
+
+@Kernel
+def first_neighbours(backend: Backend, batch: SubgraphBatch) -> Indices:
+    """The far end of each subgraph's first stub, or any local node if it has none."""
+    return batch.indices[backend.xp.minimum(batch.stub_ptr[:-1], batch.n_stubs - 1)]
 
 
 @Twinned
@@ -81,6 +114,7 @@ def divide(backend: Backend, batch: SubgraphBatch, side: Mask, chosen: Mask) -> 
     )
 
 
+@over_rows(BATCH)
 @Twinned
 def regroup(backend: Backend, batch: SubgraphBatch, group: Indices, n_groups: int) -> SubgraphBatch:
     """Make a subgraph of each group of rows. Group -1, and links between groups, are dropped."""
@@ -130,11 +164,16 @@ def two_colouring(backend: Backend, batch: SubgraphBatch) -> Indices:
     Each node is doubled, and links join unlike copies. Only an odd cycle connects a node's two.
     """
     xp, n = backend.xp, batch.n_local
+    root = connected_components(backend, _doubled(backend, batch))
+    return xp.astype(root[:n] < root[n:], xp.int8) - xp.astype(root[:n] > root[n:], xp.int8)
+
+
+@over_rows(BATCH)
+def _doubled(backend: Backend, batch: SubgraphBatch) -> SubgraphBatch:
+    xp, n = backend.xp, batch.n_local
     indptr = xp.concat([batch.indptr, batch.indptr[1:] + batch.n_stubs])
     far, ends = xp.concat([batch.indices + n, batch.indices]), xp.arange(2, dtype=xp.int32) * 2 * n
-    doubled = SubgraphBatch(ends, indptr, far, far, None, xp.arange(2 * n, dtype=xp.int32))
-    root = connected_components(backend, doubled)
-    return xp.astype(root[:n] < root[n:], xp.int8) - xp.astype(root[:n] > root[n:], xp.int8)
+    return SubgraphBatch(ends, indptr, far, far, None, xp.arange(2 * n, dtype=xp.int32))
 
 
 def lowest_connected(backend: Backend, count: int, u: Indices, v: Indices) -> Indices:

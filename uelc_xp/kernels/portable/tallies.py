@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from ...backends.arrays import Floats, Indices, Weights
 from ...backends.base import Backend
+from ...slices import MOST, SAME, SUM, over_rows
 from ..dispatch import Twinned
 from ..partitions import AggregateGraph, Statistics
 from ..subgraphs import Rows
@@ -53,6 +54,7 @@ def row_best(
     return top, winner
 
 
+@over_rows(MOST)
 @Twinned
 def plurality(
     backend: Backend, rows: Rows, weight: Weights | None, label: Indices, n_labels: int
@@ -82,3 +84,19 @@ def aggregate(
     stats = Statistics(inner, volume, backend.segment_sum(graph.stats.nodes, label, n_labels))
     indptr = backend.offsets(backend.segment_count(links.row, n_labels))
     return AggregateGraph(indptr, xp.astype(links.label, xp.int32), links.total, stats)
+
+
+def label_statistics(
+    backend: Backend, graph: AggregateGraph, label: Indices, n_labels: int
+) -> Statistics:
+    """Those of the aggregate graph, whose ties then need not go from slice to slice."""
+    cut, volume, nodes = _cut_weights(backend, graph, label, n_labels)
+    return Statistics(volume - cut, volume, nodes)
+
+
+@over_rows((SUM, SAME, SAME))
+def _cut_weights(
+    backend: Backend, graph: AggregateGraph, label: Indices, n_labels: int
+) -> tuple[Weights, Weights, Floats]:
+    inner, volume, nodes = aggregate(backend, graph, label, n_labels).stats
+    return volume - inner, volume, nodes

@@ -5,11 +5,13 @@ from collections.abc import Callable
 from ...backends.arrays import Array, Counts, Floats, Keys, Offsets, SparseMatrix, Weights
 from ...backends.base import Backend
 from ...guards import require
+from ...slices import SUM, Kernel, over_rows
 from ..constants import GRID, chebyshev_terms
 from ..dispatch import Twinned
 from ..subgraphs import SubgraphBatch
 
 
+@Kernel
 def adjacency(backend: Backend, batch: SubgraphBatch, dtype: object) -> SparseMatrix:
     xp = backend.xp
     data = (
@@ -20,6 +22,7 @@ def adjacency(backend: Backend, batch: SubgraphBatch, dtype: object) -> SparseMa
     return backend.csr(data, batch.indices, batch.indptr, (batch.n_local, batch.n_local))
 
 
+@over_rows(SUM)
 @Twinned
 def neighbour_sums(backend: Backend, batch: SubgraphBatch, values: Floats) -> Floats:
     """One product with the adjacency matrix, in float64."""

@@ -13,9 +13,9 @@ from .walks import hashed
 
 @portable.introduced_neighbours.twin
 def introduced_neighbours(
-    backend: ThreadedBackend, graph: SubgraphBatch, eligible: Mask, most: int
+    backend: ThreadedBackend, graph: SubgraphBatch, rank: Keys, eligible: Mask, most: int
 ) -> Rows:
-    rank, counts = graph.degrees.astype(np.int64) << 31 | graph.node, np.empty_like(graph.node)
+    counts = np.empty_like(graph.node)
     parts: dict[int, Indices] = {}
 
     def gather(low: int, high: int) -> None:
@@ -59,7 +59,7 @@ def _list_later(
 def closure_strengths(
     backend: ThreadedBackend, graph: SubgraphBatch, introduced: Rows, strength: Floats
 ) -> Floats:
-    total = np.empty(graph.n_stubs, np.float32)
+    total = np.empty(graph.n_stubs)
 
     def add(low: int, high: int) -> None:
         _add_strengths(graph.rows, introduced, strength, np.empty(graph.n_local), total, low, high)

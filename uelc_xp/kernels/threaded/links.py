@@ -52,6 +52,7 @@ class _Given(NamedTuple):
     cover: Cover
     rates: Rates
     ends: Array
+    has_all_rows: bool  # else a link's other end may be in another slice
 
 
 class _Scratch(NamedTuple):
@@ -70,7 +71,7 @@ def _over_links(
     out: tuple[Array, ...],
 ) -> None:
     """Run a loop that fills `out` for its own rows, and adds to a copy of `totals`."""
-    given, lock = _Given(*known, link_ends(backend, *known[1:])), Lock()
+    given, lock = _Given(*known, link_ends(backend, *known[1:]), backend.n_slices == 1), Lock()
     size = len(given.rates.community)
 
     def run(low: int, high: int) -> None:
@@ -90,7 +91,7 @@ def _next_block(
     given: _Given, scratch: _Scratch, place: tuple[int, int], low: int, high: int
 ) -> tuple[int, int, tuple[int, int]]:
     """From a node and a stub on. Returns the numbers of links and entries, and the next place."""
-    network, _, rates, ends = given
+    network, _, rates, ends, has_all_rows = given
     block, link, shared = scratch.block[0], scratch.link, scratch.community
     (node, stub), n_links, n_shared, indices = place, 0, 0, network.indices
     while node < high and n_links < _BLOCK - 1:
@@ -98,7 +99,7 @@ def _next_block(
         last = min(end, stub + _BLOCK - 1 - n_links)
         for k in range(at(stub), at(last)):
             block.node[at(n_links)], block.stub[at(n_links)] = node, k
-            n_links += at(indices[k] - node) >= at(high - node)
+            n_links += at(indices[k] - node) >= at((high - node) * has_all_rows)
         node, stub = node + (last == end), last
     for j in range(at(n_links)):
         block.far[j] = indices[block.stub[j]]
@@ -131,7 +132,7 @@ def _next_block(
 
     for j in range(at(n_links)):
         # Another task's node must not be written to, even to add nothing.
-        both = (block.far[j] >= at(low)) & (block.far[j] < block.node[j])
+        both = (block.far[j] >= at(low)) & (block.far[j] < block.node[j]) & has_all_rows
         block.far[j] = block.far[j] if both else block.node[j]
         block.twice[j], block.density[j], block.lift[j], block.score[j] = both, 0.0, 1.0, 0.0
     for j in range(at(n_links if len(network.weight_class) else 0)):

@@ -14,6 +14,7 @@ from ..constants import LEAST_GAIN
 from ..jit import AHEAD, at, kernel, prefetch, subroutine, wide
 from ..partitions import AggregateGraph, Partition, Score, Statistics
 from ..portable import moves as portable
+from ..portable.ranges import own_rows
 from .common.logarithms import to_logs
 from .walks import hashed
 
@@ -103,6 +104,19 @@ def sweep(
             n_moved += count
     unsettled[:] = marks
     return n_moved
+
+
+@portable.links_of_movers.twin
+def links_of_movers(
+    backend: ThreadedBackend, graph: AggregateGraph, old: Indices, moved: Indices, target: Indices
+) -> tuple[Floats, Floats, Mask]:
+    new, marks = old.copy(), np.zeros(len(old), bool)
+    new[moved] = target
+    moved = moved[own_rows(backend, graph.indptr, moved)].astype(np.int32)
+    out = moved, np.empty(len(moved)), np.empty(len(moved))
+    state = (graph.indptr, graph.indices, *graph.stats), graph.weight, moved, old, new, marks
+    backend.pool.split(len(moved), _after_moves, *state, out, work_each=8)
+    return out[1], out[2], marks
 
 
 @kernel

@@ -10,15 +10,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...backends.arrays import Floats, Indices
+from ...backends.arrays import Floats, Indices, Keys, Mask
 from ...backends.base import Backend
 from ...errors import InputError
 from ...kernels.covers import Cover
 from ...kernels.portable.covers import fixed
+from ...kernels.portable.labels import label_count, no_labels, without_gaps
 from ...options import Items, Settings
-from ..problem import KeptState, Labels, Problem, Report, Start, with_weights
+from ...slices import KEPT, LEAST, SUM, over_rows
+from ..problem import KeptState, Labels, Problem, Report, Start, only_counted, with_weights
 from .louvain import louvain_on
 from .method import Search
+from .model.distribution import at_ranks, distribution
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,7 @@ class DirectedSearch:
     def labels(self, settings: Settings) -> Labels:
         labels, wanted = self._of_directed(self.search.labels(settings)), settings.n_communities
         if wanted is not None and self.search.items is Items.LINKS:
-            count = self.roles.backend.distinct(labels.label).shape[0]
+            count = int(label_count(self.roles.backend, labels.label))
             if count < wanted:
                 raise InputError(f"n_communities={wanted} is too many: only {count:,} have links")
         return labels
@@ -53,23 +56,53 @@ class DirectedSearch:
         return self.search.description_length(_seen_cover(self.roles, self.view, cover))
 
     def support(self, by_link: Indices) -> float:
-        seen = self.roles.backend.xp.full(self.view.problem.n_links, -1, dtype=by_link.dtype)
-        seen[self.view.link] = by_link
+        seen = _seen_labels(self.roles.backend, by_link, self.view.link, self.view.problem.pairs)
         return self.search.support(seen)
 
     def _of_directed(self, labels: Labels) -> Labels:
         if labels.bridges is None:
             return labels
-        backend, xp, link = self.roles.backend, self.roles.backend.xp, self.view.link
-        label, bridges = labels.label[link], labels.bridges[link]
-        # A node may be held in its community by the link between its roles alone.
-        first = xp.full(self.roles.n_owners, link.shape[0], dtype=xp.int32)
-        rank = xp.arange(link.shape[0], dtype=xp.int32)
-        for end in _ends(self.roles):
-            backend.minimum_at(first, end, xp.where(bridges, rank, -1))
-        bridges[first[backend.where_true(first >= 0)]] = False
-        used = backend.offsets(backend.segment_count(label, int(xp.max(label)) + 1) > 0)
-        return labels._replace(label=used[label], bridges=bridges)
+        backend, roles = self.roles.backend, self.roles
+        known = roles.pairs, roles.owner, roles.n_owners
+        label, bridges, first = _per_link(
+            backend, self.view.link, labels.label, labels.bridges, *known
+        )
+        bridges = _without_first(backend, bridges, roles.pairs, roles.owner, first)
+        label = without_gaps(backend, label, int(label_count(backend, label)))[0]
+        return labels._replace(label=label, bridges=bridges)
+
+
+@over_rows(KEPT)
+def _seen_labels(backend: Backend, by_link: Indices, link: Indices, pairs: Indices) -> Indices:
+    (seen := no_labels(backend, pairs))[link] = by_link
+    return seen
+
+
+@over_rows((KEPT, KEPT, LEAST))
+def _per_link(
+    backend: Backend,
+    link: Indices,
+    label: Indices,
+    bridges: Mask,
+    pairs: Indices,
+    owner: Indices,
+    n_owners: int,
+) -> tuple[Indices, Mask, Keys]:
+    """The directed links' labels and bridges, and the first link of each node that has no other."""
+    xp, bridges = backend.xp, bridges[link]
+    first, keys = xp.full(n_owners, 2**62, dtype=xp.int64), _keys(backend, pairs[:, 0], pairs[:, 1])
+    for end in _ends(backend, pairs, owner):
+        backend.minimum_at(first, end, xp.where(bridges, keys, -1))
+    return label[link], bridges, first
+
+
+@over_rows(KEPT)
+def _without_first(
+    backend: Backend, bridges: Mask, pairs: Indices, owner: Indices, first: Keys
+) -> Mask:
+    """A node may be held in its community by the link between its roles alone."""
+    keys, (u, v) = _keys(backend, pairs[:, 0], pairs[:, 1]), _ends(backend, pairs, owner)
+    return bridges & (backend.take(first, u) != keys) & (backend.take(first, v) != keys)
 
 
 def search_of(
@@ -94,12 +127,13 @@ def _likelier_view(roles: Problem, items: Items, start: Start) -> View:
 
 def tied(roles: Problem) -> View:
     """A link each way is one link, with the sum of their weights."""
-    xp, (u, v) = roles.backend.xp, _ends(roles)
-    problem, link = _of_links(roles, xp.minimum(u, v), xp.maximum(u, v), roles.n_owners)
-    if roles.given_weights is not None:
-        problem = with_weights(
-            problem, np.bincount(roles.backend.download(link), roles.given_weights)
-        )
+    backend, home = roles.backend, None
+    pairs, link = _tied_links(backend, roles.pairs, roles.owner)
+    if roles.home is not None:
+        (home := np.empty(roles.n_owners, roles.home.dtype))[roles.owner] = roles.home
+    problem = Problem(backend, pairs, None, roles.n_owners, roles.n_isolated, home=home)
+    if (given := roles.given_weights) is not None:
+        problem = with_weights(problem, _seen_weights(backend, given, link, pairs, 0.0))
     return View(problem, link, roles.owner)
 
 
@@ -107,28 +141,71 @@ def apart(roles: Problem) -> View:
     backend, xp, count = roles.backend, roles.backend.xp, roles.n_nodes
     own, sender = xp.arange(count, dtype=xp.int32), xp.full(roles.n_owners, count, dtype=xp.int32)
     backend.minimum_at(sender, roles.owner, own)
-    receiver = own[backend.where_true(backend.take(sender, roles.owner) != own)]
-    u = xp.concat([roles.pairs[:, 0], backend.take(sender, roles.owner)[receiver]])
-    problem, link = _of_links(roles, u, xp.concat([roles.pairs[:, 1], receiver]), count)
-    link = link[: roles.n_links]
-    if roles.given_weights is not None:
-        weights = np.full(problem.n_links, np.median(roles.given_weights))
-        weights[backend.download(link)] = roles.given_weights
-        problem = with_weights(problem, weights)
+    pairs, link = _links_apart(backend, roles.pairs, backend.take(sender, roles.owner), roles.home)
+    problem = Problem(backend, pairs, None, count, roles.n_isolated, home=roles.home)
+    if (given := roles.given_weights) is not None:
+        ordered = distribution(backend, given, roles.counted, 1.0)
+        median = at_ranks(backend, ordered, np.array([ordered.size - 1, ordered.size]) // 2).mean()
+        problem = with_weights(problem, _seen_weights(backend, given, link, pairs, median))
     return View(problem, link, own)
 
 
-def _ends(roles: Problem) -> list[Indices]:
-    return [roles.backend.take(roles.owner, roles.pairs[:, end]) for end in (0, 1)]
+@over_rows(KEPT)
+def _tied_links(backend: Backend, pairs: Indices, owner: Indices) -> tuple[Indices, Indices]:
+    u, v = _ends(backend, pairs, owner)
+    return _distinct_links(backend, backend.xp.minimum(u, v), backend.xp.maximum(u, v))
 
 
-def _of_links(roles: Problem, u: Indices, v: Indices, n_nodes: int) -> tuple[Problem, Indices]:
-    """And the place of each of these links in it. Each has its smaller end first."""
-    backend, xp = roles.backend, roles.backend.xp
-    keys = backend.distinct(given := xp.astype(u, xp.int64) << 31 | v)
+@over_rows(KEPT)
+def _links_apart(
+    backend: Backend, pairs: Indices, first_role: Indices, home: Indices | None
+) -> tuple[Indices, Indices]:
+    xp, own = backend.xp, backend.xp.arange(first_role.shape[0], dtype=backend.xp.int32)
+    is_second = first_role != own
+    second = own[
+        backend.where_true(
+            is_second if home is None else is_second & (home == backend.slice_number)
+        )
+    ]
+    u, v = xp.concat([pairs[:, 0], first_role[second]]), xp.concat([pairs[:, 1], second])
+    seen, link = _distinct_links(backend, u, v)
+    return seen, link[: pairs.shape[0]]
+
+
+@over_rows(KEPT, on_host=True)
+def _seen_weights(
+    backend: Backend, given: Floats, link: Indices, pairs: Indices, otherwise: float
+) -> Floats:
+    link, count = backend.download(link), pairs.shape[0]
+    is_given = np.bincount(link, minlength=count) > 0
+    return np.where(is_given, np.bincount(link, given, count), otherwise)
+
+
+def _ends(backend: Backend, pairs: Indices, of_role: Indices) -> list[Indices]:
+    return [backend.take(of_role, pairs[:, end]) for end in (0, 1)]
+
+
+def _keys(backend: Backend, u: Indices, v: Indices) -> Keys:
+    return backend.xp.astype(u, backend.xp.int64) << 31 | v
+
+
+def _distinct_links(backend: Backend, u: Indices, v: Indices) -> tuple[Indices, Indices]:
+    """And the place of each of these links among them. Each has its smaller end first."""
+    xp, keys = backend.xp, backend.distinct(given := _keys(backend, u, v))
     pairs = xp.astype(xp.stack([keys >> 31, keys & (2**31 - 1)], axis=1), xp.int32)
-    link = xp.astype(xp.searchsorted(keys, given), xp.int32)
-    return Problem(backend, pairs, None, n_nodes, roles.n_isolated), link
+    return pairs, xp.astype(xp.searchsorted(keys, given), xp.int32)
+
+
+@over_rows(SUM)
+def _link_counts(
+    backend: Backend, pairs: Indices, counted: Mask | None, label: Indices, count: int
+) -> tuple[Floats, ...]:
+    """For each label of the roles: the links that it sends, receives, and has within itself."""
+    source, target = (only_counted(end, counted) for end in _ends(backend, pairs, label))
+    return tuple(
+        backend.xp.astype(backend.segment_count(ends, count), backend.xp.float64)
+        for ends in (source, target, source[backend.where_true(source == target)])
+    )
 
 
 def _rough_length(roles: Problem, view: View) -> float:
@@ -136,11 +213,8 @@ def _rough_length(roles: Problem, view: View) -> float:
     backend, xp, total = roles.backend, roles.backend.xp, roles.n_links
     louvain = louvain_on(backend, replace(view.problem.batch, weight=None), 0)
     found = louvain.partition(resolution=1.0)
-    source, target = (found.label[view.node][roles.pairs[:, end]] for end in (0, 1))
-    sent, received, inner = (
-        xp.astype(backend.segment_count(label, found.count), xp.float64)
-        for label in (source, target, source[backend.where_true(source == target)])
-    )
+    of_role = found.label[view.node]
+    sent, received, inner = _link_counts(backend, roles.pairs, roles.counted, of_role, found.count)
     seen, expected = (
         xp.concat([links, total - xp.reshape(xp.sum(links), (1,))])
         for links in (inner, fixed(backend, sent * received / total))

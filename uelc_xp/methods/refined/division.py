@@ -6,7 +6,10 @@ from ...backends.arrays import Indices
 from ...backends.base import Backend
 from ...kernels.covers import Cover
 from ...kernels.portable.communities import induced_subgraphs
-from ...kernels.subgraphs import SubgraphBatch
+from ...kernels.portable.labels import link_count, of_stubs
+from ...kernels.portable.subgraphs import stubs_where
+from ...kernels.subgraphs import BATCH, SubgraphBatch
+from ...slices import JOINED, KEPT, over_rows
 from .model.state import cover_of
 
 
@@ -21,14 +24,22 @@ class Division:
 
     def subgraphs(self, backend: Backend) -> SubgraphBatch:
         """Each community's links, with their nodes."""
-        graph = self.graph
-        label = backend.take(self.label, graph.link)
-        inside = backend.where_true(label >= 0)
-        node = backend.segment_ids(graph.indptr, graph.n_stubs)[inside]
-        members = cover_of(backend, label[inside], node, self.count)
-        return labelled_subgraphs(backend, graph, members, label)
+        label = of_stubs(backend, self.graph, self.label)
+        members = cover_of(backend, *_members(backend, self.graph, label, self.count), self.count)
+        return labelled_subgraphs(backend, self.graph, members, label)
 
 
+@over_rows(JOINED)
+def _members(
+    backend: Backend, graph: SubgraphBatch, label: Indices, count: int
+) -> tuple[Indices, Indices]:
+    """Each label with each node that has a stub of it."""
+    node, stubs = stubs_where(backend, graph, label >= 0)
+    starts, node = cover_of(backend, backend.take(label, stubs), node, count)
+    return backend.segment_ids(starts, node.shape[0]), node
+
+
+@over_rows(BATCH)
 def labelled_subgraphs(
     backend: Backend, graph: SubgraphBatch, members: Cover, label: Indices
 ) -> SubgraphBatch:
@@ -46,7 +57,12 @@ def labelled_subgraphs(
 
 
 def of_partition(backend: Backend, graph: SubgraphBatch, label: Indices, count: int) -> Division:
+    return Division(graph, _shared_labels(backend, graph, label), label, count)
+
+
+@over_rows(KEPT)
+def _shared_labels(backend: Backend, graph: SubgraphBatch, label: Indices) -> Indices:
     xp, here = backend.xp, label[backend.segment_ids(graph.indptr, graph.n_stubs)]
-    by_link = xp.empty(graph.n_stubs // 2, dtype=xp.int32)
+    by_link: Indices = xp.empty(link_count(backend, graph), dtype=xp.int32)
     by_link[graph.link] = xp.where(here == label[graph.indices], here, -1)
-    return Division(graph, by_link, label, count)
+    return by_link

@@ -9,7 +9,7 @@ import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from ...backends.arrays import Array, Floats, Indices, Mask
+from ...backends.arrays import Floats, Indices, Mask
 from ...backends.base import Backend
 from ...guards import require
 from ...kernels.constants import FIXED_POINT, MOST_SWEEPS
@@ -17,9 +17,10 @@ from ...kernels.dispatch import elementwise
 from ...kernels.partitions import AggregateGraph, Partition, Score, Statistics, take_statistics
 from ...kernels.portable.covers import fixed
 from ...kernels.portable.moves import community_scores, sweep
-from ...kernels.portable.tallies import aggregate, tally
+from ...kernels.portable.tallies import aggregate, label_statistics, tally
 from ...kernels.portable.walks import strengths
 from ...kernels.subgraphs import SubgraphBatch
+from ...slices import KEPT, SUM, over_rows
 from .constants import CONSTANTS
 
 
@@ -37,12 +38,9 @@ class Louvain:
             return self
         backend, xp, graph = self.backend, self.backend.xp, self.graph
         volume = backend.segment_sum(graph.stats.volume, part, count)
-        total, row = 2.0**16, backend.segment_ids(graph.indptr, graph.indices.shape[0])
-        weight = backend.take((total / xp.maximum(volume, 1e-9))[part], row)
-        weight = weight if graph.weight is None else weight * graph.weight
-        weight = xp.maximum(fixed(backend, weight), 1 / FIXED_POINT)
-        stats = graph.stats._replace(volume=backend.segment_sum(weight, row, graph.n_supernodes))
-        graph = replace(graph, weight=weight, stats=stats)
+        total = 2.0**16
+        weight, scaled = _scaled(backend, graph, (total / xp.maximum(volume, 1e-9))[part])
+        graph = replace(graph, weight=weight, stats=graph.stats._replace(volume=scaled))
         return Louvain(backend, graph, self.seed, total, backend.count_true(volume > 0))
 
     def partition(self, resolution: float) -> Partition:
@@ -87,7 +85,7 @@ class Louvain:
         backend = self.backend
         used = backend.offsets(backend.segment_count(label, int(backend.xp.max(label)) + 1) > 0)
         label = backend.take(used, label)
-        return Partition(label, aggregate(backend, self.graph, label, int(used[-1])).stats)
+        return Partition(label, label_statistics(backend, self.graph, label, int(used[-1])))
 
     def score(self, stats: Statistics, resolution: float) -> Score:
         """The background's rate is the stubs between communities, over a random graph's share."""
@@ -142,7 +140,7 @@ class Louvain:
 def louvain_on(backend: Backend, graph: SubgraphBatch, seed: int) -> Louvain:
     """The graph's weights, if it has some, must be multiples of 1/FIXED_POINT."""
     xp, volume = backend.xp, strengths(backend, graph)
-    weight: Array = None if graph.weight is None else xp.astype(graph.weight, xp.float64)
+    weight = None if graph.weight is None else _in_float64(backend, graph.weight)
     stats = Statistics(xp.zeros_like(volume), volume, xp.ones_like(volume))
     nodes = AggregateGraph(graph.indptr, graph.indices, weight, stats)
     return Louvain(backend, nodes, seed, float(xp.sum(volume)))
@@ -152,6 +150,21 @@ def louvain_on_each(backend: Backend, batch: SubgraphBatch, seed: int) -> Louvai
     """With each subgraph as a graph of its own."""
     subgraph = backend.segment_ids(batch.node_ptr, batch.n_local)
     return louvain_on(backend, batch, seed).apart(subgraph, batch.n_subgraphs)
+
+
+@over_rows(KEPT)
+def _in_float64(backend: Backend, weight: Floats) -> Floats:
+    return backend.xp.astype(weight, backend.xp.float64)
+
+
+@over_rows((KEPT, SUM))
+def _scaled(backend: Backend, graph: AggregateGraph, factor: Floats) -> tuple[Floats, Floats]:
+    """The weights and the volumes, with a factor for each row."""
+    row = backend.segment_ids(graph.indptr, graph.indices.shape[0])
+    weight = backend.take(factor, row)
+    weight = weight if graph.weight is None else weight * graph.weight
+    weight = backend.xp.maximum(fixed(backend, weight), 1 / FIXED_POINT)
+    return weight, backend.segment_sum(weight, row, graph.n_supernodes)
 
 
 def _check_statistics(backend: Backend, graph: AggregateGraph, partition: Partition) -> None:

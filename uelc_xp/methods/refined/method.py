@@ -6,23 +6,18 @@ import numpy as np
 
 from ...backends.arrays import Indices
 from ...kernels.covers import Cover
+from ...kernels.portable.labels import label_count, no_labels
 from ...kernels.subgraphs import SubgraphBatch
 from ...lazy import lazy
 from ...options import Items, Settings
 from ..problem import Change, KeptState, Labels, Problem, Report, Start
+from .attachment import with_every_node, with_hubs
 from .constants import CONSTANTS
 from .core import Core, core_of
 from .descent import settle_memberships
 from .division import Division, of_partition
 from .kept import kept_state, restored_fit
-from .labels import (
-    cohesive_rest,
-    connected_parts,
-    labels_by_link,
-    with_bridges,
-    with_every_node,
-    with_hubs,
-)
+from .labels import cohesive_rest, connected_parts, labels_by_link, with_bridges
 from .louvain import louvain_on
 from .model.model import Fit, Model, model_of
 from .model.weights import WeightClasses, weight_classes, with_local_ranks, with_ranks
@@ -64,9 +59,9 @@ class Search:
 
     def support(self, by_link: Indices) -> float:
         """Of any labels of the links: the persistence of their communities, from 0 to 1."""
-        backend, count = self.problem.backend, int(self.problem.backend.xp.max(by_link)) + 1
+        backend, count = self.problem.backend, int(label_count(self.problem.backend, by_link))
         main = with_every_node(backend, self._whole, by_link, max(count, 1)).main
-        graph = with_local_ranks(backend, self._whole, self.problem.given_weights)
+        graph = with_local_ranks(self.problem, self._whole)
         return mean_persistence(louvain_on(backend, graph, 0), graph, main)
 
     @lazy
@@ -79,8 +74,7 @@ class Search:
 
     @lazy
     def _classes(self) -> WeightClasses | None:
-        weights = self.problem.given_weights
-        return None if weights is None else weight_classes(self.problem.backend, weights)
+        return weight_classes(self.problem)
 
     @lazy
     def _model(self) -> Model | None:
@@ -115,10 +109,11 @@ class Search:
 
     @lazy
     def _likeliest(self) -> Division:
-        backend, fit, n_links = self.problem.backend, self._fit, self.problem.n_links
-        by_link = backend.xp.full(n_links, -1, dtype=backend.xp.int32)
-        count = 0 if fit is None else cohesive_rest(fit, by_link, connected_parts(fit, by_link))
-        return with_hubs(backend, self._whole, self._parts[1], by_link, count)
+        backend, fit = self.problem.backend, self._fit
+        labels = no_labels(backend, self.problem.pairs), 0
+        if fit is not None:
+            labels = cohesive_rest(fit, *connected_parts(fit, labels[0]))
+        return with_hubs(backend, self._whole, self._parts[1], *labels)
 
     @lazy
     def _hierarchy(self) -> Hierarchy:
@@ -159,7 +154,7 @@ class Search:
             fit = fit_of_memberships(model, node, found.label[model.graph.node])
             fit = settle_memberships(fit, self.seed, CONSTANTS.openness)
             division = with_hubs(
-                backend, self._whole, self._parts[1], *labels_by_link(fit, self.problem.n_links)
+                backend, self._whole, self._parts[1], *labels_by_link(fit, self.problem)
             )
             if division.count == wanted:
                 return division

@@ -24,9 +24,11 @@ from ....kernels.covers import (
 )
 from ....kernels.portable.closure import closure_strengths, introduced_neighbours
 from ....kernels.portable.covers import community_sums, exact_sums, fixed
+from ....kernels.portable.labels import of_stubs
 from ....kernels.portable.subgraphs import regroup, two_colouring
-from ....kernels.subgraphs import SubgraphBatch
+from ....kernels.subgraphs import SubgraphBatch, row_lengths
 from ....lazy import lazy
+from ....slices import KEPT, SUM, over_rows
 from ..constants import CONSTANTS
 from .arithmetic import single_precision
 from .estimation import newton_stride, refit_rates
@@ -180,22 +182,22 @@ def model_of(
     component = backend.segment_ids(graph.node_ptr, graph.n_local)
     # A node that is linked to most others needs no introduction.
     strangers = 2 * graph.degrees < graph.node_counts[component]
-    introduced = introduced_neighbours(backend, graph, strangers, CONSTANTS.most_introduced)
-    guests = introduced.indptr[1:] - introduced.indptr[:-1]
+    rank = xp.astype(graph.degrees, xp.int64) << 31 | graph.node
+    introduced = introduced_neighbours(backend, graph, rank, strangers, CONSTANTS.most_introduced)
+    guests = row_lengths(introduced.indptr)
     strength = fixed(backend, 1.0 / xp.maximum(graph.degrees - 1, 1))
-    closure = closure_strengths(backend, graph, introduced, strength)
+    closure, closed = _closure(
+        backend, graph, closure_strengths(backend, graph, introduced, strength)
+    )
     introductions = exact_sums(backend, strength * guests * (guests - 1) / 2, component, count)
-    of_stub = backend.segment_ids(graph.stub_ptr, graph.n_stubs)
-    closed = exact_sums(backend, xp.astype(closure, xp.float64), of_stub, count) / 2
     side = _sides(backend, graph, (closed == 0)[component])
     introductions = introductions * (side[graph.node_ptr[:-1]] == 0)
 
     score: Floats = xp.zeros(0, dtype=xp.float64)
     weights, kind = None, xp.zeros(0, dtype=xp.int8)
     if classes is not None:
-        kind, score = backend.take(classes.of_link, graph.link), classes.score
-        stubs = backend.segment_count(of_stub * score.shape[0] + kind, count * score.shape[0])
-        weights = WeightModel(backend, score, stubs / 2)
+        kind, score = of_stubs(backend, graph, classes.of_link), classes.score
+        weights = WeightModel(backend, score, _class_counts(backend, graph, kind, score.shape[0]))
     shape = xp.full(graph.n_local, CONSTANTS.activity_shape, dtype=xp.float64)
     mean_degree = (2 * graph.link_counts / graph.node_counts)[component]
     return Model(
@@ -213,6 +215,23 @@ def model_of(
         backend.upload(SPREADS),
         most_memberships,
     )
+
+
+@over_rows((KEPT, SUM))
+def _closure(backend: Backend, graph: SubgraphBatch, strengths: Floats) -> tuple[Floats, Floats]:
+    """In float32, and its sum over each component's links."""
+    xp, component = backend.xp, backend.segment_ids(graph.stub_ptr, graph.n_stubs)
+    closure = xp.astype(strengths, xp.float32)
+    return closure, exact_sums(
+        backend, xp.astype(closure, xp.float64), component, graph.n_subgraphs
+    ) / 2
+
+
+@over_rows(SUM)
+def _class_counts(backend: Backend, graph: SubgraphBatch, kind: Indices, count: int) -> Floats:
+    """Of links: per component, then class."""
+    component = backend.segment_ids(graph.stub_ptr, graph.n_stubs)
+    return backend.segment_count(component * count + kind, graph.n_subgraphs * count) / 2
 
 
 def _sides(backend: Backend, graph: SubgraphBatch, without_triangles: Mask) -> Indices:

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from ....backends.arrays import Array, Indices, Mask
+from ....backends.arrays import Array, Floats, Indices, Mask, Offsets
+from ....backends.base import Backend
 from ....kernels.covers import Cover, Network
 from ....kernels.subgraphs import SubgraphBatch
+from ....slices import KEPT, OFFSETS, over_rows
 from .model import Fit, Model
 from .priors import cover_prior
 from .state import PER_COMPONENT, PER_NODE, State
@@ -28,18 +30,15 @@ def within(fit: Fit, components: Mask, work: Callable[[Fit], Fit]) -> Fit:
 
 def _model_of_part(whole: Model, listed: Indices, nodes: Indices) -> Model:
     backend, old, network = whole.backend, whole.graph, whole.network
-    node_ptr, degrees = backend.offsets(old.node_counts[listed]), old.degrees[nodes]
-    row, stubs = backend.expand(old.indptr[nodes], degrees)
-    # A component's nodes lie side by side, so they all move by the same amount.
-    far = old.indices[stubs] - backend.xp.astype(nodes, backend.xp.int32)[row] + row
-    indptr, kind = backend.offsets(degrees), network.weight_class
-    graph = SubgraphBatch(node_ptr, indptr, far, old.link[stubs], None, old.node[nodes])
+    node_ptr = backend.offsets(old.node_counts[listed])
+    indptr, far, link, closure, kind = _rows_of_part(backend, network, old.link, nodes)
+    graph = SubgraphBatch(node_ptr, indptr, far, link, None, old.node[nodes])
     network = Network(
         *graph.rows,
         backend.segment_ids(node_ptr, graph.n_local),
         network.side[nodes],
-        network.closure[stubs],
-        kind[stubs] if kind.shape[0] else kind,
+        closure,
+        kind,
         network.class_score,
     )
     per_component = ("noise", "noise_pairs", "introductions", "unclosed")
@@ -54,6 +53,18 @@ def _model_of_part(whole: Model, listed: Indices, nodes: Indices) -> Model:
         awake=None if whole.awake is None else whole.awake[nodes],
         **{name: vars(whole)[name][listed] for name in per_component},
     )
+
+
+@over_rows((OFFSETS, KEPT, KEPT, KEPT, KEPT))
+def _rows_of_part(
+    backend: Backend, network: Network, link: Indices, nodes: Indices
+) -> tuple[Offsets, Indices, Indices, Floats, Indices]:
+    first, kind = network.indptr[nodes], network.weight_class
+    row, stubs = backend.expand(first, degrees := network.indptr[nodes + 1] - first)
+    # A component's nodes lie side by side, so they all move by the same amount.
+    far = network.indices[stubs] - backend.xp.astype(nodes, backend.xp.int32)[row] + row
+    kind = kind[stubs] if kind.shape[0] else kind
+    return backend.offsets(degrees), far, link[stubs], network.closure[stubs], kind
 
 
 def _state_of_part(

@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from functools import partial
 
 from ....backends.arrays import Floats, Indices, Mask
+from ....backends.base import Backend
 from ....kernels.covers import Cover, Network
 from ....kernels.portable.communities import induced_subgraphs
 from ....kernels.portable.covers import shared_rates
 from ....kernels.portable.subgraphs import stubs_where
 from ....kernels.portable.tallies import tally
 from ....kernels.subgraphs import SubgraphBatch
+from ....slices import KEPT, over_rows
 from .model import Fit
 from .state import State, cover_of
 
@@ -61,28 +63,42 @@ def regions_of(fit: Fit, region: Indices, count: int) -> Regions:
         unsettled=xp.ones(batch.n_local, dtype=xp.bool),
         held_spread=at_nodes(whole.spread),
     )
-    kind = model.network.weight_class
-    kind = backend.take(kind, batch.link) if kind.shape[0] else kind
-    closure, contested = _with_other_rates(fit, batch, state, at_nodes(whole.counts) > state.counts)
+    known = (whole.cover, whole.rate), (state.cover, state.rate)
+    shared = at_nodes(whole.counts) > state.counts
+    given = shared, state.propensity, state.closure, local
+    closure, kind, contested = _terms_of_stubs(backend, model.network, batch, *known, *given)
     network = Network(
         *batch.rows, local, at_nodes(model.network.side), closure, kind, model.network.class_score
     )
     return Regions(fit, region, component, batch, network, state, contested)
 
 
-def _with_other_rates(
-    fit: Fit, batch: SubgraphBatch, state: State, shared: Mask
-) -> tuple[Floats, tuple[Indices, Floats]]:
-    """The closure term, and `contested`. Other communities need both ends to be `shared`."""
-    backend, xp, whole = state.backend, state.backend.xp, fit.state
-    closure = backend.take(fit.model.network.closure, batch.link)
+@over_rows(KEPT)
+def _terms_of_stubs(
+    backend: Backend,
+    network: Network,
+    batch: SubgraphBatch,
+    whole: tuple[Cover, Floats],
+    inside: tuple[Cover, Floats],
+    shared: Mask,
+    w: Floats,
+    closing: Floats,
+    region: Indices,
+) -> tuple[Floats, Indices, tuple[Indices, Floats]]:
+    """The closure term, the weights' classes and `contested`, from two covers with their rates.
+
+    Other communities need both ends to be `shared`.
+    """
+    xp, kind = backend.xp, network.weight_class
+    closure = backend.take(network.closure, batch.link)
     u, stubs = stubs_where(backend, batch, backend.take(shared, batch.indices))
     both = backend.where_true(shared[u])
     u, stubs = u[both], stubs[both]
-    v, w = batch.indices[stubs], state.propensity
-    total = shared_rates(backend, whole.cover, whole.rate, batch.node[u], batch.node[v])
-    own = shared_rates(backend, state.cover, state.rate, u, v)
-    extra = (total - own) * (w[u] * w[v]) / state.closure[state.components.community[u]]
+    v = batch.indices[stubs]
+    total = shared_rates(backend, *whole, batch.node[u], batch.node[v])
+    own = shared_rates(backend, *inside, u, v)
+    extra = (total - own) * (w[u] * w[v]) / closing[region[u]]
     closure[stubs] = closure[stubs] + xp.astype(extra, xp.float32)
     contested = backend.where_true(own < total)
-    return closure, (stubs[contested], own[contested] / total[contested])
+    kind = backend.take(kind, batch.link) if kind.shape[0] else kind
+    return closure, kind, (stubs[contested], own[contested] / total[contested])

@@ -6,22 +6,24 @@ linear discriminant. The line is fitted, and is flat unless its slope pays for i
 """
 
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ....backends.arrays import Floats, Indices
+from ....backends.arrays import Counts, Floats, Indices, Mask
 from ....backends.base import Backend
 from ....kernels.constants import CERTAIN_RATE
 from ....kernels.covers import INSIDE, SCORE
 from ....kernels.portable.covers import exact_sums, fixed
+from ....kernels.portable.labels import reconciled
 from ....kernels.portable.tallies import tally
 from ....kernels.subgraphs import SubgraphBatch
+from ....slices import KEPT, SUM, over_rows
+from ...problem import Problem, extreme_weights, only_counted
 from ..constants import CONSTANTS
 from .arithmetic import clip, single_precision
+from .distribution import at_ranks, before_clear_gaps, distribution, standard_deviation
 from .state import State
 
 
@@ -31,51 +33,73 @@ class WeightClasses(NamedTuple):
     score: Floats  # per class: the normal quantile of its rank
 
 
-def weight_classes(
-    backend: Backend, weights: NDArray[np.float64], count: int = CONSTANTS.weight_classes
-) -> WeightClasses:
+def weight_classes(problem: Problem, count: int = CONSTANTS.weight_classes) -> WeightClasses | None:
     """Classes of about equal size. They end at clear gaps, so that noise does not break ties."""
-    weights = weights / weights.max()
-    ordered, spread, cuts = np.sort(weights), weights.std(), []
-    for low, high in pairwise(
-        np.linspace(0, len(weights) - 1, min(count, len(weights)), dtype=int)
-    ):
-        if ordered[high] - ordered[low] > CONSTANTS.weight_precision * min(ordered[high], spread):
-            gaps = np.diff(ordered[low : high + 1])
-            cuts.append(ordered[low + np.argmax(gaps > gaps.max() / np.e**4)])
-    of_link = np.searchsorted(cuts, weights).astype(np.min_scalar_type(-count))
-    rank = (np.cumsum(counts := np.bincount(of_link)) - counts / 2) / len(weights)
+    if (weights := problem.given_weights) is None:
+        return None
+    backend, unit = problem.backend, extreme_weights(problem.backend, weights)[1]
+    ordered = distribution(backend, weights, problem.counted, unit)
+    ranks = np.linspace(0, ordered.size - 1, min(count, ordered.size), dtype=np.int64)
+    bounds, spread = at_ranks(backend, ordered, ranks), standard_deviation(backend, ordered)
+    is_wide = np.diff(bounds) > CONSTANTS.weight_precision * np.minimum(bounds[1:], spread)
+    cuts = before_clear_gaps(backend, ordered, bounds)[is_wide]
+    of_link, counts = _classified(backend, weights, problem.counted, unit, cuts, count)
+    rank = (np.cumsum(counts) - counts / 2) / ordered.size
     score = np.array([NormalDist().inv_cdf(share) for share in rank.tolist()])
-    return WeightClasses(*map(backend.upload, (of_link, rank, score)))
+    return WeightClasses(of_link, backend.upload(rank), backend.upload(score))
+
+
+@over_rows((KEPT, SUM), on_host=True)
+def _classified(
+    backend: Backend, weights: Floats, counted: Mask | None, unit: float, cuts: Floats, most: int
+) -> tuple[Indices, Counts]:
+    of_link = np.searchsorted(cuts, weights / unit).astype(np.min_scalar_type(-most))
+    counts = np.bincount(only_counted(of_link, counted), minlength=len(cuts) + 1)
+    return backend.upload(of_link), counts
 
 
 def with_ranks(backend: Backend, graph: SubgraphBatch, classes: WeightClasses) -> SubgraphBatch:
     """With the square of each weight's rank in its place."""
-    rank = backend.xp.ceil(classes.rank**2 * 2**10) / 2**10
-    by_link = backend.xp.astype(rank, backend.xp.float32)[classes.of_link]
-    return replace(graph, weight=backend.take(by_link, graph.link))
+    rank = backend.xp.astype(backend.xp.ceil(classes.rank**2 * 2**10) / 2**10, backend.xp.float32)
+    return replace(graph, weight=_of_classes(backend, graph, classes.of_link, rank))
 
 
-def with_local_ranks(
-    backend: Backend, graph: SubgraphBatch, weights: NDArray[np.float64] | None
-) -> SubgraphBatch:
+@over_rows(KEPT)
+def _of_classes(backend: Backend, graph: SubgraphBatch, of_link: Indices, values: Floats) -> Floats:
+    return backend.take(values[of_link], graph.link)
+
+
+def with_local_ranks(problem: Problem, graph: SubgraphBatch) -> SubgraphBatch:
     """A link that is the i-th heaviest of one end and the j-th of the other weighs 1 / √(i j).
 
     So each node's few strongest links lead, even in a complete graph and for a node whose links
     are all weak.
     """
-    if weights is None:
+    backend, count = problem.backend, CONSTANTS.weight_classes**2
+    if (classes := weight_classes(problem, count)) is None:
         return graph
-    xp, count = backend.xp, CONSTANTS.weight_classes**2
-    kind = xp.astype(weight_classes(backend, weights, count).of_link, xp.int32)
-    row = backend.segment_ids(graph.indptr, graph.n_stubs)
-    alike = tally(backend, row, backend.take(kind, graph.link), None, count)
+    product = _rank_products(backend, graph, classes.of_link, count)
+    product = reconciled(backend, graph, product, "multiply")
+    return replace(graph, weight=_inverse_roots(backend, graph, product))
+
+
+@over_rows(KEPT)
+def _rank_products(backend: Backend, graph: SubgraphBatch, of_link: Indices, count: int) -> Floats:
+    xp, row = backend.xp, backend.segment_ids(graph.indptr, graph.n_stubs)
+    alike = tally(backend, row, backend.take(xp.astype(of_link, xp.int32), graph.link), None, count)
     rank = graph.indptr[alike.row + 1] - xp.cumulative_sum(alike.total) + (alike.total + 1) / 2
-    rank, product = rank[alike.place], xp.ones(weights.shape[0], dtype=xp.float64)
+    rank, product = rank[alike.place], xp.ones(of_link.shape[0], dtype=xp.float64)
     for stubs in map(backend.where_true, (row < graph.indices, row > graph.indices)):
         product[graph.link[stubs]] = product[graph.link[stubs]] * rank[stubs]
-    by_link = xp.astype(xp.ceil(2**12 / xp.sqrt(product)) / 2**12, xp.float32)
-    return replace(graph, weight=backend.take(by_link, graph.link))
+    return product
+
+
+@over_rows(KEPT)
+def _inverse_roots(backend: Backend, graph: SubgraphBatch, product: Floats) -> Floats:
+    xp = backend.xp
+    return backend.take(
+        xp.astype(xp.ceil(2**12 / xp.sqrt(product)) / 2**12, xp.float32), graph.link
+    )
 
 
 @dataclass(frozen=True)

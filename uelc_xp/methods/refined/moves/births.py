@@ -9,13 +9,15 @@ from dataclasses import replace
 from typing import cast
 
 from ....backends.arrays import Floats, Indices, Mask
+from ....backends.base import Backend
 from ....kernels.covers import CLOSED, INSIDE
 from ....kernels.partitions import Score
 from ....kernels.portable.communities import induced_subgraphs, with_neighbours
 from ....kernels.portable.covers import fixed
 from ....kernels.portable.moves import community_scores
-from ....kernels.portable.subgraphs import stubs_where
-from ....kernels.subgraphs import SubgraphBatch
+from ....kernels.portable.subgraphs import count_stubs, stubs_where
+from ....kernels.subgraphs import BATCH, Rows, SubgraphBatch, row_lengths
+from ....slices import KEPT, OFFSETS, over_rows
 from ..constants import CONSTANTS
 from ..louvain import louvain_on
 from ..model.model import Fit, Model
@@ -49,9 +51,9 @@ def propose_small_births(fit: Fit, seed: int) -> Iterator[State]:
     graph, backend, layer = fit.model.graph, fit.model.backend, may_hide_a_layer(fit)
     is_local = fit.model.awake is not None
     if backend.count_true(chosen := layer | (fit.dispersion < CONSTANTS.tolerance) | is_local):
-        before = backend.offsets(fit.explained.residual)[graph.indptr]
+        unexplained = count_stubs(backend, graph, fit.explained.residual)
         least = fit.state.at_nodes(backend.xp.where(layer, 0.0, 1.5 * unexplained_share(fit)))
-        nodes = (before[1:] - before[:-1] > least * graph.degrees) & fit.state.at_nodes(chosen)
+        nodes = (unexplained > least * graph.degrees) & fit.state.at_nodes(chosen)
         yield from _propose_births(fit, nodes, layer, seed, resolution=0.0)
 
 
@@ -95,16 +97,11 @@ def _propose_births(
 ) -> Iterator[State]:
     """From the links of some nodes. Outside a `layer`, each must pay for itself already."""
     model, backend, xp, graph = fit.model, fit.model.backend, fit.model.backend.xp, fit.model.graph
-    u, stubs = stubs_where(backend, graph, fit.explained.residual)
-    v, free = backend.take(graph.indices, stubs), fit.state.counts < model.most_memberships
-    nodes = nodes & free & fit.awake_nodes
-    is_kept = backend.mapped(lambda a, b: (nodes[a] | nodes[b]) & free[a] & free[b], u, v)
-    if not (kept := backend.where_true(is_kept)).shape[0]:
+    free = fit.state.counts < model.most_memberships
+    rows = _links_of(backend, graph, fit.explained.residual, nodes & free & fit.awake_nodes, free)
+    if not rows.indices.shape[0]:
         return
-    degrees = backend.segment_count(u[kept], graph.n_local)
-    node, rank = backend.where_true(degrees > 0), backend.offsets(degrees > 0)
-    ends, far = xp.arange(2, dtype=xp.int32) * node.shape[0], rank[v[kept]]
-    residual = SubgraphBatch(ends, backend.offsets(degrees[node]), far, far, None, node)
+    node = (residual := _on_nodes(backend, rows, row_lengths(rows.indptr) > 0)).node
     louvain, component = louvain_on(backend, residual, seed), model.network.component[node]
     each = louvain.apart(component, graph.n_subgraphs)
     # Chance is that of the whole graph, or a lone clique would be no better than its own.
@@ -117,6 +114,25 @@ def _propose_births(
     pays = fixed(backend, gain - stats.nodes * xp.log(node.shape[0] / stats.nodes)) > 0
     if (born := backend.where_true(pays[found.label] | layer[component])).shape[0]:
         yield with_newborn(model, fit.state, node[born], found.label[born], stats.inner / 2)
+
+
+@over_rows(Rows(OFFSETS, KEPT))
+def _links_of(backend: Backend, graph: SubgraphBatch, mask: Mask, nodes: Mask, free: Mask) -> Rows:
+    """Those in a mask that touch one of some `nodes`, and have both ends `free`."""
+    u, stubs = stubs_where(backend, graph, mask)
+    v = backend.take(graph.indices, stubs)
+    is_kept = backend.mapped(lambda a, b: (nodes[a] | nodes[b]) & free[a] & free[b], u, v)
+    kept = backend.where_true(is_kept)
+    return Rows(backend.offsets(backend.segment_count(u[kept], graph.n_local)), v[kept])
+
+
+@over_rows(BATCH)
+def _on_nodes(backend: Backend, rows: Rows, linked: Mask) -> SubgraphBatch:
+    node, far = backend.where_true(linked), backend.offsets(linked)[rows.indices]
+    ends = backend.xp.arange(2, dtype=backend.xp.int32) * node.shape[0]
+    return SubgraphBatch(
+        ends, backend.offsets(row_lengths(rows.indptr)[node]), far, far, None, node
+    )
 
 
 def with_newborn(

@@ -10,7 +10,7 @@ from ....backends.arrays import Indices
 from ....kernels.portable.communities import closest_partners
 from ....kernels.portable.covers import exact_sums, fixed
 from ....kernels.portable.moves import community_scores
-from ....kernels.portable.tallies import aggregate, plurality, row_best
+from ....kernels.portable.tallies import aggregate, label_statistics, plurality, row_best
 from ..constants import CONSTANTS
 from ..louvain import louvain_on
 from ..model.model import Fit
@@ -62,7 +62,7 @@ def propose_group_merges(fit: Fit, seed: int) -> Iterator[State]:
     else:
         each = louvain.apart(state.components.community, graph.n_subgraphs)
         found = each.merge_supernodes(aggregate(backend, each.graph, label, count), resolution=1.0)
-    unions, nodes = aggregate(backend, parts, found.label, found.count).stats, parts.stats.nodes
+    unions, nodes = label_statistics(backend, parts, found.label, found.count), parts.stats.nodes
     score = louvain.score(parts.stats, resolution=0.0)
     # Closure may excuse much of what the counts lose, so the saving on names counts twice.
     naming = nodes * xp.log(unions.nodes[found.label] / nodes)

@@ -8,11 +8,13 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from ....backends.arrays import Floats, Mask
+from ....backends.arrays import Floats, Indices, Mask
+from ....backends.base import Backend
 from ....kernels.portable.covers import community_sums, fixed
 from ....kernels.portable.subgraphs import threshold_links
 from ....kernels.portable.walks import neighbour_sums, strengths
 from ....kernels.subgraphs import SubgraphBatch
+from ....slices import KEPT, SUM, over_rows
 from ....walks.bisection import slowest_mode
 from ..constants import CONSTANTS
 from ..model.model import Fit
@@ -78,26 +80,45 @@ def _propose_halves(regions: Regions, start: Halves, hopeful: Mask, seed: int) -
 
 def walked_graph(regions: Regions) -> SubgraphBatch:
     """The walk shuns links that other communities explain, or whose weights speak against any."""
-    fit, batch, (stubs, share) = regions.whole, regions.graph, regions.contested
-    backend, xp, classes = fit.model.backend, fit.model.backend.xp, regions.network.class_score
-    if not classes.shape[0] and not stubs.shape[0]:
+    fit, batch, network = regions.whole, regions.graph, regions.network
+    backend, xp, count = fit.model.backend, fit.model.backend.xp, network.class_score.shape[0]
+    if not count and not regions.contested[0].shape[0]:
         return batch
-    weight = xp.ones(batch.n_stubs, dtype=xp.float32)
-    if count := classes.shape[0]:
-        table = (regions.component * count)[backend.segment_ids(batch.stub_ptr, batch.n_stubs)]
-        chance = xp.astype(xp.ceil(64 * fit.rates.lift / (1 + fit.rates.lift)) / 32, xp.float32)
-        weight = chance[table + regions.network.weight_class]
+    chance = xp.astype(xp.ceil(64 * fit.rates.lift / (1 + fit.rates.lift)) / 32, xp.float32)
+    classes = (network.weight_class, regions.component * count, chance) if count else None
+    return replace(batch, weight=_walk_weights(backend, batch, regions.contested, classes))
+
+
+@over_rows(KEPT)
+def _walk_weights(
+    backend: Backend,
+    batch: SubgraphBatch,
+    contested: tuple[Indices, Floats],
+    classes: tuple[Indices, Indices, Floats] | None,
+) -> Floats:
+    """`classes` has that of each stub, where each region's table starts, and the tables."""
+    xp, (stubs, share) = backend.xp, contested
+    weight: Floats = xp.ones(batch.n_stubs, dtype=xp.float32)
+    if classes is not None:
+        kind, table, chance = classes
+        weight = chance[table[backend.segment_ids(batch.stub_ptr, batch.n_stubs)] + kind]
     weight[stubs] = weight[stubs] * xp.astype(xp.ceil(32 * share) / 32, xp.float32)
-    return replace(batch, weight=weight)
+    return weight
+
+
+@over_rows(SUM)
+def _strengths_beyond_zero(backend: Backend, batch: SubgraphBatch, mode: Floats) -> Floats:
+    """Each node's weight in the links at whose ends the `mode` sums to more than 0."""
+    xp = backend.xp
+    side = threshold_links(backend, batch, mode, xp.zeros(batch.n_subgraphs, dtype=xp.float32))
+    weight = xp.astype(side, xp.float32) if batch.weight is None else batch.weight * side
+    return strengths(backend, replace(batch, weight=weight))
 
 
 def walk_halves(regions: Regions, batch: SubgraphBatch, seed: int) -> Halves:
     backend, xp = regions.state.backend, regions.state.backend.xp
-    level = xp.zeros(batch.n_subgraphs, dtype=xp.float32)
-    side = threshold_links(backend, batch, slowest_mode(backend, batch, seed), level)
-    second = xp.astype(side, xp.float32) if batch.weight is None else batch.weight * side
-    total = xp.maximum(strengths(backend, batch), 1e-9)
-    share = strengths(backend, replace(batch, weight=second)) / total
+    second = _strengths_beyond_zero(backend, batch, slowest_mode(backend, batch, seed))
+    share = second / xp.maximum(strengths(backend, batch), 1e-9)
     fair = 1 / (1 + min(regions.whole.model.most_memberships, 2))
     return Halves(share < 1 - fair, share >= fair)
 

@@ -18,6 +18,7 @@ from ....kernels.portable.covers import fixed
 from ....kernels.portable.tallies import aggregate, tally
 from ....lazy import lazy
 from ....options import MOST_LEVELS
+from ....slices import SUM, over_rows
 from ..constants import CONSTANTS
 from ..division import Division, of_partition
 from ..louvain import Louvain
@@ -105,19 +106,42 @@ def bunch_size(louvain: Louvain, partition: Partition) -> float:
 
     Ties that only chance sends to the same community do not count as a bunch.
     """
-    backend, xp, graph, label = louvain.backend, louvain.backend.xp, louvain.graph, partition.label
+    backend = louvain.backend
+    of_node, *squares = _bunches(backend, louvain.graph, partition.label, partition.count)
+    of_community = partition.stats.volume - partition.stats.inner
+    single, together, by_node, by_community = (
+        float(backend.repeatable_sum(x)) for x in (*squares, of_node**2, of_community**2)
+    )
+    ties = float(backend.xp.sum(of_node))
+    # A link is in a bunch at each of its ends.
+    return (2 * max(together - (by_node - single) * by_community / ties**2, single) - single) / ties
+
+
+@over_rows(SUM)
+def _bunches(
+    backend: Backend, graph: AggregateGraph, label: Indices, count: int
+) -> tuple[Floats, Floats, Floats]:
+    """For each node: the sum of its ties, of their squares, and of the squares of its bunches."""
+    xp, size = backend.xp, graph.n_supernodes
     row = backend.segment_ids(graph.indptr, graph.indices.shape[0])
     cut = backend.where_true(label[row] != (far := backend.take(label, graph.indices)))
     weight = xp.ones(cut.shape[0], dtype=xp.float64) if graph.weight is None else graph.weight[cut]
-    bunches = tally(backend, row[cut], far[cut], weight, partition.count)
-    of_node = backend.segment_sum(bunches.total, bunches.row, graph.n_supernodes)
-    of_community = partition.stats.volume - partition.stats.inner
-    single, together, by_node, by_community = (
-        float(backend.repeatable_sum(x * x)) for x in (weight, bunches.total, of_node, of_community)
-    )
-    ties = float(xp.sum(weight))
-    # A link is in a bunch at each of its ends.
-    return (2 * max(together - (by_node - single) * by_community / ties**2, single) - single) / ties
+    row, _, bunches, place = tally(backend, row[cut], far[cut], weight, count)
+    singles = backend.segment_sum(weight * weight, row[place], size)
+    ties, squares = (backend.segment_sum(x, row, size) for x in (bunches, bunches * bunches))
+    return ties, singles, squares
+
+
+@over_rows(SUM)
+def _ties_between(
+    backend: Backend, communities: AggregateGraph, groups: tuple[Indices, ...]
+) -> tuple[Floats, Floats]:
+    """For each community: the ties that `tie_modularity` goes by, and those within its group."""
+    size, (finer, group, coarser) = communities.n_supernodes, groups
+    near = backend.segment_ids(communities.indptr, (far := communities.indices).shape[0])
+    weight = communities.weight * ((finer[near] != finer[far]) & (coarser[near] == coarser[far]))
+    within = weight * (group[near] == group[far])
+    return backend.segment_sum(weight, near, size), backend.segment_sum(within, near, size)
 
 
 def tie_modularity(
@@ -127,10 +151,8 @@ def tie_modularity(
 
     It is 0 unless the grouping saves more nats on those ties than it takes to name.
     """
-    xp, size, (finer, group, coarser) = backend.xp, communities.n_supernodes, groups
-    near = backend.segment_ids(communities.indptr, (far := communities.indices).shape[0])
-    weight = communities.weight * ((finer[near] != finer[far]) & (coarser[near] == coarser[far]))
-    ends = backend.segment_sum(weight, near, size)
+    xp, size = backend.xp, communities.n_supernodes
+    ends, inner = _ties_between(backend, communities, groups)
     mine, ours, all_of_ours = (
         xp.maximum(backend.segment_sum(ends, label, size), 1e-9)[label] for label in groups
     )
@@ -140,7 +162,7 @@ def tie_modularity(
 
     if not (ties := total(ends)):
         return 0.0
-    within = min(total(weight * (group[near] == group[far])) / ties, 1 - 1e-9)
+    within = min(total(inner) / ties, 1 - 1e-9)
     chance = total(ends * (ours - mine) / xp.maximum(all_of_ours - mine, 1e-9)) / ties
     if within - chance < CONSTANTS.much or chance <= 0:
         return 0.0

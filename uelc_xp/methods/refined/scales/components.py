@@ -6,10 +6,12 @@ instead, the communities may be pieces of larger ones.
 
 from typing import NamedTuple
 
-from ....backends.arrays import Indices, Mask
+from ....backends.arrays import Floats, Indices, Mask
 from ....backends.base import Backend
 from ....kernels.covers import CLOSED, CLOSED_INSIDE
 from ....kernels.portable.subgraphs import connected_components
+from ....kernels.subgraphs import SubgraphBatch
+from ....slices import SUM, over_rows
 from ..constants import CONSTANTS
 from ..division import Division
 from ..model.model import Fit
@@ -37,10 +39,16 @@ def components_of(backend: Backend, likeliest: Division, fit: Fit | None) -> Com
     found.divided[found.of_node[likeliest.main != likeliest.main[root]]] = True
     if fit is not None:
         graph, sums = fit.model.graph, fit.evidence.of_component
-        before = backend.offsets(fit.explained.label < 0)[graph.stub_ptr]
-        bridges, closed = (before[1:] - before[:-1]) / 2, sums[CLOSED] - sums[CLOSED_INSIDE]
+        bridges = _bridge_counts(backend, graph, fit.explained.label)
+        closed = sums[CLOSED] - sums[CLOSED_INSIDE]
         imagined, own = 1 / CONSTANTS.few, found.of_node[graph.node[graph.node_ptr[:-1]]]
         closed = closed + imagined * xp.sum(closed) / (xp.sum(bridges) + imagined)
         found.patchy[own[closed > CONSTANTS.closed_bridges * (bridges + imagined)]] = True
         found.untold[own[fit.model.is_untold]] = True
     return found
+
+
+@over_rows(SUM)
+def _bridge_counts(backend: Backend, graph: SubgraphBatch, label: Indices) -> Floats:
+    before = backend.offsets(label < 0)[graph.stub_ptr]
+    return (before[1:] - before[:-1]) / 2

@@ -4,14 +4,15 @@ As Clauset, Newman and Moore (2004) do for modularity, it makes the merges that 
 the planted-partition score of `louvain.py`.
 """
 
-from ....backends.arrays import Indices
+from ....backends.arrays import Floats, Indices
 from ....backends.base import Backend
 from ....errors import InputError
 from ....guards import countdown
-from ....kernels.partitions import AggregateGraph, Partition
+from ....kernels.partitions import AggregateGraph, Partition, Score
 from ....kernels.portable.moves import best_moves
 from ....kernels.portable.subgraphs import connected_components, lowest_connected
 from ....kernels.portable.tallies import aggregate
+from ....slices import LEAST, MOST, over_rows
 from ..division import Division
 from ..louvain import Louvain
 
@@ -53,8 +54,7 @@ def merged_down(louvain: Louvain, partition: Partition, wanted: int) -> Partitio
             return Partition(label, supernodes.stats)
         own = xp.arange(count, dtype=xp.int32)
         score = louvain.score(supernodes.stats, 0.0)
-        apart = Partition(own, supernodes.stats)
-        target, gain, _ = best_moves(backend, supernodes, xp.astype(own, xp.int64), apart, score)
+        target, gain = _best_merges(backend, supernodes, score)
         movers = hollow
         if not movers.shape[0]:
             # A few at a time, since each merge changes what the next would lose.
@@ -62,6 +62,15 @@ def merged_down(louvain: Louvain, partition: Partition, wanted: int) -> Partitio
             movers = movers[backend.where_true(target[movers] < count)]
         group, n_groups = _joined(backend, supernodes, own[movers], target[movers])
         label, supernodes = group[label], aggregate(backend, supernodes, group, n_groups)
+
+
+@over_rows((LEAST, MOST))
+def _best_merges(
+    backend: Backend, supernodes: AggregateGraph, score: Score
+) -> tuple[Indices, Floats]:
+    xp, own = backend.xp, backend.xp.arange(supernodes.n_supernodes, dtype=backend.xp.int32)
+    apart = Partition(own, supernodes.stats)
+    return best_moves(backend, supernodes, xp.astype(own, xp.int64), apart, score)[:2]
 
 
 def _joined(

@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ....backends.base import Backend
-from ....kernels.portable.subgraphs import connected_components, regroup, scatter_to_links
+from ....kernels.portable.labels import no_labels, with_links_of
+from ....kernels.portable.subgraphs import connected_components, regroup
 from ....kernels.portable.walks import strengths
+from ..attachment import with_every_node
 from ..constants import CONSTANTS
 from ..division import Division
-from ..labels import with_every_node
 from ..louvain import louvain_on
 
 
@@ -33,7 +34,8 @@ def subdivisions(backend: Backend, division: Division, seed: int) -> Iterator[Di
             continue
         root = xp.where(whole[parent], batch.node_ptr[parent], root)
         kept = xp.where(whole[parent], root == batch.node, kept)
-        number, label = backend.offsets(kept), xp.full_like(division.label, -1)
+        number = backend.offsets(kept)
         parts = regroup(backend, batch, xp.where(kept[root], number[root], -1), int(number[-1]))
-        scatter_to_links(backend, parts, xp.arange(parts.n_subgraphs, dtype=xp.int32), label)
+        part = backend.segment_ids(parts.node_ptr, parts.n_local)
+        label = with_links_of(backend, no_labels(backend, division.label), parts, part)
         yield (division := with_every_node(backend, division.graph, label, parts.n_subgraphs))

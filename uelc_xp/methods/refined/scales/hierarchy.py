@@ -99,7 +99,7 @@ class Hierarchy:
 
     @lazy
     def graph(self) -> SubgraphBatch:
-        return with_local_ranks(self._backend, self.likeliest.graph, self.problem.given_weights)
+        return with_local_ranks(self.problem, self.likeliest.graph)
 
     @property
     def _backend(self) -> Backend:

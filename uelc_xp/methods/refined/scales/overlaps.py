@@ -2,9 +2,14 @@
 
 from dataclasses import replace
 
+from ....backends.arrays import Floats, Indices, Keys, Mask
 from ....backends.base import Backend
 from ....kernels.portable.covers import fixed
+from ....kernels.portable.labels import reconciled
+from ....kernels.portable.subgraphs import count_stubs, stubs_where
 from ....kernels.portable.tallies import tally
+from ....kernels.subgraphs import SubgraphBatch
+from ....slices import JOINED, KEPT, MOST, SUM, over_rows
 from ..constants import CONSTANTS
 from ..division import Division
 from ..model.model import Model
@@ -23,13 +28,26 @@ def with_overlaps(model: Model, division: Division, seed: int) -> Division:
     own = xp.zeros(fit.state.count, dtype=xp.int32)
     own[fit.state.cover.community] = main[fit.state.holder]
     fit = fit.of(move_memberships(fit, fit.prices(0.0), seed))
-    stubs = backend.where_true((fit.explained.label >= 0) & (division.label[graph.link] < 0))
-    near = backend.segment_ids(graph.indptr, graph.n_stubs)[stubs]
-    community, is_shared = own[fit.explained.label[stubs]], fit.state.counts[near] > 1
-    joined = backend.where_true(is_shared & (community == main[graph.indices[stubs]]))
-    label = xp.asarray(division.label, copy=True)
+    known = fit.explained.label, own, main, fit.state.counts > 1
+    label = _with_joined(backend, graph, division.label, *known)
+    return replace(division, label=reconciled(backend, graph, label, "maximum"))
+
+
+@over_rows(KEPT)
+def _with_joined(
+    backend: Backend,
+    graph: SubgraphBatch,
+    by_link: Indices,
+    explained: Indices,
+    own: Indices,
+    main: Indices,
+    is_shared: Mask,
+) -> Indices:
+    near, stubs = stubs_where(backend, graph, (explained >= 0) & (by_link[graph.link] < 0))
+    community, label = own[explained[stubs]], backend.xp.asarray(by_link, copy=True)
+    joined = backend.where_true(is_shared[near] & (community == main[graph.indices[stubs]]))
     label[graph.link[stubs[joined]]] = community[joined]
-    return replace(division, label=label)
+    return label
 
 
 def without_usual_ties(backend: Backend, division: Division) -> Division:
@@ -39,23 +57,66 @@ def without_usual_ties(backend: Backend, division: Division) -> Division:
     The links must stand out from those ties by the price of a membership.
     """
     xp, graph, main, count = backend.xp, division.graph, division.main, division.count
-    label = backend.take(division.label, graph.link)
-    row = backend.segment_ids(graph.indptr, graph.n_stubs)
-    stubs = backend.where_true(label != (home := backend.take(main, row)))
-    if not backend.count_true(is_shared := label[stubs] >= 0):
+    node, further, links, rooted = _further_communities(backend, graph, division.label, main, count)
+    if not node.shape[0]:
         return division
-    there = xp.where(is_shared, label[stubs], main[graph.indices[stubs]])
-    ties = tally(backend, home[stubs], there, 1.0 * ~is_shared, count)
-    stubs, usual = stubs[is_shared], ties.total[ties.place[is_shared]] + 1e-9
-    further = tally(backend, node := row[stubs], label[stubs], None, count)
+    wanted = backend.distinct(keys := _keys(backend, main[node], further))
+    usual = _bridges_between(backend, graph, division.label, main, wanted)
+    usual = usual[xp.searchsorted(wanted, keys)] + 1e-9
     volume = backend.segment_sum(xp.astype(graph.degrees, xp.float64), main, count)
-    links, far = further.total[further.place], graph.indices[stubs]
     expected = xp.minimum(usual * graph.degrees[node] / volume[main[node]], links)
-    price = xp.log(graph.n_stubs / xp.maximum(volume[label[stubs]], 1.0) / CONSTANTS.much)
-    weak = fixed(backend, links * xp.log(links / expected) - links + expected - price) < 0
-    # The far end must keep a link in the community.
-    before = backend.offsets((label == home) & (backend.take(main, graph.indices) == home))
-    rooted = before[graph.indptr[far + 1]] > before[graph.indptr[far]]
-    label = xp.asarray(division.label, copy=True)
-    label[graph.link[stubs[weak & rooted & (main[far] == there[is_shared])]]] = -1
-    return replace(division, label=label)
+    price = xp.log(graph.n_stubs / xp.maximum(volume[further], 1.0) / CONSTANTS.much)
+    is_weak = fixed(backend, links * xp.log(links / expected) - links + expected - price) < 0
+    if not (weak := _keys(backend, node, further)[backend.where_true(is_weak)]).shape[0]:
+        return division
+    label = _without(backend, graph, division.label, main, backend.in_order(weak), rooted)
+    return replace(division, label=reconciled(backend, graph, label, "minimum"))
+
+
+def _keys(backend: Backend, first: Indices, second: Indices) -> Keys:
+    return backend.xp.astype(first, backend.xp.int64) << 31 | second
+
+
+@over_rows((JOINED, JOINED, JOINED, MOST))
+def _further_communities(
+    backend: Backend, graph: SubgraphBatch, by_link: Indices, main: Indices, count: int
+) -> tuple[Indices, Indices, Floats, Mask]:
+    """Each node with each of those and its links there, and whether a node has one at home."""
+    label, row = backend.take(by_link, graph.link), backend.segment_ids(graph.indptr, graph.n_stubs)
+    stubs = backend.where_true((label != (home := backend.take(main, row))) & (label >= 0))
+    further = tally(backend, row[stubs], label[stubs], None, count)
+    rooted = count_stubs(
+        backend, graph, (label == home) & (backend.take(main, graph.indices) == home)
+    )
+    return further.row, further.label, further.total, rooted > 0
+
+
+@over_rows(SUM)
+def _bridges_between(
+    backend: Backend, graph: SubgraphBatch, by_link: Indices, main: Indices, wanted: Keys
+) -> Floats:
+    """For some pairs of communities."""
+    near, stubs = stubs_where(backend, graph, backend.take(by_link < 0, graph.link))
+    keys = backend.in_order(_keys(backend, main[near], main[graph.indices[stubs]]))
+    ends = (backend.xp.searchsorted(keys, wanted, side=side) for side in ("right", "left"))
+    return backend.xp.astype(next(ends) - next(ends), backend.xp.float64)
+
+
+@over_rows(KEPT)
+def _without(
+    backend: Backend,
+    graph: SubgraphBatch,
+    by_link: Indices,
+    main: Indices,
+    weak: Keys,
+    rooted: Mask,
+) -> Indices:
+    """The links of `weak` memberships become bridges, if the far end keeps a link there."""
+    label, row = backend.take(by_link, graph.link), backend.segment_ids(graph.indptr, graph.n_stubs)
+    stubs = backend.where_true((label != backend.take(main, row)) & (label >= 0))
+    far, label = graph.indices[stubs], label[stubs]
+    keys = _keys(backend, row[stubs], label)
+    goes = weak[backend.xp.minimum(backend.xp.searchsorted(weak, keys), weak.shape[0] - 1)] == keys
+    by_link = backend.xp.asarray(by_link, copy=True)
+    by_link[graph.link[stubs[backend.where_true(goes & rooted[far] & (main[far] == label))]]] = -1
+    return by_link

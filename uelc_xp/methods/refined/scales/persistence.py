@@ -11,12 +11,13 @@ from typing import NamedTuple, cast
 
 from ....backends.arrays import Floats, Indices
 from ....backends.base import Backend
-from ....kernels.partitions import Partition
+from ....kernels.partitions import AggregateGraph, Partition
 from ....kernels.portable.covers import exact_sums, fixed
 from ....kernels.portable.subgraphs import regroup
 from ....kernels.portable.tallies import aggregate
 from ....kernels.portable.walks import strengths
 from ....kernels.subgraphs import SubgraphBatch
+from ....slices import SUM, over_rows
 from ....walks.bisection import bottlenecks, spectral_gap_bounds
 from ..constants import CONSTANTS
 from ..louvain import Louvain, louvain_on
@@ -43,9 +44,7 @@ def persistence(
     link, leaving = volume / backend.segment_sum(graph.degrees, label, count), volume - inner
     if of_points:
         ties = aggregate(backend, louvain_on(backend, graph, 0).graph, label, count)
-        row = backend.segment_ids(ties.indptr, ties.indices.shape[0])
-        squares = cast(Floats, ties.weight) ** 2
-        leaving = backend.xp.sqrt(exact_sums(backend, squares, row, count))
+        leaving = backend.xp.sqrt(_squared_ties(backend, ties))
     gap = (bottlenecks if of_points else spectral_gap_bounds)(backend, inside) * (inner > 0)
     chance = gap / (gap + (leaving + link) / volume)
     return Persistence(fixed(backend, chance), volume, inside.node[inside.node_ptr[:-1]])
@@ -65,10 +64,21 @@ def has_parts(backend: Backend, graph: SubgraphBatch, partition: Partition) -> b
     """
     xp, (inner, volume, nodes), much = backend.xp, partition.stats, CONSTANTS.much
     inside = regroup(backend, graph, partition.label, partition.count)
-    squared = replace(inside, weight=None if inside.weight is None else inside.weight**2)
     own = partition.label[inside.node]
-    squares = exact_sums(backend, strengths(backend, squared), own, partition.count)
+    squares = exact_sums(backend, _squared_weights(backend, inside), own, partition.count)
     degree = xp.maximum(inner * inner / xp.maximum(squares * nodes, 1e-9), 2.0)
     random = 1 - 2 * xp.sqrt((degree - 1) * xp.maximum(1 - degree / nodes, 0.0)) / degree
     slow = spectral_gap_bounds(backend, inside) < xp.maximum((1 - much) * random, much)
     return bool(xp.sum(volume * slow) > much * xp.sum(volume))
+
+
+@over_rows(SUM)
+def _squared_ties(backend: Backend, ties: AggregateGraph) -> Floats:
+    row = backend.segment_ids(ties.indptr, ties.indices.shape[0])
+    return exact_sums(backend, cast(Floats, ties.weight) ** 2, row, ties.n_supernodes)
+
+
+@over_rows(SUM)
+def _squared_weights(backend: Backend, batch: SubgraphBatch) -> Floats:
+    weight = None if batch.weight is None else batch.weight**2
+    return strengths(backend, replace(batch, weight=weight))

@@ -1,0 +1,62 @@
+"""Labels of links or of stubs, where -1 is none. A link between two slices has one in each."""
+
+from ...backends.arrays import Array, Indices, Mask
+from ...backends.base import Backend
+from ...slices import KEPT, MOST, Kernel, over_rows
+from ..subgraphs import SubgraphBatch
+
+
+def link_count(backend: Backend, graph: SubgraphBatch) -> int:
+    """Of a whole graph: the links that have an end in this slice."""
+    if backend.n_slices == 1 or not graph.n_stubs:
+        return graph.n_stubs // 2
+    return int(backend.xp.max(graph.link)) + 1
+
+
+@over_rows(KEPT)
+def no_labels(backend: Backend, like: Array) -> Indices:
+    return backend.xp.full(like.shape[0], -1, dtype=backend.xp.int32)
+
+
+@over_rows(MOST)
+def label_count(backend: Backend, label: Indices) -> int:
+    """One more than the highest."""
+    return int(backend.xp.max(label)) + 1 if label.shape[0] else 0
+
+
+def without_gaps(backend: Backend, label: Indices, count: int) -> tuple[Indices, int]:
+    """With the labels that are in use numbered anew, and how many those are."""
+    number = backend.offsets(_are_used(backend, label, count))
+    return renamed(backend, label, number[1:] - 1), int(number[-1])
+
+
+@over_rows(MOST)
+def _are_used(backend: Backend, label: Indices, count: int) -> Mask:
+    return backend.segment_count(label + 1, count + 1)[1:] > 0
+
+
+@over_rows(KEPT)
+def renamed(backend: Backend, label: Indices, names: Indices) -> Indices:
+    xp = backend.xp
+    return backend.take(xp.concat([xp.full(1, -1, dtype=names.dtype), names]), label + 1)
+
+
+@over_rows(KEPT)
+def of_stubs(backend: Backend, graph: SubgraphBatch, by_link: Array) -> Array:
+    return backend.take(by_link, graph.link)
+
+
+@over_rows(KEPT)
+def with_links_of(
+    backend: Backend, by_link: Indices, batch: SubgraphBatch, of_node: Indices
+) -> Indices:
+    """The links of a batch get the label that both their ends have."""
+    by_link = backend.xp.asarray(by_link, copy=True)
+    by_link[batch.link] = backend.take(of_node, batch.indices)
+    return by_link
+
+
+@Kernel
+def reconciled(_: Backend, graph: SubgraphBatch, by_link: Array, combine: str) -> Array:
+    """If a link's ends are in two slices, both get this array function of their two values."""
+    return by_link

@@ -1,0 +1,75 @@
+"""Where slices are kept, and what the caller holds in the place of their arrays."""
+
+import weakref
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, Protocol, TypeAlias
+
+from numpy.typing import NDArray
+
+from ..backends.arrays import Offsets
+from ..backends.base import Backend
+
+# Stands for a value that is kept with the slices. Values are never changed.
+Handle: TypeAlias = Any
+
+
+class Site(Protocol):
+    """Runs a step's work on the backend that suits the machine which has the slice."""
+
+    def __call__(self, work: Callable[[Backend], Any], on_host: bool, /) -> tuple[Any, Any]:
+        """The result, and what the caller should `hear` of the run."""
+
+
+class Slices(ABC):
+    def __init__(self, count: int, site: Site) -> None:
+        self.count, self.site = count, site
+        self.backends: set[str] = set()  # the names of those that have taken slices
+        self._shared: dict[int, Handle] = {}
+
+    @abstractmethod
+    def submit(self, number: int, function: Callable[..., Any], *handles: Handle) -> Handle:
+        """Call a function of some kept values where a slice is, and keep its result there."""
+
+    @abstractmethod
+    def gather(self, handles: Sequence[Handle]) -> list[Any]:
+        """Wait for some values, and bring them to the caller."""
+
+    def hear(self, news: Any) -> None:  # noqa: B027
+        """Take note of what the site told of one run."""
+
+    def put(self, number: int, *arrays: NDArray[Any]) -> Handle:
+        return self.submit(number, partial(tuple, arrays))
+
+    def shared(self, array: NDArray[Any]) -> Handle:
+        """It is sent once for as long as it lives, so it must not change."""
+        if (key := id(array)) not in self._shared:
+            # As a copy, or the slices of this process would keep it alive.
+            self._shared[key] = self.put(0, array.copy())
+            weakref.finalize(array, self._shared.pop, key, None)
+        return self._shared[key]
+
+
+@dataclass(frozen=True, eq=False)
+class Sliced:
+    """Stands for an array of which each slice has a part."""
+
+    slices: Slices
+    bundles: Sequence[Handle]  # for each slice, some arrays
+    place: int  # of the part among those
+    shape: tuple[int, ...]  # of the parts together
+    whole: Offsets | None = None  # if these are offsets: those of all the rows, in 64 bits
+
+    def of_slice(self, number: int) -> "Sliced":
+        """With this one's part in every slice."""
+        return replace(self, bundles=[self.bundles[number]] * len(self.bundles))
+
+
+def whole_offsets(starts: Offsets | Sliced) -> Offsets:
+    """Where each row would start if the slices were one."""
+    if not isinstance(starts, Sliced):
+        return starts
+    assert starts.whole is not None
+    return starts.whole
