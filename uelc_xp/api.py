@@ -1,6 +1,6 @@
 """The public functions: those that find communities, and those on the walk itself."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -13,6 +13,7 @@ from .execution.dask_executor import checked_client
 from .execution.jobs import whole_steps
 from .execution.placement import on_backend
 from .execution.progress import progress_bar
+from .execution.stored import client_of, graph_on_cluster
 from .graph import Graph, GraphLike, Weight
 from .io.inputs import as_graph, graph_for
 from .kernels.portable.subgraphs import connected_components
@@ -33,6 +34,7 @@ from .options import (
 from .results import LinkCommunities, NodeCommunities
 from .results.base import Found, parameters_of
 from .results.changes import numbered_as
+from .results.sliced import kind_for
 from .results.starts import Init, start_of
 from .walks.spectral import spectral_gaps
 from .walks.transition import explicit_matrix, link_probabilities
@@ -66,7 +68,8 @@ def link_communities(
     Parameters
     ----------
     graph
-        Anything that `as_graph` takes.
+        Anything that `as_graph` takes. With a cluster, its workers read a Dask data frame or a
+        folder of Parquet files, and keep the links.
     method : "refined" or "paper"
         "paper" bisects by a random walk on the links, and stops by the published density rule,
         often at once. "refined" searches for the cover with the shortest description.
@@ -97,7 +100,7 @@ def link_communities(
     threads : int, optional
         The most cores to use. By default, all that the process is allowed.
     executor : dask.distributed.Client, optional
-        Grow the tree's subtrees on its workers. The result is the same.
+        Share a large graph among its workers. The result is the same.
     progress : bool
         Show a progress bar if the work takes over a second.
 
@@ -122,8 +125,16 @@ def link_communities(
     """
     settings = checked_settings(method, seed, steps, operator, resolution, n_communities)
     request = checked_request(backend, device, threads)
-    read = partial(graph_for, request, graph, weight, two_mode, directed)
-    return _find(LinkCommunities, read, init, settings, request, executor, progress)
+    return _find(
+        LinkCommunities,
+        graph,
+        (weight, two_mode, directed),
+        init,
+        settings,
+        request,
+        executor,
+        progress,
+    )
 
 
 def node_communities(
@@ -171,8 +182,16 @@ def node_communities(
     """
     settings = checked_settings(method, seed, steps, operator, resolution, n_communities)
     request = checked_request(backend, device, threads)
-    read = partial(graph_for, request, graph, weight, two_mode, directed)
-    return _find(NodeCommunities, read, init, settings, request, executor, progress)
+    return _find(
+        NodeCommunities,
+        graph,
+        (weight, two_mode, directed),
+        init,
+        settings,
+        request,
+        executor,
+        progress,
+    )
 
 
 def bipartition(
@@ -351,7 +370,8 @@ def _source_link(graph: Graph, source: Any) -> int:
 
 def _find(
     kind: type[Found],
-    read: Callable[[], Graph],
+    data: GraphLike,
+    reading: tuple[Weight, bool | None, bool | None],
     init: Init,
     settings: Settings,
     request: Request,
@@ -359,10 +379,14 @@ def _find(
     progress: bool,
 ) -> Found:
     items = kind._items
-    client = None if executor is None else checked_client(executor)
+    client = client_of(data) if executor is None else checked_client(executor)
     if init is not None and settings.method == "paper":
         raise ValueError("init needs the refined method; the paper's always starts from the whole")
-    graph = _undirected(read()) if settings.method == "paper" else read()
+    read = partial(graph_for, request, data, *reading)
+    if settings.method == "paper":
+        graph = _undirected(read())
+    else:
+        graph = graph_on_cluster(client, request, data, read, *reading)
     start = start_of(init, graph, items)
     with progress_bar(progress) as report:
         outcome = jobs.find(graph, settings, items, request, start, client, report)
@@ -376,7 +400,9 @@ def _find(
             "the paper's density rule refused the first split, as it does on most graphs; "
             'the default method, "refined", does not have that fault'
         )
-    found = kind._of(graph, outcome, parameters_of(settings))
+    found = (kind if settings.method == "paper" else kind_for(kind, graph))._of(
+        graph, outcome, parameters_of(settings)
+    )
     return (numbered_as(found, init) if isinstance(init, kind) else found)._made_with(request)
 
 

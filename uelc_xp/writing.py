@@ -13,8 +13,10 @@ from .io.result import Result, WrittenTable, check_confidence
 from .io.saved import write_saved
 from .io.writers import markup, tables
 from .io.writers.document import write_json
+from .io.writers.folders import check_replaceable, names_a_folder, part_name, replacing_folder
 from .options import one_of
 from .results import Confidence, LinkCommunities, NodeCommunities
+from .results.sliced import SlicedLinkCommunities
 
 _WHOLE: dict[str, Callable[[Result, IO[bytes]], None]] = {
     ".graphml": markup.write_graphml,
@@ -40,7 +42,8 @@ def write(
     found : LinkCommunities or NodeCommunities
     path
         A table (.csv, .tsv, .txt, .parquet), the whole network (.json, .graphml, .gexf), the
-        explorer (.html), or a result for `load` (.uelc). A text format may have .gz added.
+        explorer (.html), or a result for `load` (.uelc). A text format may have .gz added. A name
+        that ends in a slash is a folder of Parquet files, which a cluster's workers write.
     table : "links", "nodes", "communities" or "summary", optional
         "links", the default for link communities, has source, target and community. "nodes"
         has node, community and share. Both end with the input's attributes. "communities" has
@@ -62,6 +65,8 @@ def write(
     suffix = checked_suffix(path, table)
     if confidence is not None and not holds_confidence(suffix, table):
         raise ValueError(f"{path} has no place for a confidence; write a table of nodes, or .json")
+    if names_a_folder(path):
+        return _write_folder(found, path, table, bridges, confidence)
     if suffix == SAVED:
         if confidence is not None:
             check_confidence(found, confidence)
@@ -76,6 +81,20 @@ def write(
             stream.write(page_of(found, confidence, Path(path).name.partition(".")[0]).encode())
         else:
             tables.write_table(found, stream, suffix, table, bridges, confidence)
+
+
+def _write_folder(
+    found: LinkCommunities | NodeCommunities,
+    path: str | os.PathLike[str],
+    table: WrittenTable | None,
+    bridges: bool,
+    sure: Confidence | None,
+) -> None:
+    with replacing_folder(path) as folder:
+        if isinstance(found, SlicedLinkCommunities) and table in (None, "links"):
+            return found._write_links(folder, bridges, sure)
+        with (folder / part_name(0)).open("wb") as stream:
+            tables.write_table(found, stream, ".parquet", table, bridges, sure)
 
 
 @contextmanager
@@ -95,7 +114,8 @@ def holds_confidence(suffix: str, table: str | None) -> bool:
 
 def checked_suffix(path: str | os.PathLike[str], table: str | None) -> str:
     """The extension that names the format, once it is sure that `write` would accept the path."""
-    name = Path(path).name.lower()
+    is_folder = names_a_folder(path)
+    name = part_name(0) if is_folder else Path(path).name.lower()
     suffix = os.path.splitext(name.removesuffix(".gz"))[1]
     allowed = [*_TABLES, ".json", *_WHOLE, ".html", SAVED]
     if table is not None:
@@ -103,5 +123,5 @@ def checked_suffix(path: str | os.PathLike[str], table: str | None) -> str:
         allowed = [*_TABLES[:3], ".cmty"] if table == "communities" else [*_TABLES]
     if suffix not in allowed or (name.endswith(".gz") and suffix in (".parquet", SAVED)):
         raise ValueError(f"cannot tell what to write to {path}; end it with {', '.join(allowed)}")
-    check_writable(path)
+    (check_replaceable if is_folder else check_writable)(path)
     return suffix

@@ -1,7 +1,8 @@
-"""Subtrees grown elsewhere: on Dask's workers, and on a GPU too small for the graph."""
+"""The paper's subtrees grown elsewhere: on Dask's workers, and on a GPU too small for the graph."""
 
 import os
 import socket
+from functools import partial
 
 import distributed
 import networkx as nx
@@ -9,27 +10,19 @@ import numpy as np
 import pytest
 
 import uelc_xp as ux
-from tests.graphs import planted, quietly
+from tests.graphs import quietly
 from uelc_xp.cli import main
 from uelc_xp.execution import placement
 from uelc_xp.execution.costs import gpu_bytes
 
+from .conftest import CLUSTER, tasks_done
+
 CAVES = ux.as_graph(
     nx.disjoint_union(nx.relaxed_caveman_graph(60, 8, 0.05, seed=0), nx.empty_graph(3))
 )
-CLUSTER = {
-    "host": "127.0.0.1",
-    "dashboard_address": None,
-    "silence_logs": 50,
-    "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0", "dashboard": False},
-}
-RUNS = [
-    (ux.link_communities, {}),
-    (ux.link_communities, {"weight": np.arange(CAVES.n_links) % 5 + 1}),
-    (ux.link_communities, {"method": "paper"}),
-    (ux.node_communities, {}),
-    (ux.node_communities, {"method": "paper"}),
-]
+by_the_paper = partial(ux.link_communities, method="paper")
+PAPER = {"method": "paper"}
+EACH_KIND = pytest.mark.parametrize("find", [ux.link_communities, ux.node_communities])
 
 
 def assert_same(found, expected):
@@ -39,24 +32,11 @@ def assert_same(found, expected):
         assert np.array_equal(getattr(found.tree, name), getattr(expected.tree, name))
 
 
-@pytest.fixture(scope="module")
-def client():
-    with (
-        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **CLUSTER) as cluster,
-        distributed.Client(cluster, set_as_default=False) as client,
-    ):
-        yield client
-
-
-def tasks_done(client):
-    return client.run(lambda dask_worker: dask_worker.state.executed_count)
-
-
-@pytest.mark.parametrize(("find", "options"), RUNS)
-def test_workers_give_the_local_result(client, find, options):
+@EACH_KIND
+def test_workers_give_the_local_result(client, find):
     before = sum(tasks_done(client).values())
     with quietly():
-        assert_same(find(CAVES, executor=client, **options), find(CAVES, **options))
+        assert_same(find(CAVES, executor=client, **PAPER), find(CAVES, **PAPER))
     assert sum(tasks_done(client).values()) > before + 2
 
 
@@ -69,14 +49,14 @@ def test_workers_take_the_runs_of_a_confidence(client):
 
 
 def test_a_cluster_that_scales_from_zero(monkeypatch, caplog):
-    monkeypatch.setattr("uelc_xp.execution.dask_executor._NOTICE_SECONDS", 0.01)
+    monkeypatch.setattr("uelc_xp.execution.dask_tasks._NOTICE_SECONDS", 0.01)
     with (
         distributed.LocalCluster(n_workers=0, threads_per_worker=1, **CLUSTER) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
     ):
         cluster.adapt(minimum=0, maximum=1)
         assert not client.nthreads()
-        assert_same(ux.link_communities(CAVES, executor=client), ux.link_communities(CAVES))
+        assert_same(by_the_paper(CAVES, executor=client), by_the_paper(CAVES))
     assert "no worker yet" in caplog.text
 
 
@@ -98,8 +78,7 @@ def test_a_worker_is_killed_in_mid_run(client, tmp_path):
         batches.grow_batch = grow_or_die
 
     client.run(die_on_second_batch)
-    edges = planted(1500).edges
-    assert_same(ux.link_communities(edges, executor=client), ux.link_communities(edges))
+    assert_same(by_the_paper(CAVES, executor=client), by_the_paper(CAVES))
     assert os.path.exists(mark)
 
 
@@ -122,10 +101,10 @@ def test_a_workers_broken_gpu_is_reported_to_the_caller(client):
     client.run(give_a_broken_gpu)
     try:
         with pytest.warns(ux.UelcWarning, match="on a Dask worker.*self-check") as caught:
-            assert_same(ux.link_communities(CAVES, executor=client), ux.link_communities(CAVES))
+            assert_same(by_the_paper(CAVES, executor=client), by_the_paper(CAVES))
         assert len(caught) == 1
         with pytest.raises(ux.BackendError, match="self-check"):
-            ux.link_communities(CAVES, executor=client, backend="cupy")
+            by_the_paper(CAVES, executor=client, backend="cupy")
     finally:
         client.run(take_it_away)
 
@@ -152,17 +131,17 @@ def test_an_executor_must_be_a_client():
         ux.link_communities(CAVES, executor="tcp://127.0.0.1:8786")
 
 
-@pytest.mark.parametrize(("find", "options"), RUNS)
-def test_a_small_gpu_takes_the_graph_in_batches(gpu, monkeypatch, find, options):
+@EACH_KIND
+def test_a_small_gpu_takes_the_graph_in_batches(gpu, monkeypatch, find):
     monkeypatch.setattr(placement, "SMALLEST_GPU_BATCH", 10)
     with quietly():
-        expected = find(CAVES, backend="cupy", **options)
+        expected = find(CAVES, backend="cupy", **PAPER)
         assert len(expected.tree) > 1
         needed, gpu.peak = gpu.peak - gpu.used, gpu.used
         assert needed < gpu_bytes(CAVES.n_links, CAVES.n_nodes)
         gpu.capacity = gpu.used + needed // 2
         with pytest.warns(ux.UelcWarning, match="in batches"):
-            found = find(CAVES, backend="cupy", **options)
+            found = find(CAVES, backend="cupy", **PAPER)
     assert found.backend == "cupy"
     assert gpu.peak > gpu.used
     assert_same(found, expected)

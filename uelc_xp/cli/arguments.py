@@ -73,7 +73,8 @@ def _input(command: argparse.ArgumentParser) -> None:
         "file",
         nargs="?",
         metavar="FILE",
-        help="a network, compressed or not, or a saved result; - for standard input",
+        help="a network, compressed or not, a folder of Parquet files, or a saved result; "
+        "- for standard input",
     )
     either.add_argument("--example", choices=examples.NAMES, help="a network that comes with uelc")
     add, column = group.add_argument, _number_or_word(first=1)
@@ -139,7 +140,8 @@ def _output(command: argparse.ArgumentParser) -> None:
         "--output",
         metavar="OUT",
         help="links (.csv .tsv .parquet), network (.json .graphml .gexf), explorer (.html) "
-        "or saved result (.uelc); - for CSV on standard output",
+        "or saved result (.uelc); NAME/ for a folder of Parquet files; "
+        "- for CSV on standard output",
     )
     add("--bridges", action="store_true", help="add a column that marks links between communities")
     add("--nodes", metavar="OUT", help="write a table of node, community and share")
@@ -201,5 +203,5 @@ def _hardware(command: argparse.ArgumentParser) -> None:
     add(
         "--scheduler",
         metavar="ADDRESS",
-        help="spread subtrees and resampling over this Dask cluster",
+        help="share a large network, and resampling, among the workers of this Dask cluster",
     )

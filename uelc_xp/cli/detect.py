@@ -5,6 +5,8 @@ import sys
 import time
 from argparse import Namespace
 from contextlib import nullcontext
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from .. import writing
@@ -13,12 +15,16 @@ from ..backends.choice import gpu_backend
 from ..errors import warn
 from ..examples import example
 from ..execution.dask_executor import connect
+from ..execution.stored import graph_on_cluster
 from ..graph import Graph
 from ..graph.kinds import checked_kind
+from ..io.atomic import check_writable
 from ..io.inputs import as_graph
 from ..io.readers import read_graph
+from ..io.readers.folders import is_folder
 from ..io.result import WrittenTable
 from ..io.saved import is_saved
+from ..io.writers.folders import names_a_folder
 from ..io.writers.tables import write_columns, write_table
 from ..io.writers.text import is_formula
 from ..options import checked_request, checked_settings, whole_number
@@ -41,7 +47,7 @@ def detect(options: Namespace) -> int:
         where = {**hardware, "executor": client}
         where["progress"] = sys.stderr.isatty() and not options.quiet
         stored = saved.opened(options, _READING) if is_saved(options.file or "") else None
-        graph = _graph(options) if stored is None else stored.graph
+        graph = _graph(options, client) if stored is None else stored.graph
         if options.attributes is not None:
             graph = as_graph(graph, attributes=options.attributes)
             saved.put_graph(stored, graph)
@@ -60,8 +66,19 @@ def detect(options: Namespace) -> int:
         if options.confidence:
             runs = {} if options.runs is None else {"runs": options.runs}
             sure = found.confidence(**runs, seed=options.seed, **where)
-        seconds = time.perf_counter() - started
+        # Still with the cluster, which may hold the links.
+        _put_out(found, options, sure, terms, centre, time.perf_counter() - started)
+    return 0
 
+
+def _put_out(
+    found: LinkCommunities | NodeCommunities,
+    options: Namespace,
+    sure: Confidence | None,
+    terms: Any,
+    centre: Any,
+    seconds: float,
+) -> None:
     paths = _write(found, options, sure)
     if terms:
         with writing.opened(path := options.enrichment) as file:
@@ -79,7 +96,6 @@ def detect(options: Namespace) -> int:
         print(text, *written, sep="\n", file=stream)
     elif options.levels:
         print(list_of_levels(found), file=stream)
-    return 0
 
 
 def _new_result(
@@ -104,7 +120,8 @@ def _write(
             writing.write(found, path, table=table, bridges=options.bridges, confidence=held)
     paths, graph = [path for path, _ in _outputs(options)], found.graph
     if any(path == "-" or path.lower().endswith((".csv", ".tsv")) for path in paths):
-        columns = (graph.nodes, *graph.node_attributes.values(), *graph.link_attributes.values())
+        of_links = graph.link_attributes if graph._links is None or "pairs" in vars(graph) else {}
+        columns = (graph.nodes, *graph.node_attributes.values(), *of_links.values())
         if any(column.dtype == object and any(map(is_formula, column)) for column in columns):
             warn(
                 "names and values that a spreadsheet would compute were written with ' in front; "
@@ -153,7 +170,8 @@ def _check(options: Namespace) -> None:
             raise ValueError("--runs counts the runs of --confidence; give that too")
     picture.check(options)
     if options.enrichment is not None:
-        writing.checked_suffix(options.enrichment, "summary")
+        writing.checked_suffix(options.enrichment.rstrip("/"), "summary")
+        check_writable(options.enrichment)
     elif options.terms is not None:
         raise ValueError("--terms names what --enrichment tests; give that too")
     paths = [path for path, _ in _outputs(options)] + [options.plot, options.enrichment]
@@ -166,8 +184,19 @@ def refuse_inputs(paths: list[str], inputs: list[str | None]) -> None:
     for position, path in enumerate(paths):
         if path != "-" and any(_is_input(path, source) for source in inputs):
             raise ValueError(f"{path} is the input, and is never overwritten; choose another name")
+        if path != "-" and any(_lies_in(path, source) for source in inputs):
+            raise ValueError(f"{path} would be read as part of the input; choose another folder")
         if any(os.path.realpath(path) == os.path.realpath(other) for other in paths[:position]):
             raise ValueError(f"{path} is named for two outputs; give each its own")
+
+
+def _lies_in(path: str, source: str | None) -> bool:
+    is_table = names_a_folder(path) or path.lower().endswith(".parquet")
+    return (
+        is_table
+        and is_folder(source)
+        and Path(path).resolve().is_relative_to(Path(source or "").resolve())
+    )
 
 
 def _is_input(path: str, source: str | None) -> bool:
@@ -178,13 +207,17 @@ def _is_input(path: str, source: str | None) -> bool:
         return False
 
 
-def _graph(options: Namespace) -> Graph:
+def _graph(options: Namespace, client: Any) -> Graph:
     reading = {name: getattr(options, name) for name in _READING}
     reading |= {"two_mode": options.two_mode, "directed": options.directed}
     reading |= {"count_repeats": options.count_repeats or None}
     if options.example is None:
         kept = not options.no_attributes
-        return read_graph(options.file, weight=options.weight, attributes=kept, **reading)
+        read = partial(read_graph, options.file, weight=options.weight, attributes=kept, **reading)
+        request = checked_request(*(getattr(options, name) for name in _HARDWARE))
+        kind = options.two_mode, options.directed, options.columns, options.count_repeats
+        client = client if options.method == "refined" else None
+        return graph_on_cluster(client, request, options.file, read, options.weight, *kind)
     if any(value is not None for value in reading.values()):
         raise ValueError("the options for reading a file do not apply to --example")
     return example(options.example, weight=options.weight is not None)

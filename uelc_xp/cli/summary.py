@@ -39,8 +39,8 @@ def summary(
             f"  nodes in more than one: {len(most):,}"
             + (f" ({_names(found.nodes[most[:LEADING]].tolist(), len(most))})" if len(most) else "")
         )
-        if found.bridges.any():
-            lines.append(f"  bridges, the links between communities: {found.bridges.sum():,}")
+        if found._n_bridges:
+            lines.append(f"  bridges, the links between communities: {found._n_bridges:,}")
 
     rated = "" if sure is None else "  confidence"
     lines += ["", f"community     nodes     links{rated}  best-connected nodes"]
@@ -59,7 +59,7 @@ def summary(
 
 def list_of_levels(found: LinkCommunities | NodeCommunities) -> str:
     lines = ["level  communities  median size  largest  support  resolution"]
-    labels = [level._link_labels() for level in found.levels]
+    labels = [level._labels_in_place() for level in found.levels]
     support = jobs.supports(found.graph, labels, found._request)
     for number, level in enumerate(found.levels):
         sizes = np.diff(level._members()[1])

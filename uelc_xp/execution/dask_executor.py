@@ -1,6 +1,5 @@
-"""Subtrees and whole runs, on the workers of a Dask cluster."""
+"""The paper's subtrees, and whole runs, on the workers of a Dask cluster."""
 
-import logging
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
@@ -8,16 +7,17 @@ from functools import partial
 from typing import Any, TypeVar
 
 from ..backends.choice import Notify, Request
-from ..errors import BackendError, need, silenced, warn
+from ..errors import BackendError, need
 from ..walks.tree import BisectionTree
 from .batches import SubtreeJob, grow_batch
+from .dask_tasks import pass_on, results_of, submitted
 
 Result = TypeVar("Result")
 
 # About 100 MB a message: large enough to repay a task, small enough for any scheduler.
 _BATCH_LINKS = 4_000_000
 _BATCHES_PER_THREAD = 4
-_CONNECT_SECONDS, _NOTICE_SECONDS = 5, 10
+_CONNECT_SECONDS = 5
 # A cluster that grows from nothing asks for workers by the tasks that wait.
 _THREADS_TO_COME = 4
 
@@ -75,10 +75,7 @@ def spread(
     running: deque[Any] = deque()
     try:
         for call in calls:
-            # The data travel inside the task. Scattered data would die with their worker, while
-            # a task is run again on another.
-            with silenced("Sending large graph"):
-                running.append(client.submit(_Task(call), pure=False))
+            running.append(submitted(client, partial(_with_notes, call)))
             if len(running) > 2 * _threads(client):
                 yield _result(running.popleft(), told)
         while running:
@@ -92,41 +89,13 @@ def _threads(client: Any) -> int:
     return int(sum(client.nthreads().values())) or _THREADS_TO_COME
 
 
-@dataclass(frozen=True)
-class _Task:
-    """A callable, so that Dask does not search the arguments for its own objects."""
-
-    call: Callable[[Notify], Any]
-
-    def __call__(self) -> tuple[Any, list[str]]:
-        # A warning would end in the worker's log, where the user does not look.
-        notes: list[str] = []
-        return self.call(notes.append), notes
+def _with_notes(call: Callable[[Notify], Any]) -> tuple[Any, list[str]]:
+    # A warning would end in the worker's log, where the user does not look.
+    notes: list[str] = []
+    return call(notes.append), notes
 
 
 def _result(future: Any, told: set[str]) -> Any:
-    try:
-        _say_if_no_worker(future)
-        result, notes = future.result()
-    except (BackendError, ValueError):
-        raise
-    except Exception as error:
-        raise BackendError(
-            f"a batch failed on the Dask cluster ({type(error).__name__}: {error}); check the "
-            "workers' logs and memory, and that they and the scheduler have this uelc-xp version"
-        ) from error
-    for note in sorted(set(notes) - told):
-        warn(f"on a Dask worker: {note}")
-    told.update(notes)
+    ((result, notes),) = results_of(future.client, [future])
+    pass_on(notes, told)
     return result
-
-
-def _say_if_no_worker(future: Any) -> None:
-    try:
-        future.exception(timeout=_NOTICE_SECONDS)
-    except TimeoutError:
-        if not future.client.nthreads():
-            logging.getLogger("uelc_xp").warning(
-                "The Dask cluster has no worker yet, so this waits for one. If the cluster does "
-                "not start its own, run `dask worker`."
-            )

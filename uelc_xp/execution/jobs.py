@@ -16,7 +16,7 @@ from ..kernels.portable.subgraphs import divide
 from ..kernels.subgraphs import SubgraphBatch
 from ..methods.deep_tree import deep_rule
 from ..methods.paper import PaperRule, walk_lengths
-from ..methods.problem import Problem, Report, Start
+from ..methods.problem import Labels, Problem, Report, Start
 from ..methods.refined.directions import search_of
 from ..options import Items, Settings
 from ..walks.bisection import link_sides
@@ -33,8 +33,8 @@ from ..walks.tree import (
 )
 from .batches import Executor, grow_in_batches
 from .dask_executor import DaskExecutor
-from .outcome import Outcome, leaves_as_outcome, relabelled
-from .placement import on_backend
+from .outcome import Outcome, leaves_as_outcome, outcome_of
+from .placement import on_backend, whole_or_in_slices
 from .progress import no_report
 
 
@@ -47,25 +47,42 @@ def find(
     client: Any = None,
     report: Report = no_report,
 ) -> Outcome:
+    if settings.method == "paper":
+        return _by_the_paper(graph, settings, items, request, client, report)
+    if settings.steps is not None and graph._links is None:
+        on_backend(graph, Request("numpy", None, request.threads), partial(_check_steps, settings))
+    work = partial(_refined, graph, settings, items, request, start, report)
+    return whole_or_in_slices(graph, request, work, client)
+
+
+def _by_the_paper(
+    graph: Graph, settings: Settings, items: Items, request: Request, client: Any, report: Report
+) -> Outcome:
     def work(problem: Problem, executor: Executor | None = None) -> Outcome:
-        rule: SplitRule
-        if settings.method == "paper":
-            rule = PaperRule(items, settings.seed, settings.steps or 0, settings.operator)
-            return _grown_tree(problem, rule, settings, executor, report)
-        if executor is None:
-            if settings.steps is not None:
-                _check_mixing(problem.backend, _components(problem), settings)
-            grown = _without_labels(graph, settings, request, problem)
-        else:  # it may be gone by the time that the tree is asked for
-            rule = deep_rule(problem.batch, settings)
-            grown = _grown_tree(problem, rule, settings, executor, no_report)
-        labels = search_of(problem, items, settings.seed, start, report).labels(settings)
-        return relabelled(grown, problem, labels, settings, items)
+        rule = PaperRule(items, settings.seed, settings.steps or 0, settings.operator)
+        return _grown_tree(problem, rule, settings, executor, report)
 
     if client is None:
         return on_backend(graph, request, work, work)
     cluster = DaskExecutor(client, request, graph.n_links)
     return on_backend(graph, Request("numpy", None, request.threads), lambda p: work(p, cluster))
+
+
+def _refined(
+    graph: Graph,
+    settings: Settings,
+    items: Items,
+    request: Request,
+    start: Start,
+    report: Report,
+    problem: Problem,
+) -> Outcome:
+    labels = search_of(problem, items, settings.seed, start, report).labels(settings)
+    return _with_pending_tree(graph, settings, items, request, problem, labels)
+
+
+def _check_steps(settings: Settings, problem: Problem) -> None:
+    _check_mixing(problem.backend, _components(problem), settings)
 
 
 def find_again(
@@ -76,17 +93,16 @@ def find_again(
     start: Start,
     notify: Notify = warn,
 ) -> Outcome:
-    """A method once more, with no word on its steps. The refined one's tree is left ungrown."""
+    """A method once more, with no word on its steps."""
 
     def work(problem: Problem) -> Outcome:
-        if settings.method == "paper":
-            rule = PaperRule(items, settings.seed, settings.steps or 0, settings.operator)
-            return _grown_tree(problem, rule, replace(settings, steps=None), None, no_report)
-        labels = search_of(problem, items, settings.seed, start, no_report).labels(settings)
-        known = _without_labels(graph, settings, request, problem)
-        return relabelled(known, problem, labels, settings, items)
+        rule = PaperRule(items, settings.seed, settings.steps or 0, settings.operator)
+        return _grown_tree(problem, rule, replace(settings, steps=None), None, no_report)
 
-    return on_backend(graph, request, work, notify=notify)
+    if settings.method == "paper":
+        return on_backend(graph, request, work, notify=notify)
+    search = partial(_refined, graph, settings, items, request, start, no_report)
+    return whole_or_in_slices(graph, request, search, notify=notify)
 
 
 def levels(
@@ -95,11 +111,12 @@ def levels(
     """By resolution, the other levels for a result with `count` communities that have links."""
 
     def work(problem: Problem) -> dict[float, Outcome]:
-        known = _without_labels(graph, settings, request, problem)
         found = search_of(problem, items, settings.seed, start, no_report).levels(count)
-        return {r: relabelled(known, problem, found[r], settings, items) for r in found}
+        return {
+            r: _with_pending_tree(graph, settings, items, request, problem, found[r]) for r in found
+        }
 
-    return on_backend(graph, request, work)
+    return whole_or_in_slices(graph, request, work)
 
 
 def description_length(graph: Graph, cover: Cover, request: Request) -> float:
@@ -108,7 +125,7 @@ def description_length(graph: Graph, cover: Cover, request: Request) -> float:
     def work(problem: Problem) -> float:
         return search_of(problem, Items.LINKS, 0, Start(), no_report).description_length(cover)
 
-    return on_backend(graph, request, work)
+    return whole_or_in_slices(graph, request, work)
 
 
 def supports(graph: Graph, labels: list[NDArray[np.int64]], request: Request) -> list[float]:
@@ -116,21 +133,28 @@ def supports(graph: Graph, labels: list[NDArray[np.int64]], request: Request) ->
 
     def work(problem: Problem) -> list[float]:
         search = search_of(problem, Items.LINKS, 0, Start(), no_report)
+        if graph._links is not None:
+            return list(map(search.support, labels))
         return [search.support(problem.backend.upload(x.astype(np.int32))) for x in labels]
 
-    return on_backend(graph, request, work)
+    return (on_backend if graph._links is None else whole_or_in_slices)(graph, request, work)
 
 
-def _without_labels(
-    graph: Graph, settings: Settings, request: Request, problem: Problem
+def _with_pending_tree(
+    graph: Graph,
+    settings: Settings,
+    items: Items,
+    request: Request,
+    problem: Problem,
+    labels: Labels,
 ) -> Outcome:
     tree = PendingTree(graph, settings, request)
-    return Outcome(tree, np.empty(0, np.int32), None, problem.backend.name)
+    return outcome_of(problem, labels, tree, settings, items, graph._links is not None)
 
 
 @dataclass(frozen=True)
 class PendingTree:
-    """The refined method's labels need only the top of its tree, so the rest waits to be used."""
+    """The refined method's labels do not need its tree, so that waits to be used."""
 
     graph: Graph
     settings: Settings

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ..backends.arrays import Array
 from ..backends.base import Backend
 from ..guards import require
 from ..methods.problem import KeptState, Labels, Problem
@@ -16,7 +17,7 @@ from ..walks.tree import SortedTree, check_tree
 
 @dataclass(frozen=True)
 class Outcome:
-    """Host arrays. A label of a node counts among the linked nodes alone."""
+    """Host arrays, or links in slices. A label of a node counts among the linked nodes alone."""
 
     tree: SortedTree | Callable[[], SortedTree]  # the second grows it
     label: NDArray[np.integer]
@@ -33,11 +34,20 @@ def leaves_as_outcome(backend: Backend, tree: SortedTree, items: Items, name: st
     return Outcome(tree, tree.leaf, None, name)
 
 
-def relabelled(
-    outcome: Outcome, problem: Problem, labels: Labels, settings: Settings, items: Items
+def outcome_of(
+    problem: Problem,
+    labels: Labels,
+    tree: Callable[[], SortedTree],
+    settings: Settings,
+    items: Items,
+    links_stay: bool,
 ) -> Outcome:
-    """The same tree with the refined method's labels, if they can be right."""
+    """Of the refined method's labels, if they can be right. Those that stay are checked there."""
     backend, n_linked, of_nodes = problem.backend, problem.n_owners, items is Items.NODES
+    pairs: Array = problem.pairs
+    name = "cupy" if backend.directs_slices and "cupy" in pairs.slices.backends else backend.name
+    if links_stay and not of_nodes:
+        return Outcome(tree, labels.label, labels.bridges, name, *labels[2:])
     label = fetched(backend, labels.label, None if of_nodes else problem.counted)
     require(len(label) == (n_linked if of_nodes else problem.n_links), "nothing is left unlabelled")
     require(label.min() >= 0 and label.max() < len(label), "labels are in range")
@@ -45,4 +55,4 @@ def relabelled(
         count = np.count_nonzero(np.bincount(label)) + of_nodes * problem.n_isolated
         require(count == settings.n_communities, "there are as many communities as were asked for")
     bridges = None if labels.bridges is None else fetched(backend, labels.bridges, problem.counted)
-    return Outcome(outcome.tree, label, bridges, outcome.backend, *labels[2:])
+    return Outcome(tree, label, bridges, name, *labels[2:])

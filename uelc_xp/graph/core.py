@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -106,6 +106,7 @@ class Graph:
     _of_points: bool = False  # whether `neighbor_graph` made it
     node_attributes: Attributes = field(default_factory=dict)
     _row_attributes: Callable[[], Attributes] = dict  # few runs ask, so they are made on use
+    _links: ClassVar[Any] = None  # unless they are in slices: see `SlicedGraph`
 
     def __post_init__(self) -> None:
         for array in (self.nodes, self.pairs, self.weights, self.sides):
@@ -210,6 +211,14 @@ class Graph:
             raise ValueError(f"the graph has no link between {u!r} and {v!r}; see Graph.edges")
         return int(found[0])
 
+    @property
+    def _is_weighted(self) -> bool:
+        return self.weights is not None
+
+    def _with(self, **parts: Any) -> Self:
+        """With other things said of the same links."""
+        return replace(self, **parts)
+
     @cached_property
     def _positions(self) -> dict[Hashable, int]:
         return {name: position for position, name in enumerate(self.nodes.tolist())}
@@ -221,13 +230,11 @@ class Graph:
 
 def kind_words(graph: Graph) -> list[str]:
     kinds = {"two-mode": graph.sides is not None, "directed": graph.directed}
-    return [
-        word for word, holds in (kinds | {"weighted": graph.weights is not None}).items() if holds
-    ]
+    return [word for word, holds in (kinds | {"weighted": graph._is_weighted}).items() if holds]
 
 
 def without_attributes(graph: Graph) -> Graph:
-    return replace(graph, node_attributes={}, _row_attributes=dict)
+    return graph._with(node_attributes={}, _row_attributes=dict)
 
 
 def link_keys(u: Codes, v: Codes) -> NDArray[np.int64]:

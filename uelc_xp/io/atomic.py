@@ -32,8 +32,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """A stream whose content takes the place of `path` only if the block ends well."""
     check_writable(path)
     target = Path(os.path.realpath(path))
-    draft = target.with_name(f".uelc-{secrets.token_hex(6)}.part")
-    with _removed_in_the_end(draft):
+    with removed_in_the_end(draft := draft_beside(target)):
         with draft.open("xb") as stream:
             yield stream
             stream.flush()
@@ -43,12 +42,22 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         draft.replace(target)
 
 
+def draft_beside(target: Path) -> Path:
+    return target.with_name(f".uelc-{secrets.token_hex(6)}.part")
+
+
 @contextmanager
-def _removed_in_the_end(draft: Path) -> Iterator[None]:
+def removed_in_the_end(draft: Path) -> Iterator[None]:
     """Also if a signal ends the process, unless the program handles that signal itself."""
 
+    def remove() -> None:
+        if draft.is_dir():
+            shutil.rmtree(draft, ignore_errors=True)
+        else:
+            draft.unlink(missing_ok=True)
+
     def end(number: int, _: object) -> None:
-        draft.unlink(missing_ok=True)
+        remove()
         signal.signal(number, signal.SIG_DFL)
         signal.raise_signal(number)
 
@@ -60,7 +69,7 @@ def _removed_in_the_end(draft: Path) -> Iterator[None]:
     try:
         yield
     finally:
-        draft.unlink(missing_ok=True)
+        remove()
         for number in taken:
             signal.signal(number, signal.SIG_DFL)
 

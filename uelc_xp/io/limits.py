@@ -50,6 +50,15 @@ def check_size(size: int) -> None:
     check(size, memory() // 2, "it holds at least {} bytes, over half of this machine's memory")
 
 
+def check_room(size: int, what: str) -> None:
+    """Before something that a cluster holds is brought to this machine."""
+    if size > (most := memory() // 2):
+        raise LimitError(
+            f"{what} would take about {size / 1e9:,.1f} GB here, where there is room for "
+            f"{most / 1e9:,.1f}; write the links to a folder, and use what is per node"
+        )
+
+
 def check_unpacked(size: int, packed: float) -> None:
     """`packed` is the part of the file that gave these bytes."""
     check(size, max(FREE_BYTES, EXPANSION * packed), "it unpacks to at least {} bytes")

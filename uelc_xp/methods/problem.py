@@ -40,7 +40,7 @@ class Problem:
     @cached_property
     def counted(self) -> Mask | None:
         """A link between two slices is in both, and counts in that of its first end."""
-        return None if self.home is None else _begin_here(self.backend, self.pairs, self.home)
+        return None if self.home is None else begin_here(self.backend, self.pairs, self.home)
 
     @cached_property
     def n_links(self) -> int:
@@ -148,7 +148,7 @@ def only_counted(values: Array, counted: Mask | None) -> Array:
 
 
 @over_rows(KEPT)
-def _begin_here(backend: Backend, pairs: Indices, home: Indices) -> Array:
+def begin_here(backend: Backend, pairs: Indices, home: Indices) -> Array:
     return home[pairs[:, 0]] == backend.slice_number
 
 

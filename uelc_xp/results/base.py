@@ -262,8 +262,13 @@ class Communities(Members):
         """Another refined result for this graph and seed. If this is one too, they share a tree."""
         found = self._of(self.graph, outcome, parameters_of(settings))
         if self.parameters["method"] == "refined":
-            found = replace(found, tree=vars(self)["tree"])
+            vars(found)["tree"] = vars(self)["tree"]
         return found._made_with(request)
+
+    def _renumbered(self, numbers: NDArray[np.int64]) -> Self:
+        labels = numbers[self.labels]
+        labels.flags.writeable = False
+        return replace(self, labels=labels, tree=vars(self)["tree"])
 
     def _made_with(self, request: Request) -> Self:
         """Remember the hardware, for what is made on first use."""
@@ -280,9 +285,10 @@ class Communities(Members):
 
     @property
     def _levels_at_hand(self) -> tuple[Self, ...]:
-        """None are made for a saved result, or by another method than the user asked for."""
+        """None are made for a saved result, on a cluster, or by another method than was asked."""
         is_refined = self.parameters["method"] == "refined" and "depth" not in self.parameters
-        return self.levels if is_refined and not self._is_from_a_file else self._made_levels
+        is_cheap = not self._is_from_a_file and self.graph._links is None
+        return self.levels if is_refined and is_cheap else self._made_levels
 
     @property
     def _searched(self) -> Start:

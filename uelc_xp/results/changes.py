@@ -1,6 +1,5 @@
 """How a graph differs from that of an earlier result, so that the search can go on from there."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -44,9 +43,7 @@ def start_after_change(earlier: Communities, graph: Graph) -> Start | None:
 
 def numbered_as(found: Found, earlier: Communities) -> Found:
     before = _moved(earlier._belongs, _places(earlier.graph, found.graph), found.graph.n_nodes)
-    labels = inherited_numbers(before, found._belongs)[found.labels]
-    labels.flags.writeable = False
-    return replace(found, labels=labels, tree=vars(found)["tree"])
+    return found._renumbered(inherited_numbers(before, found._belongs))
 
 
 def _places(old: Graph, new: Graph) -> NDArray[np.int64]:

@@ -23,11 +23,15 @@ def largest_first(labels: NDArray[Any]) -> NDArray[np.int64]:
     sizes = np.bincount(labels)
     first = np.full(len(sizes), len(labels))
     np.minimum.at(first, labels, np.arange(len(labels)))
-    rank = np.empty(len(sizes), np.int64)
-    rank[np.lexsort((first, -sizes))] = np.arange(len(sizes))
-    ranked: NDArray[np.int64] = rank[labels]
+    ranked: NDArray[np.int64] = ranks_by_size(sizes, first)[labels]
     ranked.flags.writeable = False
     return ranked
+
+
+def ranks_by_size(sizes: NDArray[Any], first: NDArray[Any]) -> NDArray[np.int64]:
+    rank = np.empty(len(sizes), np.int64)
+    rank[np.lexsort((first, -sizes))] = np.arange(len(sizes))
+    return rank
 
 
 def with_singletons(labels: NDArray[Any]) -> NDArray[np.int64]:

@@ -84,12 +84,12 @@ class LinkCommunities(Communities):
     def memberships(self) -> sp.csr_array:
         """Sparse, nodes by communities: the share of a node's links in each, bridges included."""
         shape = (self.graph.n_nodes, self.n_communities)
-        return _as_shares(link_counts(self.graph.pairs, self.labels, shape))
+        return as_shares(link_counts(self.graph.pairs, self.labels, shape))
 
     @cached_property
     def cover(self) -> sp.csr_array:
         """Like `memberships` without the bridges, so with only a node's own communities."""
-        return _as_shares(self._own_links)
+        return as_shares(self._own_links)
 
     def communities(self, *, every_link: bool = False) -> list[set[Hashable]]:
         """The nodes of each community; entry c is community c.
@@ -255,7 +255,7 @@ class LinkCommunities(Communities):
         ends = self.graph.pairs[self.bridges]
         places = ends.ravel(), self.node_labels[ends[:, ::-1]].ravel()
         across = sp.csr_array((np.ones(ends.size, np.int32), places), self._own_links.shape)
-        return _as_shares(self._own_links + across)
+        return as_shares(self._own_links + across)
 
     def _main_labels(self) -> tuple[NDArray[np.int64], sp.csr_array]:
         """`node_labels` and `_leanings`, with any community that is no node's main one last."""
@@ -270,6 +270,10 @@ class LinkCommunities(Communities):
     @cached_property
     def _belongs(self) -> sp.csr_array:
         return self._own_links.astype(bool)
+
+    @cached_property
+    def _n_bridges(self) -> int:
+        return int(np.count_nonzero(self.bridges))
 
     def _say(self) -> NDArray[np.float64]:
         return np.where(self.bridges, 0.0, 1.0)
@@ -305,7 +309,7 @@ class LinkCommunities(Communities):
         return table | self._kind_columns(node, community)
 
 
-def _as_shares(counts: sp.csr_array) -> sp.csr_array:
+def as_shares(counts: sp.csr_array) -> sp.csr_array:
     shares = counts.astype(np.float64)
     shares.data /= np.repeat(counts.sum(axis=1), np.diff(shares.indptr))
     return shares

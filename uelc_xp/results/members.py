@@ -147,6 +147,10 @@ class Members:
         """Each link's community, or -1 if it runs between two."""
         raise NotImplementedError
 
+    def _labels_in_place(self) -> NDArray[np.int64]:
+        """The same, wherever the graph's links are."""
+        return self._link_labels()
+
     @cached_property
     def _leaders(self) -> list[list[int]]:
         return leaders(self._own_links, self._belongs)

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ..backends.arrays import Array, Counts, Indices
 from ..backends.base import Backend
+from ..backends.numpy_backend import NumpyBackend
 from .kernel import over_rows
 from .merging import JOINED
 from .store import Sliced, Slices
@@ -24,7 +25,7 @@ def homes_by_degree(degrees: Counts, count: int) -> Indices:
     """Runs of nodes with about the same number of stubs."""
     before = np.cumsum(degrees) - degrees
     home = np.minimum(before // (int(degrees.sum()) // count + 1), count - 1)
-    return home.astype(np.min_scalar_type(-count))  # type: ignore[no-any-return]
+    return home.astype(np.min_scalar_type(-count))
 
 
 def sliced_links(
@@ -38,6 +39,12 @@ def sliced_links(
         total += len(links)
     weighed = None if weights is None else Sliced(slices, bundles, 1, (total,))
     return SlicedLinks(Sliced(slices, bundles, 0, (total, 2)), weighed, home)
+
+
+def director() -> Backend:
+    """For steps outside a job."""
+    (backend := NumpyBackend()).directs_slices = True
+    return backend
 
 
 @over_rows(JOINED, on_host=True)

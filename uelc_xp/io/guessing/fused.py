@@ -17,10 +17,19 @@ _FEWEST_ENTRIES = 3
 
 
 def question_columns(
-    nodes: Names, u: Codes, v: Codes, titles: Sequence[str] | None, remarks: Remarks
+    nodes: Names,
+    u: Codes,
+    v: Codes,
+    titles: Sequence[str] | None,
+    remarks: Remarks,
+    rows: tuple[int, bool] | None = None,
 ) -> None:
-    """Of a list of links. `titles` are those of its two ends, if it has a header."""
-    if remarks.two_mode is not None or remarks.directed or nodes.dtype == object or len(u) < 5:
+    """Of a list of links. `titles` are those of its two ends, if it has a header.
+
+    If `u` and `v` are only the distinct ends, `rows` has their number and whether they are sorted.
+    """
+    n_rows = len(u) if rows is None else rows[0]
+    if remarks.two_mode is not None or remarks.directed or nodes.dtype == object or n_rows < 5:
         return
     if titles and (named_ends(titles) or set(words_of(titles[0])) == set(words_of(titles[1]))):
         return
@@ -33,11 +42,11 @@ def question_columns(
     if (
         nodes[0] not in (0, 1)
         or more < (1.1 if is_named else 2) * fewer
-        or not 2 < fewer < len(u) - more
+        or not 2 < fewer < n_rows - more
     ):
         return
     # A sorted list of one kind of node has the smaller number first, or last, in every row.
-    if (u < v).all() or (u > v).all():
+    if rows[1] if rows else (u < v).all() or (u > v).all():
         return
     if all(
         np.count_nonzero(np.bincount(x)) > _FULL * (nodes[x.max()] + 1 - nodes[0]) for x in (u, v)

@@ -39,9 +39,7 @@ _LIST_MARK = re.compile(r" ?[,;|] ?")
 def checked(graph: Graph, remarks: Remarks, weight: object) -> Graph:
     """Of the asked kind, with all remarks in its report, after a warning for each doubt."""
     if weight is True and graph.weights is not None:  # so the user did not say which
-        _question_times(
-            graph.weights if graph._row_weights is None else graph._row_weights, remarks
-        )
+        question_times(graph.weights if graph._row_weights is None else graph._row_weights, remarks)
     graph = of_asked_kind(with_declared_sides(graph, remarks), remarks)
     look_over(graph, remarks)
     return with_remarks(graph, remarks)
@@ -51,28 +49,40 @@ def with_remarks(graph: Graph, remarks: Remarks) -> Graph:
     for message in remarks.doubts:
         warn(message)
     notes = tuple(dict.fromkeys([*remarks.notes, *graph.report.notes]))
-    return replace(graph, report=replace(graph.report, notes=notes))
+    return graph._with(report=replace(graph.report, notes=notes))
 
 
 def look_over(graph: Graph, remarks: Remarks) -> None:
-    doubts = list(_odd_shape(graph))
+    for message in _odd_shape(graph):
+        remarks.doubt(message)
+    look_over_names(graph, graph._row_keys, remarks)
+
+
+def look_over_names(graph: Graph, row_keys: NDArray[np.int64], remarks: Remarks) -> None:
+    doubts: list[str] = []
     if graph.nodes.dtype == object:
         names = [name for name in graph.nodes.tolist() if isinstance(name, str)]
         # They are sorted, so those that start like a number stand together.
         numeric = names[bisect_left(names, "-") : bisect_left(names, ":")]
-        doubts += [*_missing_values(graph, names), *_numbers_written_twice(graph, numeric)]
+        doubts += [
+            *_missing_values(graph, row_keys, names),
+            *_numbers_written_twice(graph, numeric),
+        ]
         if len(names) <= _MOST_NAMES:
             doubts += [*_lists_of_names(names), *_dates_among_names(names, numeric)]
             remarks.notes += [
                 *_words_among_integers(names, numeric),
                 *(twins := [*_twins_in_spelling(names)]),
             ]
-            doubts += [*_totals(graph, names), *(_twins_in_looks(names) if twins else ())]
+            doubts += [
+                *_totals(graph, row_keys[-1], names),
+                *(_twins_in_looks(names) if twins else ()),
+            ]
     for message in doubts:
         remarks.doubt(message)
 
 
-def _question_times(weights: NDArray[np.float64], remarks: Remarks) -> None:
+def question_times(weights: NDArray[np.float64], remarks: Remarks) -> None:
     low, high = weights.min(), weights.max()
     if any(first <= low < high <= last for first, last in _TIMES):
         remarks.doubt(
@@ -82,11 +92,10 @@ def _question_times(weights: NDArray[np.float64], remarks: Remarks) -> None:
         )
 
 
-def _totals(graph: Graph, names: list[str]) -> Iterator[str]:
+def _totals(graph: Graph, last: int, names: list[str]) -> Iterator[str]:
     """A word such as total is a node like any other, unless it stands apart."""
     for name in sorted(_TOTALS.intersection(names)):
         degree = graph.degrees[node := graph.node_index(name)]
-        last = graph._row_keys[-1]
         is_last = degree == 1 and last >= 0 and node in (last >> 32, (last >> 1) & (2**31 - 1))
         others = (
             graph.n_nodes - 1 if graph.sides is None else np.sum(graph.sides != graph.sides[node])
@@ -134,11 +143,11 @@ def _odd_shape(graph: Graph) -> Iterator[str]:
         )
 
 
-def _missing_values(graph: Graph, names: list[str]) -> Iterator[str]:
+def _missing_values(graph: Graph, row_keys: NDArray[np.int64], names: list[str]) -> Iterator[str]:
     for name in sorted(MISSING.intersection(names)):
         if name == "NA" and 2 * sum(len(n) == 2 and n.isupper() for n in names) > len(names) > 4:
             continue  # Namibia, among the codes of countries
-        node, keys = graph.node_index(name), graph._row_keys[graph._row_keys >= 0]
+        node, keys = graph.node_index(name), row_keys[row_keys >= 0]
         at_low, at_high, turned = keys >> 32 == node, (keys >> 1) & (2**31 - 1) == node, keys & 1
         one_sided = len({*turned[at_low].tolist(), *(1 - turned[at_high]).tolist()}) == 1
         degree, usual = int(graph.degrees[node]), max(2, np.median(graph.degrees))

@@ -63,6 +63,7 @@ def is_instance(data: object, module: str, name: str) -> bool:
 
 
 def as_frame(data: Any) -> Frame | None:
+    data = data.compute() if is_dask_frame(data) else data
     if is_instance(data, "pandas", "Series") and data.index.nlevels > 1:
         data = data.to_frame("weight" if data.name is None else data.name)
     if is_instance(data, "pandas", "DataFrame"):
@@ -74,6 +75,18 @@ def as_frame(data: Any) -> Frame | None:
     if isinstance(data, np.ndarray) and data.dtype.names and data.ndim == 1:
         return Frame(list(data.dtype.names), [data[name] for name in data.dtype.names])
     return None
+
+
+def of_stored_table(table: Any) -> Frame:
+    """Of an Arrow table from a file, where pandas or Dask may have stored its index."""
+    unnamed = "__index_level_0__", "__null_dask_index__"
+    names = ["" if name in unnamed else name for name in table.column_names]
+    index = (table.schema.pandas_metadata or {}).get("index_columns", ())
+    return Frame(names, table.columns, sum(name in index for name in table.column_names))
+
+
+def is_dask_frame(data: object) -> bool:
+    return is_instance(data, "dask.dataframe", "DataFrame")
 
 
 def of_records(records: Sequence[Mapping[Any, Any]]) -> Frame:

@@ -26,30 +26,39 @@ def from_table(
     frame: Frame, weight: Any, columns: Sequence[Column] | None, remarks: Remarks
 ) -> Graph:
     names, width = frame.names, len(frame.names)
-    if columns is None and (grid := _grid(frame, remarks)):
+    if columns is None and (grid := grid_in(frame, remarks)):
         return _from_matrix(frame, grid, weight, remarks)
     if columns is None and frame.n_rows == 2 and width - frame.n_index > 3 and names[1] == "1":
         remarks.doubt(
             "the table has two rows of numbered columns, which were read as two links; "
             "if they are sources above targets, transpose it"
         )
-    ends = Ends(asked_ends(columns, names, width)) if columns else _ends(frame, remarks)
-    nodes, (u, v) = _numbered(frame, ends.columns)
-    question_columns(nodes, u, v, [names[k] for k in ends.columns], remarks)
-    used, index = list(ends.columns), range(width - frame.n_index, width)
-    if isinstance(weight, str | int):
-        titles = [name * (k not in index or weight is not True) for k, name in enumerate(names)]
-        used.append(weight_column(titles, width, weight, ends.columns, ends.no_weights))
-        weight = np.asarray(frame.column(used[2]))
-    if columns is None:
-        remarks.notes += columns_note(names, width - sum(k not in used for k in index), used)
+    used = link_columns(frame, weight, columns, remarks)
+    nodes, (u, v) = _numbered(frame, (used[0], used[1]))
+    question_columns(nodes, u, v, [names[k] for k in used[:2]], remarks)
+    weight = np.asarray(frame.column(used[2])) if len(used) > 2 else weight
     others = [k for k in range(width) if k not in used and names[k] not in ("", "Unnamed: 0")]
     kept = {k: _own_copy(frame.column(k)) for k in others}
     attributes = partial(_attributes, [names[k] for k in others], list(kept.values()))
     return build_graph(nodes, u, v, weight, row_attributes=attributes)
 
 
-def _grid(frame: Frame, remarks: Remarks) -> Grid | None:
+def link_columns(
+    frame: Frame, weight: Any, columns: Sequence[Column] | None, remarks: Remarks
+) -> list[int]:
+    """The positions of the two ends, and of the weights if those are a column."""
+    names, width = frame.names, len(frame.names)
+    ends = Ends(asked_ends(columns, names, width)) if columns else _ends(frame, remarks)
+    used, index = list(ends.columns), range(width - frame.n_index, width)
+    if isinstance(weight, str | int):
+        titles = [name * (k not in index or weight is not True) for k, name in enumerate(names)]
+        used.append(weight_column(titles, width, weight, ends.columns, ends.no_weights))
+    if columns is None:
+        remarks.notes += columns_note(names, width - sum(k not in used for k in index), used)
+    return used
+
+
+def grid_in(frame: Frame, remarks: Remarks) -> Grid | None:
     if frame.n_index > 1 or len(frame.series) < 3 or frame.n_rows < 2:
         return None
     order = _index_first(frame, frame.n_index)

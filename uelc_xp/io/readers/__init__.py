@@ -8,7 +8,9 @@ from ...graph.core import Graph
 from ...graph.kinds import checked_kind
 from ..guessing.columns import Column
 from ..guessing.signs import checked
+from ..objects.tables import from_table
 from . import catalogue
+from .folders import is_folder, parquet_folder
 from .node_tables import NodeTable, keeps, with_attributes
 from .reading import Reading
 from .source import read_bytes
@@ -38,7 +40,7 @@ def read_graph(
     Parameters
     ----------
     path
-        A path, an open file, or "-" for standard input.
+        A path, an open file, or "-" for standard input. A folder of Parquet files is one table.
     format : str, optional
         One of those in ``docs/formats.md``, such as "edgelist" (CSV and TSV too), "matrix",
         "adjlist" or "graphml". By default it is told from the content and the name.
@@ -77,11 +79,18 @@ def read_graph(
         os.fspath(path) if isinstance(path, str | os.PathLike) else getattr(path, "name", "input")
     )
     try:
-        data, name = read_bytes(path, reading)
-        if (found := catalogue.binary_format(data, format)) is None:
-            data, suffix = as_utf8(data, reading), os.path.splitext(name.lower())[1][1:]
-            found = format or catalogue.text_format(data, suffix)
-        graph = catalogue.read_as(found, data, reading)
+        graph = _read(path, format, reading)
     except ValueError as error:
         raise ValueError(f"{'standard input' if shown == '-' else shown}: {error}") from None
     return with_attributes(checked(graph, reading, weight), attributes)
+
+
+def _read(path: Any, format: str | None, reading: Reading) -> Graph:
+    if is_folder(path):
+        frame = parquet_folder(path, reading).whole()
+        return from_table(frame, reading.weight, reading.columns, reading)
+    data, name = read_bytes(path, reading)
+    if (found := catalogue.binary_format(data, format)) is None:
+        data, suffix = as_utf8(data, reading), os.path.splitext(name.lower())[1][1:]
+        found = format or catalogue.text_format(data, suffix)
+    return catalogue.read_as(found, data, reading)

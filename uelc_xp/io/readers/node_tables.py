@@ -4,7 +4,6 @@ import json
 import os
 from collections.abc import Collection, Mapping
 from contextlib import suppress
-from dataclasses import replace
 from io import IOBase
 from itertools import compress
 from typing import Any, TypeAlias
@@ -47,7 +46,7 @@ def with_attributes(graph: Graph, attributes: bool | NodeTable) -> Graph:
     added = node_attributes(graph, attributes, remarks)
     names = distinct_names([*own, *added])
     joined = dict(zip(names, [*own.values(), *added.values()], strict=True))
-    return with_remarks(replace(graph, node_attributes=joined), remarks)
+    return with_remarks(graph._with(node_attributes=joined), remarks)
 
 
 def node_attributes(graph: Graph, table: NodeTable, remarks: Remarks) -> Attributes:

@@ -44,8 +44,6 @@ def read_bytes(path: str | os.PathLike[str] | IO[Any], reading: Reading) -> tupl
 
 
 def _from_disk(path: str) -> bytes:
-    if os.path.isdir(path):
-        raise IsADirectoryError(f"{path} is a folder; give a file in it")
     if not os.path.exists(path):
         raise FileNotFoundError(f"there is no file {path}; check the name and the folder")
     with open(path, "rb") as stream:

@@ -8,6 +8,7 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...graph import Graph
 from ...graph.attributes import as_words, listed
 from ..result import NAME_COLUMNS, Result, Sure, labels_links, with_attributes, with_confidence
 from .text import as_cells, as_text, cell_maker, column_of_cells
@@ -78,9 +79,15 @@ def _write_parquet(found: Result, columns: dict[str, NDArray[Any]], stream: IO[b
         words = (None if x is None else as_words(x) for x in listed(values))
         return pa.array([x and x.encode(errors="backslashreplace").decode() for x in words], "str")
 
-    names = pa.array(as_text(found.graph) if found.nodes.dtype == object else found.nodes)
+    names = arrow_names(found.graph)
     named = {k: names.take(v) if k in NAME_COLUMNS else typed(v) for k, v in columns.items()}
     pyarrow.parquet.write_table(pa.table(named), stream)
+
+
+def arrow_names(graph: Graph) -> Any:
+    import pyarrow as pa
+
+    return pa.array(as_text(graph) if graph.nodes.dtype == object else graph.nodes)
 
 
 def _write_communities(found: Result, stream: IO[bytes], suffix: str) -> None:

@@ -7,7 +7,7 @@ import pyarrow.parquet
 from ....graph.core import Graph
 from ...guessing.columns import surely_named_ends
 from ...limits import check_size
-from ...objects.frames import Frame
+from ...objects.frames import Frame, of_stored_table
 from ...objects.tables import from_table
 from ..reading import Reading, damage_to
 
@@ -28,8 +28,4 @@ def frame_of(data: bytes, reading: Reading) -> Frame:
             ends = surely_named_ends(names) if only_ends else None
             table = file.read(ends and [names[position] for position in ends])
         table.validate(full=True)
-        # pandas stores an index without a name under this one.
-        names = ["" if name == "__index_level_0__" else name for name in table.column_names]
-        index = (table.schema.pandas_metadata or {}).get("index_columns", ())
-        n_index = sum(name in index for name in table.column_names)
-    return Frame(names, table.columns, n_index)
+        return of_stored_table(table)

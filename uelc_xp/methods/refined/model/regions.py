@@ -65,8 +65,9 @@ def regions_of(fit: Fit, region: Indices, count: int) -> Regions:
     )
     known = (whole.cover, whole.rate), (state.cover, state.rate)
     shared = at_nodes(whole.counts) > state.counts
-    given = shared, state.propensity, state.closure, local
-    closure, kind, contested = _terms_of_stubs(backend, model.network, batch, *known, *given)
+    closure, kind, contested = _terms_of_stubs(
+        backend, model.network, batch, *known, shared, state.propensity, state.closure, local
+    )
     network = Network(
         *batch.rows, local, at_nodes(model.network.side), closure, kind, model.network.class_score
     )

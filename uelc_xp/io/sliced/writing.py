@@ -1,0 +1,57 @@
+"""Each slice writes the labels of its links, as one Parquet file of a folder."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...backends.arrays import Array, Indices, Mask
+from ...backends.base import Backend
+from ...errors import InputError
+from ...graph.sliced import SlicedGraph
+from ...slices import SUM, Sliced, over_rows
+from ...slices.links import director
+from ..writers.folders import part_name
+from ..writers.tables import arrow_names
+
+
+def write_slices(
+    graph: SlicedGraph, columns: dict[str, Array], sure: Array | None, folder: Path
+) -> None:
+    """`columns` has "community", and `sure` a confidence for each."""
+    pairs, _, home = graph._links
+    slices = pairs.slices
+    names = Sliced(slices, [slices.put(0, arrow_names(graph))] * slices.count, 0, ())
+    links, table = (pairs, graph._turned, home), tuple(columns.items())
+    written = _write(director(), str(folder), names, *links, table, sure)
+    if written != graph.n_links or len(list(folder.iterdir())) != slices.count:
+        raise OSError(f"the workers did not all write to {folder.parent}; give a folder they share")
+
+
+@over_rows(SUM, on_host=True)
+def _write(
+    backend: Backend,
+    folder: str,
+    names: Any,
+    pairs: Indices,
+    turned: Mask,
+    home: Indices,
+    columns: tuple[tuple[str, Array], ...],
+    sure: Array | None,
+) -> int:
+    import pyarrow as pa
+    import pyarrow.parquet
+
+    if not Path(folder).is_dir():
+        raise InputError(f"a worker cannot see {Path(folder).parent}; give a folder that all share")
+    own = np.flatnonzero(home[pairs[:, 0]] == backend.slice_number)
+    table = {
+        "source": names.take(pairs[own, turned[own].view(np.int8)]),
+        "target": names.take(pairs[own, 1 - turned[own].view(np.int8)]),
+        **{name: values[own] for name, values in columns},
+    }
+    table["community"] = table["community"].astype(np.int64)
+    if sure is not None:
+        table["confidence"] = sure[table["community"]].round(4)
+    pyarrow.parquet.write_table(pa.table(table), Path(folder, part_name(backend.slice_number)))
+    return len(own)
