@@ -22,8 +22,6 @@ from . import report
 from .measure import apart, load_kernels, peak_bytes, timed
 
 _ROWS_A_FILE = 1_000_000
-# Of a local run's peak.
-_CAP = 0.75
 
 
 def _store(millions, degree, folder):
@@ -103,9 +101,9 @@ def main():
     parser = argparse.ArgumentParser(prog="python -m bench.cluster", description=__doc__)
     parser.add_argument("--millions", type=int, default=30, help="of links; default: 30")
     parser.add_argument("--degree", type=int, default=20, help="before repeats merge; default: 20")
-    parser.add_argument(
-        "--workers", type=int, nargs="+", default=(1, 2, 4), help="the last is capped"
-    )
+    parser.add_argument("--workers", type=int, nargs="+", default=(1, 2, 4), help="default: 1 2 4")
+    about = "on each process of the last run, as a share of the local peak; 0 for none"
+    parser.add_argument("--cap", type=float, default=0.75, help=about)
     options = parser.parse_args()
     os.environ["UELC_KERNELS"] = "compiled"
     report.machine("distributed")
@@ -114,12 +112,11 @@ def main():
         apart(_store, options.millions, options.degree, links)
         local, (n_nodes, n_links), needed = apart(_local, links)
         expected, runs = apart(_digest, links.parent / "labels"), {}
-        print(
-            f"\n{n_links:,} links and {n_nodes:,} nodes; two threads take {local:.0f} s and {needed / 1e6:,.0f} MB"
-        )
+        print(f"\n{n_links:,} links and {n_nodes:,} nodes")
+        print(f"two local threads take {local:.0f} s and {needed / 1e6:,.0f} MB")
 
         def row(count):
-            cap = int(_CAP * needed) if count == options.workers[-1] else None
+            cap = int(options.cap * needed) if count == options.workers[-1] else None
             with patch.dict(os.environ, UELC_SLICES=str(count)):
                 seconds, shares, *peaks, (waits, *sizes) = runs[count] = _on_cluster(
                     links, count, cap
@@ -146,7 +143,7 @@ def main():
             "a worker",
         ]
         header += ["waits", "bytes a node: out", "back", "same labels"]
-        title = f"Peaks are shares of the local one. In the last run each process may have {_CAP} of that"
+        title = f"Peaks are shares of the local one. The last run is capped at {options.cap} of it"
         report.table(title, header, map(row, options.workers))
     most = runs[max(runs)]
     report.target("the workers' share of the CPU time", most[1][0], at_least=0.9)

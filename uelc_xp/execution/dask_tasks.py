@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
+from uuid import uuid4
 
 from ..errors import BackendError, brief, silenced, warn
 
@@ -18,7 +19,7 @@ _MEMORY = (
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)  # Dask prints each task, which for arrays is slow
 class _Task:
     """A callable, so that Dask does not search the function's own arguments for its objects."""
 
@@ -31,7 +32,7 @@ class _Task:
 def submitted(client: Any, function: Callable[..., Any], *futures: Any, **place: Any) -> Any:
     """The function's data travel inside the task, so that it can run again on another worker."""
     with cluster_errors(), silenced("Sending large graph"):
-        return client.submit(_Task(function), *futures, pure=False, **place)
+        return client.submit(_Task(function), *futures, key=f"uelc-{uuid4().hex}", **place)
 
 
 def results_of(client: Any, futures: Sequence[Any]) -> list[Any]:
