@@ -26,9 +26,8 @@ def first_fit(model: Model, rough: Partition, classes: WeightClasses | None, see
     fit = fit_of_partition(model, louvain.improve(rough, 0.0))
     if backend.count_true(unexplained_share(fit) > 1 / 2):
         rival = fit_of_partition(model, louvain.improve(louvain.improve(rough, 1.0), 1.0))
-        close = (
-            backend.xp.abs(fit.lengths - rival.lengths) < CONSTANTS.much * model.graph.link_counts
-        )
+        # Small groups gain far more from their overlaps, so only the rival can be too far behind.
+        close = rival.lengths - fit.lengths < CONSTANTS.much * model.graph.link_counts
         optimise = partial(optimise_memberships, seed=seed)
         fit = shorter(within(fit, close, optimise), within(rival, close, optimise))
     if classes is None:
