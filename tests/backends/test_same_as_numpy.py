@@ -153,11 +153,11 @@ def pool(real_cupy):
 
 @EACH_KIND
 @pytest.mark.parametrize("method", ["refined", "paper"])
-def test_batches_within_the_limit_of_cupys_own_pool(pool, monkeypatch, find, method):
+def test_batches_and_slices_within_the_limit_of_cupys_own_pool(pool, monkeypatch, find, method):
     monkeypatch.setattr(placement, "SMALLEST_GPU_BATCH", 10)
     graph = ux.as_graph(nx.disjoint_union_all([nx.relaxed_caveman_graph(30, 8, 0.05, 0)] * 8))
-    pool.set_limit(pool.used_bytes() + gpu_bytes(graph.n_links, graph.n_nodes) // 3)
-    with pytest.warns(ux.UelcWarning, match="in batches"):
+    pool.set_limit(pool.used_bytes() + gpu_bytes(graph.n_links, graph.n_nodes) // 3 * 2)
+    with pytest.warns(ux.UelcWarning, match="in batches|through the GPU in"):
         assert_same(*on_both(find, graph, method=method))
 
 

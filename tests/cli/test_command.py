@@ -105,6 +105,7 @@ def test_a_saved_result_is_drawn_and_exported_without_a_run(uelc, monkeypatch, t
     assert uelc("detect links.csv --resolution 3 --seed 2 -o x.uelc")[0] == 0
     os.rename("x.uelc", "renamed")
     monkeypatch.delattr("uelc_xp.execution.jobs.on_backend")
+    monkeypatch.delattr("uelc_xp.execution.jobs.whole_or_in_slices")
     status, out, _ = uelc("detect renamed --plot b.png " + outputs.format("b"))
     assert (status, "77 nodes, 254 links" in out, "seed 2" in out) == (0, True, True)
     for suffix in ("graphml", "csv", "tsv"):

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import uelc_xp as ux
 from tests.graphs import cliques, clustered_graphs, crowded, maybe_weighted, unusual
+from uelc_xp.methods.problem import Problem
 from uelc_xp.methods.refined.descent import optimise_parameters
 from uelc_xp.methods.refined.model.model import Fit
 from uelc_xp.methods.refined.model.weights import weight_classes
@@ -131,8 +132,13 @@ def test_a_component_has_its_length_whatever_lies_beside_it():
 def test_classes_of_weights_keep_their_order_and_their_ties(values):
     weights = np.array(values, float)
     noisy = weights * (1 + 1e-7 * np.random.default_rng(0).normal(size=len(weights)))
-    kind = weight_classes(CPU, weights).of_link
+
+    def classes(given):
+        pairs = np.zeros((len(given), 2), np.int32)
+        return weight_classes(Problem(CPU, pairs, None, 1, given_weights=given)).of_link
+
+    kind = classes(weights)
     assert (np.diff(kind[np.argsort(weights)]) >= 0).all()
     assert kind.max() > 0
     for same in (noisy, weights * 1e15, weights + 1e9):
-        assert np.array_equal(weight_classes(CPU, same).of_link, kind)
+        assert np.array_equal(classes(same), kind)
