@@ -2,7 +2,7 @@
 
 import os
 import socket
-from functools import partial
+import warnings
 
 import distributed
 import networkx as nx
@@ -20,9 +20,14 @@ from .conftest import CLUSTER, tasks_done
 CAVES = ux.as_graph(
     nx.disjoint_union(nx.relaxed_caveman_graph(60, 8, 0.05, seed=0), nx.empty_graph(3))
 )
-by_the_paper = partial(ux.link_communities, method="paper")
 PAPER = {"method": "paper"}
 EACH_KIND = pytest.mark.parametrize("find", [ux.link_communities, ux.node_communities])
+
+
+def by_the_paper(graph, **where):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*steps are too few")
+        return ux.link_communities(graph, **PAPER, **where)
 
 
 def assert_same(found, expected):

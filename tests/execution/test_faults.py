@@ -24,6 +24,7 @@ from uelc_xp.methods.refined.scales import count
 from uelc_xp.walks import tree
 
 NOVEL = ux.example("les-miserables", weight=True)
+BARBELLS = nx.disjoint_union_all([nx.barbell_graph(10, 0)] * 50)
 
 
 @pytest.fixture(autouse=True)
@@ -162,12 +163,14 @@ def test_a_device_that_dies_with_the_only_copy_of_the_input(gpu, cupy):
         ux.link_communities(links)
 
 
-def test_a_failure_during_the_batches(gpu, monkeypatch):
+@pytest.mark.parametrize("method", ["refined", "paper"])
+def test_a_failure_during_the_slices_or_batches(gpu, monkeypatch, method):
     monkeypatch.setattr(placement, "SMALLEST_GPU_BATCH", 10)
-    gpu.capacity = gpu.used + 500_000
+    gpu.capacity = gpu.used + 3_000_000
     gpu.broken["spmv"] = raising(RuntimeError("CUSPARSE_STATUS_EXECUTION_FAILED"))
-    warnings.filterwarnings("ignore", ".*in batches")
-    assert_survived(lambda **where: labels(planted().edges, **where), "EXECUTION_FAILED|in batches")
+    warnings.filterwarnings("ignore", ".*(in batches|in 3 slices|too few)")
+    run = partial(labels, BARBELLS, method=method)
+    assert_survived(run, "EXECUTION_FAILED|in batches|slices")
 
 
 def test_the_breakdown_of_eigsh(gpu):
@@ -301,4 +304,4 @@ def test_a_tree_that_comes_down_wrong_is_refused(gpu, monkeypatch):
         pytest.warns(ux.UelcWarning, match="batches"),
         pytest.raises(ux.BackendError, match="sizes"),
     ):
-        labels(planted().edges, backend="cupy")
+        labels(BARBELLS, method="paper", backend="cupy")

@@ -24,6 +24,7 @@ from tests.graphs import (
     quietly,
     small_graphs,
 )
+from tests.slices.watched import jobs_in_slices
 from uelc_xp.backends.base import Backend
 from uelc_xp.backends.numpy_backend import NumpyBackend
 from uelc_xp.backends.threaded_backend import ThreadedBackend
@@ -105,6 +106,8 @@ def test_each_kernel_equals_its_twin(threaded, monkeypatch):
         assert all(len(found.tree) for found in run_all(graph))
     assert len(ux.link_communities(hierarchy(4, 4, 15, (12, 9, 1))).levels) == 2
     ux.node_communities(planted().edges, n_communities=2)
+    with jobs_in_slices(1):
+        ux.link_communities(planted(200).edges)
     assert called == {*KERNELS, "elementwise", "mapped"} - {"depth_first_subtrees"}
 
 
