@@ -17,8 +17,8 @@ MODULES = {
 }
 # A part may import those that follow it.
 PARTS = """__main__ cli warm_up anndata sklearn plots metrics generators examples writing explorer
-api results execution methods walks kernels io graph options backends guards errors lazy
-version""".split()  # noqa: SIM905
+api results execution methods walks kernels io graph slices options backends guards errors
+lazy version""".split()  # noqa: SIM905
 
 
 def imported_by(module):
@@ -83,7 +83,8 @@ def test_kernels_are_twins_file_for_file():
         {path.name for path in (ROOT / "kernels" / form).glob("*.py")}
         for form in ("portable", "threaded")
     )
-    assert portable - {"ranges.py"} == threaded  # the threads have their own ranges
+    assert portable - {"ranges.py", "labels.py"} == threaded  # those two have no loop to compile
+    assert {path.name for path in (ROOT / "kernels" / "sliced").glob("*.py")} <= portable
 
 
 def test_a_small_job_prints_nothing_and_loads_nothing_heavy():

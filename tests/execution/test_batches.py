@@ -1,5 +1,6 @@
 """The paper's subtrees grown elsewhere: on Dask's workers, and on a GPU too small for the graph."""
 
+import logging
 import os
 import socket
 import warnings
@@ -53,7 +54,9 @@ def test_workers_take_the_runs_of_a_confidence(client):
     assert (spread.memberships != local.memberships).nnz == 0
 
 
-def test_a_cluster_that_scales_from_zero(monkeypatch, caplog):
+def test_a_cluster_that_scales_from_zero(monkeypatch):
+    said = []  # a quiet cluster silences caplog too
+    monkeypatch.setattr(logging.getLogger("uelc_xp"), "warning", said.append)
     monkeypatch.setattr("uelc_xp.execution.dask_tasks._NOTICE_SECONDS", 0.01)
     with (
         distributed.LocalCluster(n_workers=0, threads_per_worker=1, **CLUSTER) as cluster,
@@ -62,7 +65,7 @@ def test_a_cluster_that_scales_from_zero(monkeypatch, caplog):
         cluster.adapt(minimum=0, maximum=1)
         assert not client.nthreads()
         assert_same(by_the_paper(CAVES, executor=client), by_the_paper(CAVES))
-    assert "no worker yet" in caplog.text
+    assert "no worker yet" in said[0]
 
 
 def test_a_worker_is_killed_in_mid_run(client, tmp_path):
