@@ -20,6 +20,9 @@ command=$(grep -m1 '^python3 .*pytest' README.md)
 echo "$command"
 bash -c "$command"
 
+echo "== The slow tests"
+.venv/bin/pytest -q -n auto -m slow
+
 echo "== ruff and mypy"
 .venv/bin/ruff check .
 .venv/bin/ruff format --check .

@@ -87,6 +87,8 @@ def pytest_collection_modifyitems(items):
         backend = getattr(item, "callspec", None) and item.callspec.params.get("backend")
         if backend == "cupy" or {"cupy", "real_cupy"} & set(getattr(item, "fixturenames", ())):
             item.add_marker("cupy")
+        if backend == "cupy":  # the stand-in checks every one of a search's many array calls
+            item.add_marker("slow")
 
 
 @pytest.fixture

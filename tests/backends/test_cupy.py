@@ -68,6 +68,7 @@ def test_running_out_of_memory(gpu, monkeypatch, foreseen):
 
 @pytest.mark.parametrize("weighted", [False, True])
 @pytest.mark.parametrize("shape", ["overlaps", "crowded", "tree", "pairs"])
+@pytest.mark.slow
 def test_the_memory_estimate_holds_and_all_is_released(gpu, shape, weighted):
     sources = {
         "overlaps": planted(overlap=0.9).edges,
@@ -123,9 +124,14 @@ def test_synchronisations_do_not_grow_with_the_pieces(gpu, find):
 
 
 @pytest.mark.parametrize("weighted", [False, True])
-@pytest.mark.parametrize("options", [{}, {"n_communities": 3}, {"resolution": 0.5}])
-def test_nothing_that_the_host_reads_depends_on_the_order_of_a_sum(gpu, weighted, options):
-    for source in (planted(200).edges, nx.gnm_random_graph(60, 200, 0), nx.windmill_graph(5, 4)):
+@pytest.mark.slow
+def test_nothing_that_the_host_reads_depends_on_the_order_of_a_sum(gpu, weighted):
+    """Each option runs the default's search first, so it is tried on one graph."""
+    for source, options in (
+        (planted(200).edges, {"resolution": 0.5}),
+        (nx.gnm_random_graph(60, 200, 0), {"n_communities": 3}),
+        (nx.windmill_graph(5, 4), {}),
+    ):
         graph, reads = ux.as_graph(source), []
         weight = np.random.default_rng(0).lognormal(0, 6, graph.n_links) if weighted else None
         for noise in (None, "order"):
@@ -145,6 +151,7 @@ def test_the_accelerated_walk_does_not_depend_on_the_order_of_a_sum(gpu):
 
 
 @pytest.mark.parametrize("noise", ["order", "last bit"])
+@pytest.mark.slow
 def test_noise_leaves_results_valid_and_as_good(gpu, noise):
     gpu.noise = noise
     for shape, graph in SHAPES.items():

@@ -248,6 +248,7 @@ def test_doctor_without_a_gpu(uelc, gpu):
 
 
 @pytest.mark.parametrize("backend", ["cupy"], indirect=True)
+@pytest.mark.slow
 def test_doctor_compares_the_backends(uelc, backend):
     status, out, _ = uelc("doctor --links 10000")
     assert status == 0
@@ -256,6 +257,7 @@ def test_doctor_compares_the_backends(uelc, backend):
     assert "30 runs, NMI at least 1.000 with the CPU" in out
 
 
+@pytest.mark.slow
 def test_doctor_reports_a_gpu_that_is_wrong(uelc, gpu, monkeypatch):
     monkeypatch.setattr(sys.modules["uelc_xp.cli.doctor"], "_every_option", lambda _: (True, ""))
     gpu.broken["cupy.linalg.eigvalsh"] = lambda values: values**2 / 2

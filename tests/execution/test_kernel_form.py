@@ -98,6 +98,7 @@ def test_the_heaviest_twins_exist():
     assert set(kernel_form.HEAVIEST) < {kernel.portable.__name__ for kernel in dispatch.KERNELS}
 
 
+@pytest.mark.slow
 def test_the_warm_up_leaves_nothing_to_compile():
     script = """
         import gc, numba, warnings

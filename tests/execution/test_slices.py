@@ -44,6 +44,7 @@ def test_each_worker_gets_as_many_slices_and_none_is_huge(client):
     assert counts == [2, 4, 150]
 
 
+@pytest.mark.slow
 def test_a_worker_dies_in_the_middle(client, tmp_path, three_slices):
     mark = str(tmp_path / "killed")
 
@@ -89,6 +90,7 @@ def test_the_command_from_folder_to_folder(client, tmp_path, capsys, three_slice
     assert (tmp_path / "here.csv").read_text() == (tmp_path / "there.csv").read_text()
 
 
+@pytest.mark.slow
 def test_a_data_frame_brings_its_client_and_a_lost_cluster_leaves_no_output(tmp_path, monkeypatch):
     monkeypatch.setenv("UELC_SLICES", "1")
     named = LINKS.map("n{}".format)

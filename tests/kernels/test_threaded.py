@@ -74,6 +74,7 @@ def samples():
         yield ux.as_graph(graph, weight=rng.lognormal(size=graph.n_links))
 
 
+@pytest.mark.slow
 def test_each_kernel_equals_its_twin(threaded, monkeypatch):
     called = set()
 
@@ -122,6 +123,7 @@ def assert_same_as_portable(graph, monkeypatch, thread_counts):
             assert np.array_equal(found.labels, same.labels)
 
 
+@pytest.mark.slow
 def test_any_number_of_threads_gives_the_portable_result(threaded, monkeypatch):
     for graph in (*samples(), ux.as_graph(planted(4000).edges)):
         assert_same_as_portable(graph, monkeypatch, (1, 2, 5))

@@ -3,6 +3,7 @@
 import warnings
 
 import numpy as np
+import pytest
 
 import uelc_xp as ux
 from bench.families import draw, draw_hierarchy, draw_of_a_kind
@@ -11,6 +12,7 @@ from bench.families.kinds import KINDS
 from bench.families.nuisances import NUISANCES
 
 
+@pytest.mark.slow
 def test_each_family_with_each_nuisance():
     draws = [draw(100, number) for number in range(len(FAMILIES) * len(NUISANCES))]
     assert len({(one.family, one.nuisance) for one in draws}) == len(draws)

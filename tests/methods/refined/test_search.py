@@ -219,4 +219,4 @@ def test_the_round_without_dispersion_ends_before_its_moves_do(graph, monkeypatc
 
 def test_small_groups_that_begin_far_behind_still_get_their_chance(data):
     """Three collections lead at first, but many overlapping topics describe the links in less."""
-    assert search_of(ux.read_graph(data / "wide/classic3-words-b.edges.gz"))._fit.state.count > 50
+    assert len(ux.link_communities(data / "wide/classic3-words-b.edges.gz")._state.rate) > 50
