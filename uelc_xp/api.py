@@ -400,9 +400,7 @@ def _find(
             "the paper's density rule refused the first split, as it does on most graphs; "
             'the default method, "refined", does not have that fault'
         )
-    found = (kind if settings.method == "paper" else kind_for(kind, graph))._of(
-        graph, outcome, parameters_of(settings)
-    )
+    found = kind_for(kind, graph)._of(graph, outcome, parameters_of(settings))
     return (numbered_as(found, init) if isinstance(init, kind) else found)._made_with(request)
 
 

@@ -77,6 +77,10 @@ class Backend(ArrayLibrary):
     def count_true(self, mask: Mask) -> int:
         return int(self.xp.sum(mask))
 
+    def pair_keys(self, first: Indices, second: Indices) -> Keys:
+        """One key for each pair of positions, in the order of the pairs."""
+        return self.xp.astype(first, self.xp.int64) << 31 | second
+
     def distinct(self, keys: Keys) -> Keys:
         """Each key once, in rising order."""
         keys = self.in_order(keys)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self, TypeVar, cast
+from typing import Any, Self, cast
 
 import numpy as np
 import scipy.sparse as sp
@@ -22,13 +22,11 @@ from ..kernels.portable.labels import label_count, renamed
 from ..methods.problem import begin_here
 from ..slices import JOINED, KEPT, LEAST, SUM, over_rows
 from ..slices.links import director, fetched
-from .base import Communities, tree_of
+from .base import Communities, Found, tree_of
 from .confidence import Confidence
 from .labels import ranks_by_size
 from .links import LinkCommunities, as_shares
 from .nodes import NodeCommunities
-
-Found = TypeVar("Found", bound=Communities)
 
 
 def kind_for(kind: type[Found], graph: Graph) -> type[Found]:

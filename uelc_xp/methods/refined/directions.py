@@ -90,7 +90,10 @@ def _per_link(
 ) -> tuple[Indices, Mask, Keys]:
     """The directed links' labels and bridges, and the first link of each node that has no other."""
     xp, bridges = backend.xp, bridges[link]
-    first, keys = xp.full(n_owners, 2**62, dtype=xp.int64), _keys(backend, pairs[:, 0], pairs[:, 1])
+    first, keys = (
+        xp.full(n_owners, 2**62, dtype=xp.int64),
+        backend.pair_keys(pairs[:, 0], pairs[:, 1]),
+    )
     for end in _ends(backend, pairs, owner):
         backend.minimum_at(first, end, xp.where(bridges, keys, -1))
     return label[link], bridges, first
@@ -101,7 +104,7 @@ def _without_first(
     backend: Backend, bridges: Mask, pairs: Indices, owner: Indices, first: Keys
 ) -> Mask:
     """A node may be held in its community by the link between its roles alone."""
-    keys, (u, v) = _keys(backend, pairs[:, 0], pairs[:, 1]), _ends(backend, pairs, owner)
+    keys, (u, v) = backend.pair_keys(pairs[:, 0], pairs[:, 1]), _ends(backend, pairs, owner)
     return bridges & (backend.take(first, u) != keys) & (backend.take(first, v) != keys)
 
 
@@ -185,13 +188,9 @@ def _ends(backend: Backend, pairs: Indices, of_role: Indices) -> list[Indices]:
     return [backend.take(of_role, pairs[:, end]) for end in (0, 1)]
 
 
-def _keys(backend: Backend, u: Indices, v: Indices) -> Keys:
-    return backend.xp.astype(u, backend.xp.int64) << 31 | v
-
-
 def _distinct_links(backend: Backend, u: Indices, v: Indices) -> tuple[Indices, Indices]:
     """And the place of each of these links among them. Each has its smaller end first."""
-    xp, keys = backend.xp, backend.distinct(given := _keys(backend, u, v))
+    xp, keys = backend.xp, backend.distinct(given := backend.pair_keys(u, v))
     pairs = xp.astype(xp.stack([keys >> 31, keys & (2**31 - 1)], axis=1), xp.int32)
     return pairs, xp.astype(xp.searchsorted(keys, given), xp.int32)
 

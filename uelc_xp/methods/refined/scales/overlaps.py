@@ -60,21 +60,17 @@ def without_usual_ties(backend: Backend, division: Division) -> Division:
     node, further, links, rooted = _further_communities(backend, graph, division.label, main, count)
     if not node.shape[0]:
         return division
-    wanted = backend.distinct(keys := _keys(backend, main[node], further))
+    wanted = backend.distinct(keys := backend.pair_keys(main[node], further))
     usual = _bridges_between(backend, graph, division.label, main, wanted)
     usual = usual[xp.searchsorted(wanted, keys)] + 1e-9
     volume = backend.segment_sum(xp.astype(graph.degrees, xp.float64), main, count)
     expected = xp.minimum(usual * graph.degrees[node] / volume[main[node]], links)
     price = xp.log(graph.n_stubs / xp.maximum(volume[further], 1.0) / CONSTANTS.much)
     is_weak = fixed(backend, links * xp.log(links / expected) - links + expected - price) < 0
-    if not (weak := _keys(backend, node, further)[backend.where_true(is_weak)]).shape[0]:
+    if not (weak := backend.pair_keys(node, further)[backend.where_true(is_weak)]).shape[0]:
         return division
     label = _without(backend, graph, division.label, main, backend.in_order(weak), rooted)
     return replace(division, label=reconciled(backend, graph, label, "minimum"))
-
-
-def _keys(backend: Backend, first: Indices, second: Indices) -> Keys:
-    return backend.xp.astype(first, backend.xp.int64) << 31 | second
 
 
 @over_rows((JOINED, JOINED, JOINED, MOST))
@@ -97,7 +93,7 @@ def _bridges_between(
 ) -> Floats:
     """For some pairs of communities."""
     near, stubs = stubs_where(backend, graph, backend.take(by_link < 0, graph.link))
-    keys = backend.in_order(_keys(backend, main[near], main[graph.indices[stubs]]))
+    keys = backend.in_order(backend.pair_keys(main[near], main[graph.indices[stubs]]))
     ends = (backend.xp.searchsorted(keys, wanted, side=side) for side in ("right", "left"))
     return backend.xp.astype(next(ends) - next(ends), backend.xp.float64)
 
@@ -115,7 +111,7 @@ def _without(
     label, row = backend.take(by_link, graph.link), backend.segment_ids(graph.indptr, graph.n_stubs)
     stubs = backend.where_true((label != backend.take(main, row)) & (label >= 0))
     far, label = graph.indices[stubs], label[stubs]
-    keys = _keys(backend, row[stubs], label)
+    keys = backend.pair_keys(row[stubs], label)
     goes = weak[backend.xp.minimum(backend.xp.searchsorted(weak, keys), weak.shape[0] - 1)] == keys
     by_link = backend.xp.asarray(by_link, copy=True)
     by_link[graph.link[stubs[backend.where_true(goes & rooted[far] & (main[far] == label))]]] = -1
