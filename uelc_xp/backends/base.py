@@ -60,7 +60,7 @@ class Backend(ArrayLibrary):
         """The sum of some floats, taken in whole numbers, so that its order does not matter."""
         xp = self.xp
         unit: Computed = xp.maximum(xp.max(xp.abs(values)), 1e-200) * (values.shape[0] / 2**62)
-        return xp.sum(xp.astype(xp.round(values / unit), xp.int64)) * unit
+        return xp.sum(self.elementwise(_in_units, values, unit)) * unit
 
     def segment_summer(self, starts: Offsets, factors: Floats) -> SparseMatrix:
         """A matrix that sums each segment of a vector, times `factors`.
@@ -79,12 +79,24 @@ class Backend(ArrayLibrary):
 
     def pair_keys(self, first: Indices, second: Indices) -> Keys:
         """One key for each pair of positions, in the order of the pairs."""
-        return self.xp.astype(first, self.xp.int64) << 31 | second
+        return self.elementwise(_pair_key, first, second)
 
     def distinct(self, keys: Keys) -> Keys:
         """Each key once, in rising order."""
         keys = self.in_order(keys)
-        return keys[self.where_true(self.xp.concat([keys[:1] >= 0, keys[1:] != keys[:-1]]))]
+        return keys[self.where_true(self.run_starts(keys))]
+
+    def distinct_below(self, index: Indices, bound: int) -> Indices:
+        """The same without a sort, for positions in an array of that length."""
+        is_listed = self.xp.zeros(bound, dtype=self.xp.bool)
+        is_listed[index] = True
+        return self.xp.astype(self.where_true(is_listed), self.xp.int32)
+
+    def run_starts(self, keys: Keys) -> Mask:
+        """Whether each key differs from the one before it."""
+        first = self.xp.ones(keys.shape[0], dtype=self.xp.bool)
+        first[1:] = keys[1:] != keys[:-1]
+        return first
 
     def inverse(self, order: Indices) -> Indices:
         """The place of each element in a permutation."""
@@ -106,6 +118,14 @@ class Backend(ArrayLibrary):
         total = int(before[-1])
         run = self.segment_ids(before, total)
         return run, xp.arange(total, dtype=xp.int32) + (starts - before[:-1])[run]
+
+
+def _in_units(backend: Backend, values: Floats, unit: Floats) -> Keys:
+    return backend.xp.astype(backend.xp.round(values / unit), backend.xp.int64)
+
+
+def _pair_key(backend: Backend, first: Indices, second: Indices) -> Keys:
+    return backend.xp.astype(first, backend.xp.int64) << 31 | second
 
 
 def _split_mix(backend: Backend, keys: Keys, salt: Keys) -> Keys:

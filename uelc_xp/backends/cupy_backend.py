@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import BackendError, brief, silenced
+from ..lazy import lazy
 from .arrays import Array, Computed, Counts, Floats, Indices, Keys, Mask, Offsets, SparseMatrix
 from .base import Backend
 from .compile_notice import compile_notice
@@ -155,8 +156,13 @@ class CupyBackend(Backend):
 
     def segment_count(self, groups: Indices, n_groups: int) -> Counts:
         counts = self.cupy.zeros(n_groups, np.int32)
-        self.add_at(counts, groups, 1)
+        self.add_at(counts, groups, self._one)
         return cast(Counts, counts)
+
+    @lazy
+    def _one(self) -> Counts:
+        """On the device, where a number would be put anew by each call."""
+        return cast(Counts, self.cupy.ones((), np.int32))
 
     def in_order(self, keys: Keys) -> Keys:
         return cast(Keys, self.cupy.sort(keys))
@@ -176,11 +182,11 @@ class CupyBackend(Backend):
             extreme.at(out, index, values)
             return
         keys, offered = (
-            _in_float_order(floats.astype(np.float64, copy=False).view(np.int64))
+            self.elementwise(_in_float_order, floats.astype(np.float64, copy=False).view(np.int64))
             for floats in (out, values)
         )
         extreme.at(keys, index, offered)
-        out[:] = _in_float_order(keys).view(np.float64)
+        out[:] = self.elementwise(_in_float_order, keys).view(np.float64)
 
     def second_eigenvector(self, matrix: SparseMatrix, start: Floats, max_products: int) -> Floats:
         eigsh = importlib.import_module("cupyx.scipy.sparse.linalg").eigsh
@@ -210,6 +216,6 @@ def _segment_lister(cupy: Any) -> Any:
     return cupy.ElementwiseKernel("raw T starts", "raw int32 ids", code, "segment_ids")
 
 
-def _in_float_order(bits: Array) -> Array:
+def _in_float_order(_: Backend, bits: Array) -> Array:
     """Flip all but the sign of a negative float's bits, so that they sort as it does; or back."""
     return bits ^ ((bits >> 63) & (2**63 - 1))

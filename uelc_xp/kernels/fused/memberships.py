@@ -32,6 +32,8 @@ _FIRST, _END, _OWN, _TAKEN, _RATE, _NAMING, _EXPOSURE, _VALUE, _GAIN, _LINKS, _N
 _PAIR, _BACKGROUND, _BARE, _LIFT, _DENSITY = range(5)
 _W, _B, _HELD, _ELSEWHERE, _COUNTED, _SHAPE, _OVERLAP, _OUTSIDE, _UNEXPLAINED = range(9)
 _LOW = 2**32 - 1
+# Added to the number of communities that a mover chose, so that one running sum counts both.
+_MOVER = 2**32
 
 
 @portable.choose_memberships.fused_twin
@@ -91,10 +93,28 @@ def _choices(
     known = network, cover.indptr, rates[1:], masses.component, prices[1:6]
     launch(_list_stubs, count, known, rows, stubs, facts)
     scratch = offers, candidates, order, stubs, facts
-    launch(_choose, count, network.indptr, prices[6:], rows, scratch, fitted, gain)
-    moving = backend.where_true(sizes >= 0)
-    listed = backend.expand(before[moving], counts := sizes[moving])[1]
-    return Choices(nodes[moving], counts, fitted[moving], gain[moving], order[listed])
+    outcome = fitted, gain, (moves := xp.empty(count, dtype=xp.int64))
+    launch(_choose, count, network.indptr, prices[6:], rows, scratch, outcome)
+    n_moving, n_listed = divmod(int((ends := xp.cumulative_sum(moves))[-1]), _MOVER)
+    columns = (xp.empty(n_moving, dtype=k) for k in (xp.int32, xp.int32, xp.float64, xp.float64))
+    found = Choices._make([*columns, xp.empty(n_listed, dtype=xp.int32)])
+    launch(_collect, count, nodes, before, order, outcome, ends, found)
+    return found
+
+
+@rawkernel
+def _collect(
+    nodes: Array, before: Array, order: Array, fitted: Array, saving: Array, moves: Array,
+    ends: Array, node: Array, counts: Array, propensity: Array, gain: Array, community: Array,
+) -> None:  # fmt: skip
+    for row in range(jit.grid(1), len(nodes), jit.gridsize(1)):
+        if moves[row] > 0:
+            earlier, size = ends[row] - moves[row], moves[row] & _LOW
+            mover = earlier >> 32
+            node[mover], counts[mover] = nodes[row], size
+            propensity[mover], gain[mover] = fitted[row], saving[row]
+            for k in range(size):
+                community[(earlier & _LOW) + k] = order[before[row] + k]
 
 
 @rawkernel
@@ -258,12 +278,12 @@ def _choose(
     indptr: Array, frequency: Array, count_cost: Array, spread: Array, most: Array,
     nodes: Array, before: Array, sizes: Array,
     offers: Array, candidates: Array, order: Array, stubs: Array, facts: Array,
-    propensity: Array, saving: Array,
+    propensity: Array, saving: Array, moves: Array,
 ) -> None:  # fmt: skip
-    """Leave a mover's communities in `order` and their number in `sizes`; for the others -1."""
+    """Leave a mover's communities in `order` and their number in `moves`; for the others 0."""
     for row in range(jit.grid(1), len(nodes), jit.gridsize(1)):
         base, end = wide(before[row]), wide(before[row] + sizes[row])
-        sizes[row] = -1
+        moves[row] = 0
         if base == end:
             continue
         own = facts[row]
@@ -303,7 +323,7 @@ def _choose(
             for place in range(base, base + size):
                 order[place] = offers[wide(candidates[order[place]][_FIRST])] >> 32
             _sort(order, base, base + size)
-            sizes[row], propensity[row], saving[row] = size, score[1], score[0] - old
+            moves[row], propensity[row], saving[row] = _MOVER + size, score[1], score[0] - old
 
 
 @rawkernel_part

@@ -34,7 +34,7 @@ def sweep(
         turn = unsettled, np.uint64(salt), half, alone_from, HUB, marks
         given = partition.stats, tuple(map(float, score)), turn, table
         launch(_choose_labels, count, rows, given, old, new)
-        if graph.highest_degree > HUB:
+        if count > HUB and graph.highest_degree > HUB:
             is_turn = backend.hashed(xp.arange(count), salt) & 1 == half
             if (hubs := backend.where_true((graph.degrees > HUB) & unsettled & is_turn)).shape[0]:
                 now = Partition(old, partition.stats)

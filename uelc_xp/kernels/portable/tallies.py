@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from ...backends.arrays import Floats, Indices, Weights
+from ...backends.arrays import Floats, Indices, Keys, Weights
 from ...backends.base import Backend
 from ...slices import MOST, SAME, SUM, over_rows
-from ..dispatch import Twinned
+from ..dispatch import Twinned, elementwise
 from ..partitions import AggregateGraph, Statistics
 from ..subgraphs import Rows
 
@@ -29,17 +29,25 @@ def tally(
 ) -> Tally:
     """A GPU sorts narrow keys much sooner, so it helps to know `n_rows`."""
     xp = backend.xp
-    keys = xp.astype(row, xp.int32 if n_rows * n_labels < 2**31 else xp.int64) * n_labels + label
-    order = backend.stable_order(keys)
-    keys = backend.take(keys, order)
-    first = xp.ones(keys.shape[0], dtype=xp.bool)
-    first[1:] = keys[1:] != keys[:-1]
+    to_keys = _narrow_keys if n_rows * n_labels < 2**31 else _wide_keys
+    order = backend.stable_order(keys := to_keys(backend, row, label, n_labels))
+    first = backend.run_starts(backend.take(keys, order))
     place = xp.empty(keys.shape[0], dtype=xp.int32)
-    place[order] = xp.cumulative_sum(first, dtype=xp.int32) - 1
+    place[order] = backend.offsets(first[1:])[: keys.shape[0]]
     example = order[backend.where_true(first)]
     weight = xp.ones(place.shape[0], dtype=xp.float64) if weight is None else weight
     total = backend.segment_sum(weight, place, example.shape[0])
     return Tally(backend.take(row, example), backend.take(label, example), total, place)
+
+
+@elementwise
+def _narrow_keys(backend: Backend, row: Indices, label: Indices, n_labels: int) -> Keys:
+    return backend.xp.astype(row * n_labels + label, backend.xp.int32)
+
+
+@elementwise
+def _wide_keys(backend: Backend, row: Indices, label: Indices, n_labels: int) -> Keys:
+    return backend.xp.astype(row, backend.xp.int64) * n_labels + label
 
 
 def row_best(

@@ -3,8 +3,10 @@
 from itertools import count
 from typing import NamedTuple
 
-from ...backends.arrays import Floats, Mask
+from ...backends.arrays import Counts, Floats, Mask
+from ...backends.base import Backend
 from ...kernels.constants import LEAST_SAVING
+from ...kernels.dispatch import elementwise
 from .constants import CONSTANTS
 from .model.model import Fit, Model
 from .moves.memberships import move_memberships
@@ -77,11 +79,18 @@ def saves_much(before: Fit | Mark, after: Fit, haste: float = 1.0) -> bool:
     """In components that `matter`. Where links come in bunches, it takes more."""
     if after.lengths is before.lengths:
         return False
-    each = CONSTANTS.tolerance * haste + after.dispersion
-    least = each * after.model.graph.link_counts + 1
-    return matter(after.model, before.lengths - after.lengths > least)
+    model, tolerance = after.model, CONSTANTS.tolerance * haste
+    given = before.lengths, after.lengths, tolerance, after.dispersion, model.graph.link_counts
+    return matter(model, _is_much_shorter(model.backend, *given))
+
+
+@elementwise
+def _is_much_shorter(
+    _: Backend, before: Floats, after: Floats, tolerance: float, dispersion: Floats, links: Counts
+) -> Mask:
+    return before - after > (tolerance + dispersion) * links + 1
 
 
 def matter(model: Model, components: Mask) -> bool:
     """A few small components among very many are not worth another pass over all links."""
-    return bool(model.backend.xp.sum(model.importance * components) > CONSTANTS.much / 2)
+    return float(model.backend.xp.sum(model.importance * components)) > CONSTANTS.much / 2

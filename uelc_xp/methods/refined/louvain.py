@@ -89,6 +89,8 @@ class Louvain:
 
     def score(self, stats: Statistics, resolution: float) -> Score:
         """The background's rate is the stubs between communities, over a random graph's share."""
+        if resolution:
+            return Score(self.total, 1.0, resolution)
         backend, stubs = self.backend, self.copies * self.total
         sums = [backend.xp.sum(stats.inner), backend.repeatable_sum(stats.volume * stats.volume)]
         within, squares = backend.download(backend.xp.stack(sums))
@@ -99,10 +101,10 @@ class Louvain:
         self, partition: Partition, resolution: float, waiting: Mask | None = None
     ) -> Partition:
         """All, or those that are `waiting` and then the neighbours of any that move."""
-        waiting = partition.label >= 0 if waiting is None else waiting
-        return self._move(
-            self.graph, partition, self.score(partition.stats, resolution), waiting, 0
-        )
+        xp, score = self.backend.xp, self.score(partition.stats, resolution)
+        label, *columns = (xp.asarray(x, copy=True) for x in (partition.label, *partition.stats))
+        waiting = label >= 0 if waiting is None else waiting
+        return self._move(self.graph, Partition(label, Statistics(*columns)), score, waiting, 0)
 
     def merge_supernodes(self, supernodes: AggregateGraph, resolution: float) -> Partition:
         """Whole communities move as nodes do, then groups of them, and so on."""
@@ -120,12 +122,15 @@ class Louvain:
             supernodes = aggregate(self.backend, supernodes, grouped.label, count)
 
     def _move(
-        self, graph: AggregateGraph, start: Partition, score: Score, waiting: Mask, alone_from: int
+        self,
+        graph: AggregateGraph,
+        partition: Partition,
+        score: Score,
+        waiting: Mask,
+        alone_from: int,
     ) -> Partition:
-        """Sweep until few supernodes move. `alone_from` is as in `sweep`."""
-        backend, xp = self.backend, self.backend.xp
-        label, *columns = (xp.asarray(x, copy=True) for x in (start.label, *start.stats))
-        partition = Partition(label, stats := Statistics(*columns))
+        """Sweep until few supernodes move. It uses `partition` up; see `sweep` for the rest."""
+        backend, label, stats = self.backend, partition.label, partition.stats
         for number in range(MOST_SWEEPS):
             salt = (self.seed * MOST_SWEEPS + number) % 2**63
             moved = sweep(backend, graph, partition, score, salt, waiting, alone_from)
@@ -170,10 +175,15 @@ def _scaled(backend: Backend, graph: AggregateGraph, factor: Floats) -> tuple[Fl
 def _check_statistics(backend: Backend, graph: AggregateGraph, partition: Partition) -> None:
     """A GPU wraps an index that is out of range, so a wrong label would go unnoticed."""
     xp, (inner, volume, _) = backend.xp, partition.stats
-    label = xp.maximum(xp.minimum(partition.label, partition.count - 1), 0)
+    label = _nearest_label(backend, partition.label, partition.count - 1)
     held = backend.segment_sum(graph.stats.volume, label, partition.count)
     fits = xp.all(label == partition.label) & xp.all(_agree(backend, held, volume, inner))
     require(fits, "each community has the volume of its nodes")
+
+
+@elementwise
+def _nearest_label(backend: Backend, label: Indices, last: int) -> Indices:
+    return backend.xp.maximum(backend.xp.minimum(label, last), 0)
 
 
 @elementwise

@@ -57,7 +57,7 @@ def fit_of_memberships(model: Model, node: Indices, community: Indices) -> Fit:
     """With fitted parameters. A community that spans components becomes one in each."""
     backend, xp, state = model.backend, model.backend.xp, model.empty()
     if community.shape[0]:
-        keys = xp.astype(community, xp.int64) << 31 | model.network.component[node]
+        keys = backend.pair_keys(community, model.network.component[node])
         label = xp.astype(xp.searchsorted(backend.distinct(keys), keys), xp.int32)
         state = with_newborn(model, state, node, label)
     return optimise_parameters(Fit(model, Fit(model, state).refit()))

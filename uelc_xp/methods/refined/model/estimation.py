@@ -34,8 +34,13 @@ def refit_rates(fit: LinkFit[Likelihood]) -> State:
 
 
 def _with_noise(model: Likelihood, state: State, links: Floats) -> State:
-    pairs = state.component_totals.pair_mass + model.noise_pairs
-    return state.changed(background=single_precision(state.backend, links / pairs))
+    pairs = state.component_totals.pair_mass, model.noise_pairs
+    return state.changed(background=_background(state.backend, links, *pairs))
+
+
+@elementwise
+def _background(backend: Backend, links: Floats, inside: Floats, outside: Floats) -> Floats:
+    return single_precision(backend, links / (inside + outside))
 
 
 @elementwise
@@ -72,6 +77,22 @@ def _newtons_step(
 def _propensities(fit: LinkFit[Likelihood], state: State) -> tuple[Floats, Floats]:
     """Those that EM gives under this state's rates, and Newton's stride."""
     model, sums, backend = fit.model, fit.evidence.of_node, fit.model.backend
-    links, exposure = sums[LINKS] + model.shape, state.exposure + model.rate * state.spread
-    given = links, exposure * state.propensity, sums[CURVATURE] + model.shape
-    return links / exposure, newton_stride(backend, *given)
+    given = sums[LINKS], model.shape, state.exposure, model.rate, state.spread
+    propensity = _likeliest_propensity(backend, *given)
+    return propensity, _stride(backend, *given, state.propensity, sums[CURVATURE])
+
+
+@elementwise
+def _likeliest_propensity(
+    _: Backend, links: Floats, shape: Floats, exposure: Floats, rate: Floats, spread: Floats
+) -> Floats:
+    return (links + shape) / (exposure + rate * spread)
+
+
+@elementwise
+def _stride(
+    backend: Backend, links: Floats, shape: Floats, exposure: Floats, rate: Floats, spread: Floats,
+    propensity: Floats, curvature: Floats,
+) -> Floats:  # fmt: skip
+    expected = (exposure + rate * spread) * propensity
+    return newton_stride(backend, links + shape, expected, curvature + shape)

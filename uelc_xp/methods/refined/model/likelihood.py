@@ -14,7 +14,7 @@ Each rate costs ½ ln(1 + its Fisher information), and each activity its gamma p
 """
 
 from dataclasses import dataclass
-from typing import Generic, TypeVar, cast
+from typing import Generic, TypeVar
 
 from ....backends.arrays import Floats
 from ....backends.base import Backend
@@ -73,17 +73,29 @@ class LinkFit(Generic[AnyLikelihood]):
     def link_lengths(self) -> Floats:
         """All terms that depend on w, λ or μ, but for the cost of μ."""
         model, state, backend = self.model, self.state, self.model.backend
-        rates = state.expected + parameter_cost(backend, self.evidence.of_community[CURVATURE])
-        return cast(
-            Floats,
-            (
-                state.sum_of_nodes(_activity_cost(backend, state.activity, model.shape, model.rate))
-                + state.sum_of_communities(rates)
-                + state.background * (state.component_totals.pair_mass + model.noise_pairs)
-                - model.noise * backend.xp.log(state.background)
-                - self.evidence.of_component[LOG_ODDS]
-            ),
+        rates = _rate_cost(backend, state.expected, self.evidence.of_community[CURVATURE])
+        return _link_lengths(
+            backend,
+            state.sum_of_nodes(_activity_cost(backend, state.activity, model.shape, model.rate)),
+            state.sum_of_communities(rates),
+            state.background,
+            state.component_totals.pair_mass + model.noise_pairs,
+            model.noise,
+            self.evidence.of_component[LOG_ODDS],
         )
+
+
+@elementwise
+def _link_lengths(
+    backend: Backend, nodes: Floats, communities: Floats,
+    background: Floats, pairs: Floats, noise: Floats, log_odds: Floats,
+) -> Floats:  # fmt: skip
+    return nodes + communities + background * pairs - noise * backend.xp.log(background) - log_odds
+
+
+@elementwise
+def _rate_cost(backend: Backend, expected: Floats, information: Floats) -> Floats:
+    return expected + parameter_cost(backend, information)
 
 
 @elementwise

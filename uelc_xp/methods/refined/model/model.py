@@ -9,9 +9,8 @@ be one bunch and no membership. So each membership after a node's first costs
 """
 
 from dataclasses import dataclass, replace
-from typing import cast
 
-from ....backends.arrays import Floats, Indices, Mask
+from ....backends.arrays import Counts, Floats, Indices, Mask
 from ....backends.base import Backend
 from ....kernels.covers import (
     CLOSED,
@@ -22,6 +21,7 @@ from ....kernels.covers import (
     Network,
     Prices,
 )
+from ....kernels.dispatch import elementwise
 from ....kernels.portable.closure import closure_strengths, introduced_neighbours
 from ....kernels.portable.covers import community_sums, exact_sums, fixed
 from ....kernels.portable.labels import of_stubs
@@ -58,6 +58,10 @@ class Model(Likelihood):
         """Per component: its share of the links, plus its share of the components."""
         graph = self.graph
         return fixed(self.backend, 2 * graph.link_counts / graph.n_stubs + 1 / graph.n_subgraphs)
+
+    @lazy
+    def mean_degree(self) -> Floats:
+        return 2 * self.graph.link_counts / self.graph.node_counts
 
     def empty(self) -> State:
         """The state without communities, in which propensities follow the degrees."""
@@ -120,40 +124,29 @@ class Fit(LinkFit[Model]):
     @lazy
     def dispersion(self) -> Floats:
         """Per component, in nats a link: how far the links within communities come in bunches."""
-        share = self.evidence.of_component[CLOSED_INSIDE] / self.model.graph.link_counts
-        return cast(Floats, self.model.has_dispersion * CONSTANTS.dispersion_scale * share * share)
+        model, closed = self.model, self.evidence.of_component[CLOSED_INSIDE]
+        scale = model.has_dispersion * CONSTANTS.dispersion_scale
+        return _dispersion(model.backend, closed, model.graph.link_counts, scale)
 
     @lazy
     def surcharge(self) -> Floats:
         """Per component, on each membership after a node's first."""
-        graph = self.model.graph
-        return self.dispersion * 2 * graph.link_counts / graph.node_counts
+        return self.dispersion * self.model.mean_degree
 
     @lazy
     def lengths(self) -> Floats:
         """The description length of each component."""
         model, state, sums = self.model, self.state, self.evidence.of_component
-        backend = model.backend
-        return fixed(
-            backend,
-            self.link_lengths
-            + state.closure * model.introductions
-            + parameter_cost(backend, sums[CURVATURE])
-            + parameter_cost(backend, sums[CLOSED_CURVATURE])
-            + self.weight_terms[1]
-            + model.prior.lengths(state, self.tallies)
-            + self.surcharge * self.tallies.overlaps,
-        )
+        known = self.link_lengths, self.weight_terms[1], model.prior.lengths(state, self.tallies)
+        closure = state.closure, model.introductions, sums[CLOSED_CURVATURE]
+        overlaps = self.surcharge, self.tallies.overlaps
+        return _lengths(model.backend, *known, sums[CURVATURE], *closure, *overlaps)
 
     def refit(self) -> State:
         """One step for all the parameters."""
         model, sums, state = self.model, self.evidence.of_component, refit_rates(self)
-        closed, exposure = sums[CLOSED] + 0.1, model.unclosed + 1
-        stride = newton_stride(
-            model.backend, closed, state.closure * exposure, sums[CLOSED_CURVATURE] + 0.1
-        )
-        closure = closed / exposure * stride
-        state = state.changed(closure=single_precision(model.backend, closure))
+        given = state.closure, sums[CLOSED], sums[CLOSED_CURVATURE], model.unclosed
+        state = state.changed(closure=_refitted_closure(model.backend, *given))
         return state if model.weights is None else model.weights.refit(state, sums)
 
     def prices(self, openness: float) -> Prices:
@@ -174,6 +167,31 @@ class Fit(LinkFit[Model]):
         )
 
 
+@elementwise
+def _dispersion(_: Backend, closed: Floats, links: Counts, scale: float) -> Floats:
+    return scale * (closed / links) * (closed / links)
+
+
+@elementwise
+def _lengths(
+    backend: Backend, links: Floats, weights: Floats | float, cover: Floats, of_noise: Floats,
+    closure: Floats, introductions: Floats, of_closure: Floats, surcharge: Floats, overlaps: Floats,
+) -> Floats:  # fmt: skip
+    """`of_noise` and `of_closure` are the Fisher information of μ and τ."""
+    rates = parameter_cost(backend, of_noise) + parameter_cost(backend, of_closure)
+    nats = links + closure * introductions + rates + weights + cover
+    return fixed(backend, nats + surcharge * overlaps)
+
+
+@elementwise
+def _refitted_closure(
+    backend: Backend, closure: Floats, closed: Floats, curvature: Floats, unclosed: Floats
+) -> Floats:
+    closed, exposure = closed + 0.1, unclosed + 1
+    stride = newton_stride(backend, closed, closure * exposure, curvature + 0.1)
+    return single_precision(backend, closed / exposure * stride)
+
+
 def model_of(
     backend: Backend, graph: SubgraphBatch, classes: WeightClasses | None, most_memberships: int
 ) -> Model:
@@ -182,7 +200,7 @@ def model_of(
     component = backend.segment_ids(graph.node_ptr, graph.n_local)
     # A node that is linked to most others needs no introduction.
     strangers = 2 * graph.degrees < graph.node_counts[component]
-    rank = xp.astype(graph.degrees, xp.int64) << 31 | graph.node
+    rank = backend.pair_keys(graph.degrees, graph.node)
     introduced = introduced_neighbours(backend, graph, rank, strangers, CONSTANTS.most_introduced)
     guests = row_lengths(introduced.indptr)
     strength = fixed(backend, 1.0 / xp.maximum(graph.degrees - 1, 1))

@@ -13,7 +13,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from ....backends.arrays import Counts, Floats, Indices
+from ....backends.arrays import Computed, Counts, Floats, Indices
 from ....backends.base import Backend
 from ....kernels.constants import COUNT_CLASSES
 from ....kernels.covers import Network
@@ -37,7 +37,7 @@ class CoverPrior:
     count_cost: Floats  # of 0, 1, ... memberships, beyond the table's code
 
     def entries(self, state: State) -> Indices:
-        return self.table + self.backend.xp.minimum(state.counts, COUNT_CLASSES - 1)
+        return self.table + state.classes
 
     def frequencies(self, entries: Indices, openness: float) -> Floats:
         """With the code's starting chances, and a share `openness` of nodes that follow those."""
@@ -103,10 +103,20 @@ class Tallies(NamedTuple):
 
 def tallies(state: State, elsewhere: Counts | int = 0) -> Tallies:
     """`elsewhere` counts each node's memberships outside this cover."""
-    xp, size = state.backend.xp, state.size
-    terms: list[Floats] = [size, xp.minimum(size, 1.0), size * (size - 1)]
-    sums = map(state.sum_of_communities, terms)
-    return Tallies._make([*sums, state.sum_of_nodes(xp.maximum(state.counts + (elsewhere - 1), 0))])
+    backend, size = state.backend, state.size
+    terms: list[Floats] = [size, backend.xp.minimum(size, 1.0), _ordered_pairs(backend, size)]
+    overlaps = state.sum_of_nodes(_overlaps(backend, state.counts, elsewhere))
+    return Tallies._make([*map(state.sum_of_communities, terms), overlaps])
+
+
+@elementwise
+def _ordered_pairs(_: Backend, size: Floats) -> Floats:
+    return size * (size - 1)
+
+
+@elementwise
+def _overlaps(backend: Backend, counts: Counts, elsewhere: Counts | int) -> Computed:
+    return backend.xp.maximum(counts + (elsewhere - 1), 0)
 
 
 def assignment_cost(backend: Backend, sums: Tallies) -> Floats:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ....backends.arrays import Array, Floats, Indices, Mask
+from ....backends.arrays import Array, Floats, Indices, Keys, Mask
 from ....backends.base import Backend
 from ....kernels.constants import COUNT_CLASSES, FIXED_POINT, RATE_GRID
 from ....kernels.covers import Cover
@@ -22,11 +22,13 @@ PER_COMPONENT = ("background", "closure", "weight_offset", "weight_slope")
 # What is worked out on first use, and the fields that it depends on.
 _DERIVED = {
     "counts": {"cover"},
+    "classes": {"cover"},
     "holder": {"cover"},
     "members": {"cover"},
     "component": {"cover"},
     "totals": {"cover", "propensity"},
     "spread": {"cover"},
+    "expected": {"cover", "propensity", "rate"},
     "activity": {"cover", "propensity"},
     "component_totals": {"cover", "propensity"},
     "exposure": {"cover", "propensity", "rate", "background"},
@@ -59,11 +61,16 @@ class State:
         return self.cover.counts
 
     @lazy
+    def classes(self) -> Indices:
+        """The same, up to the number from which on all are treated alike."""
+        return self.backend.xp.minimum(self.counts, COUNT_CLASSES - 1)
+
+    @lazy
     def spread(self) -> Floats:
         """b / w, for each node."""
         if self.held_spread is not None:
             return self.held_spread
-        return self.spreads[self.backend.xp.minimum(self.counts, COUNT_CLASSES - 1)]
+        return self.backend.take(self.spreads, self.classes)
 
     @lazy
     def activity(self) -> Floats:
@@ -103,7 +110,7 @@ class State:
     def size(self) -> Floats:
         return self.totals.size
 
-    @property
+    @lazy
     def expected(self) -> Floats:
         """The sum of the rates that each community gives its pairs."""
         return self.rate * self.totals.pair_mass
@@ -162,13 +169,13 @@ class State:
         backend, (starts, community) = self.backend, self.cover
         if (staying := backend.where_true(kept)).shape[0] == self.count:
             return self
-        before = backend.offsets(listed := kept[community])[starts]
+        before = backend.offsets(listed := backend.take(kept, community))[starts]
         cover = Cover(before, backend.offsets(kept)[community[backend.where_true(listed)]])
         unsettled = self.unsettled | (cover.counts != self.counts)
         return self.changed(cover=cover, rate=self.rate[staying], unsettled=unsettled)
 
     def without_tiny(self) -> "State":
-        return self.with_only((self.size >= CONSTANTS.smallest_community) & (self.totals.pairs > 0))
+        return self.with_only(_is_community(self.backend, self.size, self.totals.pairs))
 
     def mixed_with(self, other: "State", theirs: Mask) -> "State":
         """With the other's memberships and parameters in the components that are `theirs`."""
@@ -183,6 +190,11 @@ class State:
             rate=xp.concat([self.rate, other.rate]),
             **{k: xp.where(mask, vars(other)[k], vars(self)[k]) for k, mask in masks.items()},
         ).without_tiny()
+
+
+@elementwise
+def _is_community(_: Backend, size: Floats, pairs: Floats) -> Mask:
+    return (size >= CONSTANTS.smallest_community) & (pairs > 0)
 
 
 @elementwise
@@ -220,7 +232,11 @@ def bounded(backend: Backend, propensity: Floats) -> Floats:
 
 def cover_of(backend: Backend, row: Indices, column: Indices, n_rows: int) -> Cover:
     """Each row's distinct columns."""
-    xp = backend.xp
-    keys = backend.distinct(xp.astype(row, xp.int64) << 31 | column)
+    keys = backend.distinct(backend.pair_keys(row, column))
     starts = backend.offsets(backend.segment_count(keys >> 31, n_rows))
-    return Cover(starts, xp.astype(keys & (2**31 - 1), xp.int32))
+    return Cover(starts, _second_of_pair(backend, keys))
+
+
+@elementwise
+def _second_of_pair(backend: Backend, keys: Keys) -> Indices:
+    return backend.xp.astype(keys & (2**31 - 1), backend.xp.int32)

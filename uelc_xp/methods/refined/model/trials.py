@@ -6,12 +6,14 @@ outside the region act as priors on its propensities and background.
 
 from dataclasses import dataclass, replace
 from functools import partial
+from operator import add
 
 from ....backends.arrays import Floats, Indices, Mask
 from ....kernels.covers import LINKS, Prices
 from ....kernels.portable.communities import with_neighbours
 from ....kernels.portable.covers import exact_sums
 from ....kernels.portable.memberships import count_costs
+from ....lazy import lazy
 from ..constants import CONSTANTS
 from .arithmetic import log_factorial, single_precision
 from .estimation import refit_rates
@@ -70,9 +72,13 @@ class Trial:
 
     def _tallies(self, state: State) -> Tallies:
         """For each region, those of its component if it alone were in this state."""
-        new, old = (tallies(x, self.node_prices.elsewhere) for x in (state, self.before.state))
-        sums = zip(self.whole.tallies, new, old, strict=True)
-        return Tallies(*(whole[self.component] + added - gone for whole, added, gone in sums))
+        return Tallies(*map(add, self._others, tallies(state, self.node_prices.elsewhere)))
+
+    @lazy
+    def _others(self) -> list[Floats]:
+        """For each region, the tallies of the rest of its component."""
+        own = tallies(self.before.state, self.node_prices.elsewhere)
+        return [whole[self.component] - x for whole, x in zip(self.whole.tallies, own, strict=True)]
 
     def adopt(self, after: State, accepted: Mask) -> State:
         """The whole state, with the accepted regions as they are `after`."""
@@ -89,7 +95,7 @@ class Trial:
             xp.concat([state.cover.community[old], after.cover.community[new] + state.count]),
             xp.concat([state.expected, after.expected]),
         )
-        near = with_neighbours(backend, graph, backend.distinct(node[local]))
+        near = with_neighbours(backend, graph, backend.distinct_below(node[local], graph.n_local))
         # Each region alone would move the background to its own, so together they take the mean.
         shift: Floats = xp.log(after.background / self.before.state.background) * accepted
         shift, regions = (

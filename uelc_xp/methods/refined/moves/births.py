@@ -159,6 +159,6 @@ def with_newborn(
     state = state.with_expected(xp.concat([before, -pairs * xp.log1p(-links / (pairs + 1 / 4))]))
     taken = state.sum_of_communities(xp.concat([0 * state.rate[:old], links]))
     left = fixed(backend, xp.maximum(1 - taken / noise, CONSTANTS.much))
-    near = with_neighbours(backend, model.graph, xp.astype(backend.distinct(node), xp.int32))
+    near = with_neighbours(backend, model.graph, backend.distinct_below(node, model.graph.n_local))
     state = state.changed(background=state.background * left, unsettled=state.unsettled | near)
     return state.without_tiny()

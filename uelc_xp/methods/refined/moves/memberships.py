@@ -1,7 +1,10 @@
 """Memberships: a node leaves all its communities, and joins the set that describes it best."""
 
+from ....backends.arrays import Computed, Counts, Floats, Indices, Keys, Mask
+from ....backends.base import Backend
 from ....guards import require
-from ....kernels.covers import Masses, Prices
+from ....kernels.covers import Choices, Masses, Prices
+from ....kernels.dispatch import elementwise
 from ....kernels.portable.communities import with_neighbours
 from ....kernels.portable.covers import with_choices
 from ....kernels.portable.memberships import choose_memberships
@@ -15,11 +18,11 @@ def move_memberships(fit: LinkFit[Likelihood], prices: Prices, seed: int, groups
     Neighbours that all moved at once would trade places for ever.
     """
     state, graph, backend, xp = fit.state, fit.model.graph, fit.model.backend, fit.model.backend.xp
-    group, rates = backend.hashed(graph.node, seed % 2**63) & (groups - 1), fit.rates
-    typical = xp.maximum(state.totals.mass / xp.maximum(state.size, 1.0), 1e-9)
+    group, rates = backend.hashed(graph.node, seed % 2**63), fit.rates
+    typical = _typical_propensity(backend, state.totals.mass, state.size)
     for turn in range(2 if state.count else 0):
-        waiting = (group == turn) & (graph.degrees > 0)
-        nodes = xp.astype(backend.where_true(waiting & state.unsettled), xp.int32)
+        waiting = _is_waiting(backend, group, groups - 1, turn, graph.degrees, state.unsettled)
+        nodes = xp.astype(backend.where_true(waiting), xp.int32)
         if not nodes.shape[0]:
             continue
         masses = Masses(state.totals.facing, typical, state.component_totals.facing)
@@ -29,9 +32,7 @@ def move_memberships(fit: LinkFit[Likelihood], prices: Prices, seed: int, groups
         state = state.changed(unsettled=state.unsettled & ~waiting)
         if not choices.node.shape[0]:
             continue
-        valid = xp.all((choices.community >= 0) & (choices.community < state.count))
-        valid = valid & (xp.sum(choices.counts) == choices.community.shape[0])
-        require(valid & xp.all(choices.propensity > 0), "nodes choose among the communities")
+        _check_choices(backend, choices, state.count)
         propensity = xp.asarray(state.propensity, copy=True)
         propensity[choices.node] = bounded(backend, choices.propensity)
         state = state.changed(
@@ -40,3 +41,32 @@ def move_memberships(fit: LinkFit[Likelihood], prices: Prices, seed: int, groups
             unsettled=state.unsettled | with_neighbours(backend, graph, choices.node),
         )
     return state
+
+
+@elementwise
+def _typical_propensity(backend: Backend, mass: Floats, size: Floats) -> Floats:
+    return backend.xp.maximum(mass / backend.xp.maximum(size, 1.0), 1e-9)
+
+
+@elementwise
+def _is_waiting(
+    _: Backend, draw: Keys, bits: int, turn: int, degrees: Counts, unsettled: Mask
+) -> Computed:
+    return (draw & bits == turn) & (degrees > 0) & unsettled
+
+
+def _check_choices(backend: Backend, choices: Choices, count: int) -> None:
+    xp, listed = backend.xp, choices.community.shape[0]
+    known = xp.all(_is_in_range(backend, choices.community, count))
+    least, total = xp.min(choices.propensity), xp.sum(choices.counts)
+    require(_are_sound(backend, known, least, total, listed), "nodes choose among the communities")
+
+
+@elementwise
+def _is_in_range(_: Backend, community: Indices, count: int) -> Mask:
+    return (community >= 0) & (community < count)
+
+
+@elementwise
+def _are_sound(_: Backend, known: Mask, least: Floats, total: Counts, listed: int) -> Computed:
+    return known & (least > 0) & (total == listed)

@@ -26,8 +26,9 @@ def propose_pair_merges(fit: Fit, seed: int, or_divide: bool = True) -> Iterator
     state, backend, xp = fit.state, fit.model.backend, fit.model.backend.xp
     if state.count < 2:
         return
-    group, (size, _, pairs, pair_mass, _) = xp.arange(state.count, dtype=xp.int32), state.totals
-    density = -xp.expm1(-(state.rate + state.background[state.component]) * pair_mass / pairs)
+    group, size, pairs = xp.arange(state.count, dtype=xp.int32), state.size, state.totals.pairs
+    rate = state.rate + state.background[state.component]
+    density = -xp.expm1(-rate * state.totals.pair_mass / pairs)
     # A little noise, so that a pair that was refused does not stand in the way for ever.
     noise = 1.0 - xp.astype(backend.hashed(group, seed) >> 43, xp.float64) / 2**23
     scale = xp.round(xp.sqrt((2 * pairs + size) * density) * 2**20 + 1) / 2**20 * noise
