@@ -11,7 +11,9 @@ from concurrent.futures import ThreadPoolExecutor
 import networkx as nx
 import numpy as np
 import pytest
+import scipy.sparse as sp
 from hypothesis import given
+from hypothesis import strategies as st
 
 import uelc_xp as ux
 from tests.graphs import (
@@ -31,6 +33,8 @@ from uelc_xp.backends.threaded_backend import ThreadedBackend
 from uelc_xp.kernels import threaded as twins
 from uelc_xp.kernels.dispatch import Twinned
 from uelc_xp.kernels.partitions import AggregateGraph
+from uelc_xp.kernels.portable.walks import neighbour_sums
+from uelc_xp.kernels.subgraphs import SubgraphBatch
 
 KERNELS = {
     name: kernel
@@ -132,6 +136,22 @@ def test_any_number_of_threads_gives_the_portable_result(threaded, monkeypatch):
 @given(graph=maybe_weighted(small_graphs() | clustered_graphs()))
 def test_small_graphs_give_the_portable_result(threaded, monkeypatch, graph):
     assert_same_as_portable(graph, monkeypatch, (2,))
+
+
+@given(
+    lengths=st.lists(st.sampled_from([0, 0, 1, 2, 30, 700, 1024, 2048, 2049]), min_size=1),
+    repeats=st.sampled_from([1, 70]),
+    weighted=st.booleans(),
+)
+def test_rows_of_any_lengths_have_scipys_sums(lengths, repeats, weighted):
+    rng, indptr = np.random.default_rng(0), np.cumsum([0, *lengths * repeats], dtype=np.int32)
+    count, stubs = len(indptr) - 1, indptr[-1]
+    indices, values = rng.integers(count, size=stubs, dtype=np.int32), rng.normal(size=count)
+    weight = rng.random(stubs, np.float32) if weighted else None
+    batch = SubgraphBatch(None, indptr, indices, None, weight, np.arange(count))
+    matrix = sp.csr_array((weight if weighted else np.ones(stubs), indices, indptr), (count, count))
+    found = neighbour_sums(ThreadedBackend(1), batch, values)
+    np.testing.assert_allclose(found, matrix @ values, atol=1e-10)
 
 
 @pytest.mark.parametrize("threads", [1, 2])

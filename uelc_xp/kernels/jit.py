@@ -6,7 +6,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
-from numba.core import compiler_lock, event
+from numba.core import cgutils, compiler_lock, event
 
 from .cache import KernelCache
 from .compiler import check_wanted
@@ -35,6 +35,17 @@ def _prefetch(_context: Any, array: Any, index: Any) -> Any:
 
 # Start to load ``array[index]``. It is a hint: no index can make it fail.
 prefetch: Callable[[Any, Any], None] = numba.extending.intrinsic(_prefetch)
+
+
+def _stack_room(_context: Any, size: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, _args: Any) -> Any:
+        return cgutils.alloca_once(builder, ir.DoubleType(), size=size.literal_value)
+
+    return numba.types.CPointer(numba.float64)(size), generate
+
+
+# Room for so many float64, until the calling function returns. The number must be a constant.
+on_stack: Callable[[int], Any] = numba.extending.intrinsic(prefer_literal=True)(_stack_room)
 
 
 def _reinterpreter(source: Any, target: Any) -> Any:

@@ -13,10 +13,11 @@ from ...backends.arrays import Array, Counts, Floats, Indices, Keys, Offsets, We
 from ...backends.base import GOLDEN, MIX_1, MIX_2
 from ...backends.threaded_backend import ThreadedBackend
 from ..constants import GRID, chebyshev_terms
-from ..jit import at, kernel, subroutine, wide
+from ..jit import at, kernel, on_stack, subroutine, wide
 from ..portable import walks as portable
 from ..portable.walks import strengths
 from ..subgraphs import Rows, SubgraphBatch
+from .common.rows import ROWS_AT_ONCE, sum_rows
 
 # Sums over a subgraph are taken block by block, so that they do not depend on the threads.
 _BLOCK = 2048
@@ -59,26 +60,16 @@ def _plan(
 @portable.neighbour_sums.twin
 def neighbour_sums(backend: ThreadedBackend, batch: SubgraphBatch, values: Floats) -> Floats:
     sums = np.empty(batch.n_local)
-    rows = (batch.indptr, batch.indices, batch.weight)
-    backend.pool.over(batch.indptr, _neighbour_sums, *rows, values, sums)
+    backend.pool.over(batch.indptr, _neighbour_sums, batch.rows, batch.weight, values, sums)
     return sums
 
 
 @kernel
 def _neighbour_sums(
-    indptr: Offsets,
-    indices: Indices,
-    weight: Weights | None,
-    x: Floats,
-    sums: Floats,
-    low: int,
-    high: int,
+    rows: Rows, weight: Weights | None, x: Floats, sums: Floats, low: int, high: int
 ) -> None:
-    for local in range(low, high):
-        around = 0.0
-        for stub in range(at(indptr[local]), at(indptr[local + 1])):
-            around += x[at(indices[stub])] * (1.0 if weight is None else weight[stub])
-        sums[local] = around
+    for begin in range(low, high, ROWS_AT_ONCE):
+        sum_rows(rows, weight, x, begin, min(begin + ROWS_AT_ONCE, high), sums[begin:])
 
 
 @portable.diffuse.twin
@@ -160,22 +151,18 @@ def _step_blocks(
     low: int,
     high: int,
 ) -> None:
-    indptr, indices = rows
-    x, y, mean, scale, first, last = step
+    (x, y, mean, scale, first, last), around = step, on_stack(ROWS_AT_ONCE)
     for block in range(low, high):
         weighted = squares = 0.0
-        begin = first + block * _BLOCK
-        for local in range(at(begin), at(min(begin + _BLOCK, last))):
-            around = 0.0
-            for stub in range(at(indptr[local]), at(indptr[local + 1])):
-                if weight is None:
-                    around += x[at(indices[stub])]
-                else:
-                    around += weight[stub] * x[at(indices[stub])]
-            value = np.rint((0.5 * (x[local] + around / mass[local]) - mean) * scale)
-            y[local] = value
-            weighted += mass[local] * value
-            squares += value * value
+        start = first + block * _BLOCK
+        for begin in range(start, min(start + _BLOCK, last), ROWS_AT_ONCE):
+            end = min(begin + ROWS_AT_ONCE, last)
+            sum_rows(rows, weight, x, begin, end, around)
+            for local in range(at(begin), at(end)):
+                mixed = 0.5 * (x[local] + around[at(local - begin)] / mass[local])
+                y[local] = value = np.rint((mixed - mean) * scale)
+                weighted += mass[local] * value
+                squares += value * value
         sums[block, 0], sums[block, 1] = weighted, squares
 
 
@@ -265,16 +252,13 @@ def _recur(
     low: int,
     high: int,
 ) -> None:
-    indptr, indices = rows
-    gain, shift = terms.gain, terms.shift
-    for local in range(at(first + low), at(first + high)):
-        around = 0.0
-        for stub in range(at(indptr[local]), at(indptr[local + 1])):
-            if weight is None:
-                around += x[at(indices[stub])]
-            else:
-                around += np.float64(weight[stub]) * x[at(indices[stub])]
-        y[local] = np.float32(around) * gain[local] + (x[local] * shift - y[local])
+    gain, shift, around = terms.gain, terms.shift, on_stack(ROWS_AT_ONCE)
+    for begin in range(first + low, first + high, ROWS_AT_ONCE):
+        end = min(begin + ROWS_AT_ONCE, first + high)
+        sum_rows(rows, weight, x, begin, end, around)
+        for local in range(at(begin), at(end)):
+            ahead = np.float32(around[at(local - begin)]) * gain[local]
+            y[local] = ahead + (x[local] * shift - y[local])
 
 
 @kernel

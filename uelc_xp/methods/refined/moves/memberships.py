@@ -1,6 +1,6 @@
 """Memberships: a node leaves all its communities, and joins the set that describes it best."""
 
-from ....backends.arrays import Computed, Counts, Floats, Indices, Keys, Mask
+from ....backends.arrays import Array, Counts, Floats, Indices, Keys, Mask
 from ....backends.base import Backend
 from ....guards import require
 from ....kernels.covers import Choices, Masses, Prices
@@ -51,7 +51,7 @@ def _typical_propensity(backend: Backend, mass: Floats, size: Floats) -> Floats:
 @elementwise
 def _is_waiting(
     _: Backend, draw: Keys, bits: int, turn: int, degrees: Counts, unsettled: Mask
-) -> Computed:
+) -> Array:
     return (draw & bits == turn) & (degrees > 0) & unsettled
 
 
@@ -68,5 +68,5 @@ def _is_in_range(_: Backend, community: Indices, count: int) -> Mask:
 
 
 @elementwise
-def _are_sound(_: Backend, known: Mask, least: Floats, total: Counts, listed: int) -> Computed:
+def _are_sound(_: Backend, known: Mask, least: Floats, total: Counts, listed: int) -> Array:
     return known & (least > 0) & (total == listed)
