@@ -4,37 +4,41 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 scratch=$(mktemp -d)
 trap 'wait; rm -rf "$scratch"' EXIT
-export PIP_DISABLE_PIP_VERSION_CHECK=1
-unset PYTHONPATH
+# Python then compiles only the modules that are used, and each once.
+export PIP_COMPILE=0 PIP_DISABLE_PIP_VERSION_CHECK=1
+unset PYTHONDONTWRITEBYTECODE PYTHONPATH
+
+stage() { echo "== $1 (after $SECONDS s)"; }
 
 mkdir "$scratch/project"
 git ls-files -z --cached --others --exclude-standard |
     tar --null --ignore-failed-read -T - -cf - | tar -xf - -C "$scratch/project"
 cd "$scratch/project"
 
-{ bash ci/install.sh "$scratch" && bash ci/lowest.sh "$scratch"; } >"$scratch/install.log" 2>&1 &
+# These take the time that the others leave a core idle.
+{ nice bash ci/install.sh "$scratch" && nice bash ci/lowest.sh "$scratch"; } >"$scratch/install.log" 2>&1 &
 installing=$!
 
-echo "== The README's test command"
+stage "The README's test command"
 command=$(grep -m1 '^python3 .*pytest' README.md)
 echo "$command"
 bash -c "$command"
 
-echo "== The slow tests"
+stage "The slow tests"
 .venv/bin/pytest -q -n auto -m slow
 
-echo "== ruff and mypy"
+stage "ruff and mypy"
 .venv/bin/ruff check .
 .venv/bin/ruff format --check .
 .venv/bin/mypy
 
-echo "== The real CuPy: without a driver, and then with its kernels on the CPU"
+stage "The real CuPy: without a driver, and then with its kernels on the CPU"
 .venv/bin/pip install -q -e ".[cuda12]"
 .venv/bin/python ci/check_no_driver.py
 export UELC_KERNEL_CACHE=$scratch/kernels
 .venv/bin/pytest -q -n auto --cupy-on-cpu -m cupy tests/backends tests/kernels tests/walks/test_spectral.py
 
-echo "== All those kernels, with NVIDIA's compiler"
+stage "All those kernels, with NVIDIA's compiler"
 .venv/bin/python -m ci.compile_kernels
 
 status=0
@@ -42,5 +46,6 @@ wait "$installing" || status=$?
 cat "$scratch/install.log"
 [[ $status -eq 0 ]] || exit "$status"
 
-echo "== The explorer from that wheel, in Chromium"
+stage "The explorer from that wheel, in Chromium"
 .venv/bin/python -m tests.explorer.browser "$scratch/from-a-wheel.html" "3 communities"
+stage "All have passed"
