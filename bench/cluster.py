@@ -65,8 +65,8 @@ def _caller(links, address, cap):
 
     def counted_gather(slices, handles):
         values = gather(slices, handles)
-        parts = [vars(leaf).values() for leaf in leaves(tuple(values)) if hasattr(leaf, "merge")]
-        counts[::2] += 1, sum(getattr(x, "nbytes", 0) for part in parts for x in part)
+        arrays = (getattr(leaf, "whole", leaf) for leaf in leaves(tuple(values)))
+        counts[::2] += 1, sum(getattr(array, "nbytes", 0) for array in arrays)
         return values
 
     with (
@@ -89,6 +89,8 @@ def _on_cluster(links, n_workers, cap=None):
     with distributed.Client(n_workers=n_workers, **options) as client:
         client.run(load_kernels, backend="numpy")
         client.run(_cap, cap)
+        # Dask has set this for its workers. It would slow the caller, which is none of them.
+        os.environ.pop("MALLOC_TRIM_THRESHOLD_", None)
         before, started = client.run(_usage), time.process_time()
         seconds, caller, peak, counts = apart(_caller, links, client.scheduler.address, cap)
         scheduler, after = time.process_time() - started, client.run(_usage)

@@ -20,6 +20,7 @@ from uelc_xp.slices import (
     SAME,
     SUM,
     Sliced,
+    awaited,
     over_rows,
     shuffled,
 )
@@ -75,13 +76,22 @@ def test_rows_beyond_32_bits():
     assert homes_by_degree(batch.degrees, 4).tolist() == [0, 0, 0, 1, 1, 2, 2, 3]
 
 
-@pytest.mark.parametrize("changing", [None, "values"])
-def test_an_array_is_sent_once_unless_it_is_changing(changing):
+def test_an_array_is_sent_once_while_it_lives():
     parts, values = in_slices([[1], [2]]), np.zeros(10_000)
-    step = over_rows(SUM, changing)(lambda _, own, values: values[:1])
+    step = over_rows(SUM)(lambda _, own, values: values[:1])
     step(director(), parts, values)
     values += 1
-    assert step(director(), parts, values) == (2 if changing else 0)
+    assert step(director(), parts, values) == 0
     del values
     gc.collect()
     assert not parts.slices._shared
+
+
+def test_steps_can_follow_each_other_without_the_caller(monkeypatch):
+    parts = in_slices([[1, 2], [30, 40]])
+    with monkeypatch.context() as patch:
+        patch.setattr(SerialSlices, "gather", lambda *_: pytest.fail("the caller has waited"))
+        total, both = over_rows((SUM, JOINED), waits=False)(lambda _, x: (x, x))(director(), parts)
+        rest = over_rows(KEPT, waits=False)(lambda _, a, b: a - b)(director(), total, parts)
+    assert [x.tolist() for x in awaited(director(), (total, both))] == [[31, 42], [1, 2, 30, 40]]
+    assert merged_by(JOINED, rest).tolist() == [30, 40, 1, 2]

@@ -4,6 +4,7 @@ Every value is the result of a task, and none is scattered. So Dask can make aga
 takes with it when it dies.
 """
 
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -51,7 +52,8 @@ class DaskSlices(Slices):
 
     def gather(self, handles: Sequence[Handle]) -> list[Any]:
         values = results_of(self.client, handles)
-        self._place()
+        if time.monotonic() > self._placed_at + 1:  # asking costs more than a short step
+            self._place()
         return values
 
     def hear(self, news: tuple[str, list[str]]) -> None:
@@ -62,6 +64,7 @@ class DaskSlices(Slices):
         """A slice stays with its worker, unless that has gone or another has far fewer."""
         with cluster_errors():
             load = dict.fromkeys(sorted(self.client.nthreads()), 0)
+        self._placed_at = time.monotonic()
         fair = -(-self.count // max(len(load), 1))
         for number, worker in enumerate(self._workers):
             if worker is not None and load.get(worker, fair) < fair:

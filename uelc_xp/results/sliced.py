@@ -150,7 +150,7 @@ def _sizes(
     """Each label's links, all bridges, and a key for each label's first link."""
     own = begin_here(backend, pairs, home) & (label >= 0)
     first, pairs, label = np.full(count, 2**62), pairs[own], label[own]
-    np.minimum.at(first, label, pairs[:, 0].astype(np.int64) << 31 | pairs[:, 1])
+    np.minimum.at(first, label, backend.pair_keys(*pairs.T))
     return np.bincount(label, minlength=count), int(np.count_nonzero(bridges & own)), first
 
 

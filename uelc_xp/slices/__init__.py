@@ -6,7 +6,7 @@ per node or per community stays with the caller, who sends it along with each st
 synchronous model of Valiant (1990). One machine is the case of one slice, and sends nothing.
 """
 
-from .kernel import Kernel, over_rows
+from .kernel import Kernel, awaited, over_rows
 from .links import SlicedLinks
 from .merging import JOINED, KEPT, LEAST, MOST, OFFSETS, SAME, SUM
 from .shuffle import shuffled
@@ -24,6 +24,7 @@ __all__ = [
     "Sliced",
     "SlicedLinks",
     "Slices",
+    "awaited",
     "over_rows",
     "shuffled",
     "whole_offsets",

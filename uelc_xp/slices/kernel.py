@@ -6,8 +6,9 @@ from functools import update_wrapper
 from typing import Any, Concatenate, Generic, ParamSpec, TypeVar, cast
 
 from ..backends.base import Backend
+from .merging import SAME
 from .nests import leaves
-from .steps import run_step
+from .steps import run_step, start_step
 from .store import Sliced
 
 Arguments = ParamSpec("Arguments")
@@ -44,12 +45,13 @@ class Kernel(Generic[Arguments, Result]):
 
 
 def over_rows(
-    merges: Any, changing: str | None = None, on_host: bool = False
+    merges: Any, changing: str | None = None, on_host: bool = False, waits: bool = True
 ) -> Callable[[Function], Function]:
     """For a function that is right for any rows of a graph, and leaves its arguments as they are.
 
     `merges` says how the slices' results become one, and is nested like them. `changing` names an
-    argument that the caller goes on to change in place. `on_host` keeps the arrays off a GPU.
+    array that the caller goes on to change in place. `on_host` keeps the arrays off a GPU.
+    Unless the caller `waits`, the result serves only further steps.
     """
 
     def decorate(function: Function) -> Function:
@@ -57,10 +59,18 @@ def over_rows(
         names = list(inspect.signature(kernel.portable).parameters)[1:]
 
         def on_each_slice(_: Backend, *arguments: Any) -> Any:
-            fresh = () if changing is None else arguments[names.index(changing)]
-            return run_step(kernel, arguments, merges, fresh, on_host)
+            if changing:
+                named = zip(names, arguments, strict=True)
+                arguments = tuple(x.copy() if name == changing else x for name, x in named)
+            return (run_step if waits else start_step)(kernel, arguments, merges, on_host)
 
         kernel.sliced_twin(on_each_slice)
         return cast(Function, kernel)
 
     return decorate
+
+
+@over_rows(SAME, on_host=True)
+def awaited(_: Backend, values: Any) -> Any:
+    """Bring the caller what steps without waiting have left alike on all slices."""
+    return values

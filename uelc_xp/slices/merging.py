@@ -1,13 +1,10 @@
 """How the slices' parts of a result become one."""
 
-from collections.abc import Sequence
 from enum import Enum, auto
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-
-from .store import Handle, Sliced, Slices
 
 
 class Merge(Enum):
@@ -27,7 +24,7 @@ _COMBINED = {SUM: np.add, OFFSETS: np.add, MOST: np.maximum, LEAST: np.minimum}
 
 
 class Part:
-    """What one slice tells the caller of one array of a result. It adds what stays to `kept`."""
+    """What one slice reports of one array of a result. It adds what stays to `kept`."""
 
     def __init__(self, array: NDArray[Any], merge: Merge, number: int, kept: list[Any]) -> None:
         self.merge, self.shape, self.place = merge, array.shape, len(kept)
@@ -59,17 +56,26 @@ class Part:
         combine.at(total.reshape(-1), self.places, self.values)
 
 
-def merged(parts: Sequence[Part], slices: Slices, bundles: Sequence[Handle]) -> Any:
-    first = parts[0]
+class Kept:
+    """What the caller learns of an array that stays, as in `Sliced`."""
+
+    def __init__(self, place: int, shape: tuple[int, ...], whole: NDArray[Any] | None) -> None:
+        self.place, self.shape, self.whole = place, shape, whole
+
+
+def merged(*parts: Part) -> Any:
+    if (first := parts[0]) is None:
+        return None
     if first.merge is KEPT:
         shape = (sum(part.shape[0] for part in parts), *first.shape[1:])
-        return Sliced(slices, bundles, first.place, shape)
+        return Kept(first.place, shape, None)
     if first.merge is JOINED:
         return np.concatenate([part.values for part in parts])
-    total = np.array(first.values, order="C")
-    for part in () if first.merge is SAME else parts[1:]:
+    others = () if first.merge is SAME else parts[1:]
+    total = np.array(first.values, order="C", copy=bool(others) or None)
+    for part in others:
         part.merge_into(total)
     if first.merge is OFFSETS:
         whole = np.cumulative_sum(total, dtype=np.int64, include_initial=True)
-        return Sliced(slices, bundles, first.place, first.shape, whole)
+        return Kept(first.place, first.shape, whole)
     return total[()] if total.ndim == 0 else total

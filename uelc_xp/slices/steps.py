@@ -1,5 +1,6 @@
-"""One step: a function runs on every slice, and its results are merged."""
+"""One step: a function runs on every slice, and its results are merged on the first."""
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 from operator import itemgetter
@@ -8,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from ..backends.base import Backend
-from .merging import KEPT, OFFSETS, Merge, Part, merged
+from .merging import KEPT, OFFSETS, Kept, Merge, Part, merged
 from .nests import leaves, map_leaves
-from .store import Handle, Site, Sliced
+from .store import Handle, Site, Sliced, Slices
 
 # An array of fewer bytes travels within the step, since a task of its own would cost more.
 _SMALL = 2**16
@@ -34,7 +35,7 @@ class _Step:
     count: int
 
     def __call__(self, *bundles: tuple[Any, ...]) -> tuple[Any, ...]:
-        """The arrays that stay, and last what the caller gets."""
+        """The arrays that stay, and last the slice's report."""
 
         def work(backend: Backend) -> Any:
             def there(leaf: Any) -> Any:
@@ -61,16 +62,41 @@ class _Step:
 
 
 def run_step(
-    function: Callable[..., Any],
-    arguments: tuple[Any, ...],
-    merges: Any,
-    changing: Any = (),
-    on_host: bool = False,
+    function: Callable[..., Any], arguments: tuple[Any, ...], merges: Any, on_host: bool
 ) -> Any:
-    """`merges` is nested like the result. The arrays that are `changing` are sent anew."""
+    """`merges` is nested like the result."""
+    slices, bundles = _started(function, arguments, merges, on_host)
+    ((result, news),) = slices.gather(
+        [slices.submit(0, _merged, *_reports(slices, bundles, merges))]
+    )
+    for own in news:
+        slices.hear(own)
+
+    def at_hand(leaf: Any) -> Any:
+        return Sliced(slices, bundles, **vars(leaf)) if isinstance(leaf, Kept) else leaf
+
+    return map_leaves(at_hand, result)
+
+
+def start_step(
+    function: Callable[..., Any], arguments: tuple[Any, ...], merges: Any, on_host: bool
+) -> Any:
+    """Without waiting. The result stays on the slices: each keeps its own, or all the merged one.
+
+    `merges` has a leaf for each array, and either all of them are `KEPT` or none is.
+    """
+    slices, bundles = _started(function, arguments, merges, on_host)
+    if KEPT not in leaves(merges):
+        bundles = [slices.submit(0, _merged_arrays, *bundles)] * slices.count
+    places = itertools.count()
+    return map_leaves(lambda _: Sliced(slices, bundles, next(places), ()), merges)
+
+
+def _started(
+    function: Callable[..., Any], arguments: tuple[Any, ...], merges: Any, on_host: bool
+) -> tuple[Slices, list[Handle]]:
     slices = next(leaf.slices for leaf in leaves(arguments) if isinstance(leaf, Sliced))
     inputs: list[list[Handle]] = []
-    fresh, numbers = set(map(id, leaves(changing))), range(slices.count)
 
     def stand_in(leaf: Any) -> Any:
         if isinstance(leaf, Sliced):
@@ -80,22 +106,27 @@ def run_step(
             return leaf
         if leaf.nbytes < _SMALL:
             return leaf.copy()
-        handle = slices.put(0, leaf.copy()) if id(leaf) in fresh else slices.shared(leaf)
-        inputs.append([handle] * slices.count)
+        inputs.append([slices.shared(leaf)] * slices.count)
         return _Input(len(inputs) - 1, 0)
 
     step = function, map_leaves(stand_in, arguments), merges, on_host, slices.site
-    bundles = [
+    return slices, [
         slices.submit(n, _Step(*step, n, slices.count), *(handles[n] for handles in inputs))
-        for n in numbers
+        for n in range(slices.count)
     ]
-    if any(merge in (KEPT, OFFSETS) for merge in leaves(merges)):
-        reports = slices.gather([slices.submit(n, itemgetter(-1), bundles[n]) for n in numbers])
-    else:
-        reports = [report for (report,) in slices.gather(bundles)]
-    for _, news in reports:
-        slices.hear(news)
-    return map_leaves(
-        lambda *parts: None if parts[0] is None else merged(parts, slices, bundles),
-        *(parts for parts, _ in reports),
-    )
+
+
+def _reports(slices: Slices, bundles: list[Handle], merges: Any) -> list[Handle]:
+    """Without the arrays that stay, which must not travel to where the reports are merged."""
+    if not {KEPT, OFFSETS} & set(leaves(merges)):
+        return bundles
+    return [slices.submit(n, itemgetter(slice(-1, None)), own) for n, own in enumerate(bundles)]
+
+
+def _merged(*reports: tuple[tuple[Any, Any]]) -> tuple[Any, list[Any]]:
+    parts, news = zip(*(report for (report,) in reports), strict=True)
+    return map_leaves(merged, *parts), list(news)
+
+
+def _merged_arrays(*reports: tuple[tuple[Any, Any]]) -> tuple[Any, ...]:
+    return tuple(leaves(_merged(*reports)[0]))

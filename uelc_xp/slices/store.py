@@ -46,10 +46,12 @@ class Slices(ABC):
     def shared(self, array: NDArray[Any]) -> Handle:
         """It is sent once for as long as it lives, so it must not change."""
         if (key := id(array)) not in self._shared:
-            # As a copy, or the slices of this process would keep it alive.
-            self._shared[key] = self.put(0, array.copy())
+            self._shared[key] = self._sent(array)
             weakref.finalize(array, self._shared.pop, key, None)
         return self._shared[key]
+
+    def _sent(self, array: NDArray[Any]) -> Handle:
+        return self.put(0, array)
 
 
 @dataclass(frozen=True, eq=False)

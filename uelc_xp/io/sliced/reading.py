@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from ...backends.arrays import Array, Counts, Indices, Keys, Mask
 from ...backends.base import Backend
-from ...graph.attributes import per_link
 from ...graph.core import DIRECTED_NOTE, MAX_LINKS, Graph, InputReport, link_keys
 from ...graph.kinds import Sides, marked_apart, sides_of
 from ...graph.names import Codes, Names
@@ -154,10 +153,16 @@ def _suspect_links(
 
 @over_rows(KEPT, on_host=True)
 def _copies(
-    _: Backend, u: Codes, v: Codes, weights: Array, home: Indices, directed: bool, counts_rows: bool
+    backend: Backend,
+    u: Codes,
+    v: Codes,
+    weights: Array,
+    home: Indices,
+    directed: bool,
+    counts_rows: bool,
 ) -> tuple[Indices, Keys, Array]:
     """Each row for the slice of either end, in their order. A self-loop goes nowhere."""
-    keys = (u.astype(np.int64) << 31 | v) << 1 if directed else link_keys(u, v)
+    keys = backend.pair_keys(u, v) << 1 if directed else link_keys(u, v)
     homes, weights = (
         np.column_stack([home[u], home[v]]),
         np.ones(len(u)) if counts_rows else weights,
@@ -176,15 +181,20 @@ def _distinct_links(
     backend: Backend, keys: Keys, weights: Array, home: Indices
 ) -> tuple[tuple[Codes, Array, Mask], Counts, Counts]:
     """Also the degrees of this slice's nodes, and its rows, directed links and links."""
-    directed = backend.distinct(keys)
-    links = directed[np.diff(directed >> 1, prepend=-1) > 0]
-    turned, summed = links & 1 == 1, None
-    if weights is not None or len(links) < len(directed):
-        of_row = np.searchsorted(links | 1, keys)
-        turned = per_link(keys & 1 == 1, of_row, len(links))
-        summed = None if weights is None else summed_weights(of_row, weights, len(links))
-    pairs, is_own = np.empty((len(links), 2), np.int32), home == backend.slice_number
-    pairs[:, 0], pairs[:, 1] = links >> 32, (links >> 1) & (2**31 - 1)
-    degrees = np.bincount(pairs.ravel(), minlength=len(home)) * is_own
-    counts = [np.count_nonzero(is_own[own >> 32]) for own in (keys, directed, links)]
+    order, is_own = np.argsort(keys), home == backend.slice_number
+    ends = keys[order]
+    is_directed = backend.run_starts(ends)
+    is_link = backend.run_starts(np.right_shift(ends, 1, out=ends))
+    counted = is_own[ends >> 31]
+    counts = [np.count_nonzero(counted & mask) for mask in (counted, is_directed, is_link)]
+    ends, summed = ends[is_link], None
+    turned = (keys & 1 == 1)[np.minimum.reduceat(order, np.flatnonzero(is_link))]
+    if weights is not None:
+        of_row = np.empty_like(order)
+        of_row[order] = np.cumsum(is_link) - 1
+        summed = summed_weights(of_row, weights, len(ends))
+    del order
+    pairs = np.empty((len(ends), 2), np.int32)
+    pairs[:, 0], pairs[:, 1] = ends >> 31, ends & (2**31 - 1)
+    degrees = sum(backend.segment_count(end, len(home)) for end in pairs.T) * is_own
     return (pairs, summed, turned), degrees, np.array(counts, np.int64)

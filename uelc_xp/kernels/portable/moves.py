@@ -1,10 +1,11 @@
 """Score communities, and find each supernode's best move between them."""
 
 import math
+from collections.abc import Sequence
 
-from ...backends.arrays import Floats, Indices, Mask
+from ...backends.arrays import Floats, Indices, Mask, Offsets
 from ...backends.base import Backend
-from ...slices import JOINED, MOST, over_rows
+from ...slices import JOINED, KEPT, MOST, Kernel, over_rows
 from ..constants import LEAST_GAIN
 from ..dispatch import Twinned
 from ..partitions import AggregateGraph, Partition, Score, Statistics, take_statistics
@@ -72,6 +73,24 @@ def best_moves(
     )
 
 
+@Kernel
+def swept(
+    backend: Backend,
+    graph: AggregateGraph,
+    partition: Partition,
+    score: Score,
+    salts: Sequence[int],
+    unsettled: Mask,
+    alone_from: int,
+    few: float,
+) -> Partition:
+    """After a `sweep` for each salt, or until at most `few` move. It uses its arguments up."""
+    for salt in salts:
+        if sweep(backend, graph, partition, score, salt, unsettled, alone_from) <= few:
+            break
+    return partition
+
+
 @Twinned
 def sweep(
     backend: Backend,
@@ -87,21 +106,31 @@ def sweep(
     A random half moves at a time: if all did, neighbours would trade places for ever. Unless
     `alone_from` is 0, supernode s may go to the empty label ``alone_from + s``.
     """
-    waiting, n_moved = backend.where_true(unsettled), 0
-    heads = (backend.hashed(waiting, salt) & 1) == 0
-    for half in (heads, ~heads):
-        if not (supernodes := waiting[backend.where_true(half)]).shape[0]:
-            continue
+    n_moved = 0
+    for supernodes in tossed(backend, graph.indptr, unsettled, salt):
         unsettled[supernodes] = False
-        moved, target = _movers(backend, graph, supernodes, partition, score, alone_from)
+        moved, target = movers(backend, graph, supernodes, partition, score, alone_from)
         if moved.shape[0]:
-            _move(backend, graph, partition, moved, target, unsettled)
+            *links, marks = links_of_movers(backend, graph, partition.label, moved, target)
+            move(backend, graph.stats, partition, moved, target, links)
+            unsettled |= marks
             n_moved += moved.shape[0]
     return n_moved
 
 
-@over_rows(JOINED, changing="partition")
-def _movers(
+@over_rows((KEPT, KEPT), on_host=True, waits=False)
+def tossed(
+    backend: Backend, indptr: Offsets, unsettled: Mask, salt: int
+) -> tuple[Indices, Indices]:
+    """The unsettled supernodes that get heads, and the others. One without ties never moves."""
+    waiting = backend.where_true(unsettled)
+    waiting = waiting[own_rows(backend, indptr, waiting)]
+    heads = (backend.hashed(waiting, salt) & 1) == 0
+    return waiting[backend.where_true(heads)], waiting[backend.where_true(~heads)]
+
+
+@over_rows((JOINED, JOINED), waits=False)
+def movers(
     backend: Backend,
     graph: AggregateGraph,
     supernodes: Indices,
@@ -109,8 +138,8 @@ def _movers(
     score: Score,
     alone_from: int,
 ) -> tuple[Indices, Indices]:
-    """Those that want another label, and that label. One without ties never does."""
-    if not (supernodes := supernodes[own_rows(backend, graph.indptr, supernodes)]).shape[0]:
+    """Those that want another label, and that label."""
+    if not supernodes.shape[0]:
         return supernodes, partition.label[:0]
     target = next_labels(backend, graph, supernodes, partition, score, alone_from)
     going = backend.where_true(target != partition.label[supernodes])
@@ -133,31 +162,32 @@ def next_labels(
     return xp.where(gains, target, partition.label[supernodes])
 
 
-def _move(
+def move(
     backend: Backend,
-    graph: AggregateGraph,
+    own: Statistics,
     partition: Partition,
     moved: Indices,
     target: Indices,
-    unsettled: Mask,
+    links: Sequence[Floats],
 ) -> None:
-    """Keep the statistics up, and mark the movers' neighbours outside their new labels."""
-    taken, brought, marks = links_of_movers(backend, graph, partition.label, moved, target)
-    unsettled |= marks
+    """Keep the statistics up, from the supernodes' `own` and the `links_of_movers`."""
     source, partition.label[moved] = partition.label[moved], target
-    _, volume, nodes = take_statistics(backend, graph.stats, moved)
+    (taken, brought), (_, volume, nodes) = links, take_statistics(backend, own, moved)
     changes: list[tuple[Floats, Floats]] = [(taken, brought), (volume, volume), (nodes, nodes)]
     for column, (lost, gained) in zip(partition.stats, changes, strict=True):
         backend.add_at(column, source, -lost)
         backend.add_at(column, target, gained)
 
 
-@over_rows((JOINED, JOINED, MOST), changing="old")
+@over_rows((JOINED, JOINED, MOST), waits=False)
 @Twinned
 def links_of_movers(
     backend: Backend, graph: AggregateGraph, old: Indices, moved: Indices, target: Indices
 ) -> tuple[Floats, Floats, Mask]:
-    """The inner weight that each takes from its label and brings to its `target`, and the marks."""
+    """The inner weight that each takes from its label and brings to its `target`.
+
+    Also marks on the movers' neighbours outside their new labels.
+    """
     xp, new = backend.xp, backend.xp.asarray(old, copy=True)
     new[moved] = target
     moved = moved[own_rows(backend, graph.indptr, moved)]

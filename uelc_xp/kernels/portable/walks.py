@@ -5,7 +5,7 @@ from collections.abc import Callable
 from ...backends.arrays import Array, Counts, Floats, Keys, Offsets, SparseMatrix, Weights
 from ...backends.base import Backend
 from ...guards import require
-from ...slices import SUM, Kernel, over_rows
+from ...slices import KEPT, SUM, Kernel, awaited, over_rows
 from ..constants import GRID, chebyshev_terms
 from ..dispatch import Twinned
 from ..subgraphs import SubgraphBatch
@@ -119,12 +119,35 @@ def chebyshev_steps(
     backend: Backend, matrix: SparseMatrix, start: Floats, gain: Floats, shift: float, steps: Counts
 ) -> Floats:
     """The recurrence itself, with `steps` for each local node."""
-    xp, current, previous = backend.xp, start, -start
-    for done in range(int(xp.max(steps))):
-        around = xp.astype(matrix @ xp.astype(current, xp.float64), xp.float32)
-        ahead = around * gain + (current * shift - previous)
-        previous, current = current, xp.where(steps > done, ahead, current)
-    return current
+    last_two = start, -start
+    for done in range(int(backend.xp.max(steps))):
+        around = _product(backend, matrix, last_two[0])
+        last_two = _recur(backend, around, last_two, gain, shift, steps, done)
+    return awaited(backend, last_two[0])  # type: ignore[no-any-return]
+
+
+@over_rows(SUM, waits=False)
+def _product(backend: Backend, matrix: SparseMatrix, values: Floats) -> Floats:
+    """In float32, of sums in float64."""
+    xp, values = backend.xp, backend.xp.astype(values, backend.xp.float64)
+    if isinstance(matrix, SubgraphBatch):
+        return xp.astype(neighbour_sums(backend, matrix, values), xp.float32)
+    return xp.astype(matrix @ values, xp.float32)
+
+
+@over_rows((KEPT, KEPT), on_host=True, waits=False)
+def _recur(
+    backend: Backend,
+    around: Floats,
+    last_two: tuple[Floats, Floats],
+    gain: Floats,
+    shift: float,
+    steps: Counts,
+    done: int,
+) -> tuple[Floats, Floats]:
+    current, previous = last_two
+    ahead = around * gain + (current * shift - previous)
+    return backend.xp.where(steps > done, ahead, current), current
 
 
 def _finite(backend: Backend, values: Floats) -> Floats:

@@ -25,7 +25,7 @@ def _cut_links(
 ) -> tuple[Indices, Indices, Array]:
     xp, peer = backend.xp, backend.take(home, graph.indices)
     stubs = backend.where_true(peer != backend.slice_number)
-    keys = backend.in_order(xp.astype(peer[stubs], xp.int64) << 31 | graph.link[stubs])
+    keys = backend.in_order(backend.pair_keys(peer[stubs], graph.link[stubs]))
     links = xp.astype(keys & (2**31 - 1), xp.int32)
     return xp.astype(keys >> 31, xp.int32), links, backend.take(by_link, links)
 

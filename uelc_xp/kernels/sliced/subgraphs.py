@@ -18,9 +18,9 @@ def first_neighbours(backend: Backend, batch: SubgraphBatch) -> Indices:
 def _first_links(backend: Backend, batch: SubgraphBatch) -> Keys:
     xp, starts = backend.xp, batch.stub_ptr
     stubs = starts[linked := backend.where_true(starts[1:] > starts[:-1])]
-    near = xp.astype(xp.searchsorted(batch.indptr, stubs, side="right") - 1, xp.int64)
+    near = xp.searchsorted(batch.indptr, stubs, side="right") - 1
     keys = xp.full(batch.n_subgraphs, 2**62, dtype=xp.int64)
-    keys[linked] = near << 31 | batch.indices[stubs]
+    keys[linked] = backend.pair_keys(near, batch.indices[stubs])
     return keys
 
 

@@ -1,8 +1,8 @@
 """The sliced twin of `portable.tallies.aggregate`."""
 
-from ...backends.arrays import Floats, Indices, Offsets, Weights
+from ...backends.arrays import Array, Floats, Indices, Offsets, Weights
 from ...backends.base import Backend
-from ...slices import KEPT, OFFSETS, SAME, SUM, over_rows, shuffled
+from ...slices import JOINED, KEPT, OFFSETS, SAME, SUM, over_rows, shuffled
 from ..partitions import AggregateGraph, Statistics
 from ..portable import tallies as portable
 
@@ -11,9 +11,13 @@ from ..portable import tallies as portable
 def aggregate(
     backend: Backend, graph: AggregateGraph, label: Indices, n_labels: int
 ) -> AggregateGraph:
-    """A label's members can be in any slices, so its ties are brought together in one."""
+    """A label's members can be in any slices, so its ties are brought together in one.
+
+    The caller takes ties that are far fewer than the nodes, since steps would cost it more.
+    """
     ties, cut, volume, nodes = _own_ties(backend, graph, label, n_labels)
-    near, far, weight = shuffled(*ties)
+    is_small = 2 * ties[0].shape[0] < nodes.sum()
+    near, far, weight = _joined(backend, ties[1:]) if is_small else shuffled(*ties)
     rows = _summed_ties(backend, near, far, weight, n_labels)
     return AggregateGraph(*rows, Statistics(volume - cut, volume, nodes))
 
@@ -25,6 +29,11 @@ def _own_ties(
     own = portable.aggregate(backend, graph, label, n_labels)
     near, (inner, volume, nodes) = backend.segment_ids(own.indptr, own.indices.shape[0]), own.stats
     return (near % backend.n_slices, near, own.indices, own.weight), volume - inner, volume, nodes
+
+
+@over_rows(JOINED, on_host=True)
+def _joined(_: Backend, columns: tuple[Array, ...]) -> tuple[Array, ...]:
+    return columns
 
 
 @over_rows((OFFSETS, KEPT, KEPT))

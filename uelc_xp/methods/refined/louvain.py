@@ -16,7 +16,7 @@ from ...kernels.constants import FIXED_POINT, MOST_SWEEPS
 from ...kernels.dispatch import elementwise
 from ...kernels.partitions import AggregateGraph, Partition, Score, Statistics, take_statistics
 from ...kernels.portable.covers import fixed
-from ...kernels.portable.moves import community_scores, sweep
+from ...kernels.portable.moves import community_scores, swept
 from ...kernels.portable.tallies import aggregate, label_statistics, tally
 from ...kernels.portable.walks import strengths
 from ...kernels.subgraphs import SubgraphBatch
@@ -129,14 +129,12 @@ class Louvain:
         waiting: Mask,
         alone_from: int,
     ) -> Partition:
-        """Sweep until few supernodes move. It uses `partition` up; see `sweep` for the rest."""
-        backend, label, stats = self.backend, partition.label, partition.stats
-        for number in range(MOST_SWEEPS):
-            salt = (self.seed * MOST_SWEEPS + number) % 2**63
-            moved = sweep(backend, graph, partition, score, salt, waiting, alone_from)
-            if moved <= CONSTANTS.few * graph.n_supernodes:
-                break
+        """Sweep until few supernodes move. See `swept` for the arguments."""
+        backend, few = self.backend, CONSTANTS.few * graph.n_supernodes
+        salts = [(self.seed * MOST_SWEEPS + number) % 2**63 for number in range(MOST_SWEEPS)]
+        partition = swept(backend, graph, partition, score, salts, waiting, alone_from, few)
         _check_statistics(backend, graph, partition)
+        label, stats = partition.label, partition.stats
         used = stats.nodes > 0.5
         stats = take_statistics(backend, stats, backend.where_true(used))
         return Partition(backend.take(backend.offsets(used), label), stats)
