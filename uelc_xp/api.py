@@ -386,7 +386,7 @@ def _find(
     if settings.method == "paper":
         graph = _undirected(read())
     else:
-        graph = graph_on_cluster(client, request, data, read, *reading)
+        graph = graph_on_cluster(client, request, data, read, *reading, progress=progress)
     start = start_of(init, graph, items)
     with progress_bar(progress) as report:
         outcome = jobs.find(graph, settings, items, request, start, client, report)

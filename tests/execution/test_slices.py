@@ -90,6 +90,14 @@ def test_the_command_from_folder_to_folder(client, tmp_path, capsys, three_slice
     assert (tmp_path / "here.csv").read_text() == (tmp_path / "there.csv").read_text()
 
 
+def test_the_reading_has_its_progress(client, tmp_path, three_slices, monkeypatch):
+    LINKS.to_parquet(tmp_path / "part.parquet")
+    stages = []
+    monkeypatch.setattr("tqdm.tqdm.set_description_str", lambda _, s, **__: stages.append(s))
+    ux.link_communities(tmp_path, executor=client, progress=True)
+    assert list(dict.fromkeys(stages))[:3] == ["reading", "starting", "searching"]
+
+
 @pytest.mark.slow
 def test_a_data_frame_brings_its_client_and_a_lost_cluster_leaves_no_output(tmp_path, monkeypatch):
     monkeypatch.setenv("UELC_SLICES", "1")

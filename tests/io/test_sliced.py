@@ -130,6 +130,26 @@ def test_nodes_starts_and_confidence(tmp_path):
     assert np.array_equal(*(result.confidence(runs=2).communities for result in later))
 
 
+def test_slices_may_have_more_links_than_one_machine(tmp_path, monkeypatch):
+    folder, expected = stored(CAVES, tmp_path / "links"), ux.link_communities(CAVES)
+    for module in ("graph.core", "io.sliced.reading"):
+        monkeypatch.setattr(f"uelc_xp.{module}.MAX_LINKS", 100)
+    with pytest.raises(ValueError, match="100 links or nodes at most; a Dask cluster"):
+        ux.read_graph(folder)
+    assert np.array_equal(ux.link_communities(sliced(folder)).labels, expected.labels)
+
+
+def test_small_components_and_too_few_steps_are_told_of(tmp_path):
+    rows = [*nx.path_graph(200).edges, *((k, k + 1) for k in range(300, 306, 2))]
+    graph = sliced(stored(pd.DataFrame(rows, columns=["source", "target"]), tmp_path / "links"))
+    with pytest.warns(ux.UelcWarning, match="3 of the 4 communities went to small components"):
+        ux.link_communities(graph, n_communities=4)
+    found = ux.link_communities(graph, steps=5)
+    assert not is_fetched(graph)
+    with pytest.warns(ux.UelcWarning, match="5 steps are too few"):
+        _ = found.tree
+
+
 def test_links_that_would_not_fit_are_not_fetched(tmp_path, monkeypatch):
     found = ux.link_communities(sliced(stored(CAVES, tmp_path / "links"), 2))
     monkeypatch.setattr(limits, "memory", lambda: 1000)

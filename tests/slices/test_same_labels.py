@@ -12,6 +12,7 @@ from uelc_xp.backends.numpy_backend import NumpyBackend
 from uelc_xp.execution import slicing
 from uelc_xp.methods.problem import problem_of, upload
 from uelc_xp.methods.refined.model.weights import weight_classes
+from uelc_xp.slices import merging
 from uelc_xp.slices.links import director, fetched
 
 from .watched import WatchedSlices, jobs_in_slices, local_slices
@@ -59,6 +60,19 @@ def test_each_kind_of_graph(name, count):
     expected = ux.link_communities(GRAPHS[name])
     assert expected.n_communities > 2
     with jobs_in_slices(count):
+        assert_same(ux.link_communities(GRAPHS[name]), expected)
+
+
+@pytest.mark.parametrize("name", ["crowded", "directed", "two-mode", "hub and scraps"])
+def test_rows_that_start_beyond_32_bits(name, monkeypatch):
+    """As if slices with billions of stubs came before, and the rows crossed 2³³."""
+    expected, learn = ux.link_communities(GRAPHS[name]), merging.Kept.__init__
+
+    def far_along(kept, place, shape, whole):
+        learn(kept, place, shape, None if whole is None else whole + (2**33 - 100))
+
+    monkeypatch.setattr(merging.Kept, "__init__", far_along)
+    with jobs_in_slices(3):
         assert_same(ux.link_communities(GRAPHS[name]), expected)
 
 

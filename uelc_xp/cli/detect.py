@@ -47,7 +47,7 @@ def detect(options: Namespace) -> int:
         where = {**hardware, "executor": client}
         where["progress"] = sys.stderr.isatty() and not options.quiet
         stored = saved.opened(options, _READING) if is_saved(options.file or "") else None
-        graph = _graph(options, client) if stored is None else stored.graph
+        graph = _graph(options, client, where["progress"]) if stored is None else stored.graph
         if options.attributes is not None:
             graph = as_graph(graph, attributes=options.attributes)
             saved.put_graph(stored, graph)
@@ -207,7 +207,7 @@ def _is_input(path: str, source: str | None) -> bool:
         return False
 
 
-def _graph(options: Namespace, client: Any) -> Graph:
+def _graph(options: Namespace, client: Any, progress: bool) -> Graph:
     reading = {name: getattr(options, name) for name in _READING}
     reading |= {"two_mode": options.two_mode, "directed": options.directed}
     reading |= {"count_repeats": options.count_repeats or None}
@@ -215,9 +215,9 @@ def _graph(options: Namespace, client: Any) -> Graph:
         kept = not options.no_attributes
         read = partial(read_graph, options.file, weight=options.weight, attributes=kept, **reading)
         request = checked_request(*(getattr(options, name) for name in _HARDWARE))
-        kind = options.two_mode, options.directed, options.columns, options.count_repeats
+        given = options.two_mode, options.directed, options.columns, options.count_repeats, progress
         client = client if options.method == "refined" else None
-        return graph_on_cluster(client, request, options.file, read, options.weight, *kind)
+        return graph_on_cluster(client, request, options.file, read, options.weight, *given)
     if any(value is not None for value in reading.values()):
         raise ValueError("the options for reading a file do not apply to --example")
     return example(options.example, weight=options.weight is not None)

@@ -13,7 +13,7 @@ _SMALL = 0.1
 
 def warn_of_small_components(graph: Graph, wanted: int | None, items: Items) -> None:
     """If they take most of the count, or leave no other component divided."""
-    if wanted is None or graph._links is not None:
+    if wanted is None:
         return
     links = component_links(graph, items is Items.NODES)
     small = np.count_nonzero(links < _SMALL * graph.n_links / wanted)

@@ -163,10 +163,10 @@ class PendingTree:
     def __call__(self) -> SortedTree:
         def work(problem: Problem, executor: Executor | None = None) -> Outcome:
             rule = deep_rule(problem.batch, self.settings)
-            # Any warning of too few steps came with the labels.
-            return _grown_tree(
-                problem, rule, replace(self.settings, steps=None), executor, no_report
-            )
+            # Any warning of too few steps came with the labels, unless those needed no links here.
+            steps = None if self.graph._links is None else self.settings.steps
+            settings = replace(self.settings, steps=steps)
+            return _grown_tree(problem, rule, settings, executor, no_report)
 
         return cast(SortedTree, on_backend(self.graph, self.request, work, work).tree)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from ..backends.choice import Request
@@ -17,6 +18,7 @@ from ..io.sliced.reading import read_in_slices
 from ..io.sliced.tables import DaskTable, FolderTable, StoredTable
 from .dask_slices import cluster_slices
 from .dask_tasks import cluster_errors
+from .progress import progress_bar
 
 # What reading a table takes on one machine.
 _BYTES_A_ROW = 60
@@ -40,6 +42,7 @@ def graph_on_cluster(
     directed: bool | None,
     columns: Sequence[Column] | None = None,
     count_repeats: bool = False,
+    progress: bool = False,
 ) -> Graph:
     """In slices, if `data` is a large table that the workers can read. Else it is `read_here`."""
     weight = None if weight is False else weight
@@ -63,4 +66,7 @@ def graph_on_cluster(
         n_rows = table.n_rows
     if not n_rows or (slices := cluster_slices(client, request, n_rows)) is None:
         return read_here()
-    return read_in_slices(table, slices, weight, columns, remarks, read_whole) or read_here()
+    with progress_bar(progress) as report:
+        done = partial(report, "reading")
+        graph = read_in_slices(table, slices, weight, columns, remarks, read_whole, done)
+    return graph or read_here()

@@ -261,7 +261,10 @@ def build_graph(
 ) -> Graph:
     """Make a `Graph` of rows whose ends are positions among canonically ordered names."""
     if max(len(u), len(nodes)) > MAX_LINKS:
-        raise ValueError(f"a graph may have {MAX_LINKS:,} links or nodes at most")
+        raise ValueError(
+            f"a graph may have {MAX_LINKS:,} links or nodes at most; a Dask cluster takes more "
+            "links, if it reads them from a folder of Parquet files"
+        )
     row_keys, loops = link_keys(u, v), np.flatnonzero(u == v)
     row_keys[loops], n_left_out = -2 - u[loops], len(loops)
     if n_left_out == len(u):

@@ -33,6 +33,7 @@ def read_in_slices(
     columns: Sequence[Column] | None,
     remarks: Remarks,
     read_whole: Callable[[], Graph],
+    report: Callable[[float], None] = lambda done: None,
 ) -> Graph | None:
     """None unless the table has a link a row, with its ends in two columns."""
     sample, backend = table.sample(), director()
@@ -49,6 +50,7 @@ def read_in_slices(
     del sample
 
     nodes, (u, v, weights), degrees, is_sorted = _numbered_rows(table, slices, used, titles)
+    report(0.5)
     n_rows, ends = int(degrees[0].sum()), [np.flatnonzero(own).astype(np.int32) for own in degrees]
     question_columns(nodes, ends[0], ends[1], titles, remarks, (n_rows, bool(is_sorted.any())))
     sides = None
@@ -72,6 +74,8 @@ def read_in_slices(
         backend, keys, next(iter(given), None), home
     )
     n_kept, n_directed, n_links = counts.tolist()
+    report(1.0)
+    _release_arrows_memory()
     if not n_links:
         raise ValueError(
             "the graph holds only self-loops: at least one link between two nodes is needed"
@@ -79,13 +83,13 @@ def read_in_slices(
     if summed is not None:
         first, second, suspects = _suspect_links(backend, pairs, summed)
         check_weights(suspects, nodes, first, second)
-    report = InputReport(
+    found = InputReport(
         rows=n_rows,
         self_loops=n_rows - n_kept,
         repeats=n_kept - n_directed,
         reversed=n_directed - n_links,
     )
-    known = {"nodes": nodes, "n_links": n_links, "degrees": degrees, "report": report}
+    known = {"nodes": nodes, "n_links": n_links, "degrees": degrees, "report": found}
     graph = SlicedGraph.of(SlicedLinks(pairs, summed, home), turned, read_whole, **known)
     graph = graph._with(sides=sides, directed=directed)
     look_over_names(graph, np.array([-1]), remarks)
@@ -113,8 +117,16 @@ def _numbered(
 ) -> tuple[tuple[Array, Array, Array], Counts, Mask]:
     place_of_own = place[places_among(names, rows.names)]
     u, v = place_of_own[rows.source], place_of_own[rows.target]
+    _release_arrows_memory()
     degrees = np.stack([np.bincount(end, minlength=len(place)) for end in (u, v)])
     return (u, v, rows.weights), degrees, np.array([(u < v).all(), (u > v).all()])
+
+
+def _release_arrows_memory() -> None:
+    """Arrow keeps what it has freed for itself, which after reading is hundreds of megabytes."""
+    import pyarrow as pa
+
+    pa.default_memory_pool().release_unused()
 
 
 def _with_sides(
@@ -181,6 +193,7 @@ def _distinct_links(
     backend: Backend, keys: Keys, weights: Array, home: Indices
 ) -> tuple[tuple[Codes, Array, Mask], Counts, Counts]:
     """Also the degrees of this slice's nodes, and its rows, directed links and links."""
+    _release_arrows_memory()
     order, is_own = np.argsort(keys), home == backend.slice_number
     ends = keys[order]
     is_directed = backend.run_starts(ends)

@@ -39,14 +39,14 @@ def graph_of_own_rows(
     graph = whole_graph(backend, pairs, n_nodes, weights)
     if home is None or backend.n_slices == 1:
         return graph
-    degrees = graph.degrees * (home == backend.slice_number)
-    stubs = backend.expand(graph.indptr[:-1], degrees)[1]
+    is_own = home == backend.slice_number
+    kept = backend.take(is_own, backend.segment_ids(graph.indptr, graph.n_stubs))
     return replace(
         graph,
-        indptr=backend.offsets(degrees),
-        indices=backend.take(graph.indices, stubs),
-        link=backend.take(graph.link, stubs),
-        weight=None if graph.weight is None else backend.take(graph.weight, stubs),
+        indptr=backend.offsets(graph.degrees * is_own),
+        indices=graph.indices[kept],
+        link=graph.link[kept],
+        weight=None if graph.weight is None else graph.weight[kept],
     )
 
 

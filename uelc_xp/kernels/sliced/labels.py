@@ -23,11 +23,12 @@ def _homes(backend: Backend, indptr: Offsets) -> Indices:
 def _cut_links(
     backend: Backend, graph: SubgraphBatch, home: Indices, by_link: Array
 ) -> tuple[Indices, Indices, Array]:
-    xp, peer = backend.xp, backend.take(home, graph.indices)
-    stubs = backend.where_true(peer != backend.slice_number)
-    keys = backend.in_order(backend.pair_keys(peer[stubs], graph.link[stubs]))
-    links = xp.astype(keys & (2**31 - 1), xp.int32)
-    return xp.astype(keys >> 31, xp.int32), links, backend.take(by_link, links)
+    xp = backend.xp
+    peer = xp.full(by_link.shape[0], backend.slice_number, dtype=xp.int32)
+    peer[graph.link] = backend.take(home, graph.indices)
+    links = xp.astype(backend.where_true(peer != backend.slice_number), xp.int32)
+    links = backend.take(links, backend.stable_order(backend.take(peer, links)))
+    return backend.take(peer, links), links, backend.take(by_link, links)
 
 
 @over_rows(KEPT)
