@@ -14,6 +14,7 @@ from ..backends.choice import Request, gpu_backend, run_guarded
 from ..backends.numpy_backend import NumpyBackend
 from ..slices import Slices
 from ..slices.store import Handle
+from .allocator import reusing_memory
 from .costs import slice_bytes
 from .dask_tasks import cluster_errors, pass_on, results_of, submitted
 from .kernel_form import cpu_backend
@@ -85,6 +86,7 @@ class _Worker:
     n_links: int
     count: int
 
+    @reusing_memory()
     def __call__(
         self, work: Callable[[Backend], Any], on_host: bool, /
     ) -> tuple[Any, tuple[str, list[str]]]:

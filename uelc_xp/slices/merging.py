@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .store import landed
+
 
 class Merge(Enum):
     KEPT = auto()  # the parts stay with their slices
@@ -53,7 +55,7 @@ class Part:
             return
         if self.merge in (MOST, LEAST):
             combine(total, self.usual, out=total)
-        combine.at(total.reshape(-1), self.places, self.values)
+        combine.at(total.reshape(-1), self.places, landed(self.values))
 
 
 class Kept:
@@ -72,7 +74,7 @@ def merged(*parts: Part) -> Any:
     if first.merge is JOINED:
         return np.concatenate([part.values for part in parts])
     others = () if first.merge is SAME else parts[1:]
-    total = np.array(first.values, order="C", copy=bool(others) or None)
+    total = np.array(landed(first.values), order="C", copy=bool(others) or None)
     for part in others:
         part.merge_into(total)
     if first.merge is OFFSETS:

@@ -1,7 +1,7 @@
 """One step: a function runs on every slice, and its results are merged on the first."""
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from operator import itemgetter
 from typing import Any
@@ -11,7 +11,7 @@ import numpy as np
 from ..backends.base import Backend
 from .merging import KEPT, OFFSETS, Kept, Merge, Part, merged
 from .nests import leaves, map_leaves
-from .store import Handle, Site, Sliced, Slices
+from .store import Handle, Site, Sliced, Slices, landed
 
 # An array of fewer bytes travels within the step, since a task of its own would cost more.
 _SMALL = 2**16
@@ -34,16 +34,17 @@ class _Step:
     number: int
     count: int
 
-    def __call__(self, *bundles: tuple[Any, ...]) -> tuple[Any, ...]:
+    def __call__(self, *bundles: Sequence[Any]) -> tuple[Any, ...]:
         """The arrays that stay, and last the slice's report."""
 
         def work(backend: Backend) -> Any:
             def there(leaf: Any) -> Any:
-                leaf = bundles[leaf.bundle][leaf.place] if isinstance(leaf, _Input) else leaf
-                if not isinstance(leaf, np.ndarray):
-                    return leaf
-                # What has crossed a network may be neither, and Numba would compile for it anew.
-                return backend.upload(np.require(leaf, requirements=["ALIGNED", "WRITEABLE"]))
+                if isinstance(leaf, _Input):
+                    bundle, place = bundles[leaf.bundle], leaf.place
+                    leaf = landed(bundle[place])
+                    if isinstance(bundle, list):  # so that it is copied only once
+                        bundle[place] = leaf
+                return backend.upload(landed(leaf)) if isinstance(leaf, np.ndarray) else leaf
 
             def here(leaf: Any) -> Any:
                 is_on_host = leaf is None or isinstance(leaf, int | float | np.generic | np.ndarray)
@@ -73,7 +74,7 @@ def run_step(
         slices.hear(own)
 
     def at_hand(leaf: Any) -> Any:
-        return Sliced(slices, bundles, **vars(leaf)) if isinstance(leaf, Kept) else leaf
+        return Sliced(slices, bundles, **vars(leaf)) if isinstance(leaf, Kept) else landed(leaf)
 
     return map_leaves(at_hand, result)
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Protocol, TypeAlias
 
+import numpy as np
 from numpy.typing import NDArray
 
 from ..backends.arrays import Offsets
@@ -41,7 +42,7 @@ class Slices(ABC):
         """Take note of what the site told of one run."""
 
     def put(self, number: int, *arrays: NDArray[Any]) -> Handle:
-        return self.submit(number, partial(tuple, arrays))
+        return self.submit(number, partial(list, arrays))
 
     def shared(self, array: NDArray[Any]) -> Handle:
         """It is sent once for as long as it lives, so it must not change."""
@@ -67,6 +68,19 @@ class Sliced:
     def of_slice(self, number: int) -> "Sliced":
         """With this one's part in every slice."""
         return replace(self, bundles=[self.bundles[number]] * len(self.bundles))
+
+
+def landed(value: Any) -> Any:
+    """An array that has crossed a network, made like one that has not.
+
+    Numba would compile anew for one that is read-only or unaligned, and `add.at` is twenty times as
+    slow with a copy of a dtype as with NumPy's own.
+    """
+    if not isinstance(value, np.ndarray) or value.dtype.kind not in "biuf":
+        return value
+    if value.dtype is not (own := np.dtype(value.dtype.str)):
+        value = value.view(own)
+    return np.require(value, requirements=["ALIGNED", "WRITEABLE"])
 
 
 def whole_offsets(starts: Offsets | Sliced) -> Offsets:

@@ -10,7 +10,7 @@ from ..covers import Cover
 from ..dispatch import Twinned
 from ..subgraphs import BATCH, SubgraphBatch
 from .ranges import look_up, row_ranges, segment_keys
-from .tallies import Tally, row_best, tally
+from .tallies import row_best, tally
 
 
 @over_rows(BATCH)
@@ -52,18 +52,19 @@ def closest_partners(
 
     `members` is the transposed cover. Nodes in more than `MOST_OFFERED` are passed over.
     """
+    count = scale.shape[0]
     found = [
-        closest_of_ties(backend, ties, scale, part)
-        for part, ties in community_ties(backend, graph, cover, members)
+        closest_of_ties(backend, *tally(backend, near, far, None, count, count)[:3], scale, part)
+        for part, near, far in community_links(backend, graph, cover, members)
     ]
     partners, closeness = (backend.xp.concat(list(column)) for column in zip(*found, strict=True))
     return partners, closeness
 
 
-def community_ties(
+def community_links(
     backend: Backend, graph: SubgraphBatch, cover: Cover, members: Cover
-) -> Iterator[tuple[slice, Tally]]:
-    """For one range of communities after another, their links to each other community."""
+) -> Iterator[tuple[slice, Indices, Indices]]:
+    """For one range of communities after another, those at the two ends of each of their links."""
     xp, count, nodes = backend.xp, members.indptr.shape[0] - 1, members.community
     offered = xp.where(cover.counts > MOST_OFFERED, 0, cover.counts)
     degrees = xp.where(offered > 0, graph.degrees, 0)
@@ -77,15 +78,14 @@ def community_ties(
         member, stubs = backend.expand(graph.indptr[nodes[low:high]], degrees[nodes[low:high]])
         far = graph.indices[stubs]
         stub, listed = backend.expand(cover.indptr[far], offered[far])
-        near = holder[low:high][member[stub]]
-        yield part, tally(backend, near, cover.community[listed], None, count, count)
+        yield part, holder[low:high][member[stub]], cover.community[listed]
 
 
 def closest_of_ties(
-    backend: Backend, ties: Tally, scale: Floats, part: slice
+    backend: Backend, near: Indices, far: Indices, links: Floats, scale: Floats, part: slice
 ) -> tuple[Indices, Floats]:
-    value = ties.total * (ties.row != ties.label) / (scale[ties.row] * scale[ties.label])
-    top, best = row_best(backend, ties.row - part.start, value, ties.label, part.stop - part.start)
+    value = links * (near != far) / (scale[near] * scale[far])
+    top, best = row_best(backend, near - part.start, value, far, part.stop - part.start)
     return backend.xp.where(top > 0, best, -1), backend.xp.maximum(top, 0.0)
 
 

@@ -18,7 +18,7 @@ def aggregate(
     ties, cut, volume, nodes = _own_ties(backend, graph, label, n_labels)
     is_small = 2 * ties[0].shape[0] < nodes.sum()
     near, far, weight = _joined(backend, ties[1:]) if is_small else shuffled(*ties)
-    rows = _summed_ties(backend, near, far, weight, n_labels)
+    rows = summed_ties(backend, near, far, weight, n_labels)
     return AggregateGraph(*rows, Statistics(volume - cut, volume, nodes))
 
 
@@ -37,8 +37,18 @@ def _joined(_: Backend, columns: tuple[Array, ...]) -> tuple[Array, ...]:
 
 
 @over_rows((OFFSETS, KEPT, KEPT))
-def _summed_ties(
-    backend: Backend, near: Indices, far: Indices, weight: Weights, n_labels: int
-) -> tuple[Offsets, Indices, Weights]:
-    ties = portable.tally(backend, near, far, weight, n_labels, n_labels)
-    return backend.offsets(backend.segment_count(ties.row, n_labels)), ties.label, ties.total
+def summed_ties(
+    backend: Backend, near: Indices, far: Indices, weight: Weights | None, n_labels: int
+) -> tuple[Offsets, Indices, Weights | None]:
+    """The rows of the labels, from ties in which those of one `near` mostly come together.
+
+    Each such run is a supernode with that label, and so nothing needs to be sorted.
+    """
+    xp, firsts = backend.xp, backend.where_true(backend.run_starts(near))
+    empty, end = xp.zeros(n_labels, dtype=xp.int32), xp.full(1, near.shape[0], dtype=xp.int32)
+    label = xp.concat([xp.arange(n_labels, dtype=xp.int32), backend.take(near, firsts)])
+    indptr = xp.concat([empty, xp.astype(firsts, xp.int32), end])
+    none = xp.zeros(label.shape[0], dtype=xp.float64)
+    runs = AggregateGraph(indptr, far, weight, Statistics(none, none, none))
+    summed = portable.aggregate(backend, runs, label, n_labels)
+    return summed.indptr, summed.indices, summed.weight
