@@ -76,6 +76,20 @@ def test_rows_that_start_beyond_32_bits(name, monkeypatch):
         assert_same(ux.link_communities(GRAPHS[name]), expected)
 
 
+def test_the_caller_never_counts_links_in_32_bits(monkeypatch):
+    graph, totals = ux.as_graph(nx.planted_partition_graph(3, 60, 0.9, 0.2, seed=0)), []
+    offsets = NumpyBackend.offsets
+
+    def watched(backend, counts):
+        totals.append(backend.directs_slices * int(counts.sum()))
+        return offsets(backend, counts)
+
+    monkeypatch.setattr(NumpyBackend, "offsets", watched)
+    with jobs_in_slices(2):
+        assert ux.link_communities(graph).levels
+    assert graph.n_nodes <= max(totals) < graph.n_links / 4
+
+
 @pytest.mark.parametrize("form", ["compiled", "portable"])
 @pytest.mark.parametrize("name", ["weighted", "hub and scraps"])
 def test_levels_counts_and_starts_change_no_array_that_they_have_sent(name, form, monkeypatch):

@@ -1,6 +1,7 @@
 """Steps, merges and shuffles, against plain NumPy on the whole."""
 
 import gc
+import pickle
 
 import numpy as np
 import pytest
@@ -95,3 +96,15 @@ def test_steps_can_follow_each_other_without_the_caller(monkeypatch):
         rest = over_rows(KEPT, waits=False)(lambda _, a, b: a - b)(director(), total, parts)
     assert [x.tolist() for x in awaited(director(), (total, both))] == [[31, 42], [1, 2, 30, 40]]
     assert merged_by(JOINED, rest).tolist() == [30, 40, 1, 2]
+
+
+def test_an_array_from_the_network_is_mended_once():
+    sent = pickle.loads(pickle.dumps(np.arange(5.0).dtype))
+    arrived = np.frombuffer(b"-" + np.arange(5.0).tobytes(), sent, offset=1)
+    parts, seen = in_slices([arrived]), []
+    for _ in range(2):
+        over_rows(SUM)(lambda _, own: seen.append(own) or 0)(director(), parts)
+    assert seen[0] is seen[1]
+    assert seen[0].tolist() == arrived.tolist()
+    assert seen[0].dtype is np.dtype(float)
+    assert seen[0].flags.behaved

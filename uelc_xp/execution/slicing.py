@@ -4,8 +4,6 @@ import os
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-from numpy.typing import NDArray
-
 from ..backends.base import Backend
 from ..backends.choice import Request
 from ..backends.numpy_backend import NumpyBackend
@@ -55,7 +53,3 @@ class SerialSlices(Slices):
 
     def gather(self, handles: Sequence[Handle]) -> list[Any]:
         return list(handles)
-
-    def _sent(self, array: NDArray[Any]) -> Handle:
-        """As a copy, or its handle would keep it alive."""
-        return self.put(0, array.copy())

@@ -47,12 +47,10 @@ class Slices(ABC):
     def shared(self, array: NDArray[Any]) -> Handle:
         """It is sent once for as long as it lives, so it must not change."""
         if (key := id(array)) not in self._shared:
-            self._shared[key] = self._sent(array)
+            # As a copy, or slices in this process would keep it alive.
+            self._shared[key] = self.put(0, array.copy())
             weakref.finalize(array, self._shared.pop, key, None)
         return self._shared[key]
-
-    def _sent(self, array: NDArray[Any]) -> Handle:
-        return self.put(0, array)
 
 
 @dataclass(frozen=True, eq=False)
