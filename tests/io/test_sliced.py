@@ -3,6 +3,8 @@
 import networkx as nx
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -177,6 +179,29 @@ def test_links_that_would_not_fit_are_not_fetched(tmp_path, monkeypatch):
 def test_a_bad_table_is_refused(tmp_path, spoilt, message):
     with pytest.raises(ValueError, match=message):
         sliced(stored(spoilt, tmp_path / "links"), weight="weight")
+
+
+@pytest.mark.parametrize(
+    ("name", "kind"), [(lambda k: k + 2**63 * (k > 50), pa.uint64()), (str, pa.string_view())]
+)
+def test_hashes_and_views_of_text_are_names(tmp_path, name, kind):
+    ends = {end: list(map(name, CAVES[end].tolist())) for end in ("source", "target")}
+    table = pa.table({end: pa.array(names, kind) for end, names in ends.items()})
+    pyarrow.parquet.write_table(table, tmp_path / "part.parquet", row_group_size=9)
+    frame, names = table.to_pandas(types_mapper=pd.ArrowDtype), {*ends["source"], *ends["target"]}
+    for graph in (sliced(tmp_path, 7), ux.read_graph(tmp_path), *map(ux.as_graph, (table, frame))):
+        assert set(graph.nodes.tolist()) == names
+        assert graph.n_links == ux.as_graph(CAVES).n_links
+
+
+def test_parts_of_two_types_or_with_damaged_rows_are_refused(tmp_path):
+    CAVES.to_parquet(tmp_path / "1.parquet")
+    CAVES.astype(str).to_parquet(second := tmp_path / "2.parquet")
+    with pytest.raises(ValueError, match="give a column two types"):
+        sliced(tmp_path)
+    second.write_bytes(b"PAR1" + 100 * b"\xff" + second.read_bytes()[104:])
+    with pytest.raises(ValueError, match=r"2\.parquet.*cut short"):
+        sliced(tmp_path)
 
 
 def test_two_kinds_of_node_are_questioned_as_on_one_machine(tmp_path):

@@ -10,12 +10,17 @@ from numpy.typing import NDArray
 
 from ..guessing.cells import as_cell
 
+_VIEWS = {"string_view": "large_string", "binary_view": "large_binary"}
+
 
 @dataclass(frozen=True)
 class Frame:
     labels: list[Any]  # of the columns, as the user has them
     series: list[Any]
     n_index: int = 0  # the last columns are the levels of a pandas index
+
+    def __post_init__(self) -> None:
+        self.series[:] = map(_without_views, self.series)
 
     @property
     def names(self) -> list[str]:
@@ -55,6 +60,16 @@ class Frame:
         """Some rows, as text."""
         columns = [list(map(as_cell, self.values(k, rows))) for k in positions]
         return list(zip(*columns, strict=True))
+
+
+def _without_views(series: Any) -> Any:
+    """Most of Arrow's functions do not take its views of text and bytes."""
+    kind = getattr(getattr(series, "dtype", None), "pyarrow_dtype", getattr(series, "type", None))
+    if not is_instance(kind, "pyarrow", "DataType") or str(kind) not in _VIEWS:
+        return series
+    import pyarrow as pa
+
+    return (series if hasattr(series, "cast") else pa.array(series)).cast(_VIEWS[str(kind)])
 
 
 def is_instance(data: object, module: str, name: str) -> bool:

@@ -66,7 +66,6 @@ def parquet_folder(path: str | os.PathLike[str], remarks: Remarks) -> ParquetFol
 
 def read_groups(groups: Sequence[RowGroup], names: Sequence[str]) -> Any:
     """An Arrow table of some of the columns."""
-    import pyarrow as pa
     import pyarrow.parquet
 
     tables = []
@@ -77,6 +76,12 @@ def read_groups(groups: Sequence[RowGroup], names: Sequence[str]) -> Any:
             with pyarrow.parquet.ParquetFile(path) as file:
                 tables.append(file.read_row_group(number, list(names)).select(names))
             tables[-1].validate(full=True)
+    return as_one_table(tables)
+
+
+def as_one_table(tables: list[Any]) -> Any:
+    import pyarrow as pa
+
     try:
         return pa.concat_tables(tables, promote_options="permissive")
     except pa.ArrowException as error:

@@ -40,14 +40,14 @@ def own_rows(titles: list[str], columns: list[list[Any]]) -> Rows:
         )
     if pa.types.is_integer(source[0].type):
         ids, (u, v) = number_integers(*(np.concatenate(chunks) for chunks in (source, target)))
-        return Rows(pa.array(ids), u, v, weights)
+        return Rows(pa.array(ids, source[0].type), u, v, weights)
     encoded = pa.chunked_array(source + target).dictionary_encode().combine_chunks()
     u, v = np.split(np.asarray(encoded.indices, np.int32), [sum(map(len, source))])
     return Rows(encoded.dictionary, u, v, weights)
 
 
 def _names(pieces: list[Any], title: str) -> list[Any]:
-    """As chunks of one of two types."""
+    """As chunks of 64 bits a number, or of text."""
     import pyarrow as pa
 
     chunks = []
@@ -67,9 +67,8 @@ def _names(pieces: list[Any], title: str) -> list[Any]:
                 raise InputError(f"some rows have no name in column {title!r}; drop or fill them")
             if not (pa.types.is_integer(kind) or "string" in str(kind).split("<")[0]):
                 raise InputError(f"the column {title!r} holds {kind}, but {_TYPES}")
-            chunks += column.cast(
-                pa.int64() if pa.types.is_integer(kind) else pa.large_string()
-            ).chunks
+            whole = kind if pa.types.is_uint64(kind) else pa.int64()
+            chunks += column.cast(whole if pa.types.is_integer(kind) else pa.large_string()).chunks
         except pa.ArrowException as error:
             raise InputError(
                 f"the column {title!r} does not hold plain names ({error}); {_TYPES}"

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,8 @@ import numpy as np
 from ...slices import Slices
 from ...slices.store import Handle
 from ..objects.frames import Frame, as_frame, of_stored_table
-from ..readers.folders import ParquetFolder, RowGroup, read_groups
+from ..readers.folders import ParquetFolder, RowGroup, as_one_table, read_groups
+from ..readers.reading import damage_to
 
 _SAMPLE_ROWS = 100_000
 # Takes some columns, each as a list of Arrow's chunked arrays.
@@ -46,12 +48,15 @@ class FolderTable(StoredTable):
 
         names, tables = self.folder.names, list[Any]()
         for path, number, _ in self.folder.groups:
-            with pyarrow.parquet.ParquetFile(path) as file:
+            with (
+                damage_to(f"Parquet file in {Path(path).name}"),
+                pyarrow.parquet.ParquetFile(path) as file,
+            ):
                 rows = next(file.iter_batches(_SAMPLE_ROWS, [number]))
             tables.append(pa.Table.from_batches([rows]).select(names))
             if sum(map(len, tables)) >= _SAMPLE_ROWS:
                 break
-        return of_stored_table(pa.concat_tables(tables, promote_options="permissive"))
+        return of_stored_table(as_one_table(tables))
 
     def dealt(self, slices: Slices, columns: list[int], work: Work) -> list[Handle]:
         groups, names = self.folder.groups, [self.folder.names[k] for k in columns]
