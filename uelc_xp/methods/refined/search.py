@@ -34,13 +34,14 @@ Move: TypeAlias = Callable[[Fit, int], Iterator[State]]
 FollowUp: TypeAlias = Callable[[Fit, int], Fit]
 
 
-def search(start: Fit, seed: int, report: Report) -> Fit:
+def search(fit: Fit, seed: int, report: Report) -> Fit:
     """The shortest description that the moves lead to. It is never longer than the start."""
-    model, fit = start.model, optimise_memberships(start, seed)
+    model, fit = fit.model, optimise_memberships(fit, seed)
     if model.most_memberships > 1:
         layered = births.may_hide_a_layer(fit) & (fit.dispersion > CONSTANTS.tolerance)
         fit = shorter(fit, within(fit, layered, lambda f: _with_all_layers(f, seed + 1, report)))
-    fit = _take_turns(fit, seed, report)
+    for turned in _turns(fit, seed, report):
+        fit = turned  # and the earlier one's memory is freed
     if model.awake is None:
         before, fit = fit, shorter(fit, _without_communities(fit))
         if saves_much(before, fit):
