@@ -67,6 +67,14 @@ def test_scattered_extremes_are_exact(cupy, dtype, width, data):
         assert out.get().tolist() == expected
 
 
+@given(flags=st.lists(st.booleans(), max_size=40), repeats=st.sampled_from([1, 100]))
+def test_a_mask_is_numbered(cupy, flags, repeats):
+    mask = np.array(flags * repeats, bool)
+    before, places = CupyBackend(None).numbered(cupy.asarray(mask))
+    assert before.get().tolist() == [0, *np.cumsum(mask)]
+    assert places.get().tolist() == [k for k, flag in enumerate(mask) if flag]
+
+
 def test_the_self_check_passes(cupy):
     assert first_fault(CupyBackend(None)) is None
 

@@ -74,6 +74,10 @@ class Backend(ArrayLibrary):
     def where_true(self, mask: Mask) -> Indices:
         return self.xp.nonzero(mask)[0]
 
+    def numbered(self, mask: Mask) -> tuple[Offsets, Indices]:
+        """Its `offsets` and its `where_true`, for which a GPU needs only one scan."""
+        return self.offsets(mask), self.where_true(mask)
+
     def count_true(self, mask: Mask) -> int:
         return int(self.xp.sum(mask))
 

@@ -154,6 +154,13 @@ class CupyBackend(Backend):
         _segment_lister(self.cupy)(starts, ids, size=(total + 15) // 16)
         return cast(Indices, ids)
 
+    def numbered(self, mask: Mask) -> tuple[Offsets, Indices]:
+        if not self.fuses:
+            return super().numbered(mask)
+        places = self.cupy.empty(int((before := self.offsets(mask))[-1]), np.int64)
+        _place_lister(self.cupy)(mask, before[:-1], places)
+        return before, places
+
     def segment_count(self, groups: Indices, n_groups: int) -> Counts:
         counts = self.cupy.zeros(n_groups, np.int32)
         self.add_at(counts, groups, self._one)
@@ -214,6 +221,12 @@ def _segment_lister(cupy: Any) -> Any:
         }
     """
     return cupy.ElementwiseKernel("raw T starts", "raw int32 ids", code, "segment_ids")
+
+
+@cache
+def _place_lister(cupy: Any) -> Any:
+    code = "if (is_true) places[before] = i"
+    return cupy.ElementwiseKernel("bool is_true, int32 before", "raw int64 places", code, "places")
 
 
 def _in_float_order(_: Backend, bits: Array) -> Array:

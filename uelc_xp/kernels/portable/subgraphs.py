@@ -191,7 +191,8 @@ def lowest_connected(backend: Backend, count: int, u: Indices, v: Indices) -> In
                 previous, root = root, root[root]
             if bool(xp.all(root == previous)):
                 break
-        u, v = xp.maximum(root[u], root[v]), xp.minimum(root[u], root[v])
+        u, v = root[u], root[v]
+        u, v = xp.maximum(u, v), xp.minimum(u, v)
     return root
 
 

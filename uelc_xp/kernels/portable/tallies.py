@@ -31,10 +31,11 @@ def tally(
     xp = backend.xp
     to_keys = _narrow_keys if n_rows * n_labels < 2**31 else _wide_keys
     order = backend.stable_order(keys := to_keys(backend, row, label, n_labels))
-    first = backend.run_starts(backend.take(keys, order))
+    keys, is_last = backend.take(keys, order), xp.ones(keys.shape[0], dtype=xp.bool)
+    is_last[:-1] = keys[:-1] != keys[1:]
+    before, lasts = backend.numbered(is_last)
     place = xp.empty(keys.shape[0], dtype=xp.int32)
-    place[order] = backend.offsets(first[1:])[: keys.shape[0]]
-    example = order[backend.where_true(first)]
+    place[order], example = before[:-1], order[lasts]
     weight = xp.ones(place.shape[0], dtype=xp.float64) if weight is None else weight
     total = backend.segment_sum(weight, place, example.shape[0])
     return Tally(backend.take(row, example), backend.take(label, example), total, place)

@@ -7,7 +7,7 @@ from ...backends.base import Backend
 from ...guards import require
 from ...slices import KEPT, SUM, Kernel, awaited, over_rows
 from ..constants import GRID, chebyshev_terms
-from ..dispatch import Twinned
+from ..dispatch import Twinned, elementwise
 from ..subgraphs import SubgraphBatch
 
 
@@ -104,14 +104,24 @@ def chebyshev_filter(
     total = xp.maximum(weighted_sum @ xp.ones_like(mass), 1e-300)
     matrix = adjacency(backend, batch, xp.float64)
     slope, shift = chebyshev_terms(cutoff)
-    gain = xp.astype(slope / xp.where(mass > 0, mass, 1.0), xp.float32)
+    gain = _gain(backend, mass, slope)
 
     def centred(values: Floats) -> Array:
         values = xp.astype(values, xp.float64)
-        return xp.astype(values - ((weighted_sum @ values) / total)[subgraph], xp.float32)
+        return _deviation(backend, values, ((weighted_sum @ values) / total)[subgraph])
 
     start = centred(start * ((steps := steps[subgraph]) > 0))
     return _finite(backend, centred(chebyshev_steps(backend, matrix, start, gain, shift, steps)))
+
+
+@elementwise
+def _deviation(backend: Backend, values: Floats, mean: Floats) -> Floats:
+    return backend.xp.astype(values - mean, backend.xp.float32)
+
+
+@elementwise
+def _gain(backend: Backend, mass: Weights, slope: float) -> Floats:
+    return backend.xp.astype(slope / backend.xp.where(mass > 0, mass, 1.0), backend.xp.float32)
 
 
 @Twinned

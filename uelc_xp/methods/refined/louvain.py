@@ -112,8 +112,10 @@ class Louvain:
         score = self.score(supernodes.stats, resolution)
         group: Indices = xp.arange(count, dtype=xp.int32)
         while True:  # each round that goes on has fewer supernodes
-            own, empty = xp.arange(count, dtype=xp.int32), xp.zeros(count, dtype=xp.float64)
-            stats = Statistics(*(xp.concat([column, empty]) for column in supernodes.stats))
+            own = xp.arange(count, dtype=xp.int32)
+            stats = Statistics(*(xp.zeros(2 * count, dtype=xp.float64) for _ in supernodes.stats))
+            for column, alone in zip(stats, supernodes.stats, strict=True):
+                column[:count] = alone
             grouped = self._move(supernodes, Partition(own, stats), score, own >= 0, count)
             group = grouped.label[group]
             if count - grouped.count <= CONSTANTS.few * count:
@@ -134,10 +136,9 @@ class Louvain:
         salts = [(self.seed * MOST_SWEEPS + number) % 2**63 for number in range(MOST_SWEEPS)]
         partition = swept(backend, graph, partition, score, salts, waiting, alone_from, few)
         _check_statistics(backend, graph, partition)
-        label, stats = partition.label, partition.stats
-        used = stats.nodes > 0.5
-        stats = take_statistics(backend, stats, backend.where_true(used))
-        return Partition(backend.take(backend.offsets(used), label), stats)
+        number, used = backend.numbered(partition.stats.nodes > 0.5)
+        stats = take_statistics(backend, partition.stats, used)
+        return Partition(backend.take(number, partition.label), stats)
 
 
 def louvain_on(backend: Backend, graph: SubgraphBatch, seed: int) -> Louvain:

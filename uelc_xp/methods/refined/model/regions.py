@@ -6,6 +6,7 @@ from functools import partial
 from ....backends.arrays import Floats, Indices, Mask
 from ....backends.base import Backend
 from ....kernels.covers import Cover, Network
+from ....kernels.dispatch import elementwise
 from ....kernels.portable.communities import induced_subgraphs
 from ....kernels.portable.covers import shared_rates
 from ....kernels.portable.subgraphs import stubs_where
@@ -38,7 +39,8 @@ class Regions:
 def regions_of(fit: Fit, region: Indices, count: int) -> Regions:
     """`region` is per community: one of `count`, or -1."""
     model, whole, backend, xp = fit.model, fit.state, fit.model.backend, fit.model.backend.xp
-    listed = backend.where_true(region[whole.cover.community] >= 0)
+    number, chosen = backend.numbered(is_chosen := region >= 0)
+    listed = backend.where_true(is_chosen[whole.cover.community])
     holder, community = (backend.take(x, listed) for x in (whole.holder, whole.cover.community))
     own = xp.astype(backend.take(region, community), xp.int32)
     inside = tally(backend, own, holder, None, model.graph.n_local, count)
@@ -51,10 +53,8 @@ def regions_of(fit: Fit, region: Indices, count: int) -> Regions:
         components=Cover(xp.arange(batch.n_local + 1, dtype=xp.int32), local),
         side=None if whole.side is None else whole.side[node],
         spreads=whole.spreads,
-        cover=cover_of(
-            backend, inside.place, backend.offsets(region >= 0)[community], batch.n_local
-        ),
-        rate=whole.rate[backend.where_true(region >= 0)],
+        cover=cover_of(backend, inside.place, number[community], batch.n_local),
+        rate=whole.rate[chosen],
         propensity=at_nodes(whole.propensity),
         background=whole.background[component],
         closure=whole.closure[component],
@@ -90,7 +90,7 @@ def _terms_of_stubs(
 
     Other communities need both ends to be `shared`.
     """
-    xp, kind = backend.xp, network.weight_class
+    kind = network.weight_class
     closure = backend.take(network.closure, batch.link)
     u, stubs = stubs_where(backend, batch, backend.take(shared, batch.indices))
     both = backend.where_true(shared[u])
@@ -98,8 +98,21 @@ def _terms_of_stubs(
     v = batch.indices[stubs]
     total = shared_rates(backend, *whole, batch.node[u], batch.node[v])
     own = shared_rates(backend, *inside, u, v)
-    extra = (total - own) * (w[u] * w[v]) / closing[region[u]]
-    closure[stubs] = closure[stubs] + xp.astype(extra, xp.float32)
+    terms = closure[stubs], total, own, w[u], w[v], closing[region[u]]
+    closure[stubs] = _with_other_rates(backend, *terms)
     contested = backend.where_true(own < total)
     kind = backend.take(kind, batch.link) if kind.shape[0] else kind
     return closure, kind, (stubs[contested], own[contested] / total[contested])
+
+
+@elementwise
+def _with_other_rates(
+    backend: Backend,
+    closure: Floats,
+    total: Floats,
+    own: Floats,
+    w_u: Floats,
+    w_v: Floats,
+    closing: Floats,
+) -> Floats:
+    return closure + backend.xp.astype((total - own) * (w_u * w_v) / closing, backend.xp.float32)

@@ -167,10 +167,11 @@ class State:
     def with_only(self, kept: Mask) -> "State":
         """Without the other communities, whose members become unsettled."""
         backend, (starts, community) = self.backend, self.cover
-        if (staying := backend.where_true(kept)).shape[0] == self.count:
+        number, staying = backend.numbered(kept)
+        if staying.shape[0] == self.count:
             return self
-        before = backend.offsets(listed := backend.take(kept, community))[starts]
-        cover = Cover(before, backend.offsets(kept)[community[backend.where_true(listed)]])
+        before, listed = backend.numbered(backend.take(kept, community))
+        cover = Cover(before[starts], number[community[listed]])
         unsettled = self.unsettled | (cover.counts != self.counts)
         return self.changed(cover=cover, rate=self.rate[staying], unsettled=unsettled)
 

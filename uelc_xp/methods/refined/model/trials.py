@@ -9,7 +9,9 @@ from functools import partial
 from operator import add
 
 from ....backends.arrays import Floats, Indices, Mask
+from ....backends.base import Backend
 from ....kernels.covers import LINKS, Prices
+from ....kernels.dispatch import elementwise
 from ....kernels.portable.communities import with_neighbours
 from ....kernels.portable.covers import exact_sums
 from ....kernels.portable.memberships import count_costs
@@ -48,9 +50,7 @@ class Trial:
 
     def prices(self, state: State) -> Prices:
         sums = self._tallies(state)
-        overlap = self.whole.surcharge[self.component] - rebate(
-            state.backend, sums.memberships, sums.pairs
-        )
+        overlap = self._surcharge - rebate(state.backend, sums.memberships, sums.pairs)
         return self.node_prices._replace(
             naming=naming_costs(state, sums.memberships), overlap=overlap
         )
@@ -62,13 +62,13 @@ class Trial:
     def _lengths(self, fit: LinkFit[Likelihood]) -> Floats:
         state, backend, sums = fit.state, fit.model.backend, self._tallies(fit.state)
         counts = count_costs(backend, self.node_prices, slice(None), state.counts, 0.0)
-        return (
-            fit.link_lengths
-            + state.sum_of_nodes(counts)
-            + assignment_cost(backend, sums)
-            - state.sum_of_communities(log_factorial(backend, state.size))
-            + self.whole.surcharge[self.component] * sums.overlaps
-        )
+        terms = fit.link_lengths, state.sum_of_nodes(counts), assignment_cost(backend, sums)
+        orders = state.sum_of_communities(log_factorial(backend, state.size))
+        return _length(backend, *terms, orders, self._surcharge, sums.overlaps)
+
+    @lazy
+    def _surcharge(self) -> Floats:
+        return self.whole.surcharge[self.component]
 
     def _tallies(self, state: State) -> Tallies:
         """For each region, those of its component if it alone were in this state."""
@@ -106,6 +106,14 @@ class Trial:
             backend, state.background * xp.exp(shift / xp.maximum(regions, 1.0))
         )
         return state.changed(background=background, unsettled=state.unsettled | near).without_tiny()
+
+
+@elementwise
+def _length(
+    _: Backend, links: Floats, counts: Floats, assignment: Floats, orders: Floats,
+    surcharge: Floats, overlaps: Floats,
+) -> Floats:  # fmt: skip
+    return links + counts + assignment - orders + surcharge * overlaps
 
 
 def trial_of(regions: Regions) -> Trial:

@@ -128,7 +128,8 @@ def _links_of(backend: Backend, graph: SubgraphBatch, mask: Mask, nodes: Mask, f
 
 @over_rows(BATCH)
 def _on_nodes(backend: Backend, rows: Rows, linked: Mask) -> SubgraphBatch:
-    node, far = backend.where_true(linked), backend.offsets(linked)[rows.indices]
+    number, node = backend.numbered(linked)
+    far = number[rows.indices]
     ends = backend.xp.arange(2, dtype=backend.xp.int32) * node.shape[0]
     return SubgraphBatch(
         ends, backend.offsets(row_lengths(rows.indptr)[node]), far, far, None, node

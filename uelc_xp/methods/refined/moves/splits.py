@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from ....backends.arrays import Floats, Indices, Mask
 from ....backends.base import Backend
+from ....kernels.dispatch import elementwise
 from ....kernels.portable.covers import community_sums, fixed
 from ....kernels.portable.subgraphs import threshold_links
 from ....kernels.portable.walks import neighbour_sums, strengths
@@ -133,7 +134,17 @@ def _are_hopeful(regions: Regions, batch: SubgraphBatch, halves: Halves) -> Mask
     strength, size = strengths(backend, batch), state.component_totals.size
     of_nodes: list[Floats] = [first * neighbour_sums(backend, batch, second), strength / 2]
     of_nodes += [first * strength, second * strength, (1 + first - second) / 2]
-    cut, links, one, other, nodes = map(state.sum_of_nodes, of_nodes)
+    density = batch.link_counts / (state.component_totals.pairs + 1)
+    return _pay_for_names(backend, size, density, *map(state.sum_of_nodes, of_nodes))
+
+
+@elementwise
+def _pay_for_names(
+    backend: Backend, size: Floats, density: Floats,
+    cut: Floats, links: Floats, one: Floats, other: Floats, nodes: Floats,
+) -> Mask:  # fmt: skip
+    """`one` and `other` are the halves' volumes, and `nodes` the size of the first."""
+    xp = backend.xp
     expected = one * other / xp.maximum(2 * links, 1e-9)
     cut = xp.minimum(cut, expected)
 
@@ -141,9 +152,8 @@ def _are_hopeful(regions: Regions, batch: SubgraphBatch, halves: Halves) -> Mask
         return count * xp.log((count + 1e-9) / (usual + 1e-9))
 
     gain = nats(cut, expected) + nats(links - cut, links - expected)
-    sparsity = 1 - batch.link_counts / (state.component_totals.pairs + 1)
     naming = -nats(nodes, size) - nats(size - nodes, size)
-    return fixed(backend, 2 * gain - naming * sparsity) > 0
+    return fixed(backend, 2 * gain - naming * (1 - density)) > 0
 
 
 def fit_halves(trial: Trial, start: Halves, seed: int) -> State:
