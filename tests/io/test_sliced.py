@@ -187,7 +187,10 @@ def test_a_bad_table_is_refused(tmp_path, spoilt, message):
 def test_hashes_and_views_of_text_are_names(tmp_path, name, kind):
     ends = {end: list(map(name, CAVES[end].tolist())) for end in ("source", "target")}
     table = pa.table({end: pa.array(names, kind) for end, names in ends.items()})
-    pyarrow.parquet.write_table(table, tmp_path / "part.parquet", row_group_size=9)
+    try:
+        pyarrow.parquet.write_table(table, tmp_path / "part.parquet", row_group_size=9)
+    except pa.ArrowNotImplementedError:
+        pytest.skip("this PyArrow keeps no views in Parquet")
     frame, names = table.to_pandas(types_mapper=pd.ArrowDtype), {*ends["source"], *ends["target"]}
     for graph in (sliced(tmp_path, 7), ux.read_graph(tmp_path), *map(ux.as_graph, (table, frame))):
         assert set(graph.nodes.tolist()) == names
