@@ -14,6 +14,7 @@ from uelc_xp.cli import main
 from uelc_xp.execution import dask_slices, dask_tasks, placement
 from uelc_xp.execution.costs import gpu_bytes, slice_bytes
 from uelc_xp.options import checked_request
+from uelc_xp.slices import SUM, Sliced, steps
 
 from .conftest import CLUSTER, tasks_done
 
@@ -44,13 +45,20 @@ def test_each_worker_gets_as_many_slices_and_none_is_huge(client):
     assert counts == [2, 4, 150]
 
 
+def test_what_is_per_node_goes_out_packed_and_is_used_whole(client):
+    slices = dask_slices.cluster_slices(client, checked_request("numpy", None, None), 10**7)
+    values = np.arange(10_000) / 4
+    assert slices.gather([slices.shared(values)])[0][0].nbytes == values.nbytes / 2
+    parts = Sliced(slices, [slices.put(n, np.array(n + 0.1)) for n in range(2)], 0, ())
+    total = steps.run_step(lambda _, own, x: x / 3 * own, (parts, values), SUM, True)
+    assert np.array_equal(total, values / 3 * 0.1 + values / 3 * 1.1)
+
+
 @pytest.mark.slow
 def test_a_worker_dies_in_the_middle(client, tmp_path, three_slices):
     mark = str(tmp_path / "killed")
 
     def die_at_some_step():
-        from uelc_xp.slices import steps
-
         step, count = steps._Step.__call__, []
 
         def step_or_die(*args):

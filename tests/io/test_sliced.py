@@ -94,7 +94,8 @@ def test_slices_hold_the_graph_that_one_machine_reads(tmp_path_factory, rows, na
 
 
 @pytest.mark.parametrize("options", [{"weight": True}, {"directed": True}])
-def test_from_storage_to_storage_without_the_links_in_between(tmp_path, options):
+def test_from_storage_to_storage_without_the_links_in_between(tmp_path, options, monkeypatch):
+    monkeypatch.setattr(writing, "_ROWS_AT_ONCE", 17)
     found = ux.link_communities(sliced(stored(CAVES, tmp_path / "links"), **options))
     expected = ux.link_communities(CAVES, **options)
     ux.write(found, f"{tmp_path}/labels/", bridges=True)

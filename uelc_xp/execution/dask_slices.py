@@ -9,11 +9,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from numpy.typing import NDArray
+
 from ..backends.base import Backend
 from ..backends.choice import Request, gpu_backend, run_guarded
 from ..backends.numpy_backend import NumpyBackend
 from ..slices import Slices
 from ..slices.store import Handle
+from ..slices.travel import Packed
 from .allocator import reusing_memory
 from .costs import slice_bytes
 from .dask_tasks import cluster_errors, pass_on, results_of, submitted
@@ -60,6 +63,9 @@ class DaskSlices(Slices):
     def hear(self, news: tuple[str, list[str]]) -> None:
         self.backends.add(news[0])
         pass_on(news[1], self._told)
+
+    def _to_send(self, array: NDArray[Any]) -> Packed:
+        return Packed.of(array)
 
     def _place(self) -> None:
         """A slice stays with its worker, unless that has gone or another has far fewer."""

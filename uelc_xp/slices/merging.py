@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .store import landed
+from .travel import landed
 
 
 class Merge(Enum):

@@ -29,8 +29,8 @@ def shuffled(destination: Array, *columns: Array) -> list[Array]:
 def _deal(count: int, places: list[int], *bundles: Any) -> list[tuple[Array, ...]]:
     """For each of `count` slices, its rows of each column."""
     destination, *columns = (bundle[k] for bundle, k in zip(bundles, places, strict=True))
-    order = np.argsort(destination.astype(np.min_scalar_type(count)), kind="stable")
     ends = np.cumsum(np.bincount(destination, minlength=count))[:-1]
+    order = np.argsort(destination.astype(np.min_scalar_type(count)), kind="stable")
     return [tuple(column[rows] for column in columns) for rows in np.split(order, ends)]
 
 

@@ -11,7 +11,8 @@ import numpy as np
 from ..backends.base import Backend
 from .merging import KEPT, OFFSETS, Kept, Merge, Part, merged
 from .nests import leaves, map_leaves
-from .store import Handle, Site, Sliced, Slices, landed
+from .store import Handle, Site, Sliced, Slices
+from .travel import Packed, landed
 
 # An array of fewer bytes travels within the step, since a task of its own would cost more.
 _SMALL = 2**16
@@ -40,10 +41,7 @@ class _Step:
         def work(backend: Backend) -> Any:
             def there(leaf: Any) -> Any:
                 if isinstance(leaf, _Input):
-                    bundle, place = bundles[leaf.bundle], leaf.place
-                    leaf = landed(bundle[place])
-                    if isinstance(bundle, list):  # so that it is copied only once
-                        bundle[place] = leaf
+                    leaf = _taken_from(bundles[leaf.bundle], leaf.place)
                 return backend.upload(landed(leaf)) if isinstance(leaf, np.ndarray) else leaf
 
             def here(leaf: Any) -> Any:
@@ -60,6 +58,14 @@ class _Step:
         result, news = self.site(work, self.on_host)
         parts = map_leaves(told, result, self.merges)
         return (*kept, (parts, news))
+
+
+def _taken_from(bundle: Sequence[Any], place: int) -> Any:
+    if isinstance(value := bundle[place], Packed):
+        return value.unpacked()
+    if isinstance(bundle, list):  # so that it is copied only once
+        bundle[place] = value = landed(value)
+    return value
 
 
 def run_step(

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Protocol, TypeAlias
 
-import numpy as np
 from numpy.typing import NDArray
 
 from ..backends.arrays import Offsets
 from ..backends.base import Backend
+from .travel import Packed
 
 # Stands for a value that is kept with the slices. Values are never changed.
 Handle: TypeAlias = Any
@@ -41,16 +41,19 @@ class Slices(ABC):
     def hear(self, news: Any) -> None:  # noqa: B027
         """Take note of what the site told of one run."""
 
-    def put(self, number: int, *arrays: NDArray[Any]) -> Handle:
+    def put(self, number: int, *arrays: NDArray[Any] | Packed) -> Handle:
         return self.submit(number, partial(list, arrays))
 
     def shared(self, array: NDArray[Any]) -> Handle:
         """It is sent once for as long as it lives, so it must not change."""
         if (key := id(array)) not in self._shared:
-            # As a copy, or slices in this process would keep it alive.
-            self._shared[key] = self.put(0, array.copy())
+            self._shared[key] = self.put(0, self._to_send(array))
             weakref.finalize(array, self._shared.pop, key, None)
         return self._shared[key]
+
+    def _to_send(self, array: NDArray[Any]) -> NDArray[Any] | Packed:
+        """A copy, or slices in this process would keep the array alive."""
+        return array.copy()
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,19 +69,6 @@ class Sliced:
     def of_slice(self, number: int) -> "Sliced":
         """With this one's part in every slice."""
         return replace(self, bundles=[self.bundles[number]] * len(self.bundles))
-
-
-def landed(value: Any) -> Any:
-    """An array that has crossed a network, made like one that has not.
-
-    Numba would compile anew for one that is read-only or unaligned, and `add.at` is twenty times as
-    slow with a copy of a dtype as with NumPy's own.
-    """
-    if not isinstance(value, np.ndarray) or value.dtype.kind not in "biuf":
-        return value
-    if value.dtype is not (own := np.dtype(value.dtype.str)):
-        value = value.view(own)
-    return np.require(value, requirements=["ALIGNED", "WRITEABLE"])
 
 
 def whole_offsets(starts: Offsets | Sliced) -> Offsets:

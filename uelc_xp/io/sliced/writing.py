@@ -14,6 +14,8 @@ from ...slices.links import director
 from ..writers.folders import part_name
 from ..writers.tables import arrow_names
 
+_ROWS_AT_ONCE = 2**20
+
 
 def write_slices(
     graph: SlicedGraph, columns: dict[str, Array], sure: Array | None, folder: Path
@@ -44,14 +46,21 @@ def _write(
 
     if not Path(folder).is_dir():
         raise InputError(f"a worker cannot see {Path(folder).parent}; give a folder that all share")
+
+    def table_of(links: Indices) -> Any:
+        table = {
+            "source": names.take(pairs[links, turned[links].view(np.int8)]),
+            "target": names.take(pairs[links, 1 - turned[links].view(np.int8)]),
+            **{name: values[links] for name, values in columns},
+        }
+        table["community"] = table["community"].astype(np.int64)
+        if sure is not None:
+            table["confidence"] = sure[table["community"]].round(4)
+        return pa.table(table)
+
     own = np.flatnonzero(home[pairs[:, 0]] == backend.slice_number)
-    table = {
-        "source": names.take(pairs[own, turned[own].view(np.int8)]),
-        "target": names.take(pairs[own, 1 - turned[own].view(np.int8)]),
-        **{name: values[own] for name, values in columns},
-    }
-    table["community"] = table["community"].astype(np.int64)
-    if sure is not None:
-        table["confidence"] = sure[table["community"]].round(4)
-    pyarrow.parquet.write_table(pa.table(table), Path(folder, part_name(backend.slice_number)))
+    path = Path(folder, part_name(backend.slice_number))
+    with pyarrow.parquet.ParquetWriter(path, table_of(own[:0]).schema) as writer:
+        for first in range(0, len(own), _ROWS_AT_ONCE):
+            writer.write_table(table_of(own[first : first + _ROWS_AT_ONCE]))
     return len(own)

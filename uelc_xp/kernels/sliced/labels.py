@@ -1,5 +1,7 @@
 """The sliced twin of `portable.labels.reconciled`."""
 
+import numpy as np
+
 from ...backends.arrays import Array, Indices, Offsets
 from ...backends.base import Backend
 from ...slices import KEPT, MOST, over_rows, shuffled
@@ -24,8 +26,9 @@ def _cut_links(
     backend: Backend, graph: SubgraphBatch, home: Indices, by_link: Array
 ) -> tuple[Indices, Indices, Array]:
     xp = backend.xp
-    peer = xp.full(by_link.shape[0], backend.slice_number, dtype=xp.int32)
-    peer[graph.link] = backend.take(home, graph.indices)
+    few = np.min_scalar_type(-backend.n_slices)  # this step sets a worker's peak
+    peer = xp.full(by_link.shape[0], backend.slice_number, dtype=few)
+    peer[graph.link] = backend.take(xp.astype(home, few), graph.indices)
     links = xp.astype(backend.where_true(peer != backend.slice_number), xp.int32)
     links = backend.take(links, backend.stable_order(backend.take(peer, links)))
     return backend.take(peer, links), links, backend.take(by_link, links)
