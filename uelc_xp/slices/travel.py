@@ -31,8 +31,9 @@ class Packed:
         return cls(_narrowed(array), array.dtype.str)
 
     def unpacked(self) -> NDArray[Any]:
-        self._values = landed(self._values.astype(self._wide, copy=False))
-        return self._values
+        values: NDArray[Any] = landed(self._values.astype(self._wide, copy=False))
+        self._values = values
+        return values
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Packed, (self._values.astype(self._narrow, copy=False), self._wide)
