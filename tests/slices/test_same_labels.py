@@ -54,7 +54,7 @@ def assert_same(found, expected):
     assert found._length == expected._length
 
 
-@pytest.mark.parametrize("count", [1, 2, 3, 7])
+@pytest.mark.parametrize("count", [1, 2, 3, pytest.param(7, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("name", GRAPHS)
 def test_each_kind_of_graph(name, count):
     expected = ux.link_communities(GRAPHS[name])
@@ -90,6 +90,7 @@ def test_the_caller_never_counts_links_in_32_bits(monkeypatch):
     assert graph.n_nodes <= max(totals) < graph.n_links / 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["compiled", "portable"])
 @pytest.mark.parametrize("name", ["weighted", "hub and scraps"])
 def test_levels_counts_and_starts_change_no_array_that_they_have_sent(name, form, monkeypatch):

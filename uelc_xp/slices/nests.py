@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import fields, is_dataclass
+from functools import cache
 from typing import Any
 
 from .store import Sliced
@@ -9,9 +10,17 @@ from .store import Sliced
 
 def parts_of(nest: Any) -> tuple[Any, ...] | None:
     """None for a leaf."""
-    if is_dataclass(nest) and not isinstance(nest, Sliced | type):
-        return tuple(getattr(nest, field.name) for field in fields(nest))
-    return nest if isinstance(nest, tuple) else None
+    if isinstance(nest, tuple):
+        return nest
+    names = _field_names(nest.__class__)
+    return None if names is None else tuple([getattr(nest, name) for name in names])
+
+
+@cache
+def _field_names(kind: type) -> tuple[str, ...] | None:
+    if is_dataclass(kind) and not issubclass(kind, Sliced):
+        return tuple(field.name for field in fields(kind))
+    return None
 
 
 def leaves(nest: Any) -> Iterator[Any]:

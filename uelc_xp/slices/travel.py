@@ -16,7 +16,7 @@ def landed(value: Any) -> Any:
         return value
     if value.dtype is not (own := np.dtype(value.dtype.str)):
         value = value.view(own)
-    return np.require(value, requirements=["ALIGNED", "WRITEABLE"])
+    return value if value.flags.behaved else value.copy("A")
 
 
 class Packed:
