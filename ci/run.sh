@@ -6,6 +6,7 @@ scratch=$(mktemp -d)
 trap 'wait; rm -rf "$scratch"' EXIT
 # Python then compiles only the modules that are used, and each once.
 export PIP_COMPILE=0 PIP_DISABLE_PIP_VERSION_CHECK=1
+export OPENBLAS_THREAD_TIMEOUT=4 # idle threads sleep, and leave their core to another test
 unset PYTHONDONTWRITEBYTECODE PYTHONPATH
 
 stage() { echo "== $1 (after $SECONDS s)"; }

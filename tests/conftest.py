@@ -1,3 +1,4 @@
+import gc
 import importlib
 import os
 import sys
@@ -34,6 +35,7 @@ def has_real_cupy(config):
 
 
 def pytest_configure(config):
+    gc.set_threshold(50_000)  # collections would take a twentieth of the time
     os.environ.pop("UELC_BACKEND", None)
     os.environ["UELC_KERNELS"] = "compiled"  # so that no test depends on those before it
     os.environ["MPLBACKEND"] = "agg"

@@ -25,10 +25,10 @@ inline void __syncthreads() { wait_for_block(); }
 inline void __syncwarp() { wait_for_warp(); }
 
 template <class T> T from_lane(unsigned lane, T mine) {
-    memcpy(&warp_mailbox[threadIdx.x], &mine, sizeof(T));
-    wait_for_warp();
-    memcpy(&mine, &warp_mailbox[threadIdx.x / 32 * 32 + lane], sizeof(T));
-    wait_for_warp();
+    unsigned long long bits = 0;
+    memcpy(&bits, &mine, sizeof(T));
+    bits = shuffle(bits, lane);
+    memcpy(&mine, &bits, sizeof(T));
     return mine;
 }
 template <class T> T __shfl_xor_sync(unsigned, T value, int mask, int = 32) {

@@ -14,7 +14,6 @@ constexpr unsigned WARP = 32, MOST_THREADS = 1024, STACK_BYTES = 20000, SHARED_B
 
 Index3 threadIdx, blockIdx, blockDim, gridDim;
 alignas(16) char dynamic_shared_memory[SHARED_BYTES];
-unsigned long long warp_mailbox[MOST_THREADS];
 
 namespace {
 
@@ -36,6 +35,7 @@ struct Fiber {
 
 Fiber fibers[MOST_THREADS], scheduler;
 Barrier block, warps[MOST_THREADS / WARP];
+unsigned long long mailboxes[2][MOST_THREADS];
 const Kernel* current;
 void** current_arguments;
 
@@ -45,6 +45,14 @@ void** current_arguments;
     if (!__builtin_setjmp(from.jump)) resume(to);
 }
 
+// Straight to the warp's next thread, whose calls the processor can then predict.
+void pause(Fiber& self) {
+    unsigned thread = threadIdx.x, first = thread / WARP * WARP;
+    unsigned next = (thread == first ? std::min(first + WARP, blockDim.x) : thread) - 1;
+    if (!fibers[next].exists || !fibers[next].can_run()) return hand_over(self, scheduler);
+    hand_over(self, fibers[threadIdx.x = next]);
+}
+
 void fiber_main() {
     for (Fiber& self = fibers[threadIdx.x];;) {
         current->run_thread(current_arguments);
@@ -52,7 +60,7 @@ void fiber_main() {
         --block.expected, block.open_if_full();
         Barrier& warp = warps[threadIdx.x / WARP];
         --warp.expected, warp.open_if_full();
-        hand_over(self, scheduler);
+        pause(self);
     }
 }
 
@@ -69,7 +77,7 @@ void wait_at(Barrier& barrier) {
     Fiber& self = fibers[threadIdx.x];
     self.awaited = &barrier, self.seen = barrier.openings;
     ++barrier.arrived, barrier.open_if_full();
-    if (!self.can_run()) hand_over(self, scheduler);
+    if (!self.can_run()) pause(self);
 }
 
 // Take one warp as far as it can go, while its stacks are in cache. False if it cannot move.
@@ -105,6 +113,15 @@ bool run_block_with_barriers(unsigned size) {
 
 void wait_for_block() { wait_at(block); }
 void wait_for_warp() { wait_at(warps[threadIdx.x / WARP]); }
+
+// Two mailboxes take turns, so that no thread overwrites what another has yet to read.
+unsigned long long shuffle(unsigned long long mine, unsigned lane) {
+    unsigned thread = threadIdx.x, warp = thread / WARP;
+    unsigned long long* mailbox = mailboxes[warps[warp].openings % 2];
+    mailbox[thread] = mine;
+    wait_at(warps[warp]);
+    return mailbox[warp * WARP + lane];
+}
 
 // False if CUDA would refuse the launch, or its threads wait for each other for ever.
 bool run_grid(const Kernel* kernel, unsigned blocks, unsigned size, unsigned shared, void** given) {

@@ -6,9 +6,9 @@ struct Index3 { unsigned x, y, z; };
 extern "C" {
 extern Index3 threadIdx, blockIdx, blockDim, gridDim;
 extern char dynamic_shared_memory[];
-extern unsigned long long warp_mailbox[];
 void wait_for_block();
 void wait_for_warp();
+unsigned long long shuffle(unsigned long long mine, unsigned lane);
 }
 
 struct Kernel {

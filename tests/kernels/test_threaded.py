@@ -90,9 +90,10 @@ def test_each_kernel_equals_its_twin(threaded, monkeypatch):
             expected, found = portable(NumpyBackend(), *copies), twin(backend, *args)
             for a, b in zip(arrays_in((found, *args)), arrays_in((expected, *copies)), strict=True):
                 assert a.dtype == b.dtype, name
-                np.testing.assert_allclose(
-                    a, b, rtol=1e-9 * (a.dtype.kind == "f"), atol=1e-9, err_msg=name
-                )
+                if not np.array_equal(a, b):  # most are, and that is far quicker to see
+                    np.testing.assert_allclose(
+                        a, b, rtol=1e-9 * (a.dtype.kind == "f"), atol=1e-9, err_msg=name
+                    )
             called.add(name)
             return found
 

@@ -6,6 +6,8 @@ import numpy as np
 
 from .device import Device, gpu
 
+_SCALARS = (bool, int, float, np.generic)
+
 
 class ndarray:
     __array_ufunc__ = None
@@ -34,10 +36,10 @@ class ndarray:
         gpu.bytes_down += self._values.nbytes
         return gpu.read(self._values)
 
+    @np.errstate(invalid="raise")  # NaN as an integer differs from device to device
     def astype(self, dtype, copy=True):
         gpu.record("cupy.ndarray.astype")
-        with np.errstate(invalid="raise"):  # NaN as an integer differs from device to device
-            return ndarray(inside(self).astype(dtype, copy=copy))
+        return ndarray(inside(self).astype(dtype, copy=copy))
 
     def view(self, dtype):
         return ndarray(inside(self).view(dtype))
@@ -66,7 +68,7 @@ def inside(value):
         if value._device != gpu.current:
             raise ValueError(f"the array is on device {value._device}, not {gpu.current}")
         return value._values
-    if isinstance(value, bool | int | float | np.generic):
+    if isinstance(value, _SCALARS):
         return value
     raise TypeError(f"Unsupported type {type(value)}")
 
@@ -77,12 +79,15 @@ def checked_index(key):
         gpu.syncs += 1
     elif index.dtype.kind not in "iu":
         raise IndexError("arrays used as indices must be of integer or boolean type")
-    elif index.size and index.min() < 0:
+    elif index.size and index.flat[index.argmin()] < 0:
         raise IndexError("a negative index in an array, which is a sentinel gone astray")
     return index
 
 
 def _index(key, name):
+    if isinstance(key, ndarray):
+        gpu.record(name)
+        return checked_index(key)
     if isinstance(key, tuple):
         return tuple(_index(part, name) for part in key)
     if isinstance(key, slice):
@@ -90,16 +95,16 @@ def _index(key, name):
         return slice(*(None if bound is None else operator.index(bound) for bound in bounds))
     if key is None or isinstance(key, int | np.integer):
         return key
-    gpu.record(name)
-    return checked_index(key)
+    raise TypeError(f"Unsupported index {type(key)}")
 
 
 def _method(name):
+    full_name = f"cupy.ndarray.{name}"
+
+    @np.errstate(all="ignore")
     def call(self, *other):
-        gpu.record(f"cupy.ndarray.{name}")
-        with np.errstate(all="ignore"):
-            result = getattr(inside(self), name)(*map(inside, other))
-        return ndarray(result)
+        gpu.record(full_name)
+        return ndarray(getattr(inside(self), name)(*map(inside, other)))
 
     return call
 

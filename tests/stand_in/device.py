@@ -11,6 +11,10 @@ class OutOfMemoryError(MemoryError):
     pass
 
 
+class _Buffer(weakref.ref):
+    __slots__ = ("key", "size")
+
+
 class Gpu:
     def __init__(self):
         self.held = {}
@@ -61,22 +65,22 @@ class Gpu:
         self.check_driver()
         if self.used + size > self.capacity:
             raise OutOfMemoryError(f"Out of memory allocating {size:,} bytes")
-        self.peak = max(self.peak, self.used + size)
+        if self.used + size > self.peak:
+            self.peak = self.used + size
 
     def hold(self, array):
         """Count an array's buffer as device memory for as long as it lives."""
         while isinstance(array.base, np.ndarray):
             array = array.base
-        key, size = id(array), array.nbytes
-        if key not in self.held:
-            self.reserve(size)
-            self.used += size
+        if id(array) not in self.held:
+            self.reserve(array.nbytes)
+            self.used += array.nbytes
+            self.held[id(array)] = buffer = _Buffer(array, self._free)
+            buffer.key, buffer.size = id(array), array.nbytes
 
-            def free(_):
-                self.used -= size
-                del self.held[key]
-
-            self.held[key] = weakref.ref(array, free)
+    def _free(self, buffer):
+        self.used -= buffer.size
+        del self.held[buffer.key]
 
     def order(self, count):
         return self.rng.permutation(count) if self.noise else slice(None)

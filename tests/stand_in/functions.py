@@ -15,10 +15,12 @@ def offered(name, function=None, *, into=NAMES, module="cupy"):
     if function is None:
         return lambda function: offered(name, function, into=into, module=module)
 
+    full_name = f"{module}.{name}"
+
+    @np.errstate(all="ignore")
     def call(*args, **keywords):
-        gpu.record(f"{module}.{name}")
-        with np.errstate(all="ignore"):
-            result = gpu.result(f"{module}.{name}", function(*args, **keywords))
+        gpu.record(full_name)
+        result = gpu.result(full_name, function(*args, **keywords))
         return tuple(map(ndarray, result)) if isinstance(result, tuple) else ndarray(result)
 
     into[name] = call
@@ -41,7 +43,9 @@ def _scatter(name):
     def at(target, index, values):
         gpu.record(f"cupy.{name}.at")
         target, index = inside(target), checked_index(index)
-        values = np.broadcast_to(inside(values), index.shape)
+        values = inside(values)
+        if np.shape(values) != index.shape:
+            values = np.broadcast_to(values, index.shape)
         if np.shares_memory(target, values):
             raise ValueError("a scatter reads what it writes: the result is undefined on a GPU")
         order = gpu.order(len(index))
