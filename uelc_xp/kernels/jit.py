@@ -105,6 +105,12 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(**options)(function))
 
 
+@inlined
+def ahead(indices: Any, place: int) -> Any:
+    """The index that a loop will meet at a later place, or the last one."""
+    return at(indices[at(min(place, len(indices) - 1))])
+
+
 def fused(function: Function) -> Function:
     """A subroutine that may multiply and add with one rounding, and so differ in its last bit."""
     options = {"no_cpython_wrapper": True, "fastmath": {"contract"}, **_OPTIONS}

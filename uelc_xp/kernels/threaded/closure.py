@@ -4,7 +4,7 @@ import numpy as np
 
 from ...backends.arrays import Counts, Floats, Indices, Keys, Mask
 from ...backends.threaded_backend import ThreadedBackend
-from ..jit import at, kernel, prefetch, wide
+from ..jit import AHEAD, ahead, at, kernel, prefetch, wide
 from ..portable import closure as portable
 from ..subgraphs import Rows, SubgraphBatch
 from .common.search import place_of
@@ -43,6 +43,7 @@ def _list_later(
     for u in range(low, high):
         begin = used
         for stub in range(at(rows.indptr[u]), at(rows.indptr[u + 1])):
+            prefetch(rank, ahead(rows.indices, stub + 4 * AHEAD))
             found[at(used)] = v = rows.indices[stub]
             used += (rank[at(v)] > rank[u]) & eligible[at(v)]
         among = used - begin
@@ -83,7 +84,11 @@ def _add_strengths(
         begin, end = at(indptr[u]), at(indptr[u + 1])
         for stub in range(begin, end):
             at_node[at(indices[stub])] = 0.0
-            prefetch(guests, starts[at(indices[stub])])
+            soon = ahead(indices, stub + 4 * AHEAD)
+            prefetch(at_node, soon)
+            prefetch(starts, soon)
+            prefetch(indptr, soon)
+            prefetch(guests, starts[ahead(indices, stub + 2 * AHEAD)])
         for stub in range(begin, end):
             host = at(indices[stub])
             first, last = wide(starts[host]), wide(starts[host + 1])

@@ -6,7 +6,7 @@ from ...backends.arrays import Counts, Floats, Indices, Mask, Offsets
 from ...backends.threaded_backend import ThreadedBackend
 from ..constants import MOST_OFFERED
 from ..covers import Cover
-from ..jit import at, kernel, prefetch, wide
+from ..jit import AHEAD, ahead, at, kernel, prefetch, wide
 from ..portable import communities as portable
 from ..subgraphs import Rows, SubgraphBatch
 from .common.search import place_of
@@ -48,7 +48,9 @@ def _gather(
             local[at(members[member])] = member
         for member in range(first, last):
             begin, end, before = indptr[at(members[member])], indptr[at(members[member] + 1)], used
-            prefetch(indices, indptr[at(members[min(member + 2, len(members) - 1)])])
+            prefetch(indptr, ahead(members, member + 2 * AHEAD))
+            prefetch(indices, indptr[ahead(members, member + AHEAD)])
+            second = indptr[ahead(members, member + 2)] - begin
             if end - begin > 16 * (last - first):
                 for far in range(first, last):
                     stub = place_of(indices, wide(begin), wide(end), wide(members[far]))
@@ -56,6 +58,7 @@ def _gather(
                     used += indices[at(stub)] == members[far]
             else:
                 for stub in range(at(begin), at(end)):
+                    prefetch(local, ahead(indices, stub + second))
                     # What an earlier subgraph left in `local` is below `first`.
                     far = local[at(indices[stub])]
                     found[0, np.uint64(used)], found[1, np.uint64(used)] = far, stub
@@ -90,12 +93,20 @@ def _closest(
     high: int,
 ) -> None:
     (indptr, indices), (starts, community), links, near = rows, cover, scratch[0], scratch[1]
+    nodes = members.community
     for c in range(low, high):
         count = 0
-        for node in members.community[members.indptr[c] : members.indptr[c + 1]]:
+        for member in range(members.indptr[c], members.indptr[c + 1]):
+            node = at(nodes[member])
             if starts[node + 1] - starts[node] > MOST_OFFERED:
                 continue
+            prefetch(indptr, ahead(nodes, member + 2 * AHEAD))
+            prefetch(indices, indptr[ahead(nodes, member + AHEAD)])
+            first = indptr[ahead(nodes, member + 1)] - indptr[node]
+            second = indptr[ahead(nodes, member + 2)] - indptr[node]
             for stub in range(at(indptr[node]), at(indptr[node + 1])):
+                prefetch(starts, ahead(indices, stub + second))
+                prefetch(community, starts[ahead(indices, stub + first)])
                 begin, end = starts[at(indices[stub])], starts[at(indices[stub] + 1)]
                 for listed in range(begin, end if end - begin <= MOST_OFFERED else begin):
                     near[at(count)] = other = community[at(listed)]

@@ -28,7 +28,7 @@ from ..covers import (
     Network,
     Rates,
 )
-from ..jit import AHEAD, at, inlined, kernel, prefetch, subroutine, wide
+from ..jit import AHEAD, ahead, at, inlined, kernel, prefetch, subroutine, wide
 from ..portable import links as portable
 from .common.ends import link_ends
 from .common.logarithms import grid_sum, on_grid, to_logs, to_odds
@@ -177,10 +177,10 @@ def _share_many(cover: Cover, scratch: _Scratch, j: int, count: int) -> int:
 def link_evidence(
     backend: ThreadedBackend, network: Network, cover: Cover, rates: Rates
 ) -> Evidence:
-    of_node = np.zeros((2, len(rates.propensity)))
+    of_node = np.zeros((len(rates.propensity), 2))  # side by side, for one cache miss a link
     totals = np.zeros((len(rates.community), 2)), np.zeros((len(rates.background), SCORE + 1))
     _over_links(backend, _link_evidence, (network, cover, rates), totals, (of_node,))
-    return Evidence(of_node, *(np.ascontiguousarray(total.T) / 2 for total in totals))
+    return Evidence(of_node.T, *(np.ascontiguousarray(total.T) / 2 for total in totals))
 
 
 @kernel
@@ -199,6 +199,7 @@ def _link_evidence(
         n_links, n_shared, place = _next_block(given, scratch, place, low, high)
         for j in range(at(n_links)):
             block.nats[j] = block.odds[j]
+            prefetch(of_node, 2 * wide(block.far[j]))
         to_logs(block.nats, n_links)
         for j in range(at(n_links)):
             background, closure, times = block.background[j], block.closure[j], 1.0 + block.twice[j]
@@ -219,10 +220,13 @@ def _link_evidence(
             terms[SCORE, j] = on_grid(inside * block.score[j]) * times
         for j in range(at(n_links)):
             node, far, twice = block.node[j], block.far[j], block.twice[j]
-            of_node[LINKS, node] += block.links[j]
-            of_node[LINKS, far] += block.links[j] * twice
-            of_node[CURVATURE, node] += block.bend[j]
-            of_node[CURVATURE, far] += block.bend[j] * twice
+            # The next block's far ends. It has about two stubs for each link.
+            prefetch(given.ends, ahead(given.network.indices, place[1] + 2 * j))
+            prefetch(given.ends, ahead(given.network.indices, place[1] + 2 * j + 1))
+            of_node[node, LINKS] += block.links[j]
+            of_node[far, LINKS] += block.links[j] * twice
+            of_node[node, CURVATURE] += block.bend[j]
+            of_node[far, CURVATURE] += block.bend[j] * twice
         begin = 0
         while begin < n_links:
             here, end = component[block.node[at(begin)]], begin + 1

@@ -13,7 +13,7 @@ from ...backends.arrays import Array, Counts, Floats, Indices
 from ...backends.threaded_backend import ThreadedBackend
 from ..constants import CERTAIN_RATE, COUNT_CLASSES, LEAST_EXPOSURE, MOST_OFFERED
 from ..covers import Choices, Cover, Masses, Network, Prices, Rates
-from ..jit import AHEAD, at, inlined, kernel, prefetch, subroutine, wide
+from ..jit import AHEAD, ahead, at, inlined, kernel, prefetch, subroutine, wide
 from ..portable import memberships as portable
 from .common.ends import link_ends
 from .common.logarithms import on_grid, to_logs, to_odds
@@ -159,7 +159,7 @@ def _list_offers(given: _Given, offers: Array, node: int) -> int:
     (indptr, indices), (starts, community), count = given.network[:2], given.cover, 0
     none = len(given.rates.community)
     for stub in range(at(indptr[node]), at(indptr[node + 1])):
-        prefetch(given.ends, indices[at(min(stub + AHEAD, len(indices) - 1))])
+        prefetch(given.ends, ahead(indices, stub + AHEAD))
         far, own = at(indices[stub]), stub - indptr[node]
         v = given.ends[far]
         if v.third <= none:

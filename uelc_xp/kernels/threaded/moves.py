@@ -11,7 +11,7 @@ import numpy as np
 from ...backends.arrays import Array, Floats, Indices, Mask, Weights
 from ...backends.threaded_backend import ThreadedBackend
 from ..constants import LEAST_GAIN
-from ..jit import AHEAD, at, kernel, prefetch, subroutine, wide
+from ..jit import AHEAD, ahead, at, kernel, prefetch, subroutine, wide
 from ..partitions import AggregateGraph, Partition, Score, Statistics
 from ..portable import moves as portable
 from ..portable.ranges import own_rows
@@ -159,8 +159,8 @@ def _best_moves(
             first = indptr[at(supernodes[min(row + 1, high - 1)])] - begin
             count = 0
             for stub in range(at(begin), at(end)):
-                prefetch(label, indices[at(min(stub + second, len(indices) - 1))])
-                prefetch(tally, label[at(indices[at(min(stub + first, len(indices) - 1))])])
+                prefetch(label, ahead(indices, stub + second))
+                prefetch(tally, label[ahead(indices, stub + first)])
                 near[at(count)] = other = at(label[at(indices[stub])])
                 before = tally[other]
                 count += before == 0

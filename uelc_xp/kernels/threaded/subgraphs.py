@@ -8,7 +8,7 @@ import numpy as np
 
 from ...backends.arrays import Array, Counts, Floats, Indices, Mask, Offsets, Weights
 from ...backends.threaded_backend import ThreadedBackend
-from ..jit import AHEAD, at, flat, kernel, prefetch, wide
+from ..jit import AHEAD, ahead, at, flat, kernel, prefetch, wide
 from ..portable import subgraphs as portable
 from ..subgraphs import SubgraphBatch
 
@@ -225,7 +225,7 @@ def _mark_inner(
     for local in range(low, high):
         count, own = 0, group[local]
         for stub in range(at(indptr[local]), at(indptr[local + 1])):
-            prefetch(group, indices[at(min(stub + 4 * AHEAD, len(indices) - 1))])
+            prefetch(group, ahead(indices, stub + 4 * AHEAD))
             inside[stub] = same = group[at(indices[stub])] == own
             count += same
         degree[local] = count
@@ -253,7 +253,7 @@ def _copy_inner(
             target, end = new_indptr[row], new_indptr[row + 1]
             # A stub that is left out is written too, then overwritten: that saves a branch.
             while target < end:
-                prefetch(new_local, indices[at(min(stub + 4 * AHEAD, len(indices) - 1))])
+                prefetch(new_local, ahead(indices, stub + 4 * AHEAD))
                 new_indices[at(target)] = new_local[at(indices[at(stub)])]
                 new_link[at(target)] = link[at(stub)]
                 if weight is not None and new_weight is not None:
@@ -300,9 +300,9 @@ def _transpose(
         soon = indptr[order[min(abs(row + AHEAD * step), last)]]
         prefetch(indices, soon)
         prefetch(link, soon)
-        ahead = indptr[order[min(abs(row + 2 * step), last)]] - indptr[order[row]]
+        second = indptr[order[min(abs(row + 2 * step), last)]] - indptr[order[row]]
         for stub in range(at(indptr[order[row]]), at(indptr[order[row] + 1])):
-            prefetch(rank, indices[at(min(stub + ahead, len(indices) - 1))])
+            prefetch(rank, ahead(indices, stub + second))
             far = at(rank[at(indices[stub])])
             target = at(cursor[far])
             cursor[far], new_indices[target], new_link[target] = target + step, row, link[stub]
@@ -325,6 +325,7 @@ def _unite(
         mine = local
         for stub in range(at(indptr[local]), at(indptr[local + 1])):
             other = indices[stub]
+            prefetch(root, ahead(indices, stub + 4 * AHEAD))
             if other > local:
                 break
             while root[at(other)] != other:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...backends.arrays import Array, Counts, Indices, Offsets, Weights
 from ...backends.threaded_backend import ThreadedBackend
-from ..jit import AHEAD, at, kernel, prefetch
+from ..jit import AHEAD, ahead, at, kernel, prefetch
 from ..partitions import AggregateGraph, Statistics
 from ..portable import tallies as portable
 from ..subgraphs import Rows
@@ -141,7 +141,7 @@ def _gather(
         for member in range(first[group], first[group + 1]):
             supernode = members[member]
             for stub in range(at(indptr[supernode]), at(indptr[supernode + 1])):
-                prefetch(label, indices[at(min(stub + 4 * AHEAD, len(indices) - 1))])
+                prefetch(label, ahead(indices, stub + 4 * AHEAD))
                 other = at(label[at(indices[stub])])
                 new_indices[at(used)] = other
                 used += total[other] == 0
