@@ -68,6 +68,10 @@ class ArrayLibrary(ABC):
     def in_order(self, keys: Keys) -> Keys:
         return keys[self.stable_order(keys)]
 
+    def places_in(self, ordered: Keys, wanted: Keys) -> Indices:
+        """`searchsorted`, for many keys in no order."""
+        return self.xp.searchsorted(ordered, wanted)
+
     def mapped(self, function: Callable[..., Array], *arrays: Array) -> Computed:
         """Call a function that works element by element, and so may be given part at a time."""
         return cast(Computed, function(*arrays))

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from .arrays import Array, Counts, Floats, Indices, Keys, Mask, Offsets, SparseMatrix
 from .base import Backend
+from .lookup import places_in
 
 
 class NumpyBackend(Backend):
@@ -48,6 +49,9 @@ class NumpyBackend(Backend):
     def in_order(self, keys: Keys) -> Keys:
         self.sort_in_place(keys := keys.copy())
         return keys
+
+    def places_in(self, ordered: Keys, wanted: Keys) -> Indices:
+        return places_in(ordered, wanted)
 
     def segment_ids(self, starts: Offsets, total: int) -> Indices:
         return np.repeat(np.arange(len(starts) - 1, dtype=np.int32), starts[1:] - starts[:-1])

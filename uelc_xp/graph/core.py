@@ -8,6 +8,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from ..backends.lookup import places_in
 from .attributes import Attributes, per_link
 from .names import Codes, Names
 from .weights import check_weights, may_be_negative, real_weights, summed_weights
@@ -140,9 +141,9 @@ class Graph:
         """For each input row its position in `edges`, or -1 if it is no link, as a self-loop."""
         rows, (u, v) = self._row_keys, self.pairs.T
         if not self.directed:
-            return np.where(rows < 0, -1, np.searchsorted(link_keys(u, v), rows & ~1))
+            return np.where(rows < 0, -1, places_in(link_keys(u, v), rows & ~1))
         order = np.argsort(keys := link_keys(u, v))
-        return np.where(rows < 0, -1, order[np.searchsorted(keys[order], rows)])
+        return np.where(rows < 0, -1, order[places_in(keys[order], rows)])
 
     @cached_property
     def _as_given(self) -> Codes:
@@ -282,7 +283,7 @@ def build_graph(
     pairs, n_directed = _distinct_links(np.sort(row_keys)[n_left_out:])
     of_row = None
     if row_weights is not None:
-        of_row = np.searchsorted(link_keys(pairs[:, 0], pairs[:, 1]), row_keys[row_keys >= 0] & ~1)
+        of_row = places_in(link_keys(pairs[:, 0], pairs[:, 1]), row_keys[row_keys >= 0] & ~1)
     links = DistinctLinks(pairs, len(u) - n_left_out, n_directed, of_row)
     graph = graph_of_links(nodes, row_keys, row_weights, links)
     return replace(

@@ -7,6 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from ..backends.lookup import places_in
 from .core import DIRECTED_NOTE, Graph, build_graph
 from .names import Codes, Names, number_objects
 from .remarks import Remarks
@@ -169,7 +170,7 @@ def _split_by_columns(graph: Graph, remarks: Remarks) -> Graph:
     if len(nodes) < len(left) + len(right):
         raise ValueError('two nodes have one name as text, such as 1 and "1"; rename one of them')
     u, v = (
-        np.where(lost, -1, place[np.searchsorted(own, ends)])
+        np.where(lost, -1, place[places_in(own, ends)])
         for place, own, ends in zip(places, (left, right), (u, v), strict=True)
     )
     origin = np.empty(len(nodes), np.int64)

@@ -192,7 +192,7 @@ def _distinct_links(backend: Backend, u: Indices, v: Indices) -> tuple[Indices, 
     """And the place of each of these links among them. Each has its smaller end first."""
     xp, keys = backend.xp, backend.distinct(given := backend.pair_keys(u, v))
     pairs = xp.astype(xp.stack([keys >> 31, keys & (2**31 - 1)], axis=1), xp.int32)
-    return pairs, xp.astype(xp.searchsorted(keys, given), xp.int32)
+    return pairs, xp.astype(backend.places_in(keys, given), xp.int32)
 
 
 @over_rows(SUM)

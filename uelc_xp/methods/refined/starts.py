@@ -58,7 +58,7 @@ def fit_of_memberships(model: Model, node: Indices, community: Indices) -> Fit:
     backend, xp, state = model.backend, model.backend.xp, model.empty()
     if community.shape[0]:
         keys = backend.pair_keys(community, model.network.component[node])
-        label = xp.astype(xp.searchsorted(backend.distinct(keys), keys), xp.int32)
+        label = xp.astype(backend.places_in(backend.distinct(keys), keys), xp.int32)
         state = with_newborn(model, state, node, label)
     return optimise_parameters(Fit(model, Fit(model, state).refit()))
 

@@ -62,7 +62,7 @@ def without_usual_ties(backend: Backend, division: Division) -> Division:
         return division
     wanted = backend.distinct(keys := backend.pair_keys(main[node], further))
     usual = _bridges_between(backend, graph, division.label, main, wanted)
-    usual = usual[xp.searchsorted(wanted, keys)] + 1e-9
+    usual = usual[backend.places_in(wanted, keys)] + 1e-9
     volume = backend.segment_sum(xp.astype(graph.degrees, xp.float64), main, count)
     expected = xp.minimum(usual * graph.degrees[node] / volume[main[node]], links)
     price = xp.log(graph.n_stubs / xp.maximum(volume[further], 1.0) / CONSTANTS.much)
