@@ -70,15 +70,19 @@ def _affinity(count: int, shared: Ties, bridges: Ties) -> NDArray[Any]:
 def _embedded(affinity: NDArray[np.float32]) -> NDArray[Any]:
     """By t-SNE (van der Maaten and Hinton, 2008), with a pull that keeps its parts near."""
     count = len(affinity)
-    wanted = affinity / max(float(affinity.sum()), 1e-12)
+    wanted = sp.csr_array(affinity / max(float(affinity.sum()), 1e-12))
+    tied, shares = wanted.tocoo().coords, wanted.data
     points = np.random.default_rng(0).normal(0, 0.01, (count, 2)).astype(np.float32)
-    speed = np.zeros_like(points)
+    speed, near, ones = np.zeros_like(points), np.empty_like(affinity), np.ones_like(points[:, :1])
     for step in range(_STEPS):
-        squares = (points**2).sum(axis=1)
-        near = 1 / (1 + np.maximum(squares[:, None] + squares - 2 * points @ points.T, 0))
+        squares, with_ones = (points**2).sum(axis=1, keepdims=True), np.hstack([points, ones])
+        # One product gives 1 + |x|² + |y|² - 2xy for all pairs.
+        left, right = np.hstack([with_ones, squares + 1]), np.hstack([-2 * points, squares, ones])
+        np.divide(1, np.maximum(np.matmul(left, right.T, out=near), 1, out=near), out=near)
         np.fill_diagonal(near, 0)
-        pull = ((4 if step < _STEPS / 3 else 1) * wanted - near / near.sum()) * near
-        force = count * (pull @ points - pull.sum(axis=1, keepdims=True) * points)
+        wanted.data, total = (4 if step < _STEPS / 3 else 1) * shares * near[tied], near.sum()
+        pull = wanted @ with_ones - np.square(near, out=near) @ with_ones / total
+        force = count * (pull[:, :2] - pull[:, 2:] * points)
         speed = 0.8 * speed + 0.3 * np.clip(force - 0.3 * points / (count + 10), -1, 1)
         points = points + speed
     points -= points.mean(axis=0)
