@@ -1,6 +1,5 @@
 """Tables of links, of nodes and of communities."""
 
-from collections.abc import Iterable
 from contextlib import suppress
 from itertools import pairwise
 from typing import IO, Any
@@ -50,18 +49,22 @@ def write_columns(
         return _write_parquet(found, columns, stream)
     separator = "," if suffix == ".csv" else "\t"
     names = np.array(as_cells(found.graph, separator), object)
-    _write_rows(stream, [map(cell_maker(separator), columns)], separator)
+    _write_rows(stream, [[cell] for cell in map(cell_maker(separator), columns)], separator)
     for start in range(0, len(next(iter(columns.values()))), _ROWS_AT_ONCE):
         parts = {name: values[start : start + _ROWS_AT_ONCE] for name, values in columns.items()}
         cells = [
             names[part].tolist() if name in NAME_COLUMNS else column_of_cells(part, separator)
             for name, part in parts.items()
         ]
-        _write_rows(stream, zip(*cells, strict=True), separator)
+        _write_rows(stream, cells, separator)
 
 
-def _write_rows(stream: IO[bytes], rows: Iterable[Iterable[str]], separator: str) -> None:
-    stream.write(("\n".join(map(separator.join, rows)) + "\n").encode(errors="backslashreplace"))
+def _write_rows(stream: IO[bytes], columns: list[list[str]], separator: str) -> None:
+    step = 2 * len(columns)
+    texts = ([separator] * (step - 1) + ["\n"]) * len(columns[0])
+    for place, cells in enumerate(columns):
+        texts[2 * place :: step] = cells
+    stream.write("".join(texts).encode(errors="backslashreplace"))
 
 
 def _write_parquet(found: Result, columns: dict[str, NDArray[Any]], stream: IO[bytes]) -> None:

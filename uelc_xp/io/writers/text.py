@@ -51,6 +51,14 @@ def as_cells(graph: Graph, separator: str) -> list[str]:
 
 def column_of_cells(values: NDArray[Any], separator: str) -> list[str]:
     """A missing value is an empty cell."""
+    if values.dtype.kind in "iu" and 0 <= values.min(initial=0) <= values.max(initial=0) < len(
+        values
+    ):
+        # Such as labels, of which each comes many times.
+        texts: list[str] = np.array(list(map(str, range(int(values.max()) + 1))), object)[
+            values
+        ].tolist()
+        return texts
     if values.dtype.kind in "biu" or (values.dtype.kind == "f" and not np.isnan(values).any()):
         return list(map(str, values.tolist()))
     words = [None if value is None else as_words(value) for value in listed(values)]
