@@ -206,6 +206,7 @@ NAME = st.text(st.sampled_from("ab7é,;\"' \t|"), min_size=1, max_size=4).map(
 )
 
 
+@pytest.mark.filterwarnings("ignore:.*look the same")  # as a tab and a space do
 @given(rows=st.lists(st.tuples(NAME, NAME), max_size=12), separator=st.sampled_from(",;\t"))
 def test_reads_what_the_csv_module_writes(rows, separator):
     rows, stream = [*rows, ("p", "q"), ("q", "r"), ("r", "p")], io.StringIO()
