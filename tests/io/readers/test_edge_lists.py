@@ -216,6 +216,25 @@ def test_reads_what_the_csv_module_writes(rows, separator):
     assert read(stream.getvalue()).edges.tolist() == ux.as_graph(rows).edges.tolist()
 
 
+@pytest.mark.parametrize(
+    ("row", "name", "note"),
+    [
+        ('"5"" , wide" ,b,"n" ', '5" , wide', "n"),
+        ('"a"  ,b,"x"" \ny"" ,z"  ', "a", 'x" \ny" ,z'),
+        ('a,"b" ," , x" ', "a", ", x"),
+    ],
+)
+def test_only_the_spaces_after_a_closing_quote_are_padding(row, name, note):
+    graph = read(f"source,target,note\np,q,n\nq,r,n\nr,p,n\n{row}\n")
+    assert graph.link_attributes["note"][graph.link_index(name, "b")] == note
+
+
+@pytest.mark.parametrize("end", ['3,"1,n', '3,1,"n', '3,1,"n\n', '3,1"2,"n\n\n', '3,"1"2,n\n1,4,n'])
+def test_a_faulty_quote_is_refused_in_any_line(end):
+    with pytest.raises(ValueError, match="line 4 cannot be parsed"):
+        read(f"source,target,note\n1,2,n\n2,3,n\n{end}")
+
+
 @given(text=st.text(st.sampled_from('12ab ,;\t"#\n\n\n'), max_size=40))
 def test_any_text_gives_a_graph_or_a_refusal_whatever_the_parser(monkeypatch, text):
     outcomes = []

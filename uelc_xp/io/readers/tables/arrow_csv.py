@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute
 import pyarrow.csv
 
 from ....graph.names import Codes, Names, number_integers
@@ -28,11 +29,11 @@ def parse(
         if b'"' in data:
             return None
         data, start = _single_spaced(data[start:]), 0
+    if data.find(b'"', start) >= 0 and not _has_regular_quotes(data, start, layout.separator):
+        return None
     skipped: list[str] = []
     try:
         table = _table(data, start, layout, [*used, *others], skipped)
-        if table is None:
-            return None
         numbered = _numbered(table.column(0), table.column(1), layout)
         weights = table.column(2).cast(pa.float64()).to_numpy() if len(used) > 2 else None
     except (pa.ArrowInvalid, ValueError):
@@ -54,6 +55,16 @@ def _repeats_numbers_as_header(data: bytes, start: int, layout: Layout) -> bool:
         return False
     header = data[data.rfind(b"\n", 0, start - 1) + 1 : start]
     return data.find(b"\n" + header, start - 1) >= 0
+
+
+def _has_regular_quotes(data: bytes, start: int, separator: str) -> bool:
+    """Arrow lets a quote stay open, or close in the middle of a cell, without a word."""
+    ends = "".join(f"\\x{byte:02x}" for byte in f"{separator}\n".encode())
+    cell = rf'(?:"(?:[^"\n]|"")*" *| *(?:[^" {ends}][^{ends}]*)?)'
+    buffers = [None, pa.py_buffer(np.array([start, len(data)], np.int64)), pa.py_buffer(data)]
+    text = pa.Array.from_buffers(pa.large_binary(), 1, buffers)
+    matches = pyarrow.compute.match_substring_regex(text, rf"\A(?:{cell}[{ends}])*{cell}\z")
+    return bool(matches[0].as_py())
 
 
 def _converted(columns: list[Any]) -> list[Any]:
@@ -78,7 +89,7 @@ def _table(data: bytes, start: int, layout: Layout, used: list[int], skipped: li
 
     names = [str(position) for position in range(layout.width)]
     wanted = [names[position] for position in used]
-    table = pyarrow.csv.read_csv(
+    return pyarrow.csv.read_csv(
         pa.BufferReader(pa.py_buffer(data).slice(start)),
         pyarrow.csv.ReadOptions(column_names=names),
         pyarrow.csv.ParseOptions(delimiter=layout.separator, invalid_row_handler=on_odd_row),
@@ -88,12 +99,6 @@ def _table(data: bytes, start: int, layout: Layout, used: list[int], skipped: li
             check_utf8=False,
         ),
     )
-    if b'"' in data:
-        # A quote left open swallows lines without a word.
-        end = len(data.rstrip(b"\n"))
-        if len(table) + len(skipped) != data.count(b"\n", start, end) + 1:
-            return None
-    return table
 
 
 def _numbered(source: Any, target: Any, layout: Layout) -> tuple[Names, list[Codes]] | None:

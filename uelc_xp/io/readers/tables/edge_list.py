@@ -224,13 +224,12 @@ def rows_with_lines(
             if not first_line and layout.is_comment(line.rstrip("\n")):
                 comments += 1
                 continue
-            first_line = first_line or number
             check_width(line, layout.separator)
-            yield padding.sub('"', line) if '" ' in line else line
+            if '" ' in line and layout.separator != " ":
+                line = _unpadded(line, layout.separator, is_in_quotes=first_line > 0)
+            first_line = first_line or number
+            yield line
 
-    padding = re.compile(
-        f'" +(?={re.escape(layout.separator)}|$)' if layout.separator != " " else "$^"
-    )
     rows: Iterator[list[str]] = (split(line.rstrip("\n"), " ") for line in lines())
     if layout.separator != " ":
         rows = csv.reader(lines(), delimiter=layout.separator, skipinitialspace=True, strict=True)
@@ -246,6 +245,13 @@ def rows_with_lines(
         ) from None
     if comments:
         reading.notes.append(f"comment lines among the links skipped: {comments:,}")
+
+
+def _unpadded(line: str, separator: str, is_in_quotes: bool) -> str:
+    """Without the spaces after a closing quote, which `csv` would refuse."""
+    mark = re.escape(separator)
+    quoted_cell = rf'((?:^|(?<={mark})) *"(?:[^"]++|"")*+"?)(?: +(?={mark}|$))?'
+    return re.sub(quoted_cell, r"\1", '"' * is_in_quotes + line)[is_in_quotes:]
 
 
 def _weights(
