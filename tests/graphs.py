@@ -105,11 +105,11 @@ def quietly():
         yield
 
 
-def assert_valid(found):
+def assert_valid(found, largest_first=True):
     graph, tree, sizes = found.graph, found.tree, np.bincount(found.labels)
     assert len(sizes) == found.n_communities
     assert sizes.min() > 0
-    assert (np.diff(sizes) <= 0).all()
+    assert (np.diff(sizes) <= 0).all() or not largest_first
     assert tree.n_links[0] == graph.n_links
     assert (tree.depth[1:] == tree.depth[tree.parent[1:]] + 1).all()
     communities = found.communities()

@@ -71,7 +71,7 @@ def _mix(key, salt):
 def source_of(links, seed):
     """The link that the library draws for a piece."""
     stubs = sorted([*links, *((v, u) for u, v in links)])
-    draw = _mix(len(links), _mix((links[0][0] << 31) + links[0][1], seed))
+    draw = _mix(len(links), _mix((links[0][0] << 31) + links[0][1], seed % 2**62))
     return tuple(sorted(stubs[draw % len(stubs)]))
 
 

@@ -50,7 +50,8 @@ def test_a_community_that_falls_apart_splits():
 @pytest.mark.parametrize("find", [ux.link_communities, ux.node_communities])
 @given(graph=clustered_graphs())
 def test_any_small_change(find, graph):
-    assert_valid(find(unusual([*graph.edges.tolist(), (0, 50)]), init=find(graph)))
+    found = find(unusual([*graph.edges.tolist(), (0, 50)]), init=find(graph))
+    assert_valid(found, largest_first=False)  # they keep their numbers
 
 
 def test_a_coarse_default_stays_put(data, backend):

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import igraph
 import networkx as nx
 import numpy as np
@@ -110,7 +112,7 @@ def test_agrees_with_plain_sets(data, names):
     links = set(map(frozenset, proper))
     assert set(map(frozenset, graph.edges.tolist())) == links
     assert set(graph.nodes.tolist()) == {node for row in rows for node in row}
-    assert graph.report == ux.InputReport(
+    assert replace(graph.report, notes=()) == ux.InputReport(
         rows=len(rows),
         self_loops=len(rows) - len(proper),
         repeats=len(proper) - len(set(proper)),
