@@ -6,6 +6,7 @@ import sys
 import textwrap
 from contextlib import nullcontext
 from itertools import chain
+from types import SimpleNamespace
 
 import numba
 import numpy as np
@@ -15,7 +16,7 @@ import uelc_xp as ux
 from tests.graphs import crowded
 from uelc_xp.backends.threaded_backend import ThreadedBackend
 from uelc_xp.execution import kernel_form
-from uelc_xp.kernels import dispatch
+from uelc_xp.kernels import compiler, dispatch
 from uelc_xp.kernels import threaded as twins
 from uelc_xp.kernels.compiler import NotCompiledError, check_wanted
 
@@ -145,6 +146,23 @@ def test_any_one_kernel_may_be_missing(threaded, monkeypatch):
             assert np.array_equal(found.labels, expected.labels), name
             assert np.array_equal(found.tree.leaf, expected.tree.leaf), name
     assert {"_after_moves", "_move", "_grow", "_choose"} < refused
+
+
+def test_a_missing_twin_is_looked_for_again_after_a_pause_or_in_the_next_job(monkeypatch):
+    def missing(_):
+        looks.append(clock.now)
+        raise NotCompiledError
+
+    looks, clock = [], SimpleNamespace(now=0, monotonic=lambda: clock.now)
+    monkeypatch.setattr(compiler, "time", clock)
+    monkeypatch.setattr(dispatch, "KERNELS", [])
+    kernel = dispatch.Twinned(lambda _: "portable")
+    kernel.twin(missing)
+    for times in ([0, 0.1, 1, 1.1], [1.15]):
+        with compiler.job(waits=False):
+            for clock.now in times:
+                assert kernel(ThreadedBackend(1)) == "portable"
+    assert looks == [0, 1, 1.15]
 
 
 @pytest.mark.parametrize(("form", "twinned"), [("auto", True), (" Portable", False)])

@@ -1,5 +1,6 @@
 """Keep the compiler from jobs that are too short to repay it. Cached kernels still load."""
 
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
@@ -10,7 +11,10 @@ class _Job(NamedTuple):
     on_missing: Callable[[], None]
 
 
+# Each look for a kernel that is in no cache takes half a millisecond.
+_SECONDS_BETWEEN_LOOKS = 0.2
 _jobs: list[_Job] = []
+_next_look: dict[object, float] = {}
 
 
 class NotCompiledError(Exception):
@@ -21,6 +25,7 @@ class NotCompiledError(Exception):
 def job(*, waits: bool, on_missing: Callable[[], None] = lambda: None) -> Iterator[None]:
     """A job either `waits` for the compiler, or goes without a kernel that is in no cache."""
     _jobs.append(own := _Job(waits, on_missing))
+    _next_look.clear()
     try:
         yield
     finally:
@@ -33,3 +38,11 @@ def check_wanted() -> None:
         running.on_missing()
     if jobs and not any(running.waits for running in jobs):
         raise NotCompiledError
+
+
+def note_missing(twin: object) -> None:
+    _next_look[twin] = time.monotonic() + _SECONDS_BETWEEN_LOOKS
+
+
+def is_worth_a_look(twin: object) -> bool:
+    return not _next_look or time.monotonic() >= _next_look.get(twin, 0.0)

@@ -9,7 +9,7 @@ from ..backends.base import Backend
 from ..backends.threaded_backend import ThreadedBackend
 from ..errors import brief, warn
 from ..slices import Kernel
-from .compiler import NotCompiledError
+from .compiler import NotCompiledError, is_worth_a_look, note_missing
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -36,11 +36,11 @@ class Twinned(Kernel[Arguments, Result]):
     def _run_here(
         self, backend: Backend, /, *args: Arguments.args, **keywords: Arguments.kwargs
     ) -> Result:
-        if isinstance(backend, ThreadedBackend):
+        if isinstance(backend, ThreadedBackend) and is_worth_a_look(self):
             try:
                 return self.threaded(backend, *args, **keywords)
             except NotCompiledError:
-                pass
+                note_missing(self)
         elif backend.fuses:
             load_fused_twins()
             try:
