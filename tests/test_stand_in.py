@@ -14,8 +14,10 @@ def cp(gpu):
 def csr(cp, data, indices, indptr):
     from cupyx.scipy.sparse import csr_array
 
-    parts = (cp.asarray(data), cp.asarray(indices, "i4"), cp.asarray(indptr, "i4"))
-    return csr_array(parts, shape=(len(indptr) - 1, 3))
+    matrix = csr_array((len(indptr) - 1, 3))
+    matrix.data = cp.asarray(data)
+    matrix.indices, matrix.indptr = cp.asarray(indices, "i4"), cp.asarray(indptr, "i4")
+    return matrix
 
 
 def on_other_device(cp):
@@ -37,7 +39,7 @@ MISTAKES = {
     "conflicting writes": (ValueError, lambda cp, x: x.copy().__setitem__(x * 0, x)),
     "scatter onto its input": (ValueError, lambda cp, x: cp.add.at(x, x * 0, x)),
     "unsorted search": (ValueError, lambda cp, x: cp.searchsorted(-x, x)),
-    "column out of range": (ValueError, lambda cp, x: csr(cp, [1.0], [3], [0, 1])),
+    "column out of range": (ValueError, lambda cp, x: csr(cp, [1.0], [3], [0, 1]) @ (x / 1)),
     "unsorted row": (ValueError, lambda cp, x: csr(cp, [1.0, 1.0], [1, 0], [0, 2]) @ (x / 1)),
 }
 

@@ -1,5 +1,7 @@
 """The part of ``cupyx.scipy.sparse`` that the library uses."""
 
+from functools import cached_property
+
 import numpy as np
 import scipy.sparse as sp
 import scipy.sparse.linalg
@@ -11,21 +13,29 @@ _NAME = "cupyx.scipy.sparse.csr_array"
 
 
 class csr_array:
-    def __init__(self, source, shape=None):
+    def __init__(self, source, dtype=None):
+        """From a matrix on the host, or from a shape, whose arrays are set afterwards."""
         gpu.record(_NAME)
         if not gpu.libraries:
             raise ImportError("libnvJitLink.so.12: cannot open shared object file")
+        vars(self).clear()
+        self.shape, self._known_canonical = getattr(source, "shape", source), False
         if sp.issparse(source):
             host = sp.csr_array(source, copy=True)
-            source, shape = map(ndarray, (host.data, host.indices, host.indptr)), host.shape
-        self._parts = tuple(source)
-        gpu.syncs += 1
-        self._host = sp.csr_array(tuple(map(inside, self._parts)), shape=tuple(map(int, shape)))
-        self._host.copy().check_format(full_check=True)
-        self._known_canonical = False
+            self.data, self.indices, self.indptr = map(
+                ndarray, (host.data, host.indices, host.indptr)
+            )
+            gpu.syncs += 1
 
-    data = property(lambda self: self._parts[0])
-    shape = property(lambda self: self._host.shape)
+    @cached_property
+    def _host(self):
+        parts = tuple(map(inside, (self.data, self.indices, self.indptr)))
+        if not len(parts[0]) == len(parts[1]) == parts[2][-1]:
+            raise ValueError("the rows do not end with the arrays: the result is undefined")
+        host = sp.csr_array(parts, shape=tuple(map(int, self.shape)))
+        host.copy().check_format(full_check=True)
+        return host
+
     nnz = property(lambda self: self._host.nnz)
     T = property(lambda self: csr_array(self._host.T))
 

@@ -128,7 +128,10 @@ class CupyBackend(Backend):
     def csr(
         self, data: Array, indices: Indices, indptr: Offsets, shape: tuple[int, int]
     ) -> SparseMatrix:
-        matrix = self.sparse.csr_array((data, indices, indptr), shape=shape)
+        # Given the arrays, the constructor would wait for the device in order to check them.
+        matrix = self.sparse.csr_array(shape, dtype=data.dtype)
+        matrix.data = data
+        matrix.indices, matrix.indptr = (x.astype(np.int32, copy=False) for x in (indices, indptr))
         # Saves the first product a test, and the synchronisation that goes with it.
         matrix.has_canonical_format = True
         return matrix
