@@ -14,7 +14,7 @@ from uelc_xp.cli.doctor import _fused_twins
 from uelc_xp.kernels import dispatch
 from uelc_xp.kernels.comparison import compared_twins
 from uelc_xp.kernels.covers import Cover, Network, Rates
-from uelc_xp.kernels.portable import covers, links
+from uelc_xp.kernels.portable import covers, links, subgraphs
 
 
 @pytest.fixture
@@ -42,7 +42,7 @@ def test_each_kernel_equals_its_twin(fused, monkeypatch, hub):
             with quietly():
                 found, expected = (ux.link_communities(graph, backend=b) for b in ("cupy", "numpy"))
             assert np.array_equal(found.labels, expected.labels)
-    assert len(verdicts) == 14
+    assert len(verdicts) == 15
     assert verdicts == dict.fromkeys(verdicts, True)
 
 
@@ -87,17 +87,28 @@ def test_empty_rows_and_a_row_that_spans_many_threads(fused):
     assert rows.tolist() == np.repeat(np.arange(400), np.diff(starts)).tolist()
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_components_are_those_of_networkx(fused, seed):
+    gpu, order = CupyBackend(None), np.random.default_rng(seed).permutation(3000).tolist()
+    graph = nx.gnm_random_graph(6000, 1500 * seed, seed)
+    nx.add_path(graph, order if seed else range(3000))
+    ends = np.sort(np.array(graph.edges, np.int32), axis=1)
+    found = subgraphs.lowest_connected.fused(gpu, 6000, *map(gpu.upload, ends.T[::-1])).get()
+    for nodes in nx.connected_components(graph):
+        assert set(found[list(nodes)]) == {min(nodes)}
+
+
 def test_a_kernel_that_does_not_compile_gives_way(fused, monkeypatch):
     def refuse(*_):
         raise NotImplementedError("no such construct")
 
-    graph, sweep = planted(150).edges, fused.moves.portable.sweep
+    graph, sweep = planted(150).edges, fused.moves.portable.swept
     monkeypatch.setattr(sweep, "fused", sweep.fused)
     monkeypatch.setattr(fused.moves, "_move", refuse)
     with warnings.catch_warnings(record=True, action="always") as caught:
         found = ux.link_communities(graph, backend="cupy")
     (message,) = (str(warning.message) for warning in caught)
-    assert "sweep does not compile (no such construct)" in message
+    assert "swept does not compile (no such construct)" in message
     assert np.array_equal(found.labels, ux.link_communities(graph, backend="numpy").labels)
 
 
@@ -110,7 +121,7 @@ def test_the_portable_form_can_be_asked_for(fused, monkeypatch):
 
 def test_the_doctor_names_a_wrong_twin(fused, monkeypatch):
     graph, twin = ux.example("karate"), covers.node_sums.fused
-    assert _fused_twins(graph, {"backend": "cupy"}) == (True, "14 gave what the portable ones give")
+    assert _fused_twins(graph, {"backend": "cupy"}) == (True, "15 gave what the portable ones give")
     monkeypatch.setattr(covers.node_sums, "fused", lambda *given: twin(*given) * (1 + 1e-4))
     passed, text = _fused_twins(graph, {"backend": "cupy"})
     assert (passed, text.split(";")[0]) == (False, "node_sums went wrong")

@@ -36,11 +36,12 @@ from uelc_xp.kernels.partitions import AggregateGraph
 from uelc_xp.kernels.portable.walks import neighbour_sums
 from uelc_xp.kernels.subgraphs import SubgraphBatch
 
+ONLY_FUSED = ("chebyshev_steps", "lowest_connected", "swept")
 KERNELS = {
     name: kernel
     for file in twins.__all__
     for name, kernel in vars(getattr(twins, file).portable).items()
-    if isinstance(kernel, Twinned) and name != "chebyshev_steps"  # part of a larger twin
+    if isinstance(kernel, Twinned) and name not in ONLY_FUSED
 }
 
 

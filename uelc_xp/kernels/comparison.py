@@ -25,10 +25,9 @@ def compared_twins() -> Iterator[dict[str, bool | None]]:
         def call(backend: Backend, *given: Any) -> Any:
             plain, name = copy.copy(backend), kernel.portable.__name__
             plain.fuses = False
-            # A sweep writes to its arguments, so those are compared too.
-            copies = copy.deepcopy(given) if name == "sweep" else given
+            copies = copy.deepcopy(given) if name == "swept" else given  # it uses them up
             expected, found = kernel.portable(plain, *copies), twins[kernel](backend, *given)
-            ours, theirs = (list(_arrays(x)) for x in ((found, given), (expected, copies)))
+            ours, theirs = (list(_arrays(x)) for x in (found, expected))
             agree = all(a is b or _agree(backend, a, b) for a, b in zip(ours, theirs, strict=True))
             verdicts[name] = agree and verdicts[name] is not False
             return found

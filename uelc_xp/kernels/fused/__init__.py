@@ -1,9 +1,18 @@
 """GPU twins of the portable kernels, in ``cupyx.jit``. Importing this package puts them to use.
 
 Each does in a launch or a few what its portable kernel does in dozens, and keeps the values between
-in registers. Threads never wait for each other: they meet only in atomic sums, which are exact.
+in registers. Threads never wait for each other: they meet only in atomic steps, in any order.
 """
 
-from . import closure, communities, covers, links, memberships, moves, walks
+from . import closure, communities, components, covers, links, memberships, moves, walks
 
-__all__ = ["closure", "communities", "covers", "links", "memberships", "moves", "walks"]
+__all__ = [
+    "closure",
+    "communities",
+    "components",
+    "covers",
+    "links",
+    "memberships",
+    "moves",
+    "walks",
+]

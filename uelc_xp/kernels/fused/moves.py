@@ -1,4 +1,6 @@
-"""The fused twin of `portable.moves.sweep`. A thread tallies one row's labels in a hash table."""
+"""The fused twin of `portable.moves.swept`. A thread tallies one row's labels in a hash table."""
+
+from collections.abc import Sequence
 
 import cupy
 import numpy as np
@@ -12,37 +14,53 @@ from ..portable import moves as portable
 from .jit import HUB, launch, rawkernel, rawkernel_part, rounded, wide
 
 _GOLDEN, _MIX_1, _MIX_2 = map(np.uint64, (GOLDEN, MIX_1, MIX_2))
+# The host asks whether to go on only after so many. The kernels of a needless one do nothing.
+_SWEEPS_AT_ONCE = 4
 
 
-@portable.sweep.fused_twin
-def sweep(
+@portable.swept.fused_twin
+def swept(
     backend: Backend,
     graph: AggregateGraph,
     partition: Partition,
     score: Score,
-    salt: int,
+    salts: Sequence[int],
     unsettled: Mask,
     alone_from: int,
-) -> int:
+    few: float,
+) -> Partition:
     xp, count, room = backend.xp, graph.n_supernodes, 2 * graph.indices.shape[0]
     rows = graph.rows, graph.stats.volume[:0] if graph.weight is None else graph.weight, graph.stats
     table = xp.empty(room, dtype=xp.int32), xp.empty(room, dtype=xp.float64)
     # Marks go to a copy, so that nothing has changed if a kernel does not compile.
-    marks, n_moved = xp.asarray(unsettled, copy=True), xp.zeros(1, dtype=xp.int32)
+    marks, waiting = xp.asarray(unsettled, copy=True), xp.empty_like(unsettled)
     old, new = partition.label, xp.empty_like(partition.label)
-    for half in range(2):
-        turn = unsettled, np.uint64(salt), half, alone_from, HUB, marks
-        given = partition.stats, tuple(map(float, score)), turn, table
-        launch(_choose_labels, count, rows, given, old, new)
-        if count > HUB and graph.highest_degree > HUB:
-            is_turn = backend.hashed(xp.arange(count), salt) & 1 == half
-            if (hubs := backend.where_true((graph.degrees > HUB) & unsettled & is_turn)).shape[0]:
-                now = Partition(old, partition.stats)
-                new[hubs] = portable.next_labels(backend, graph, hubs, now, score, alone_from)
-        launch(_move, count, rows, partition.stats, old, new, marks, n_moved)
-        old, new = new, old
-    unsettled[:] = marks
-    return int(n_moved[0])
+    n_moved = xp.zeros(len(salts), dtype=xp.int32)
+    has_hubs = count > HUB and graph.highest_degree > HUB
+    for number, salt in enumerate(salts):
+        for half in range(2):
+            turn = waiting, np.uint64(salt), half, alone_from, HUB, marks
+            given = partition.stats, tuple(map(float, score)), turn, table
+            progress = n_moved, number, float(few)
+            launch(_choose_labels, count, rows, given, old, new, progress)
+            if has_hubs:
+                is_turn = backend.hashed(xp.arange(count), salt) & 1 == half
+                if (hubs := backend.where_true((graph.degrees > HUB) & waiting & is_turn)).shape[0]:
+                    now = Partition(old, partition.stats)
+                    new[hubs] = portable.next_labels(backend, graph, hubs, now, score, alone_from)
+            launch(_move, count, rows, partition.stats, old, new, marks, progress)
+            old, new = new, old
+        if (has_hubs or (number + 1) % _SWEEPS_AT_ONCE == 0) and int(n_moved[number]) <= few:
+            break
+    return partition
+
+
+@rawkernel_part
+def _to_visit(count: Array, n_moved: Array, number: Array, few: Array) -> Array:
+    """No supernode, if the sweep before this one was the last."""
+    if number > 0 and n_moved[number - 1] <= few:
+        return wide(0)
+    return wide(count)
 
 
 @rawkernel
@@ -52,9 +70,11 @@ def _choose_labels(
     total: Array, mixing: Array, resolution: Array,
     waiting: Array, salt: Array, half: Array, alone_from: Array, hub: Array, marks: Array,
     labels: Array, links: Array,
-    old: Array, label: Array,
+    old: Array, label: Array, n_moved: Array, number: Array, few: Array,
 ) -> None:  # fmt: skip
-    for mover in range(jit.grid(1), len(old), jit.gridsize(1)):
+    for mover in range(jit.grid(1), _to_visit(len(old), n_moved, number, few), jit.gridsize(1)):
+        if half == 0:
+            waiting[mover] = marks[mover]
         home = old[mover]
         label[mover] = home
         if not waiting[mover] or _coin(mover, salt) != half:
@@ -140,9 +160,9 @@ def _score(inner: Array, volume: Array, total: Array, mixing: Array, resolution:
 def _move(
     indptr: Array, indices: Array, weight: Array, own_inner: Array, own_volume: Array, own: Array,
     inner: Array, volume: Array, nodes: Array,
-    old: Array, label: Array, marks: Array, n_moved: Array,
+    old: Array, label: Array, marks: Array, n_moved: Array, number: Array, few: Array,
 ) -> None:  # fmt: skip
-    for mover in range(jit.grid(1), len(old), jit.gridsize(1)):
+    for mover in range(jit.grid(1), _to_visit(len(old), n_moved, number, few), jit.gridsize(1)):
         left, joined = old[mover], label[mover]
         if left == joined:
             continue
@@ -165,4 +185,4 @@ def _move(
         jit.atomic_add(volume, joined, own_volume[mover])
         jit.atomic_add(nodes, left, -own[mover])
         jit.atomic_add(nodes, joined, own[mover])
-        jit.atomic_add(n_moved, 0, 1)
+        jit.atomic_add(n_moved, number, 1)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ...backends.arrays import Floats, Indices, Mask, Offsets
 from ...backends.base import Backend
-from ...slices import JOINED, KEPT, MOST, Kernel, over_rows
+from ...slices import JOINED, KEPT, MOST, over_rows
 from ..constants import LEAST_GAIN
 from ..dispatch import Twinned
 from ..partitions import AggregateGraph, Partition, Score, Statistics, take_statistics
@@ -73,7 +73,7 @@ def best_moves(
     )
 
 
-@Kernel
+@Twinned
 def swept(
     backend: Backend,
     graph: AggregateGraph,

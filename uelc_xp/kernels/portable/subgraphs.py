@@ -176,6 +176,7 @@ def _doubled(backend: Backend, batch: SubgraphBatch) -> SubgraphBatch:
     return SubgraphBatch(ends, indptr, far, far, None, xp.arange(2 * n, dtype=xp.int32))
 
 
+@Twinned
 def lowest_connected(backend: Backend, count: int, u: Indices, v: Indices) -> Indices:
     """For each of `count` nodes, the lowest that it reaches by the links (u, v) with u > v."""
     xp = backend.xp
