@@ -289,6 +289,20 @@ def test_wrong_labels_are_refused(gpu, monkeypatch, spoil, invariant):
     assert_survived(lambda **where: found.recut(n_communities=4, **where).labels, invariant)
 
 
+def test_a_check_rides_on_the_next_read_or_on_the_end_of_the_job(gpu):
+    backend = CupyBackend(None)
+    number = backend.upload(np.array([7, 0]))
+    with backend.active():
+        before = gpu.syncs
+        backend.require_soon(number[0] > 0, "the first")
+        assert (backend.read(number[0]), gpu.syncs) == (7, before + 1)
+        backend.require_soon(number[1] > 0, "the second")
+        with pytest.raises(InvariantError, match="the second"):
+            backend.read(number[0])
+    with pytest.raises(InvariantError, match="the last"), backend.active():
+        backend.require_soon(number[1] > 0, "the last")
+
+
 def test_a_tree_that_comes_down_wrong_is_refused(gpu, monkeypatch):
     scatter = subgraphs.scatter_to_links.portable
     monkeypatch.setattr(

@@ -79,7 +79,7 @@ class Backend(ArrayLibrary):
         return self.offsets(mask), self.where_true(mask)
 
     def count_true(self, mask: Mask) -> int:
-        return int(self.xp.sum(mask))
+        return self.read(self.xp.sum(mask))
 
     def pair_keys(self, first: Indices, second: Indices) -> Keys:
         """One key for each pair of positions, in the order of the pairs."""
@@ -119,7 +119,7 @@ class Backend(ArrayLibrary):
         """List the ranges ``starts[r] : starts[r] + lengths[r]``, as (r, position) pairs."""
         xp = self.xp
         before = self.offsets(lengths)
-        total = int(before[-1])
+        total = self.read(before[-1])
         run = self.segment_ids(before, total)
         return run, xp.arange(total, dtype=xp.int32) + (starts - before[:-1])[run]
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import BackendError, brief, silenced
+from ..guards import require
 from ..lazy import lazy
 from .arrays import Array, Computed, Counts, Floats, Indices, Keys, Mask, Offsets, SparseMatrix
 from .base import Backend
@@ -76,6 +77,7 @@ class CupyBackend(Backend):
         count = count_devices()
         if device is not None and device >= count:
             raise NoGpuError(f"there is no GPU {device}; device must be from 0 to {count - 1}")
+        self._unchecked: list[tuple[Array, str]] = []
         self.cupy, self.fuses = import_cupy(), asked_form() != "portable"
         try:
             self.device = self.cupy.cuda.Device(device)
@@ -103,7 +105,10 @@ class CupyBackend(Backend):
         with self.device, compile_notice():
             try:
                 yield
+                while self._unchecked:
+                    require(*self._unchecked.pop(0))
             finally:
+                self._unchecked.clear()
                 self.cupy.get_default_memory_pool().free_all_blocks()
                 self.cupy.get_default_pinned_memory_pool().free_all_blocks()
 
@@ -124,6 +129,22 @@ class CupyBackend(Backend):
     def download(self, array: Array) -> NDArray[Any]:
         host: NDArray[Any] = array.get()
         return host
+
+    def read(self, number: Array) -> int:
+        if not self._unchecked:
+            return int(number)
+        checks = self._unchecked.copy()
+        self._unchecked.clear()
+        together = self.cupy.empty(1 + len(checks), np.int64)
+        for place, value in enumerate([number, *(holds for holds, _ in checks)]):
+            together[place] = value
+        found, *verdicts = self.download(together).tolist()
+        for verdict, (_, invariant) in zip(verdicts, checks, strict=True):
+            require(verdict, invariant)
+        return int(found)
+
+    def require_soon(self, holds: Array, invariant: str) -> None:
+        self._unchecked.append((holds, invariant))
 
     def csr(
         self, data: Array, indices: Indices, indptr: Offsets, shape: tuple[int, int]
@@ -160,7 +181,7 @@ class CupyBackend(Backend):
     def numbered(self, mask: Mask) -> tuple[Offsets, Indices]:
         if not self.fuses:
             return super().numbered(mask)
-        places = self.cupy.empty(int((before := self.offsets(mask))[-1]), np.int64)
+        places = self.cupy.empty(self.read((before := self.offsets(mask))[-1]), np.int64)
         _place_lister(self.cupy)(mask, before[:-1], places)
         return before, places
 

@@ -8,6 +8,7 @@ from typing import Any, cast
 
 from numpy.typing import NDArray
 
+from ..guards import require
 from .arrays import Array, Computed, Floats, Indices, Keys, Offsets, SparseMatrix
 
 
@@ -51,6 +52,14 @@ class ArrayLibrary(ABC):
     def free_bytes(self) -> int:
         """The memory that a job can count on."""
         return sys.maxsize
+
+    def read(self, number: Array) -> int:
+        """A whole number that the host needs now."""
+        return int(number)
+
+    def require_soon(self, holds: Array, invariant: str) -> None:
+        """Like `require`, but a device may report it with the next `read`, or as the job ends."""
+        require(holds, invariant)
 
     def add_at(self, out: Array, index: Indices, values: Array) -> None:
         self.xp.add.at(out, index, values)

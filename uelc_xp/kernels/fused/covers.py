@@ -103,7 +103,7 @@ def with_choices(backend: Backend, cover: Cover, choices: Choices) -> Cover:
     source = xp.full(counts.shape[0], -1, dtype=xp.int32)
     counts[choices.node], source[choices.node] = choices.counts, first[:-1]
     starts = backend.offsets(counts)
-    changed = Cover(starts, xp.empty(int(starts[-1]), dtype=xp.int32))
+    changed = Cover(starts, xp.empty(backend.read(starts[-1]), dtype=xp.int32))
     launch(_splice, counts.shape[0], cover, source, choices.community, changed)
     return changed
 

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 from ...backends.arrays import Array, Counts, Floats, Keys, Offsets, SparseMatrix, Weights
 from ...backends.base import Backend
-from ...guards import require
 from ...slices import KEPT, SUM, Kernel, awaited, over_rows
 from ..constants import GRID, chebyshev_terms
 from ..dispatch import Twinned, elementwise
@@ -162,7 +161,7 @@ def _recur(
 
 def _finite(backend: Backend, values: Floats) -> Floats:
     """NaN compares as false, and so would pass for a subgraph that does not split."""
-    require(backend.xp.all(backend.xp.isfinite(values)), "a walk's values are finite")
+    backend.require_soon(backend.xp.all(backend.xp.isfinite(values)), "a walk's values are finite")
     return values
 
 

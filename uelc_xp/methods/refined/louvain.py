@@ -11,7 +11,6 @@ from dataclasses import dataclass, replace
 
 from ...backends.arrays import Floats, Indices, Mask
 from ...backends.base import Backend
-from ...guards import require
 from ...kernels.constants import FIXED_POINT, MOST_SWEEPS
 from ...kernels.dispatch import elementwise
 from ...kernels.partitions import AggregateGraph, Partition, Score, Statistics, take_statistics
@@ -177,7 +176,7 @@ def _check_statistics(backend: Backend, graph: AggregateGraph, partition: Partit
     label = _nearest_label(backend, partition.label, partition.count - 1)
     held = backend.segment_sum(graph.stats.volume, label, partition.count)
     fits = xp.all(label == partition.label) & xp.all(_agree(backend, held, volume, inner))
-    require(fits, "each community has the volume of its nodes")
+    backend.require_soon(fits, "each community has the volume of its nodes")
 
 
 @elementwise

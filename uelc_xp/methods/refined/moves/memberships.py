@@ -2,7 +2,6 @@
 
 from ....backends.arrays import Array, Counts, Floats, Indices, Keys, Mask
 from ....backends.base import Backend
-from ....guards import require
 from ....kernels.covers import Choices, Masses, Prices
 from ....kernels.dispatch import elementwise
 from ....kernels.portable.communities import with_neighbours
@@ -59,7 +58,8 @@ def _check_choices(backend: Backend, choices: Choices, count: int) -> None:
     xp, listed = backend.xp, choices.community.shape[0]
     known = xp.all(_is_in_range(backend, choices.community, count))
     least, total = xp.min(choices.propensity), xp.sum(choices.counts)
-    require(_are_sound(backend, known, least, total, listed), "nodes choose among the communities")
+    sound = _are_sound(backend, known, least, total, listed)
+    backend.require_soon(sound, "nodes choose among the communities")
 
 
 @elementwise
