@@ -33,7 +33,7 @@ def _table(runs):
 def growth(options):
     rounds = [[apart(_run, size, options.backend, not k) for size in (1, 10)] for k in range(5)]
     small, large = (
-        (runs[0][0], median(run[1] for run in runs), *runs[0][2:])
+        (runs[0][0], *(median(run[k] for run in runs) for k in (1, 2)), runs[0][3])
         for runs in zip(*rounds, strict=True)
     )
     _table([small, large])
