@@ -51,13 +51,10 @@ def as_cells(graph: Graph, separator: str) -> list[str]:
 
 def column_of_cells(values: NDArray[Any], separator: str) -> list[str]:
     """A missing value is an empty cell."""
-    if values.dtype.kind in "iu" and 0 <= values.min(initial=0) <= values.max(initial=0) < len(
-        values
-    ):
+    if values.dtype.kind in "iu" and len(values) > values.max(initial=0) and values.min() >= 0:
         # Such as labels, of which each comes many times.
-        texts: list[str] = np.array(list(map(str, range(int(values.max()) + 1))), object)[
-            values
-        ].tolist()
+        spelled = np.array(list(map(str, range(int(values.max()) + 1))), object)
+        texts: list[str] = spelled[values].tolist()
         return texts
     if values.dtype.kind in "biu" or (values.dtype.kind == "f" and not np.isnan(values).any()):
         return list(map(str, values.tolist()))

@@ -37,12 +37,12 @@ def swept(
     old, new = partition.label, xp.empty_like(partition.label)
     n_moved = xp.zeros(len(salts), dtype=xp.int32)
     has_hubs = count > HUB and graph.highest_degree > HUB
+    scoring = partition.stats, tuple(map(float, score))
     for number, salt in enumerate(salts):
+        progress = n_moved, number, float(few)
         for half in range(2):
             turn = waiting, np.uint64(salt), half, alone_from, HUB, marks
-            given = partition.stats, tuple(map(float, score)), turn, table
-            progress = n_moved, number, float(few)
-            launch(_choose_labels, count, rows, given, old, new, progress)
+            launch(_choose_labels, count, rows, scoring, turn, table, old, new, progress)
             if has_hubs:
                 is_turn = backend.hashed(xp.arange(count), salt) & 1 == half
                 if (hubs := backend.where_true((graph.degrees > HUB) & waiting & is_turn)).shape[0]:
