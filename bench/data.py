@@ -16,8 +16,7 @@ LARGE = ("lfr-100k", "dblp")
 
 def folder():
     if not os.environ.get("UELC_DATA"):
-        print("skipped: set UELC_DATA to the folder of graphs that docs/benchmarks.md describes")
-        raise SystemExit(0)
+        raise SystemExit("set UELC_DATA to the folder of graphs that docs/benchmarks.md describes")
     return Path(os.environ["UELC_DATA"])
 
 

@@ -3,17 +3,25 @@
 import resource
 import sys
 import time
+import warnings
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
 
 import uelc_xp as ux
+from uelc_xp.errors import SlowKernelWarning
+
+
+def hide_remarks():
+    """Those on the input. A timing of other kernels than the intended ones must not pass."""
+    warnings.simplefilter("ignore", ux.UelcWarning)
+    warnings.simplefilter("error", SlowKernelWarning)
 
 
 def apart(function, *args):
     """Call a function in a new process."""
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+    with ProcessPoolExecutor(1, get_context("spawn"), hide_remarks) as pool:
         return pool.submit(function, *args).result()
 
 

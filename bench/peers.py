@@ -10,6 +10,7 @@ import numpy as np
 import uelc_xp as ux
 
 from .measure import load_kernels
+from .report import version
 
 
 class Method(NamedTuple):
@@ -87,3 +88,14 @@ METHODS = {
     "Infomap": infomap,
     "Ahn": ahn,
 }
+_PACKAGES = {
+    "Leiden": "igraph",
+    "PLM": "networkit",
+    "LFM": "networkit",
+    "Infomap": "igraph",
+    "Ahn": "adaptive-cut",
+}
+
+
+def installed(names=METHODS):
+    return [name for name in names if name not in _PACKAGES or version(_PACKAGES[name])]

@@ -3,12 +3,12 @@
 import argparse
 import os
 import platform
-import warnings
 from importlib import metadata
 from pathlib import Path
 
-from uelc_xp import UelcWarning
 from uelc_xp.backends.choice import allowed_cores
+
+from .measure import hide_remarks
 
 _FLAGS = {
     "--backend": {"choices": ("numpy", "cupy"), "default": "numpy", "help": "default: numpy"},
@@ -26,7 +26,7 @@ def run(name, about, parts, packages, *flags, on_request=()):
         parser.add_argument(flag, **_FLAGS[flag])
     options = parser.parse_args()
     os.environ["UELC_KERNELS"] = "compiled"  # the same results, and this many runs repay them
-    warnings.simplefilter("ignore", UelcWarning)
+    hide_remarks()
     machine(*packages)
     for part in options.only:
         parts[part](options)
@@ -34,9 +34,16 @@ def run(name, about, parts, packages, *flags, on_request=()):
 
 def machine(*packages):
     names = ("numpy", "scipy", "numba", *packages)
-    versions = ", ".join(f"{name} {metadata.version(name)}" for name in names)
+    versions = ", ".join(f"{name} {version(name) or 'not installed'}" for name in names)
     hardware = f"{allowed_cores()} cores, {platform.machine()}"
     print(f"{hardware}, Python {platform.python_version()}, {versions}")
+
+
+def version(package):
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return None
 
 
 def table(title, header, rows):

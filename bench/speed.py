@@ -22,7 +22,7 @@ from uelc_xp.walks.bisection import CUTOFF
 from . import data, report
 from .data import LARGE
 from .measure import apart, in_turn, load_kernels, peak_bytes, timed
-from .peers import METHODS
+from .peers import METHODS, installed
 
 _ROUNDS, _SLOW_SECONDS = 3, 10
 
@@ -51,21 +51,23 @@ def _draw(ax, title, points):
 
 def peers(options):
     figure, axes = report.panels(1, 2, (9, 3.6))
+    methods = installed()
     for ax, name in zip(axes.flat, LARGE, strict=True):
-        first = {method: apart(_race, method, name, options.backend, True) for method in METHODS}
+        first = {method: apart(_race, method, name, options.backend, True) for method in methods}
         times = {method: [seconds] for method, (seconds, _, _) in first.items()}
-        for method in [m for m in METHODS if times[m][0][0] < _SLOW_SECONDS] * (_ROUNDS - 1):
+        for method in [m for m in methods if times[m][0][0] < _SLOW_SECONDS] * (_ROUNDS - 1):
             times[method].append(apart(_race, method, name, options.backend, False)[0])
         times = {method: np.median(seconds, axis=0) for method, seconds in times.items()}
         report.table(
             name,
             ["method", "seconds from the array", "from its own graph", "peak MB", "NMI"],
-            ([m, *(f"{s:.2f}" for s in times[m]), *first[m][1:]] for m in METHODS),
+            ([m, *(f"{s:.2f}" for s in times[m]), *first[m][1:]] for m in methods),
         )
-        for peer, most in (("Leiden", 0.5 if name == "dblp" else 0.4), ("LFM", 1), ("PLM", 1)):
+        most = {"Leiden": 0.5 if name == "dblp" else 0.4, "LFM": 1, "PLM": 1}
+        for peer in installed(most):
             ratio = times["uelc-xp"][1] / times[peer][1]
-            report.target(f"ours over {peer}, each from its own graph", ratio, at_most=most)
-        _draw(ax, name, {method: (times[method][1], first[method][2]) for method in METHODS})
+            report.target(f"ours over {peer}, each from its own graph", ratio, at_most=most[peer])
+        _draw(ax, name, {method: (times[method][1], first[method][2]) for method in methods})
     report.save(figure, options.out, "time-and-quality")
 
 

@@ -2,9 +2,9 @@ import gc
 import importlib
 import os
 import sys
+from contextlib import suppress
 from pathlib import Path
 
-import hypothesis
 import pytest
 
 from uelc_xp import BackendError
@@ -12,17 +12,20 @@ from uelc_xp.backends import cupy_backend
 from uelc_xp.backends.threaded_backend import ThreadedBackend
 from uelc_xp.execution import kernel_form
 
-from . import cupy_on_cpu, stand_in
+from . import bare, cupy_on_cpu, stand_in
 
-hypothesis.settings.register_profile(
-    "seeded",
-    derandomize=True,
-    database=None,
-    deadline=None,
-    max_examples=25,
-    suppress_health_check=list(hypothesis.HealthCheck),
-)
-hypothesis.settings.load_profile("seeded")
+with suppress(ModuleNotFoundError):  # as on a bare GPU machine
+    import hypothesis
+
+    hypothesis.settings.register_profile(
+        "seeded",
+        derandomize=True,
+        database=None,
+        deadline=None,
+        max_examples=25,
+        suppress_health_check=list(hypothesis.HealthCheck),
+    )
+    hypothesis.settings.load_profile("seeded")
 
 
 def pytest_addoption(parser):
@@ -43,6 +46,7 @@ def pytest_configure(config):
         sys.modules["cupy"] = None  # or AnnData would take the stand-in for the whole of CuPy
         importlib.import_module("anndata")
         return stand_in.install()
+    config.pluginmanager.register(bare)
     if config.getoption("--cupy-on-cpu"):
         cupy_on_cpu.install()
     try:
@@ -87,9 +91,11 @@ def pytest_collection_modifyitems(items):
     """Mark what ``-m cupy`` selects: the tests that can run on the real package."""
     for item in items:
         backend = getattr(item, "callspec", None) and item.callspec.params.get("backend")
-        if backend == "cupy" or {"cupy", "real_cupy"} & set(getattr(item, "fixturenames", ())):
+        fixtures = set(getattr(item, "fixturenames", ()))
+        if backend == "cupy" or {"cupy", "real_cupy"} & fixtures:
             item.add_marker("cupy")
-        if backend == "cupy":  # the stand-in checks every one of a search's many array calls
+        # The stand-in checks each array call, and the other two are programs of their own.
+        if backend == "cupy" or {"client", "browser"} & fixtures:
             item.add_marker("slow")
 
 

@@ -27,16 +27,22 @@ def text(page):
 
 def run_commands(block):
     path = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
+    as_users = {**os.environ, "PATH": path, "UELC_KERNELS": "auto"}
     for command, expected in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.M):
-        run = subprocess.run(
-            command, shell=True, capture_output=True, text=True, env={**os.environ, "PATH": path}
-        )
+        run = subprocess.run(command, shell=True, capture_output=True, text=True, env=as_users)
         assert run.returncode == 0, run.stderr
         if expected:
             assert doctest.OutputChecker().check_output(expected, run.stdout, FLAGS), run.stdout
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if "```pycon" in text(page)])
+def cost_of(page):
+    """Each command starts a program."""
+    return [pytest.mark.slow] * ("```console" in text(page))
+
+
+@pytest.mark.parametrize(
+    "page", [pytest.param(page, marks=cost_of(page)) for page in PAGES if "```pycon" in text(page)]
+)
 def test_examples(page, tmp_path, monkeypatch, request):
     """A page is one sitting. Its sh blocks install, start servers or benchmark, and are not run."""
     if page == "gpu.md":

@@ -51,6 +51,7 @@ def test_a_copy_another_graph_and_a_cell_without_neighbours():
     assert "uelc" not in adata.obs
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::uelc_xp.UelcWarning")
 @parametrize_with_checks(
     [ux.sklearn.LinkClustering(), ux.sklearn.LinkClustering(affinity="precomputed")],

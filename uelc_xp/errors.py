@@ -20,6 +20,10 @@ class UelcWarning(UserWarning):
     """
 
 
+class SlowKernelWarning(UelcWarning):
+    """A kernel does not compile, so its portable form runs. No timing may hide this."""
+
+
 class BackendError(RuntimeError):
     """The requested backend cannot do the job; the message says what is missing.
 
@@ -43,12 +47,12 @@ def brief(error: BaseException) -> str:
     return " ".join(str(error).split())[:200] or type(error).__name__
 
 
-def warn(message: str) -> None:
+def warn(message: str, kind: type[UelcWarning] = UelcWarning) -> None:
     """Issue a `UelcWarning` that points at the caller's own line."""
     package, frame, depth = os.path.dirname(__file__) + os.sep, inspect.currentframe(), 1
     while frame is not None and frame.f_code.co_filename.startswith(package):
         frame, depth = frame.f_back, depth + 1
-    warnings.warn(message, UelcWarning, stacklevel=depth)
+    warnings.warn(message, kind, stacklevel=depth)
 
 
 class _ThisThread:

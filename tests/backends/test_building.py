@@ -2,8 +2,6 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import uelc_xp as ux
 from tests.graphs import planted, quietly
@@ -22,13 +20,12 @@ def built(monkeypatch):
     return graphs
 
 
-@given(
-    rows=st.lists(st.tuples(st.integers(0, 9), st.integers(0, 9)), min_size=2, max_size=30),
-    ids=st.sampled_from([(np.int32, 1, 0), (np.int64, 2**40, -(2**42)), (np.uint8, 25, 3)]),
-    weighted=st.booleans(),
-    directed=st.booleans(),
-)
-def test_the_same_graph(cupy, built, rows, ids, weighted, directed):
+@pytest.mark.parametrize("ids", [(np.int32, 1, 0), (np.int64, 2**40, -(2**42)), (np.uint8, 25, 3)])
+@pytest.mark.parametrize("weighted", [False, True])
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("count", [2, 30])
+def test_the_same_graph(cupy, built, count, ids, weighted, directed):
+    rows = np.random.default_rng(count).integers(10, size=(count, 2))
     rows = (np.array([(0, 1), *rows]) * ids[1] + ids[2]).astype(ids[0])
     weight = np.random.default_rng(0).random(len(rows)) if weighted else None
     with quietly():

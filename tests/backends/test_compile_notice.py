@@ -40,13 +40,13 @@ def compiling(gpu, cache):
 def test_told_once_while_kernels_arrive(compiling, caplog):
     for _ in range(2):
         compiling()
-        ux.link_communities(ux.example("karate"), backend="cupy")
+        ux.bipartition(ux.example("karate"), backend="cupy")
     assert caplog.text.count(NOTICE) == 1
 
 
 def test_not_told_when_the_cache_has_them(gpu, cache, caplog):
     threads = threading.active_count()
-    ux.link_communities(ux.example("les-miserables"), backend="cupy")
+    ux.bipartition(ux.example("les-miserables"), backend="cupy")
     assert not caplog.text
     assert threading.active_count() <= threads
 
@@ -54,13 +54,17 @@ def test_not_told_when_the_cache_has_them(gpu, cache, caplog):
 @pytest.mark.parametrize("flags", [[], ["-q"]])
 def test_the_command_says_it_unless_quiet(compiling, capsys, flags):
     compiling()
-    assert main(["detect", "--example", "karate", "--backend", "cupy", *flags]) == 0
+    assert (
+        main(["detect", "--example", "karate", "--backend", "cupy", "--method", "paper", *flags])
+        == 0
+    )
     assert (f"uelc: {NOTICE}" in capsys.readouterr().err) == (not flags)
 
 
-def test_doctor_leaves_nothing_to_compile(real_cupy, request):
+def test_doctor_compares_the_backends_and_leaves_nothing_to_compile(real_cupy, request):
     if not request.config.getoption("--cupy-on-cpu"):
         pytest.skip("only there are kernels counted")
+    pytest.importorskip("networkx")
     script = """
 from tests import cupy_on_cpu
 cupy_on_cpu.install()
@@ -78,3 +82,6 @@ print(compiled > 100, cupy_on_cpu.count("kernels") - compiled)
     command = [sys.executable, "-c", script]
     output = subprocess.check_output(command, cwd=request.config.rootpath, text=True)
     assert output.splitlines()[-1] == "True 0"
+    assert output.count("times its speed") == 2
+    assert "ok   the fused kernels" in output
+    assert "30 runs, NMI at least 1.000 with the CPU" in output

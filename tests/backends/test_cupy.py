@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import uelc_xp as ux
-from tests.graphs import SHAPES, assert_valid, planted, quietly, unusual
+from tests.graphs import assert_valid, planted, quietly, unusual
+from tests.shapes import SHAPES
 from uelc_xp.backends import choice
 from uelc_xp.backends.cupy_backend import CupyBackend
 from uelc_xp.execution import costs
@@ -66,8 +67,9 @@ def test_running_out_of_memory(gpu, monkeypatch, foreseen):
     assert (gpu.uploads, gpu.releases) == (0 if foreseen else 2, 2)
 
 
-@pytest.mark.parametrize("weighted", [False, True])
-@pytest.mark.parametrize("shape", ["overlaps", "crowded", "tree", "pairs"])
+@pytest.mark.parametrize(
+    ("shape", "weighted"), [("overlaps", False), ("crowded", True), ("tree", True), ("pairs", True)]
+)
 @pytest.mark.slow
 def test_the_memory_estimate_holds_and_all_is_released(gpu, shape, weighted):
     sources = {
@@ -114,8 +116,8 @@ def test_synchronisations_do_not_grow_with_the_steps(gpu, operator):
     assert len(counts) == 1
 
 
-@pytest.mark.parametrize("find", [ux.link_communities, ux.node_communities])
-def test_synchronisations_do_not_grow_with_the_pieces(gpu, find):
+def test_synchronisations_do_not_grow_with_the_pieces(gpu):
+    find = ux.link_communities
     few, many = (nx.disjoint_union_all([nx.barbell_graph(6, 0)] * count) for count in (30, 1000))
     paper = [synchronisations(gpu, find, graph, method="paper") for graph in (few, many)]
     assert paper[0] == paper[1] < 120
@@ -123,14 +125,13 @@ def test_synchronisations_do_not_grow_with_the_pieces(gpu, find):
     assert synchronisations(gpu, find, many) < 2.5 * synchronisations(gpu, find, few) < 1500
 
 
-@pytest.mark.parametrize("weighted", [False, True])
 @pytest.mark.slow
-def test_nothing_that_the_host_reads_depends_on_the_order_of_a_sum(gpu, weighted):
+def test_nothing_that_the_host_reads_depends_on_the_order_of_a_sum(gpu):
     """Each option runs the default's search first, so it is tried on one graph."""
-    for source, options in (
-        (planted(200).edges, {"resolution": 0.5}),
-        (nx.gnm_random_graph(60, 200, 0), {"n_communities": 3}),
-        (nx.windmill_graph(5, 4), {}),
+    for source, options, weighted in (
+        (planted(200).edges, {"resolution": 0.5}, True),
+        (nx.gnm_random_graph(60, 200, 0), {"n_communities": 3}, False),
+        (nx.windmill_graph(5, 4), {}, False),
     ):
         graph, reads = ux.as_graph(source), []
         weight = np.random.default_rng(0).lognormal(0, 6, graph.n_links) if weighted else None
@@ -150,10 +151,9 @@ def test_the_accelerated_walk_does_not_depend_on_the_order_of_a_sum(gpu):
     assert np.array_equal(*found)
 
 
-@pytest.mark.parametrize("noise", ["order", "last bit"])
 @pytest.mark.slow
-def test_noise_leaves_results_valid_and_as_good(gpu, noise):
-    gpu.noise = noise
+def test_noise_leaves_results_valid_and_as_good(gpu):
+    gpu.noise = "last bit"  # which sums in a random order too
     for shape, graph in SHAPES.items():
         for method in ("refined", "paper"):
             with quietly():

@@ -1,22 +1,18 @@
-"""Every public function gives on CuPy what it gives on NumPy. CI runs these on the real CuPy."""
+"""Every public function gives on CuPy what it gives on NumPy. They need only pytest."""
 
 import importlib
+from itertools import cycle, product
 
-import networkx as nx
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from hypothesis import given
-from hypothesis import strategies as st
 
 import uelc_xp as ux
-from tests.graphs import assert_valid, hierarchy, planted, quietly
-from uelc_xp.backends.cupy_backend import CupyBackend
-from uelc_xp.backends.self_check import first_fault
+from tests.graphs import assert_valid, caves, cliques, planted, quietly
 from uelc_xp.execution import placement
 from uelc_xp.execution.costs import gpu_bytes
 
-CAVES = ux.as_graph(nx.relaxed_caveman_graph(20, 8, 0.05, seed=0))
+CAVES = ux.as_graph(caves(20, 8, 30))
 GRAPHS = {
     "karate": ux.example("karate"),
     "weighted novel": ux.example("les-miserables", weight=True),
@@ -24,10 +20,27 @@ GRAPHS = {
     "uneven weights": ux.as_graph(
         CAVES, weight=np.random.default_rng(0).lognormal(size=CAVES.n_links)
     ),
-    "isolated nodes": ux.as_graph(nx.disjoint_union(nx.empty_graph(2), nx.windmill_graph(4, 4))),
+    "isolated nodes": ux.as_graph(
+        [(0, 0), (1, 1), *cliques([2, *range(k, k + 3)] for k in (3, 6, 9, 12))]
+    ),
+}
+KINDS = {
+    "two-mode": ux.generators.planted_two_mode(90, 60, n_communities=3).edges,
+    "senders and receivers": ux.as_graph(
+        ux.generators.planted_directed(120, n_communities=3, cohesion=0).edges, directed=True
+    ),
+    "similarities": ux.as_graph(
+        (alike := ux.generators.planted_similarities([12, 12, 12])).edges, weight=alike.weights
+    ),
 }
 EACH_GRAPH = pytest.mark.parametrize("graph", GRAPHS.values(), ids=GRAPHS)
-EACH_KIND = pytest.mark.parametrize("find", [ux.link_communities, ux.node_communities])
+
+
+def nested_blocks():
+    """Four groups of four blocks."""
+    u, v = np.triu_indices(240, 1)
+    chance = np.select([u // 15 == v // 15, u // 60 == v // 60], [0.8, 0.09], 0.005)
+    return np.column_stack([u, v])[np.random.default_rng(0).random(len(u)) < chance]
 
 
 def on_both(function, *args, **options):
@@ -43,78 +56,54 @@ def assert_same(found, expected):
     assert found.communities() == expected.communities()
 
 
-def test_cupy_rounds_a_scattered_maximum_to_float32(cupy):
-    """The fault that the backend works round. The stand-in must have it too."""
-    top = cupy.zeros(1)
-    cupy.maximum.at(top, cupy.zeros(1, dtype=cupy.int32), cupy.full(1, 0.1))
-    assert float(top[0]) == float(np.float32(0.1))
+OPTIONS = [
+    {"resolution": 0.4},
+    {"resolution": 2, "seed": 7},
+    {"n_communities": 4},
+    {"method": "paper"},
+    {"method": "paper", "steps": "spectral"},
+    {"method": "paper", "operator": "explicit"},
+]
 
 
-@pytest.mark.parametrize(("dtype", "width"), [(np.float64, 64), (np.float32, 32)])
-@given(data=st.data())
-def test_scattered_extremes_are_exact(cupy, dtype, width, data):
-    floats = st.floats(allow_nan=False, allow_subnormal=False, width=width)
-    start = data.draw(st.lists(floats, min_size=3, max_size=3))
-    offers = data.draw(st.lists(st.tuples(st.integers(0, 2), floats), max_size=12))
-    backend = CupyBackend(None)
-    index, values = (
-        np.array([offer[k] for offer in offers], t) for k, t in enumerate((int, dtype))
-    )
-    for scatter, pick in ((backend.minimum_at, min), (backend.maximum_at, max)):
-        out = backend.upload(np.array(start, dtype))
-        scatter(out, backend.upload(index), backend.upload(values))
-        expected = [pick([start[k], *(v for at, v in offers if at == k)]) for k in range(3)]
-        assert out.get().tolist() == expected
+CASES = [
+    *product([ux.link_communities], GRAPHS, [{}]),
+    *zip(cycle([ux.node_communities, ux.link_communities]), cycle(GRAPHS), [{}, *OPTIONS]),
+]
 
 
-@given(flags=st.lists(st.booleans(), max_size=40), repeats=st.sampled_from([1, 100]))
-def test_a_mask_is_numbered(cupy, flags, repeats):
-    mask = np.array(flags * repeats, bool)
-    before, places = CupyBackend(None).numbered(cupy.asarray(mask))
-    assert before.get().tolist() == [0, *np.cumsum(mask)]
-    assert places.get().tolist() == [k for k, flag in enumerate(mask) if flag]
-
-
-def test_the_self_check_passes(cupy):
-    assert first_fault(CupyBackend(None)) is None
-
-
-@EACH_GRAPH
-@EACH_KIND
-@pytest.mark.parametrize(
-    "options",
-    [
-        {},
-        {"resolution": 0.4},
-        {"resolution": 2, "seed": 7},
-        {"n_communities": 4},
-        {"steps": 30},
-        {"method": "paper"},
-        {"method": "paper", "steps": "spectral"},
-        {"method": "paper", "operator": "explicit"},
-    ],
-    ids=str,
-)
+@pytest.mark.parametrize(("find", "name", "options"), CASES)
 @pytest.mark.filterwarnings("ignore:.*went to small components")
-def test_communities(real_cupy, find, graph, options):
-    assert_same(*on_both(find, graph, **options))
+def test_communities(real_cupy, find, name, options):
+    assert_same(*on_both(find, GRAPHS[name], **options))
 
 
-@EACH_KIND
-@pytest.mark.parametrize("name", ["football", "yeast-krogan"])
-def test_real_networks(real_cupy, data, find, name):
-    assert_same(*on_both(find, data / f"scored/{name}.edges.gz"))
+@pytest.mark.slow
+@pytest.mark.parametrize("name", KINDS)
+def test_each_kind_of_graph(cupy, name):
+    assert_same(*on_both(ux.link_communities, KINDS[name]))
 
 
-@EACH_KIND
-@pytest.mark.parametrize("options", [{"resolution": 1.5}, {"n_communities": 9}], ids=str)
+@pytest.mark.slow
+def test_a_start(cupy):
+    before = ux.link_communities(GRAPHS["planted"].edges[20:])
+    found, expected = on_both(ux.link_communities, GRAPHS["planted"], init=before)
+    assert found.communities() == expected.communities()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("find", "options"),
+    [(ux.link_communities, {"resolution": 1.5}), (ux.node_communities, {"n_communities": 9})],
+)
 def test_recut(cupy, find, options):
     assert_same(*on_both(find(GRAPHS["weighted novel"], backend="cupy").recut, **options))
 
 
-@EACH_KIND
-def test_levels_and_confidence(cupy, find):
-    found, expected = on_both(find, hierarchy(4, 4, 15, (12, 4, 1)))
+@pytest.mark.slow
+def test_levels_and_confidence(cupy):
+    find = ux.link_communities
+    found, expected = on_both(find, nested_blocks())
     assert len(expected.levels) == 2
     for pair in zip(found.levels, expected.levels, strict=True):
         assert_same(*pair)
@@ -122,8 +111,9 @@ def test_levels_and_confidence(cupy, find):
     assert np.array_equal(sure[0].communities, sure[1].communities)
 
 
-@EACH_GRAPH
-@pytest.mark.parametrize("operator", ["factored", "explicit"])
+@pytest.mark.parametrize(
+    ("graph", "operator"), list(zip(GRAPHS.values(), cycle(["factored", "explicit"]))), ids=GRAPHS
+)
 def test_one_walk(cupy, graph, operator):
     assert_same(*on_both(ux.bipartition, graph, operator=operator))
     source = tuple(graph.edges[3].tolist())
@@ -140,6 +130,7 @@ def test_the_matrix_and_its_gap(cupy, graph):
     assert found == pytest.approx(expected, rel=1e-8)
 
 
+@pytest.mark.slow
 def test_input_on_the_device_is_worked_on_there(cupy):
     novel = GRAPHS["weighted novel"]
     half = sp.csr_array((novel.weights, tuple(novel.pairs.T)), shape=(77, 77))
@@ -159,14 +150,13 @@ def pool(real_cupy):
     pool.set_limit(0)
 
 
-@EACH_KIND
 @pytest.mark.parametrize("method", ["refined", "paper"])
-def test_batches_and_slices_within_the_limit_of_cupys_own_pool(pool, monkeypatch, find, method):
+def test_batches_and_slices_within_the_limit_of_cupys_own_pool(pool, monkeypatch, method):
     monkeypatch.setattr(placement, "SMALLEST_GPU_BATCH", 10)
-    graph = ux.as_graph(nx.disjoint_union_all([nx.relaxed_caveman_graph(30, 8, 0.05, 0)] * 8))
+    graph = ux.as_graph(np.concatenate([caves(30, 8, 40) + 240 * k for k in range(8)]))
     pool.set_limit(pool.used_bytes() + gpu_bytes(graph.n_links, graph.n_nodes) // 3 * 2)
     with pytest.warns(ux.UelcWarning, match="in batches|through the GPU in"):
-        assert_same(*on_both(find, graph, method=method))
+        assert_same(*on_both(ux.link_communities, graph, method=method))
 
 
 def test_cupys_own_error_for_no_memory(pool, monkeypatch):

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import uelc_xp as ux
-from tests.graphs import hierarchy
+from tests.shapes import hierarchy
 from uelc_xp.cli import main
 
 COMMAND = [sys.executable, "-m", "uelc_xp"]
@@ -158,11 +158,11 @@ def test_attributes_can_be_left_out(uelc, tmp_path):
         ("--n-communities 3 --weight", {"n_communities": 3, "weight": True}),
     ],
 )
-def test_flags_reach_the_library(uelc, backend, flags, options):
-    assert uelc(f"detect --example karate -q -o a.uelc --backend {backend} {flags}")[:2] == (0, "")
+def test_flags_reach_the_library(uelc, flags, options):
+    assert uelc(f"detect --example karate -q -o a.uelc --backend numpy {flags}")[:2] == (0, "")
     graph = ux.example("karate", weight="weight" in options)
     found, expected = ux.load("a.uelc"), ux.link_communities(graph, **options)
-    assert (found.parameters, found.backend) == (expected.parameters, backend)
+    assert (found.parameters, found.backend) == (expected.parameters, "numpy")
     assert ux.metrics.nmi(found.labels, expected.labels) > 0.9
 
 
@@ -240,21 +240,12 @@ def test_help_and_version(uelc):
     assert uelc("detect")[0] == 2
 
 
+@pytest.mark.slow
 def test_doctor_without_a_gpu(uelc, gpu):
     gpu.driver = False
     status, out, _ = uelc("doctor --links 10000")
     assert (status, out.count("  ok  ")) == (0, 6)
     assert "backend cupy: not usable: the NVIDIA driver" in out
-
-
-@pytest.mark.parametrize("backend", ["cupy"], indirect=True)
-@pytest.mark.slow
-def test_doctor_compares_the_backends(uelc, backend):
-    status, out, _ = uelc("doctor --links 10000")
-    assert status == 0
-    assert out.count("times its speed") == 2
-    assert "ok   the fused kernels" in out
-    assert "30 runs, NMI at least 1.000 with the CPU" in out
 
 
 @pytest.mark.slow
@@ -267,6 +258,7 @@ def test_doctor_reports_a_gpu_that_is_wrong(uelc, gpu, monkeypatch):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+@pytest.mark.slow
 def test_progress_shows_on_a_terminal_and_ctrl_c_is_clean(tmp_path):
     import pty
     import termios

@@ -1,4 +1,4 @@
-"""The real CuPy on a machine without a GPU. It needs Linux, g++ and the ``cuda12`` extra.
+"""The real CuPy on a machine without a GPU. It needs Linux, g++ and a ``cuda`` extra.
 
 CuPy's own Python, dtype rules, memory pool, kernel cache and generated kernels all run. Only
 what NVIDIA supplies is replaced: the runtime (`runtime.cpp`), the compiler (`toolchain`) and
@@ -14,10 +14,11 @@ from .runtime import count
 __all__ = ["count", "install"]
 
 
-def install(count_bytes=False):
+def install(count_bytes=False, beneath_cupy=lambda: None):
     """Put the CPU under CuPy in this process. CuPy must not have been imported yet.
 
     Counting the bytes that kernels load from device memory and store there makes them slower.
+    `beneath_cupy` is called just before CuPy binds the runtime, and its result is returned.
     """
     toolchain.counts_bytes = count_bytes
     if "cupy" in sys.modules:
@@ -26,5 +27,7 @@ def install(count_bytes=False):
     # Never the user's own cache: a GPU would choke on these kernels.
     os.environ["CUPY_CACHE_DIR"] = str(toolchain.kernel_cache())
     runtime.install()
+    result = beneath_cupy()
     libraries.install()
     toolchain.install()
+    return result

@@ -136,7 +136,8 @@ class Cublas:
 
 def _replace(name, functions):
     """Keep a library's constants and errors. A function that is not given here is missing."""
-    real = importlib.import_module(f"cupy_backends.cuda.libs.{name}")
+    # Unlike an import, the attribute first loads NVIDIA's library from wherever pip has put it.
+    real = getattr(importlib.import_module("cupy_backends.cuda.libs"), name)
     module = sys.modules[real.__name__] = ModuleType(real.__name__)
     for key, value in vars(real).items():
         if not callable(value) or isinstance(value, type) or "build" in key:

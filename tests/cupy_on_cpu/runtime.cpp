@@ -21,10 +21,10 @@ static intptr_t failure(const char* cause) {
     return 0;
 }
 
-// Device memory lies in one range of addresses, each of which is given out once.
+// Device memory lies in one range of addresses, each of which is given out once. Linux puts nothing
+// else there, so the range need not be reserved, which `ulimit -v` would refuse.
 constexpr size_t ADDRESSES = size_t(1) << 40, PAGE = 4096;
-static char* const device =
-    (char*)mmap(nullptr, ADDRESSES, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+static char* const device = (char*)(size_t(1) << 45);
 static size_t taken;
 static auto& sizes = *new std::map<void*, size_t>;
 
@@ -71,14 +71,14 @@ int CALL(deviceGetAttribute)(int attribute) {
 intptr_t CALL(malloc)(size_t size) {
     char* memory = device + taken;
     size = (size / PAGE + 1) * PAGE;
-    if (taken + size > ADDRESSES || mprotect(memory, size, PROT_READ | PROT_WRITE))
+    int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED_NOREPLACE;
+    if (taken + size > ADDRESSES || mmap(memory, size, PROT_READ | PROT_WRITE, flags, -1, 0) != memory)
         return (intptr_t)PyErr_NoMemory();
     taken += sizes[memory] = size;
     return (intptr_t)memset(memory, 0xA5, size);  // what was never written must not pass for zeros
 }
 PyObject* CALL(free)(void* memory) {
-    size_t size = sizes.extract(memory).mapped();
-    madvise(memory, size, MADV_DONTNEED), mprotect(memory, size, PROT_NONE);
+    munmap(memory, sizes.extract(memory).mapped());
     Py_RETURN_NONE;
 }
 PyObject* CALL(memset)(void* memory, int value, size_t size) {

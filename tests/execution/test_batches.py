@@ -54,6 +54,7 @@ def test_workers_take_the_runs_of_a_confidence(client):
     assert (spread.memberships != local.memberships).nnz == 0
 
 
+@pytest.mark.slow
 def test_a_cluster_that_scales_from_zero(monkeypatch):
     said = []  # a quiet cluster silences caplog too
     monkeypatch.setattr(logging.getLogger("uelc_xp"), "warning", said.append)

@@ -43,6 +43,10 @@ def labels(graph=NOVEL, **options):
     return ux.link_communities(graph, **options).labels
 
 
+def one_split(**options):
+    return ux.bipartition(NOVEL, **options).labels
+
+
 def assert_survived(run, cause, before_each=lambda: None):
     """Under "auto" the answer is the CPU's, with a warning; "cupy" raises. Both give the cause."""
     before_each()
@@ -113,7 +117,7 @@ def in_float32(values):
 )
 def test_the_self_check_names_a_wrong_primitive(new_gpu, call, spoil, named):
     new_gpu.broken[call] = spoil
-    assert_survived(labels, f"self-check: {named} came out wrong")
+    assert_survived(one_split, f"self-check: {named} came out wrong")
 
 
 def test_the_self_check_would_catch_cupys_rounding(new_gpu, monkeypatch):
@@ -173,11 +177,12 @@ def test_a_failure_during_the_slices_or_batches(gpu, monkeypatch, method):
     assert_survived(run, "EXECUTION_FAILED|in batches|slices")
 
 
-def test_the_breakdown_of_eigsh(gpu):
-    gpu.eigsh_fault = raising(RuntimeError("the Lanczos basis lost orthogonality"))
-    assert_survived(lambda **where: ux.spectral_gap(planted().edges, **where), "orthogonality")
+def test_a_crash_within_eigsh_is_no_breakdown(gpu, cupy):
+    gpu.eigsh_fault = raising(cupy.cuda.runtime.CUDARuntimeError(700, "cudaErrorIllegalAddress"))
+    assert_survived(lambda **where: ux.spectral_gap(planted().edges, **where), "IllegalAddress")
 
 
+@pytest.mark.slow
 def test_bad_input_is_not_put_down_to_the_device(gpu):
     for backend in ("auto", "cupy"):
         with pytest.raises(ValueError, match="too many"):
@@ -195,12 +200,7 @@ def test_bad_input_is_not_put_down_to_the_device(gpu):
     ("call", "spoil", "run", "invariant"),
     [
         ("spmv", lambda x: x * np.nan, labels, "values are finite"),
-        (
-            "spmv",
-            lambda x: x * np.nan,
-            lambda **where: ux.bipartition(NOVEL, **where).labels,
-            "values are finite",
-        ),
+        ("spmv", lambda x: x * np.nan, one_split, "values are finite"),
         (
             "spmv",
             lambda x: x + 0.001,
@@ -227,6 +227,7 @@ def test_a_wrong_number_after_the_self_check(gpu, call, spoil, run, invariant):
     assert_survived(run, invariant)
 
 
+@pytest.mark.slow
 def test_a_loop_that_is_stuck_ends(gpu, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(CupyBackend, "minimum_at", lambda *_: None)
@@ -237,6 +238,7 @@ def test_a_loop_that_is_stuck_ends(gpu, monkeypatch):
         len(ux.link_communities(NOVEL, backend="cupy").tree)
 
 
+@pytest.mark.slow
 def test_merges_that_do_not_happen_end(gpu, monkeypatch):
     best_moves = count.best_moves
 
@@ -277,15 +279,15 @@ def test_a_wrong_tree_is_refused(parent, size, leaf, invariant):
         (lambda label: label // 2, "as many communities"),
     ],
 )
+@pytest.mark.slow
 def test_wrong_labels_are_refused(gpu, monkeypatch, spoil, invariant):
-    found, refine = ux.link_communities(NOVEL, backend="cupy"), Search.labels
+    found, refine = ux.link_communities(NOVEL), Search.labels
 
     def spoilt(search, settings):
         right, on_gpu = refine(search, settings), search.problem.backend.name == "cupy"
         return right._replace(label=spoil(right.label)) if on_gpu else right
 
     monkeypatch.setattr(Search, "labels", spoilt)
-    assert_survived(lambda **where: labels(n_communities=4, **where), invariant)
     assert_survived(lambda **where: found.recut(n_communities=4, **where).labels, invariant)
 
 

@@ -45,6 +45,7 @@ def in_new_process(script, cache=None):
     return done.stdout.split()
 
 
+@pytest.mark.slow
 def test_loading_and_then_compiling_wait_until_they_would_have_paid(tmp_path):
     script = """
         kernel_form._LOADING, kernel_form._COMPILING = 1000, 2000
@@ -75,6 +76,7 @@ def test_a_large_job_has_helpers_or_waits(monkeypatch, threads, share, waits, he
     assert not helped or sorted(chain(*process.helpers)) == sorted(kernel_form.HEAVIEST)
 
 
+@pytest.mark.slow
 def test_a_helper_compiles_its_own_twins_first_and_ends_with_the_job(tmp_path):
     script = """
         from uelc_xp.kernels.threaded.subgraphs import _count_ends
@@ -103,7 +105,7 @@ def test_the_heaviest_twins_exist():
 def test_the_warm_up_leaves_nothing_to_compile():
     script = """
         import gc, numba, warnings
-        from tests.graphs import hierarchy
+        from tests.shapes import hierarchy
         from uelc_xp.warm_up import compile_kernels
 
         def signatures():
@@ -131,6 +133,7 @@ KERNELS = [
 ]
 
 
+@pytest.mark.slow
 def test_any_one_kernel_may_be_missing(threaded, monkeypatch):
     def refuse(*_):
         refused.add(name)

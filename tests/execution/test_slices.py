@@ -98,23 +98,17 @@ def test_the_command_from_folder_to_folder(client, tmp_path, capsys, three_slice
     assert (tmp_path / "here.csv").read_text() == (tmp_path / "there.csv").read_text()
 
 
-def test_the_reading_has_its_progress(client, tmp_path, three_slices, monkeypatch):
-    LINKS.to_parquet(tmp_path / "part.parquet")
-    stages = []
-    monkeypatch.setattr("tqdm.tqdm.set_description_str", lambda _, s, **__: stages.append(s))
-    ux.link_communities(tmp_path, executor=client, progress=True)
-    assert list(dict.fromkeys(stages))[:3] == ["reading", "starting", "searching"]
-
-
 @pytest.mark.slow
 def test_a_data_frame_brings_its_client_and_a_lost_cluster_leaves_no_output(tmp_path, monkeypatch):
     monkeypatch.setenv("UELC_SLICES", "1")
-    named = LINKS.map("n{}".format)
+    named, stages = LINKS.map("n{}".format), []
+    monkeypatch.setattr("tqdm.tqdm.set_description_str", lambda _, s, **__: stages.append(s))
     with (
         distributed.LocalCluster(n_workers=1, threads_per_worker=1, **CLUSTER) as cluster,
         distributed.Client(cluster, timeout=2),
     ):
-        found = ux.link_communities(dd.from_pandas(named, 3))
+        found = ux.link_communities(dd.from_pandas(named, 3), progress=True)
+        assert list(dict.fromkeys(stages))[:3] == ["reading", "starting", "searching"]
         assert found.communities() == ux.link_communities(named).communities()
         cluster.close()
         with pytest.raises(ux.BackendError, match="cluster has gone"):
@@ -141,12 +135,11 @@ def test_workers_without_memory_are_an_error(client, monkeypatch):
         client.run(set_status, "running")
 
 
-@pytest.mark.parametrize("weighted", [False, True])
-def test_a_small_gpu_takes_the_slices_in_turn(gpu, monkeypatch, weighted):
+def test_a_small_gpu_takes_the_slices_in_turn(gpu, monkeypatch):
     monkeypatch.setattr(placement, "SMALLEST_GPU_BATCH", 10)
     links = np.array(nx.relaxed_caveman_graph(12, 12, 0.05, seed=0).edges)
     graph = ux.as_graph(links[links[:, 0] != links[:, 1]])
-    weight = np.arange(graph.n_links) % 5 + 1 if weighted else None
+    weight = np.arange(graph.n_links) % 5 + 1
     room = slice_bytes(graph.n_links, graph.n_nodes, 3)
     assert room < gpu_bytes(graph.n_links, graph.n_nodes)
     gpu.capacity = gpu.used + room + 1000

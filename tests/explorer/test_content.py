@@ -7,7 +7,8 @@ import scipy.sparse as sp
 import scipy.stats
 
 import uelc_xp as ux
-from tests.graphs import cliques, hierarchy, planted
+from tests.graphs import cliques, planted
+from tests.shapes import hierarchy
 from uelc_xp.explorer.attributes import coded_within_budget, typical
 from uelc_xp.explorer.content import blocks_of
 from uelc_xp.explorer.layout import map_of

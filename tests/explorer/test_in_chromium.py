@@ -9,7 +9,8 @@ import pytest
 from playwright.sync_api import expect
 
 import uelc_xp as ux
-from tests.graphs import SHAPES, hierarchy, planted
+from tests.graphs import planted
+from tests.shapes import SHAPES, hierarchy
 from uelc_xp.explorer import attributes, excerpt, layout
 
 from .browser import PROGRAM, chromium, opened, settled

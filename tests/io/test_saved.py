@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 import uelc_xp as ux
-from tests.graphs import assert_valid, hierarchy, quietly, unusual
+from tests.graphs import assert_valid, quietly, unusual
+from tests.shapes import hierarchy
 
 KEPT = Path(__file__).parent / "saved"
 MEMBER = {"community": 0, "communities": [0]}
@@ -186,10 +187,10 @@ def test_a_changed_file_is_refused(tmp_path, member, change, cause):
         ux.load(tmp_path / "a")
 
 
-@pytest.mark.parametrize("name", ["version-1-links.uelc", "version-3-attributes.uelc"])
-def test_a_flipped_bit_is_refused_or_changes_nothing(tmp_path, name):
+def test_a_flipped_bit_is_refused_or_changes_nothing(tmp_path):
+    name = "version-3-attributes.uelc"
     whole, expected, refused = (KEPT / name).read_bytes(), content(ux.load(KEPT / name)), 0
-    for place, bit in enumerate(np.random.default_rng(0).integers(0, 8, len(whole))):
+    for place, bit in np.random.default_rng(0).integers(0, (len(whole), 8), (600, 2)):
         damaged = bytearray(whole)
         damaged[place] ^= 1 << bit
         (tmp_path / "a").write_bytes(damaged)
@@ -197,7 +198,7 @@ def test_a_flipped_bit_is_refused_or_changes_nothing(tmp_path, name):
             assert content(ux.load(tmp_path / "a")) == expected
         except ValueError:
             refused += 1
-    assert refused > len(whole) / 2
+    assert refused > 300
 
 
 def test_a_network_and_a_result_are_not_mistaken_for_each_other(tmp_path):

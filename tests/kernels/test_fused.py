@@ -3,9 +3,9 @@
 import importlib
 import warnings
 
-import networkx as nx
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
 import uelc_xp as ux
 from tests.graphs import cliques, crowded, planted, quietly
@@ -66,9 +66,8 @@ def test_chains_of_array_calls_give_numpys_values(fused, real_cupy, monkeypatch)
 
 def test_empty_rows_and_a_row_that_spans_many_threads(fused):
     gpu, rng = CupyBackend(None), np.random.default_rng(0)
-    graph = nx.star_graph([70, *range(100, 300)])
-    graph.add_nodes_from(range(400))
-    matrix = nx.to_scipy_sparse_array(graph, range(400))
+    star = sp.coo_array((np.ones(200), (np.full(200, 70), np.arange(100, 300))), (400, 400))
+    matrix = sp.csr_array(star + star.T)
     member = rng.random((400, 3)) < 0.6
     cover = np.r_[0, member.sum(axis=1).cumsum()], np.nonzero(member)[1]
     network = matrix.indptr, matrix.indices, np.zeros(400), np.zeros(400)
@@ -88,14 +87,15 @@ def test_empty_rows_and_a_row_that_spans_many_threads(fused):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_components_are_those_of_networkx(fused, seed):
-    gpu, order = CupyBackend(None), np.random.default_rng(seed).permutation(3000).tolist()
-    graph = nx.gnm_random_graph(6000, 1500 * seed, seed)
-    nx.add_path(graph, order if seed else range(3000))
-    ends = np.sort(np.array(graph.edges, np.int32), axis=1)
-    found = subgraphs.lowest_connected.fused(gpu, 6000, *map(gpu.upload, ends.T[::-1])).get()
-    for nodes in nx.connected_components(graph):
-        assert set(found[list(nodes)]) == {min(nodes)}
+def test_components_are_those_of_scipy(fused, seed):
+    gpu, rng = CupyBackend(None), np.random.default_rng(seed)
+    path = rng.permutation(3000) if seed else np.arange(3000)
+    ends = np.r_[np.column_stack([path[:-1], path[1:]]), rng.integers(6000, size=(1500 * seed, 2))]
+    low, high = np.sort(ends, axis=1).astype(np.int32).T
+    found = subgraphs.lowest_connected.fused(gpu, 6000, gpu.upload(high), gpu.upload(low)).get()
+    matrix = sp.coo_array((np.ones(len(low)), (low, high)), (6000, 6000))
+    _, component = sp.csgraph.connected_components(matrix, directed=False)
+    assert np.array_equal(found, np.unique(component, return_index=True)[1][component])
 
 
 def test_a_kernel_that_does_not_compile_gives_way(fused, monkeypatch):
@@ -110,6 +110,18 @@ def test_a_kernel_that_does_not_compile_gives_way(fused, monkeypatch):
     (message,) = (str(warning.message) for warning in caught)
     assert "swept does not compile (no such construct)" in message
     assert np.array_equal(found.labels, ux.link_communities(graph, backend="numpy").labels)
+
+
+def test_a_crash_is_not_taken_for_a_kernel_that_does_not_compile(fused, real_cupy, monkeypatch):
+    def crash(*_):
+        raise real_cupy.cuda.runtime.CUDARuntimeError(700)
+
+    sweep = fused.moves.portable.swept
+    monkeypatch.setattr(sweep, "fused", twin := sweep.fused)
+    monkeypatch.setattr(fused.moves, "_move", crash)
+    with pytest.raises(ux.BackendError, match=r"cudaErrorIllegalAddress.*CUDA_LAUNCH_BLOCKING"):
+        ux.link_communities(planted(150).edges, backend="cupy")
+    assert sweep.fused is twin
 
 
 def test_the_portable_form_can_be_asked_for(fused, monkeypatch):

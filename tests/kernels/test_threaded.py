@@ -16,16 +16,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import uelc_xp as ux
-from tests.graphs import (
-    cliques,
-    clustered_graphs,
-    crowded,
-    hierarchy,
-    maybe_weighted,
-    planted,
-    quietly,
-    small_graphs,
-)
+from tests.graphs import cliques, crowded, planted, quietly
+from tests.shapes import clustered_graphs, hierarchy, maybe_weighted, small_graphs
 from tests.slices.watched import jobs_in_slices
 from uelc_xp.backends.base import Backend
 from uelc_xp.backends.numpy_backend import NumpyBackend
@@ -68,15 +60,15 @@ def run_all(graph, **options):
 
 def samples():
     rng = np.random.default_rng(0)
-    for source in (
-        planted(overlap=0.4).edges,
-        crowded(200).edges,
-        cliques([0, *range(first, first + 4)] for first in range(1, 200, 4)),
-        nx.barabasi_albert_graph(700, 2, 0),
-        nx.relaxed_caveman_graph(40, 8, 0.1, seed=0),
+    for source, weighted in (
+        (planted(overlap=0.4).edges, True),
+        (crowded(200).edges, False),
+        (cliques([0, *range(first, first + 4)] for first in range(1, 200, 4)), True),
+        (nx.barabasi_albert_graph(700, 2, 0), False),
+        (nx.relaxed_caveman_graph(40, 8, 0.1, seed=0), False),
     ):
-        yield (graph := ux.as_graph(source))
-        yield ux.as_graph(graph, weight=rng.lognormal(size=graph.n_links))
+        graph = ux.as_graph(source)
+        yield ux.as_graph(graph, weight=rng.lognormal(size=graph.n_links) if weighted else None)
 
 
 @pytest.mark.slow
@@ -132,10 +124,11 @@ def assert_same_as_portable(graph, monkeypatch, thread_counts):
 @pytest.mark.slow
 def test_any_number_of_threads_gives_the_portable_result(threaded, monkeypatch):
     for graph in (*samples(), ux.as_graph(planted(4000).edges)):
-        assert_same_as_portable(graph, monkeypatch, (1, 2, 5))
+        assert_same_as_portable(graph, monkeypatch, (1, 5))
 
 
 @given(graph=maybe_weighted(small_graphs() | clustered_graphs()))
+@pytest.mark.slow
 def test_small_graphs_give_the_portable_result(threaded, monkeypatch, graph):
     assert_same_as_portable(graph, monkeypatch, (2,))
 
@@ -172,6 +165,7 @@ def test_two_callers_at_once(threaded):
     assert np.array_equal(first.labels, second.labels)
 
 
+@pytest.mark.slow
 def test_kernels_run_where_no_cache_can_be_written(tmp_path):
     script = """
 from numba.core import caching

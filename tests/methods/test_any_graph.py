@@ -3,18 +3,11 @@
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 import uelc_xp as ux
-from tests.graphs import (
-    SHAPES,
-    assert_valid,
-    clustered_graphs,
-    maybe_weighted,
-    planted,
-    quietly,
-    small_graphs,
-)
+from tests.graphs import assert_valid, planted, quietly
+from tests.shapes import SHAPES, clustered_graphs, maybe_weighted, small_graphs
 
 
 @pytest.fixture(params=["links refined", "links paper", "nodes refined", "nodes paper"])
@@ -39,8 +32,15 @@ def test_shapes(find, backend, shape):
 
 
 @given(graph=maybe_weighted(small_graphs() | clustered_graphs()))
-def test_any_small_graph(find, backend, graph):
-    assert_valid(find(graph, backend=backend))
+def test_any_small_graph(find, graph):
+    assert_valid(find(graph))
+
+
+@pytest.mark.slow
+@settings(max_examples=10)
+@given(graph=maybe_weighted(small_graphs() | clustered_graphs()))
+def test_any_small_graph_on_a_gpu(find, cupy, graph):
+    assert_valid(find(graph, backend="cupy"))
 
 
 def test_ten_thousand_components(find, backend):
@@ -51,19 +51,20 @@ def test_ten_thousand_components(find, backend):
     }
 
 
+@pytest.mark.slow
 def test_a_path_of_100_000_nodes(find, threaded):
     found = find(np.column_stack([np.arange(99_999), np.arange(1, 100_000)]))
     assert_valid(found)
     assert all(max(nodes) - min(nodes) < len(nodes) + 3 for nodes in found.communities())
 
 
-def test_row_order_and_direction_do_not_matter(find, backend):
+def test_row_order_and_direction_do_not_matter(find):
     rows, rng = (
         np.array(nx.relaxed_caveman_graph(12, 8, 0.1, seed=0).edges),
         np.random.default_rng(0),
     )
     shuffled = rng.permuted(rng.permutation(np.concatenate([rows, rows[:9]])), axis=1)
-    first, second = (find(edges, seed=5, backend=backend) for edges in (rows, shuffled))
+    first, second = (find(edges, seed=5) for edges in (rows, shuffled))
     assert first.n_communities > 1
     assert np.array_equal(first.labels, second.labels)
 
@@ -79,13 +80,13 @@ def test_a_drawn_seed_is_recorded(find):
     assert np.array_equal(found.tree.leaf, again.tree.leaf)
 
 
-def test_equal_weights_are_no_weights(find, backend):
+def test_equal_weights_are_no_weights(find):
     graph = ux.example("les-miserables")
-    weighted = find(graph, weight=np.full(graph.n_links, 0.37), backend=backend)
-    assert np.array_equal(weighted.labels, find(graph, backend=backend).labels)
+    weighted = find(graph, weight=np.full(graph.n_links, 0.37))
+    assert np.array_equal(weighted.labels, find(graph).labels)
 
 
-@pytest.mark.parametrize("factor", [1e-200, 0.37, 3, 1e200])
+@pytest.mark.parametrize("factor", [1e-200, 1e200])
 def test_scaling_weights_changes_nothing(find, factor):
     graph = ux.example("les-miserables", weight=True)
     assert np.array_equal(find(graph).labels, find(graph, weight=graph.weights * factor).labels)

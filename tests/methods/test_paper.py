@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 
 import uelc_xp as ux
 from tests import reference
-from tests.graphs import assert_valid, clustered_graphs, groups_of, planted, quietly, unusual
+from tests.graphs import assert_valid, groups_of, planted, quietly, unusual
+from tests.shapes import clustered_graphs
 
 OPERATORS = pytest.mark.parametrize("operator", ["factored", "explicit"])
 
@@ -46,8 +47,8 @@ def test_equals_the_plain_recursion(backend, check, operator, graph, seed, steps
 
 @OPERATORS
 @pytest.mark.parametrize("check", [assert_same_links, assert_same_nodes])
-def test_equals_the_plain_recursion_at_100_steps(backend, check, operator):
-    options = {"steps": 100, "operator": operator, "backend": backend}
+def test_equals_the_plain_recursion_at_100_steps(check, operator):
+    options = {"steps": 100, "operator": operator}
     caves = nx.relaxed_caveman_graph(8, 7, 0.08, seed=1)
     for graph in (ux.example("karate"), ux.as_graph(caves)):
         counts = [check(numbered(graph), float, seed=s, **options).n_communities for s in range(3)]

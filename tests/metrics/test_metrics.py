@@ -9,7 +9,7 @@ from sklearn.metrics import normalized_mutual_info_score
 
 import uelc_xp as ux
 from tests import reference
-from tests.graphs import small_graphs
+from tests.shapes import small_graphs
 from uelc_xp import metrics
 
 COVERS = st.lists(st.sets(st.integers(0, 14), min_size=1, max_size=9), min_size=1, max_size=4)

@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path
 
 import uelc_xp as ux
-from tests.graphs import SHAPES, cliques, planted, unusual
+from tests.graphs import cliques, planted, unusual
+from tests.shapes import SHAPES
 from uelc_xp.io.colours import colour
 
 FOUND = ux.link_communities(ux.example("les-miserables"))

@@ -4,11 +4,12 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 import uelc_xp as ux
 from bench.changes import changed, moved
-from tests.graphs import as_sets, assert_valid, cliques, clustered_graphs, planted, unusual
+from tests.graphs import as_sets, assert_valid, cliques, planted, unusual
+from tests.shapes import clustered_graphs
 from uelc_xp.cli import main
 from uelc_xp.methods.refined.moves import splits
 
@@ -17,9 +18,9 @@ RING = [*cliques(GROUPS), *((k, (k + 11) % 200) for k in range(0, 200, 10))]
 FOUND = ux.link_communities(RING)
 
 
-def test_communities_keep_their_numbers(backend):
+def test_communities_keep_their_numbers():
     links = [*RING, *((200, node) for node in GROUPS[7]), *cliques([range(300, 315)]), (300, 0)]
-    *old, new = ux.link_communities(links, init=FOUND, backend=backend).communities()
+    *old, new = ux.link_communities(links, init=FOUND).communities()
     assert [nodes - {200} for nodes in old] == FOUND.communities()
     assert new == set(range(300, 315))
 
@@ -48,16 +49,17 @@ def test_a_community_that_falls_apart_splits():
 
 
 @pytest.mark.parametrize("find", [ux.link_communities, ux.node_communities])
+@settings(max_examples=10)
 @given(graph=clustered_graphs())
 def test_any_small_change(find, graph):
     found = find(unusual([*graph.edges.tolist(), (0, 50)]), init=find(graph))
     assert_valid(found, largest_first=False)  # they keep their numbers
 
 
-def test_a_coarse_default_stays_put(data, backend):
+def test_a_coarse_default_stays_put(data):
     edges = np.loadtxt(data / "real/lastfm-asia.edges.gz", int)
     before, (edges, touched) = ux.link_communities(edges), changed(edges, np.random.default_rng(9))
-    assert moved(before, ux.link_communities(edges, init=before, backend=backend), touched) < 0.02
+    assert moved(before, ux.link_communities(edges, init=before), touched) < 0.02
 
 
 def test_new_nodes_go_to_their_planted_communities():

@@ -10,7 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import uelc_xp as ux
-from tests.graphs import SHAPES, cliques, quietly
+from tests.graphs import cliques, quietly
+from tests.shapes import SHAPES
 from uelc_xp.results.confidence import agreement
 
 NOVEL = ux.link_communities(ux.example("les-miserables"))
@@ -51,7 +52,9 @@ def test_a_hub_in_every_community_costs_no_more_than_its_memberships():
 
 
 def test_one_community_for_everything_gets_nothing():
-    assert ux.link_communities(nx.gnm_random_graph(100, 600, 0)).confidence().communities == [0]
+    assert ux.link_communities(nx.gnm_random_graph(100, 600, 0)).confidence(runs=2).communities == [
+        0
+    ]
 
 
 def test_links_to_the_outside_break_ties():
@@ -70,10 +73,10 @@ def test_it_is_saved_and_not_made_again(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("find", [ux.link_communities, ux.node_communities])
-def test_cliques_are_sure_and_the_pieces_of_a_lattice_are_not(backend, find):
+def test_cliques_are_sure_and_the_pieces_of_a_lattice_are_not(find):
     lattice = nx.convert_node_labels_to_integers(nx.grid_2d_graph(12, 12), 100)
     found = find([*cliques(np.arange(60).reshape(6, 10).tolist()), *lattice.edges])
-    sure = found.confidence(runs=3, backend=backend)
+    sure = found.confidence(runs=3)
     is_clique = np.array([max(nodes) < 100 for nodes in found.communities()])
     assert is_clique.sum() == 6
     assert sure.communities[is_clique].min() > 0.9

@@ -122,10 +122,10 @@ def test_a_piece_is_the_union_of_its_children():
 
 @pytest.mark.parametrize("find", [ux.link_communities, ux.node_communities])
 @pytest.mark.parametrize("scale", [{"resolution": 0.3}, {"resolution": 8}, {"n_communities": 4}])
-def test_a_recut_equals_a_new_run_and_grows_no_tree(backend, monkeypatch, find, scale):
-    found, expected = (find(planted().edges, backend=backend, **s) for s in ({}, scale))
+def test_a_recut_equals_a_new_run_and_grows_no_tree(monkeypatch, find, scale):
+    found, expected = (find(planted().edges, **s) for s in ({}, scale))
     monkeypatch.delattr("uelc_xp.execution.jobs.grow")
-    again = found.recut(backend=backend, **scale)
+    again = found.recut(**scale)
     assert np.array_equal(again.labels, expected.labels)
     assert again.n_communities != found.n_communities
     assert again.parameters == expected.parameters

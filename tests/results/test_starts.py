@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 
 import uelc_xp as ux
-from tests.graphs import as_sets, hierarchy, planted
+from tests.graphs import as_sets, planted
+from tests.shapes import hierarchy
 from uelc_xp.methods.refined import method
 from uelc_xp.metrics import overlapping_nmi
 
@@ -46,8 +47,8 @@ def test_each_form_is_where_the_search_starts(find, init, no_search):
 
 
 @EACH_KIND
-def test_nodes_that_init_lacks_are_placed(backend, find):
-    found = find(RING, init=[set(sorted(nodes)[:4]) for nodes in CLIQUES[:5]], backend=backend)
+def test_nodes_that_init_lacks_are_placed(find):
+    found = find(RING, init=[set(sorted(nodes)[:4]) for nodes in CLIQUES[:5]])
     assert as_sets(found.communities()) == as_sets(CLIQUES)
 
 

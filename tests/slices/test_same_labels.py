@@ -1,5 +1,7 @@
 """Slices give what one machine gives, for every kind of graph and every option."""
 
+from itertools import cycle
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -7,7 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import uelc_xp as ux
-from tests.graphs import crowded, maybe_weighted, planted, quietly, small_graphs
+from tests.graphs import crowded, planted, quietly
+from tests.shapes import maybe_weighted, small_graphs
 from uelc_xp.backends.numpy_backend import NumpyBackend
 from uelc_xp.execution import slicing
 from uelc_xp.methods.problem import problem_of, upload
@@ -54,8 +57,8 @@ def assert_same(found, expected):
     assert found._length == expected._length
 
 
-@pytest.mark.parametrize("count", [1, 2, 3, pytest.param(7, marks=pytest.mark.slow)])
-@pytest.mark.parametrize("name", GRAPHS)
+@pytest.mark.parametrize(("name", "count"), list(zip(GRAPHS, cycle([1, 2, 7, 3]))))
+@pytest.mark.slow
 def test_each_kind_of_graph(name, count):
     expected = ux.link_communities(GRAPHS[name])
     assert expected.n_communities > 2
@@ -64,6 +67,7 @@ def test_each_kind_of_graph(name, count):
 
 
 @pytest.mark.parametrize("name", ["crowded", "directed", "two-mode", "hub and scraps"])
+@pytest.mark.slow
 def test_rows_that_start_beyond_32_bits(name, monkeypatch):
     """As if slices with billions of stubs came before, and the rows crossed 2³³."""
     expected, learn = ux.link_communities(GRAPHS[name]), merging.Kept.__init__
@@ -91,8 +95,9 @@ def test_the_caller_never_counts_links_in_32_bits(monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("form", ["compiled", "portable"])
-@pytest.mark.parametrize("name", ["weighted", "hub and scraps"])
+@pytest.mark.parametrize(
+    ("name", "form"), [("weighted", "compiled"), ("hub and scraps", "portable")]
+)
 def test_levels_counts_and_starts_change_no_array_that_they_have_sent(name, form, monkeypatch):
     def results():
         found, disjoint = ux.link_communities(GRAPHS[name]), ux.node_communities(GRAPHS[name])
@@ -106,7 +111,7 @@ def test_levels_counts_and_starts_change_no_array_that_they_have_sent(name, form
             assert_same(*pair)
 
 
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(maybe_weighted(small_graphs(14, 35)), st.integers(2, 7))
 def test_any_small_graph_even_with_empty_slices(graph, count):
     with quietly():

@@ -107,6 +107,8 @@ class RuntimeCalls:
         gpu.check_driver()
         return gpu.devices
 
+    runtimeGetVersion = driverGetVersion = staticmethod(lambda: 13000)
+
     @staticmethod
     def getDeviceProperties(device):
         return {"name": b"Stand-in"}

@@ -82,9 +82,16 @@ for _name in (
     offered(_name, _of_array(getattr(np, _name)))
 for _name in ("concatenate", "stack"):
     offered(_name, _of_arrays(getattr(np, _name)))
-offered("eigvalsh", _of_array(np.linalg.eigvalsh), into=LINALG, module="cupy.linalg")
 gammaln = offered("gammaln", _elementwise(scipy.special.gammaln), into={})
 offered("where", lambda mask, a, b: np.where(inside(mask), inside(a), inside(b)))
+
+
+def _eigvalsh(stack):
+    gpu.reserve(16 * 1049 * stack.shape[0])  # cuSOLVER's work space, as in CuPy's issue 7261
+    return np.linalg.eigvalsh(inside(stack))
+
+
+offered("eigvalsh", _eigvalsh, into=LINALG, module="cupy.linalg")
 
 
 @offered("empty")

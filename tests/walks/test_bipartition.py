@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 import uelc_xp as ux
 from tests import reference
-from tests.graphs import assert_valid, groups_of, maybe_weighted, quietly, small_graphs, unusual
+from tests.graphs import assert_valid, groups_of, quietly, unusual
+from tests.shapes import maybe_weighted, small_graphs
 
 KARATE = ux.example("karate")
 PUBLISHED = {3, 9, 14, 20, 31, 32}
@@ -16,8 +17,7 @@ PUBLISHED = {3, 9, 14, 20, 31, 32}
 
 @pytest.mark.parametrize("steps", [100, 5000])
 def test_karate_overlap_from_every_source(backend, steps, request):
-    # The slow paths take every source at 100 steps, and a sample at 5000.
-    stride = 26 if steps == 5000 and "threaded" not in request.node.name else 1
+    stride = 1 if "threaded" in request.node.name else 26  # the other forms are slow
     for source in KARATE.edges[::stride].tolist():
         found = ux.bipartition(KARATE, source=source, steps=steps, backend=backend)
         assert found.overlapping_nodes == PUBLISHED

@@ -7,7 +7,9 @@ from hypothesis import given
 
 import uelc_xp as ux
 from tests import reference
-from tests.graphs import maybe_weighted, planted, small_graphs, unusual
+from tests.graphs import planted, unusual
+from tests.shapes import maybe_weighted, small_graphs
+from uelc_xp.execution.costs import gpu_bytes
 
 
 @pytest.mark.parametrize(("name", "published"), [("karate", 15.1203), ("les-miserables", 22.6927)])
@@ -55,6 +57,10 @@ def fails(matrix, values, vectors):
     raise np.linalg.LinAlgError("Eigenvalues did not converge")
 
 
+def breaks_down(matrix, values, vectors):
+    raise RuntimeError("eigsh: Lanczos basis lost orthogonality")
+
+
 @pytest.mark.parametrize(
     "fault",
     [
@@ -64,8 +70,9 @@ def fails(matrix, values, vectors):
         lambda matrix, values, vectors: (values, vectors[:, ::-1]),
         another_eigenpair,
         fails,
+        breaks_down,
     ],
-    ids=["NaN", "wrong value", "wrong vector", "top vector", "another eigenpair", "error"],
+    ids=["NaN", "wrong value", "wrong vector", "top vector", "another eigenpair", "14.2", "14.3"],
 )
 def test_a_wrong_answer_of_eigsh_is_caught(gpu, fault):
     graph = nx.Graph(ux.as_graph(planted().edges).edges.tolist())
@@ -73,6 +80,14 @@ def test_a_wrong_answer_of_eigsh_is_caught(gpu, fault):
     gpu.eigsh_fault = fault
     assert ux.spectral_gap(graph, backend="cupy") == pytest.approx(expected, rel=1e-8)
     assert gpu.calls["cupyx.scipy.sparse.linalg.eigsh"] == 1
+
+
+def test_many_small_pieces_need_no_more_than_the_estimate(gpu):
+    graph = unusual(nx.disjoint_union_all([nx.cycle_graph(4)] * 1000))
+    gpu.capacity = gpu.used + gpu_bytes(graph.n_links, graph.n_nodes)
+    found = ux.link_communities(graph, method="paper", steps="spectral", backend="cupy")
+    assert found.n_communities == 1000
+    assert gpu.calls["cupy.linalg.eigvalsh"] > 1
 
 
 def test_too_few_steps_are_warned_of(backend):

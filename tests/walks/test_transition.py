@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 
 import uelc_xp as ux
 from tests import reference
-from tests.graphs import maybe_weighted, on_host, small_graphs, unusual
+from tests.graphs import on_host, unusual
+from tests.shapes import maybe_weighted, small_graphs
 
 
 def links_of(graph):

@@ -108,7 +108,8 @@ def run_guarded(
         raise
     except Exception as error:
         trouble = f"the GPU failed ({type(error).__name__}: {brief(error)})"
-        way_out, cause = "check it with `uelc doctor`", error
+        # CUDA reports a kernel's crash at some later call, unless launches block.
+        way_out, cause = "check it with `CUDA_LAUNCH_BLOCKING=1 uelc doctor`", error
     if request.name == "cupy":
         raise BackendError(f"{trouble}; {way_out}, or use the backend auto or numpy") from cause
     del cause

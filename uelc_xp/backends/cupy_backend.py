@@ -21,6 +21,8 @@ from .self_check import first_fault
 OLDEST_CUPY = (14, 2)
 _INSTALL = 'pip install "cupy-cuda12x[ctk]>=14.2" (cupy-cuda13x for CUDA 13)'
 _NO_DRIVER, _NO_DEVICE = 35, 100  # cudaErrorInsufficientDriver, cudaErrorNoDevice
+# For each matrix, cuSOLVER's batched Jacobi method has been seen to take 1,049 numbers of 16 bytes.
+_WORK_BYTES, _MOST_WORK_BYTES = 17_000, 2**29
 
 _trusted_devices: set[int] = set()
 _fused: dict[Callable[..., Array], Callable[..., Array]] = {}
@@ -219,13 +221,25 @@ class CupyBackend(Backend):
         extreme.at(keys, index, offered)
         out[:] = self.elementwise(_in_float_order, keys).view(np.float64)
 
+    def eigenvalues(self, stack: Floats) -> Floats:
+        """In parts, since cuSOLVER's work space dwarfs a small matrix, and is counted in int32."""
+        count, size, _ = stack.shape
+        room = min(self.free_bytes() // 2, _MOST_WORK_BYTES)
+        at_once = max(room // (_WORK_BYTES + 32 * size**2), 1)
+        parts = (stack[first : first + at_once] for first in range(0, count, at_once))
+        return cast(Floats, self.xp.concat([self.xp.linalg.eigvalsh(part) for part in parts]))
+
     def second_eigenvector(self, matrix: SparseMatrix, start: Floats, max_products: int) -> Floats:
         eigsh = importlib.import_module("cupyx.scipy.sparse.linalg").eigsh
         # CuPy 14.2 overwrites v0.
         options = {"which": "LA", "v0": start.copy(), "maxiter": max_products, "tol": 1e-11}
         try:
-            _, vectors = eigsh(matrix, 2, **options)
-        except np.linalg.LinAlgError:  # as 14.2 meets a breakdown, when it does not return NaN
+            with np.errstate(all="ignore"):  # a breakdown overflows on the host, and is caught
+                _, vectors = eigsh(matrix, 2, **options)
+        except (np.linalg.LinAlgError, RuntimeError) as error:
+            # A breakdown gives the first in 14.2, and the second in 14.3. CUDA raises subclasses.
+            if type(error) not in (np.linalg.LinAlgError, RuntimeError):
+                raise
             return start * float("nan")
         return cast(Floats, vectors[:, 0].copy())
 

@@ -89,5 +89,9 @@ class ArrayLibrary(ABC):
         """Like `mapped`, for a function of this library and of values that it never indexes."""
         return cast(Computed, function(self, *values))
 
+    def eigenvalues(self, stack: Floats) -> Floats:
+        """Of each symmetric matrix, in rising order."""
+        return self.xp.linalg.eigvalsh(stack)
+
     def take(self, values: Array, index: Indices) -> Computed:
         return self.mapped(values.__getitem__, index)

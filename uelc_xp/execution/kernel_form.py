@@ -23,7 +23,7 @@ from ..backends.choice import allowed_cores
 from ..backends.forms import asked_form
 from ..backends.numpy_backend import NumpyBackend
 from ..backends.threaded_backend import ThreadedBackend
-from ..errors import warn
+from ..errors import SlowKernelWarning, warn
 from ..kernels import compiler
 
 # In seconds on the benchmarks' machine. A faster one lowers all of them alike.
@@ -83,7 +83,8 @@ def _twins_load() -> bool:
     try:
         importlib.import_module(_TWINS)
     except (ImportError, AttributeError) as error:  # the second, if its internals have changed
-        warn(f"Numba does not load ({error}), so this runs slowly; run: pip install -U numba")
+        trouble = f"Numba does not load ({error}), so this runs slowly"
+        warn(f"{trouble}; run: pip install -U numba", SlowKernelWarning)
         return False
     return True
 

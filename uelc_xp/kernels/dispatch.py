@@ -7,7 +7,7 @@ from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
 from ..backends.base import Backend
 from ..backends.threaded_backend import ThreadedBackend
-from ..errors import brief, warn
+from ..errors import SlowKernelWarning, brief, warn
 from ..slices import Kernel
 from .compiler import NotCompiledError, is_worth_a_look, note_missing
 
@@ -60,9 +60,8 @@ def load_fused_twins() -> None:
 
 
 def _tell_of(trouble: str, error: Exception) -> None:
-    warn(
-        f"{trouble} ({brief(error)}), so slower code runs; please report what `uelc doctor` prints"
-    )
+    advice = "please report what `uelc doctor` prints"
+    warn(f"{trouble} ({brief(error)}), so slower code runs; {advice}", SlowKernelWarning)
 
 
 def elementwise(function: Function) -> Function:

@@ -99,7 +99,7 @@ def _dense_gaps(backend: Backend, batch: SubgraphBatch, subgraphs: Indices, size
     dense = xp.zeros(count * size * size, dtype=xp.float64)
     dense[(subgraph * size + local) * size + local] = 1.0
     dense[(subgraph * size + local)[row] * size + local[part.indices]] = entries
-    gaps = 1.0 - 0.5 * xp.linalg.eigvalsh(xp.reshape(dense, (count, size, size)))[:, -2:]
+    gaps = 1.0 - 0.5 * backend.eigenvalues(xp.reshape(dense, (count, size, size)))[:, -2:]
     steady = (xp.abs(gaps[:, 1]) < 1e-9) & (gaps[:, 0] >= gaps[:, 1])
     require(xp.all(steady), "a walk's largest eigenvalue is 1")
     return gaps[:, 0]

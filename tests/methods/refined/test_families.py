@@ -25,6 +25,7 @@ def test_each_family_with_each_nuisance():
     assert scores[[one.family == "nothing" for one in draws]].tolist() == [1] * len(NUISANCES)
 
 
+@pytest.mark.slow
 def test_each_kind():
     draws = [draw_of_a_kind(100, number) for number in range(len(KINDS))]
     scores = [one.score(ux.link_communities(one.graph()).communities()) for one in draws]

@@ -20,9 +20,9 @@ def flow(cohesion=0.0):
 
 
 @pytest.mark.parametrize("overlap", [0, 0.3])
-def test_two_mode_communities(backend, overlap):
+def test_two_mode_communities(overlap):
     planted = planted_two_mode(500, 150, n_communities=5, mixing=0.1, overlap=overlap)
-    assert overlapping_nmi(planted, ux.link_communities(planted.edges, backend=backend)) > 0.9
+    assert overlapping_nmi(planted, ux.link_communities(planted.edges)) > 0.9
 
 
 def test_a_small_full_table_of_two_modes():
@@ -34,9 +34,9 @@ def test_a_small_full_table_of_two_modes():
 
 
 @pytest.mark.parametrize("cohesion", [0, 0.5, 1])
-def test_senders_and_receivers(backend, cohesion):
+def test_senders_and_receivers(cohesion):
     planted = flow(cohesion)
-    found = ux.link_communities(planted.edges, directed=True, backend=backend)
+    found = ux.link_communities(planted.edges, directed=True)
     assert overlapping_nmi(planted, found) > 0.95
     table = found.to_frame("nodes")
     senders = [set(own.node) for _, own in table[table.role != "receiver"].groupby("community")]
@@ -94,9 +94,9 @@ def test_the_papers_walk_refuses_directions(call):
 
 
 @pytest.mark.parametrize("options", [{"signal": 2}, {"observations": 200}])
-def test_similarities_need_no_threshold(backend, options):
+def test_similarities_need_no_threshold(options):
     planted = planted_similarities([20, 30, 40], **options)
-    found = ux.link_communities(planted.edges, weight=planted.weights, backend=backend)
+    found = ux.link_communities(planted.edges, weight=planted.weights)
     assert overlapping_nmi(planted, found) > 0.95
 
 
@@ -124,8 +124,8 @@ def test_one_blob_of_points_is_one_community(dimensions):
     ],
     ids=["moons", "circles"],
 )
-def test_curved_clusters_stay_whole(backend, points, truth):
-    assert nmi(truth, ux.node_communities(ux.neighbor_graph(points), backend=backend).labels) > 0.95
+def test_curved_clusters_stay_whole(points, truth):
+    assert nmi(truth, ux.node_communities(ux.neighbor_graph(points)).labels) > 0.95
 
 
 def test_touching_clusters_in_many_dimensions_stay_apart():

@@ -9,7 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import uelc_xp as ux
-from tests.graphs import cliques, clustered_graphs, crowded, maybe_weighted, unusual
+from tests.graphs import cliques, crowded, unusual
+from tests.shapes import clustered_graphs, maybe_weighted
 from uelc_xp.methods.problem import Problem
 from uelc_xp.methods.refined.descent import optimise_parameters
 from uelc_xp.methods.refined.model.model import Fit
@@ -74,10 +75,10 @@ def test_the_description_length_of_any_state(fit):
 
 @pytest.mark.parametrize("name", ["karate", "les-miserables"])
 @pytest.mark.parametrize("weight", [False, True])
-def test_a_result_has_the_length_of_its_state(backend, name, weight):
+def test_a_result_has_the_length_of_its_state(name, weight):
     source = {"karate": nx.karate_club_graph, "les-miserables": nx.les_miserables_graph}[name]()
     graph = ux.as_graph(source, weight=weight)
-    found = ux.link_communities(graph, backend=backend)
+    found = ux.link_communities(graph)
     assert found.description_length == pytest.approx(sum(by_loops(search_of(graph)._fit)), abs=0.01)
 
 

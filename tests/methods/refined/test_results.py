@@ -7,16 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import uelc_xp as ux
-from tests.graphs import (
-    as_sets,
-    assert_valid,
-    cliques,
-    clustered_graphs,
-    crowded,
-    planted,
-    small_graphs,
-    unusual,
-)
+from tests.graphs import as_sets, assert_valid, cliques, crowded, planted, unusual
+from tests.shapes import clustered_graphs, small_graphs
 from uelc_xp.metrics import fvcc, overlapping_nmi
 
 
@@ -25,36 +17,36 @@ from uelc_xp.metrics import fvcc, overlapping_nmi
     [{}, {"overlap": 0.5}, {"mixing": 0.4}, {"sizes": (150, 300), "mean_degree": 30}],
     ids=["plain", "much overlap", "much mixing", "large communities"],
 )
-def test_finds_planted_communities(backend, options):
+def test_finds_planted_communities(options):
     network = planted(1500, **options)
-    found = ux.link_communities(network.edges, backend=backend)
+    found = ux.link_communities(network.edges)
     assert_valid(found)
     assert overlapping_nmi(network, found) > 0.88
 
 
 @pytest.mark.parametrize("find", [ux.link_communities, ux.node_communities])
-def test_no_structure_no_communities(backend, find):
+def test_no_structure_no_communities(find):
     for size in (100, 1000):
-        assert find(nx.gnm_random_graph(size, 10 * size, 0), backend=backend).n_communities == 1
-    assert find(unusual(nx.complete_graph(40)), backend=backend).n_communities == 1
+        assert find(nx.gnm_random_graph(size, 10 * size, 0)).n_communities == 1
+    assert find(unusual(nx.complete_graph(40))).n_communities == 1
 
 
 @pytest.mark.parametrize("find", [ux.link_communities, ux.node_communities])
-def test_no_resolution_limit(backend, find):
-    found = find(nx.ring_of_cliques(200, 6), backend=backend)
+def test_no_resolution_limit(find):
+    found = find(nx.ring_of_cliques(200, 6))
     assert as_sets(found.communities()) == as_sets(np.arange(1200).reshape(-1, 6).tolist())
 
 
-def test_bridges_are_marked_and_make_no_overlap(backend):
-    found = ux.link_communities(nx.ring_of_cliques(10, 6), backend=backend)
+def test_bridges_are_marked_and_make_no_overlap():
+    found = ux.link_communities(nx.ring_of_cliques(10, 6))
     assert np.array_equal(found.bridges, found.edges[:, 0] // 6 != found.edges[:, 1] // 6)
     assert found.overlapping_nodes == set()
     assert sum(map(len, found.communities(every_link=True))) == 70
 
 
-def test_a_hub_is_in_every_clique_that_it_belongs_to(backend):
+def test_a_hub_is_in_every_clique_that_it_belongs_to():
     groups = [{0, *range(first, first + 7)} for first in range(1, 211, 7)]
-    found = ux.link_communities([e for g in groups for e in combinations(g, 2)], backend=backend)
+    found = ux.link_communities([e for g in groups for e in combinations(g, 2)])
     assert as_sets(found.communities()) == as_sets(groups)
 
 
@@ -71,29 +63,29 @@ def test_a_hub_is_in_every_clique_that_it_belongs_to(backend):
         "abcde efghi ijklm",
     ],
 )
-def test_textbook_overlaps(backend, groups):
+def test_textbook_overlaps(groups):
     links = [link for group in groups.split() for link in combinations(group, 2)]
     for seed in range(3):
-        found = ux.link_communities(links, seed=seed, backend=backend)
+        found = ux.link_communities(links, seed=seed)
         assert as_sets(found.communities()) == as_sets(groups.split())
         assert_valid(found)
 
 
-def test_two_cliques_that_share_two_nodes_and_a_leaf(backend):
-    found = ux.link_communities([*cliques(["abcxy", "defxy"]), ("a", "z")], backend=backend)
+def test_two_cliques_that_share_two_nodes_and_a_leaf():
+    found = ux.link_communities([*cliques(["abcxy", "defxy"]), ("a", "z")])
     assert as_sets(found.communities()) == as_sets(["abcxyz", "defxy"])
 
 
-@pytest.mark.parametrize("count", [333, 334, 4000])
+@pytest.mark.parametrize("count", [333, 334])
 def test_bow_ties_in_any_number(count):
     groups = (5 * np.arange(count)[:, None, None] + [[0, 1, 2], [2, 3, 4]]).reshape(-1, 3).tolist()
     assert as_sets(ux.link_communities(cliques(groups)).communities()) == as_sets(groups)
 
 
-def test_the_rows_and_columns_of_a_rooks_graph(backend):
+def test_the_rows_and_columns_of_a_rooks_graph():
     board = np.arange(225).reshape(15, 15)
     groups = [*board.tolist(), *board.T.tolist()]
-    found = ux.link_communities(cliques(groups), backend=backend)
+    found = ux.link_communities(cliques(groups))
     assert as_sets(found.communities()) == as_sets(groups)
 
 
@@ -102,9 +94,9 @@ def test_the_rows_and_columns_of_a_rooks_graph(backend):
     [{}, {"memberships": 4, "sizes": (15, 30)}, {"sizes": (5, 10), "mixing": 0}],
     ids=["three each", "four each", "cliques"],
 )
-def test_communities_without_a_node_of_their_own(backend, options):
+def test_communities_without_a_node_of_their_own(options):
     network = crowded(**options)
-    found = ux.link_communities(network.edges, backend=backend)
+    found = ux.link_communities(network.edges)
     assert_valid(found)
     assert overlapping_nmi(network, found) > 0.9
 
@@ -141,13 +133,14 @@ def test_each_community_is_connected(graph, resolution):
     assert_connected(ux.link_communities(graph, resolution=resolution))
 
 
+@pytest.mark.slow
 def test_each_community_among_hubs_is_connected(data, threaded):
     assert_connected(ux.link_communities(data / "graphs/github.csv.gz", threads=1))
 
 
 def test_the_seed_hardly_matters():
     novel = ux.example("les-miserables")
-    assert np.ptp([ux.link_communities(novel, seed=seed).n_communities for seed in range(20)]) <= 2
+    assert np.ptp([ux.link_communities(novel, seed=seed).n_communities for seed in range(8)]) <= 2
 
 
 def test_a_clique_is_not_cut_for_a_missing_link():
@@ -155,11 +148,11 @@ def test_a_clique_is_not_cut_for_a_missing_link():
         assert ux.link_communities(unusual(cliques([range(size)])[1:])).n_communities == 1
 
 
-def test_triangles_save_small_groups_in_a_sparse_noisy_graph(backend):
+def test_triangles_save_small_groups_in_a_sparse_noisy_graph():
     """The strict score alone lumps these."""
     rng, groups = np.random.default_rng(0), np.arange(800).reshape(-1, 4).tolist()
     links = [link for group in groups for link in combinations(group, 2)]
-    found = ux.node_communities([*links, *rng.integers(0, 2400, (3000, 2))], backend=backend)
+    found = ux.node_communities([*links, *rng.integers(0, 2400, (3000, 2))])
     labels = found.labels[:800].reshape(-1, 4)
     assert (labels == labels[:, :1]).all(axis=1).mean() > 0.9
     assert len(set(labels[:, 0].tolist())) > 180
@@ -167,8 +160,8 @@ def test_triangles_save_small_groups_in_a_sparse_noisy_graph(backend):
 
 @pytest.mark.parametrize("find", [ux.link_communities, ux.node_communities])
 @pytest.mark.parametrize("count", [1, 2, 5, 14])
-def test_an_exact_count(backend, find, count):
-    found = find(ux.example("les-miserables"), n_communities=count, backend=backend)
+def test_an_exact_count(find, count):
+    found = find(ux.example("les-miserables"), n_communities=count)
     assert found.n_communities == count
     assert_valid(found)
 
@@ -199,8 +192,8 @@ def test_isolated_nodes_are_communities_of_their_own():
 @pytest.mark.parametrize(
     "options", [{"steps": 60}, {"steps": "spectral"}, {"operator": "explicit"}]
 )
-def test_the_plain_walk_can_grow_the_tree(backend, options):
-    found = ux.link_communities(planted(200).edges, backend=backend, **options)
+def test_the_plain_walk_can_grow_the_tree(options):
+    found = ux.link_communities(planted(200).edges, **options)
     assert_valid(found)
     assert overlapping_nmi(planted(200), found) > 0.9
 

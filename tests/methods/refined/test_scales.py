@@ -3,11 +3,12 @@
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from scipy.spatial import KDTree
 
 import uelc_xp as ux
-from tests.graphs import assert_valid, clustered_graphs, crowded, hierarchy, planted, small_graphs
+from tests.graphs import assert_valid, crowded, planted
+from tests.shapes import clustered_graphs, hierarchy, small_graphs
 from uelc_xp.execution import jobs
 from uelc_xp.metrics import nmi
 
@@ -36,22 +37,26 @@ def test_patches_give_way_to_the_groups_that_they_are_part_of(find):
     assert found.levels[-1].n_communities > 4 * found.n_communities
 
 
-def test_resolution_moves_through_a_hierarchy(backend):
+def test_resolution_moves_through_a_hierarchy():
     graph = hierarchy(4, 4, 15, (12, 9, 1))
-    coarse, fine = (ux.node_communities(graph, resolution=r, backend=backend) for r in (1, 4))
+    coarse, fine = (ux.node_communities(graph, resolution=r) for r in (1, 4))
     assert agrees(coarse, coarse.nodes // 60) > 0.99
     assert agrees(fine, fine.nodes // 15) > 0.99
 
 
-@EACH_KIND
-@pytest.mark.parametrize("graph", [ux.example("les-miserables"), clouds()], ids=["novel", "clouds"])
+@pytest.mark.parametrize(
+    ("find", "graph"),
+    [(ux.link_communities, ux.example("les-miserables")), (ux.node_communities, clouds())],
+)
 def test_the_count_rises_with_the_resolution_and_does_not_jump(find, graph):
-    counts = {r: find(graph, resolution=r).n_communities for r in RESOLUTIONS}
+    found = find(graph)
+    counts = {r: found.recut(resolution=r).n_communities for r in RESOLUTIONS}
     assert list(counts.values()) == sorted(counts.values())
     assert counts[0.1] < counts[0.99] == counts[1.01] < counts[8]
 
 
 @EACH_KIND
+@settings(max_examples=10)
 @given(graph=small_graphs(30, 60) | clustered_graphs())
 def test_any_graph_at_any_resolution(find, graph):
     results = [find(graph, resolution=r) for r in (1e-9, 0.5, 1, 1e9)]

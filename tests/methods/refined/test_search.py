@@ -10,7 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import uelc_xp as ux
-from tests.graphs import cliques, clustered_graphs, crowded, maybe_weighted, small_graphs
+from tests.graphs import cliques, crowded
+from tests.shapes import clustered_graphs, maybe_weighted, small_graphs
 from uelc_xp.execution.jobs import no_report
 from uelc_xp.methods.refined import search
 from uelc_xp.methods.refined.descent import matter, shorter
@@ -110,10 +111,9 @@ def test_each_move_takes_its_turn(move, start, monkeypatch):
 @pytest.mark.parametrize(
     "shape", [(4, 100, 0.4, 0.1), (2, 200, 0.3, 0.1), (4, 250, 0.1, 0.033), (4, 100, 0.7, 0.4)]
 )
-@pytest.mark.parametrize("find", [ux.link_communities, ux.node_communities])
-def test_plain_planted_partitions(shape, find):
+def test_plain_planted_partitions(shape):
     graph, truth = blocks(*shape, seed=1)
-    assert overlapping_nmi(truth, find(graph)) > 0.95
+    assert overlapping_nmi(truth, ux.link_communities(graph)) > 0.95
 
 
 def test_a_huge_community_is_judged_at_its_own_density():
@@ -142,8 +142,10 @@ def test_a_path_is_one_community_with_any_seed(length):
     assert {ux.link_communities(path, seed=seed).n_communities for seed in range(5)} == {1}
 
 
-@pytest.mark.parametrize("form", ["portable", "compiled"])
-@pytest.mark.parametrize("others", [0, 1, 20], ids=["universal", "wide", "narrow"])
+@pytest.mark.parametrize(
+    ("form", "others"), [("compiled", 0), ("compiled", 1), ("compiled", 20), ("portable", 1)]
+)
+@pytest.mark.slow
 def test_memory_follows_the_links_at_a_hub(form, others, monkeypatch):
     monkeypatch.setenv("UELC_KERNELS", form)
 
@@ -217,6 +219,7 @@ def test_the_round_without_dispersion_ends_before_its_moves_do(graph, monkeypatc
     assert exhausted == {False: False, True: True}
 
 
+@pytest.mark.slow
 def test_small_groups_that_begin_far_behind_still_get_their_chance(data):
     """Three collections lead at first, but many overlapping topics describe the links in less."""
     assert len(ux.link_communities(data / "wide/classic3-words-b.edges.gz")._state.rate) > 50

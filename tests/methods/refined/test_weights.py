@@ -27,30 +27,28 @@ def test_random_weights_make_no_communities(find, sigma):
         assert find(graph, weight=noise(graph, sigma)).n_communities == 1
 
 
-def test_random_weights_hide_none(backend):
+def test_random_weights_hide_none():
     graph = ux.as_graph(planted().edges)
-    found = ux.link_communities(graph, weight=noise(graph, 2), backend=backend)
+    found = ux.link_communities(graph, weight=noise(graph, 2))
     assert np.array_equal(found.labels, ux.link_communities(graph).labels)
 
 
 @pytest.mark.parametrize("sign", [1, -1], ids=["heavy within", "light within"])
-def test_weights_that_tell_add_to_the_links(backend, sign):
+def test_weights_that_tell_add_to_the_links(sign):
     network = planted(1000, mixing=0.6, mean_degree=14, overlap=0)
     graph, own = ux.as_graph(network.edges), network.memberships.tocsr().indices
     within = own[graph.edges[:, 0]] == own[graph.edges[:, 1]]
     weight = noise(graph, 1) * np.exp(3 * sign * within)
-    plain, weighted = (
-        ux.link_communities(graph, weight=w, backend=backend) for w in (None, weight)
-    )
+    plain, weighted = (ux.link_communities(graph, weight=w) for w in (None, weight))
     assert overlapping_nmi(network, weighted) > overlapping_nmi(network, plain) + 0.05
 
 
 @EACH_KIND
 @pytest.mark.parametrize("sigma", [0, 0.8])
-def test_weights_alone_can_make_communities(backend, find, sigma):
+def test_weights_alone_can_make_communities(find, sigma):
     graph = unusual(nx.complete_graph(60))
     within = graph.edges[:, 0] // 20 == graph.edges[:, 1] // 20
-    found = find(graph, weight=noise(graph, sigma) * np.where(within, 6, 1), backend=backend)
+    found = find(graph, weight=noise(graph, sigma) * np.where(within, 6, 1))
     assert nmi(main_labels(found), found.nodes // 20) == pytest.approx(1)
 
 

@@ -39,9 +39,9 @@ def launch(kernel: Any, count: int, *arguments: Any) -> None:
     blocks = min(count // _BLOCK + 1, _MOST_BLOCKS)
     try:
         kernel((blocks,), (_BLOCK,), tuple(_fields(arguments)))
-    except MemoryError:
-        raise
-    except Exception as error:  # the translator, the compiler and the loader each have their own
+    except (MemoryError, cupy.cuda.driver.CUDADriverError, cupy.cuda.runtime.CUDARuntimeError):
+        raise  # the device's own, and perhaps left by an earlier launch
+    except Exception as error:  # the translator and the compiler each have their own
         raise NotCompiledError(str(error)) from error
 
 
