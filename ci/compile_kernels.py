@@ -1,20 +1,20 @@
 """Compile with NVIDIA's own NVRTC every kernel that the tests on the real CuPy have caused.
 
-That needs no driver. Run ``pytest --cupy-on-cpu`` first, and then ``python -m ci.compile_kernels``.
+That needs no driver. Run it after ``python -m bench.device --rehearse``.
 """
 
 import json
 import re
 import sys
 from concurrent.futures import ProcessPoolExecutor
-from itertools import product
 from pathlib import Path
 
 from cupy.cuda import nvrtc
 
 from tests.cupy_on_cpu.toolchain import source_folder
 
-ARCHITECTURES = ("sm_75", "sm_90")
+# CuPy answers for its own kernels on the oldest card, so only ours are compiled for that too.
+OLDEST, NEWEST = "sm_75", "sm_90"
 
 
 def fault(source, options, architecture):
@@ -33,17 +33,18 @@ def fault(source, options, architecture):
 
 def main():
     kernels = [json.loads(path.read_text()) for path in source_folder().glob("*.json")]
-    fused = Path(__file__).parent.parent / "uelc_xp" / "kernels" / "fused"
-    ours = re.findall(r"@rawkernel\ndef (\w+)", "".join(map(Path.read_text, fused.glob("*.py"))))
+    files = (Path(__file__).parent.parent / "uelc_xp" / "kernels" / "fused").glob("*.py")
+    ours = re.findall(r"@rawkernel\ndef (\w+)", "".join(map(Path.read_text, files)))
     if missing := [n for n in ours if not any(f"void {n}(" in source for source, _ in kernels)]:
         sys.exit(f"no test has caused the fused kernels {missing}")
-    assert fault("__global__ void wrong() { nonsense; }", [], ARCHITECTURES[0])
+    assert fault("__global__ void wrong() { nonsense; }", [], NEWEST)
 
-    jobs = [(*kernel, architecture) for kernel, architecture in product(kernels, ARCHITECTURES)]
+    fused = [kernel for kernel in kernels if any(f"void {n}(" in kernel[0] for n in ours)]
+    jobs = [*((*kernel, NEWEST) for kernel in kernels), *((*kernel, OLDEST) for kernel in fused)]
     with ProcessPoolExecutor() as pool:
         faults = list(filter(None, pool.map(fault, *zip(*jobs, strict=True))))
     print(*faults[:5], sep="\n")
-    print(f"{len(kernels)} kernels for {' and '.join(ARCHITECTURES)}: {len(faults)} refusals")
+    print(f"{len(kernels)} kernels for {NEWEST}, {len(fused)} for {OLDEST}: {len(faults)} refusals")
     sys.exit(bool(faults))
 
 

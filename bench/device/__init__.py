@@ -1,0 +1,1 @@
+"""Is the GPU path right, how fast is it, and where does its time go?"""
