@@ -4,6 +4,7 @@ import logging
 import os
 import socket
 import warnings
+from contextlib import suppress
 
 import distributed
 import networkx as nx
@@ -79,9 +80,10 @@ def test_a_worker_is_killed_in_mid_run(client, tmp_path):
 
         def grow_or_die(*args):
             count.append(1)
-            if len(count) == 2 and not os.path.exists(mark):
-                os.mkdir(mark)
-                os._exit(1)
+            if len(count) == 2:
+                with suppress(FileExistsError):  # the other worker was first
+                    os.mkdir(mark)
+                    os._exit(1)
             return grow(*args)
 
         batches.grow_batch = grow_or_die
