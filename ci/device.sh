@@ -4,7 +4,7 @@ set -euo pipefail
 python3 -m venv "$1/bare"
 bin=$1/bare/bin
 "$bin/pip" install -q "cupy-cuda13x==14.2.*" "cuda-toolkit[cublas,cudart,cusparse,nvjitlink,nvrtc]==13.*" \
-    array-api-compat numba pandas pyarrow pytest scipy tqdm
+    array-api-compat charset-normalizer numba pandas pyarrow pytest scipy tqdm
 export UELC_KERNEL_CACHE=$1/kernels
 
 echo "== Without a GPU, the benchmark says so"

@@ -18,4 +18,4 @@ export NUMBA_CACHE_DIR=$1/lowest-cache SCIPY_ARRAY_API=1
 "$bin/pytest" -q --disable-warnings -k "not cupy and not portable" \
     tests/io tests/graph tests/kernels/test_cache.py \
     tests/results/test_enrichment.py tests/results/test_changes.py tests/results/test_kinds.py \
-    tests/released tests/metrics tests/plots/test_after.py tests/test_other_tools.py
+    tests/metrics tests/plots/test_after.py tests/test_other_tools.py

@@ -55,6 +55,12 @@ def pytest_configure(config):
         raise pytest.UsageError(f"these tests need a GPU that works, but {error}") from None
 
 
+@pytest.fixture(scope="session", autouse=True)
+def own_record_of_written_files(tmp_path_factory, request):
+    if not has_real_cupy(request.config):  # whose kernels are kept there too
+        os.environ["XDG_CACHE_HOME"] = str(tmp_path_factory.mktemp("cache"))
+
+
 @pytest.fixture
 def gpu(request, monkeypatch):
     """The stand-in's device, past its self-check, for tests that count its work or break it."""

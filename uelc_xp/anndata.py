@@ -9,6 +9,8 @@ from . import api
 from .errors import need
 from .io.inputs import as_graph
 from .options import Seed
+from .results.base import Communities
+from .results.covers import groups_of
 
 __all__ = ["link_communities"]
 
@@ -67,7 +69,9 @@ def link_communities(
     if not isinstance(adata, need("anndata", "uelc_xp.anndata").AnnData):
         raise TypeError(f"adata must be an AnnData, not a {type(adata).__name__}")
     matrix = _neighbours(adata, neighbors_key, obsp, adjacency)
-    graph = as_graph(matrix, weight=use_weights or None, two_mode=False)
+    graph = as_graph(matrix, weight=use_weights, two_mode=False)
+    if (init := options.get("init")) is not None:
+        options["init"] = _by_position(init, adata)
     found = api.link_communities(graph, resolution=resolution, seed=random_state, **options)
     main, shares = found._main_labels()
     adata = adata.copy() if copy else adata
@@ -79,6 +83,16 @@ def link_communities(
     adata.uns[key_added] = {"params": parameters, "version": found.version}
     adata.uns.pop(f"{key_added}_colors", None)  # they are of an earlier run's communities
     return adata if copy else None
+
+
+def _by_position(init: Any, adata: Any) -> Any:
+    """Text is a cell's name, even "7", and a number is its position."""
+    if isinstance(init, Communities) and init.nodes.dtype != object:
+        return init
+    place = {name: k for k, name in enumerate(adata.obs_names)}
+    if hasattr(init, "index") and adata.obs_names.equals(init.index):  # also where names repeat
+        return dict(enumerate(init))
+    return [[place.get(x) if isinstance(x, str) else x for x in own] for own in groups_of(init)]
 
 
 def _neighbours(adata: Any, neighbors_key: str | None, obsp: str | None, adjacency: Any) -> Any:

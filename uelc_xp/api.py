@@ -15,7 +15,7 @@ from .execution.placement import on_backend
 from .execution.progress import progress_bar
 from .execution.stored import client_of, graph_on_cluster
 from .graph import Graph, GraphLike, Weight
-from .io.inputs import as_graph, graph_for
+from .io.inputs import as_graph, for_the_paper, graph_for
 from .kernels.portable.subgraphs import connected_components
 from .methods.problem import Problem
 from .options import (
@@ -74,7 +74,8 @@ def link_communities(
         "paper" bisects by a random walk on the links, and stops by the published density rule,
         often at once. "refined" searches for the cover with the shortest description.
     weight : bool, str or array, optional
-        Which weights to use, as in `as_graph`. By default there are none.
+        Which weights to use, as in `as_graph`. By default the refined method uses a column or
+        attribute named weight, and the paper's method and its walk use none.
     two_mode, directed : bool, optional
         The kind of network, as in `as_graph`. Directions need the refined method.
     resolution : float
@@ -89,7 +90,8 @@ def link_communities(
         The same graph and seed give the same result. None draws a seed.
     steps : int or "spectral", optional
         The length of each walk; "spectral" is ⌈1/λ₂⌉ for each piece, up to 10,000. By default
-        the paper's method takes 100, and the refined one a short accelerated walk.
+        the paper's method takes 100. The refined method's communities do not depend on it: there
+        it only shapes the result's `tree`, which by default a short accelerated walk grows.
     operator : "factored" or "explicit"
         "explicit" multiplies by Q itself: the same walk, in far more time and memory.
     backend : "auto", "numpy" or "cupy"
@@ -231,7 +233,7 @@ def bipartition(
     """
     settings = checked_settings("paper", seed, steps, operator)
     request = checked_request(backend, device, threads)
-    graph = _undirected(as_graph(graph, weight=weight))
+    graph = _papers_graph(graph, weight)
     link = None if source is None else _source_link(graph, source)
     outcome = jobs.bisect(graph, link, settings, request)
     parameters = {**parameters_of(settings), "method": "bipartition", "source_link": link}
@@ -271,7 +273,7 @@ def walk(
     """
     count, request = checked_steps(steps, 0), checked_request(backend, device, None)
     operator = checked_operator(operator)
-    graph = _undirected(as_graph(graph, weight=weight))
+    graph = _papers_graph(graph, weight)
     link = _source_link(graph, source)
 
     def work(problem: Problem) -> Array:
@@ -308,7 +310,7 @@ def transition_matrix(
     [[0.75, 0.25], [0.25, 0.75]]
     """
     request = checked_request(backend, device, None)
-    graph = _undirected(as_graph(graph, weight=weight))
+    graph = _papers_graph(graph, weight)
     return on_backend(graph, request, lambda p: explicit_matrix(p.backend, p.batch))
 
 
@@ -347,7 +349,12 @@ def spectral_gap(
         return float(spectral_gaps(engine, problem.batch)[0])
 
     request = checked_request(backend, device, None)
-    return on_backend(_undirected(as_graph(graph, weight=weight)), request, work)
+    return on_backend(_papers_graph(graph, weight), request, work)
+
+
+def _papers_graph(data: GraphLike, weight: Weight) -> Graph:
+    data, weight = for_the_paper(data, weight)
+    return _undirected(as_graph(data, weight=weight))
 
 
 def _undirected(graph: Graph) -> Graph:
@@ -382,10 +389,10 @@ def _find(
     client = client_of(data) if executor is None else checked_client(executor)
     if init is not None and settings.method == "paper":
         raise ValueError("init needs the refined method; the paper's always starts from the whole")
-    read = partial(graph_for, request, data, *reading)
     if settings.method == "paper":
-        graph = _undirected(read())
+        graph = _undirected(graph_for(request, *for_the_paper(data, reading[0]), *reading[1:]))
     else:
+        read = partial(graph_for, request, data, *reading)
         graph = graph_on_cluster(client, request, data, read, *reading, progress=progress)
     start = start_of(init, graph, items)
     with progress_bar(progress) as report:

@@ -2,18 +2,17 @@
 
 import gzip
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
 from .explorer import page_of
-from .io.atomic import check_writable, replacing
+from .io.atomic import check_writable, draft_of, names_a_folder, part_name, replacing
 from .io.result import Result, WrittenTable, check_confidence
 from .io.saved import write_saved
 from .io.writers import markup, tables
 from .io.writers.document import write_json
-from .io.writers.folders import check_replaceable, names_a_folder, part_name, replacing_folder
 from .options import one_of
 from .results import Confidence, LinkCommunities, NodeCommunities
 from .results.sliced import SlicedLinkCommunities
@@ -32,8 +31,9 @@ def write(
     /,
     *,
     table: WrittenTable | None = None,
-    bridges: bool = False,
+    bridges: bool = True,
     confidence: Confidence | None = None,
+    show: Collection[str] = (),
 ) -> None:
     """Write a result, whole or not at all, in the format that the file's extension names.
 
@@ -45,13 +45,17 @@ def write(
         explorer (.html), or a result for `load` (.uelc). A text format may have .gz added. A name
         that ends in a slash is a folder of Parquet files, which a cluster's workers write.
     table : "links", "nodes", "communities" or "summary", optional
-        "links", the default for link communities, has source, target and community. "nodes"
-        has node, community and share. Both end with the input's attributes. "communities" has
-        one community's nodes a line, and "summary" is ``to_frame("communities")``.
+        "links", the default for link communities, has source, target, community, bridge and any
+        weight. "nodes" has node, community and share. Both end with the input's attributes.
+        "communities" has one community's nodes a line, and "summary" is
+        ``to_frame("communities")``.
     bridges : bool
-        Add the column ``bridge`` to the table of links.
+        With ``False`` the table of links lacks the column ``bridge``, and a bridge has the
+        community -1.
     confidence : Confidence, optional
         Add it to a table with columns, to JSON, to the explorer or to the saved result.
+    show : list of str
+        For the explorer, as in `explore`.
 
     Examples
     --------
@@ -78,7 +82,8 @@ def write(
         elif suffix == ".json":
             write_json(found, stream, confidence)
         elif suffix == ".html":
-            stream.write(page_of(found, confidence, Path(path).name.partition(".")[0]).encode())
+            title = Path(path).name.partition(".")[0]
+            stream.write(page_of(found, confidence, title, show).encode())
         else:
             tables.write_table(found, stream, suffix, table, bridges, confidence)
 
@@ -90,7 +95,8 @@ def _write_folder(
     bridges: bool,
     sure: Confidence | None,
 ) -> None:
-    with replacing_folder(path) as folder:
+    with draft_of(path, as_folder=True) as folder:
+        folder.mkdir()
         if isinstance(found, SlicedLinkCommunities) and table in (None, "links"):
             return found._write_links(folder, bridges, sure)
         with (folder / part_name(0)).open("wb") as stream:
@@ -123,5 +129,5 @@ def checked_suffix(path: str | os.PathLike[str], table: str | None) -> str:
         allowed = [*_TABLES[:3], ".cmty"] if table == "communities" else [*_TABLES]
     if suffix not in allowed or (name.endswith(".gz") and suffix in (".parquet", SAVED)):
         raise ValueError(f"cannot tell what to write to {path}; end it with {', '.join(allowed)}")
-    (check_replaceable if is_folder else check_writable)(path)
+    check_writable(path, is_folder)
     return suffix

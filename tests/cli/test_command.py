@@ -69,7 +69,7 @@ def test_confidence_is_shown_and_written(uelc):
     status, out, _ = uelc("detect links.csv --confidence --runs 2 -o a.csv --communities b.txt")
     sure = ux.link_communities("links.csv").confidence(runs=2).communities
     assert (status, f" {sure[0]:.2f} " in out) == (0, True)
-    label, written = np.loadtxt("a.csv", delimiter=",", skiprows=1, usecols=(2, 3)).T
+    label, written = np.loadtxt("a.csv", delimiter=",", skiprows=1, usecols=(2, 4)).T
     assert np.allclose(written, sure[label.astype(int)], atol=1e-4)
     assert "give that too" in uelc("detect links.csv --runs 2")[2]
 
@@ -142,9 +142,8 @@ def test_attributes_can_be_left_out(uelc, tmp_path):
     (tmp_path / "kinds.csv").write_text("from,to,kind\na,b,=x\nb,c,y\n")
     uelc("detect kinds.csv -o a.uelc")
     for file in ("kinds.csv", "a.uelc"):
-        _, out, err = uelc(f"detect {file} -q -o -")
-        assert (out.split()[1], "spreadsheet" in err) == ("a,b,0,'=x", True)
-        assert uelc(f"detect {file} -q -o - --no-attributes")[1].split()[1] == "a,b,0"
+        assert uelc(f"detect {file} -q -o -")[1].split()[1] == "a,b,0,False,'=x"
+        assert uelc(f"detect {file} -q -o - --no-attributes")[1].split()[1] == "a,b,0,False"
 
 
 @pytest.mark.parametrize(

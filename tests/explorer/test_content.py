@@ -1,3 +1,4 @@
+import io
 from itertools import combinations
 
 import networkx as nx
@@ -83,7 +84,7 @@ def test_ties_count_the_shared_nodes():
 
 def test_levels_are_made_for_a_new_result_and_not_for_one_from_a_file(tmp_path):
     def levels(found):
-        return dict(blocks_of(found, None, ""))["network"]["levels"]
+        return dict(blocks_of(found, None, "", ()))["network"]["levels"]
 
     found = ux.link_communities(hierarchy(4, 4, 15, (12, 9, 1)))
     found.save(tmp_path / "a.uelc")
@@ -96,3 +97,30 @@ def test_a_confidence_must_be_the_results_own(tmp_path):
     with pytest.raises(ValueError, match="confidence must be"):
         ux.write(karate, tmp_path / "a.html", confidence=novel.confidence(runs=1))
     assert not list(tmp_path.iterdir())
+
+
+def test_a_page_holds_no_title_and_no_free_text_unless_that_is_asked_for():
+    links = "".join(
+        f"n{u},n{v},work,met {u} and {v} at SECRET\n" for u, v in cliques([range(6), range(5, 12)])
+    )
+    nodes = {
+        "team": {f"n{k}": "ab"[k > 5] for k in range(12)},
+        "symbol": {f"n{k}": f"GENE{k}" for k in range(12)},
+        "contact": {f"n{k}": f"SECRET{k}@example.org" for k in range(12)},
+        "Notes": {f"n{k}": "SECRET" for k in range(6)},
+        "status": {f"n{k}": "fine" if k else "was told of the SECRET in May" for k in range(12)},
+    }
+    text = io.StringIO(f"SECRET case 12\nfrom,to,kind,why\n{links}")
+    found = ux.link_communities(ux.read_graph(text, attributes=nodes))
+
+    def page(*show):
+        blocks = dict(blocks_of(found, None, "", show))
+        held = [
+            each["name"] for part in ("network", "links") for each in blocks[part]["attributes"]
+        ]
+        return held, "SECRET" in repr(blocks)
+
+    assert page() == (["team", "symbol", "kind"], False)
+    assert page("contact", "why") == (["team", "symbol", "contact", "kind", "why"], True)
+    with pytest.raises(ValueError, match="no attribute 'phone'"):
+        page("phone")

@@ -44,7 +44,8 @@ def test_sides_that_share_no_name_keep_their_names():
 
 def test_columns_that_both_count_from_one_are_questioned():
     with pytest.warns(ux.UelcWarning, match="two_mode=True or --two-mode"):
-        assert ux.read_graph(as_file(VISITS)).sides is None
+        assert ux.read_graph(as_file(VISITS, "who,where"), header=True).sides is None
+    assert ux.read_graph(as_file(VISITS)).n_nodes == 11
     assert ux.read_graph(as_file(VISITS), two_mode=False).n_nodes == 7
 
 

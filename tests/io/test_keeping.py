@@ -1,10 +1,6 @@
 """What is written stays what it was, and what was there is not lost."""
 
 import copy
-import os
-import signal
-import subprocess
-import sys
 import threading
 import warnings
 from concurrent.futures import ThreadPoolExecutor
@@ -15,7 +11,6 @@ import pandas as pd
 import pytest
 
 import uelc_xp as ux
-from uelc_xp.cli import main
 from uelc_xp.errors import silenced
 from uelc_xp.graph.names import name_text
 
@@ -25,18 +20,6 @@ def described(**attributes):
     for name, value in attributes.items():
         nx.set_node_attributes(network, dict.fromkeys(network, value), name)
     return ux.link_communities(network)
-
-
-@pytest.mark.parametrize("option", ["--nodes", "--summary"])
-def test_a_users_own_table_is_kept_and_ours_is_not(tmp_path, monkeypatch, capsys, option):
-    monkeypatch.chdir(tmp_path)
-    for own in ("id,team\n1,red\n", "id,team\n1,blue\n"):
-        (tmp_path / "own.csv").write_text(own)
-        for _ in range(2):
-            assert main(["detect", "--example", "karate", option, "own.csv", "-q"]) == 0
-    assert sorted(os.listdir()) == ["own.csv", "own.kept-2.csv", "own.kept.csv"]
-    assert (tmp_path / "own.kept.csv").read_text() == "id,team\n1,red\n"
-    assert capsys.readouterr().err.count("--attributes") == 2
 
 
 @pytest.mark.parametrize("kind", ["graphml", "gexf"])
@@ -73,20 +56,6 @@ def test_nanoseconds_survive(tmp_path, zone):
     assert list(map(pd.Timestamp, pd.read_csv(tmp_path / "a.csv").seen)) == list(ticks[:3])
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs signals")
-def test_sigterm_leaves_no_part_file(tmp_path):
-    script = """
-import signal
-from uelc_xp.io.atomic import replacing
-with replacing("a.csv"):
-    signal.raise_signal(signal.SIGTERM)
-"""
-    assert (
-        subprocess.run([sys.executable, "-c", script], cwd=tmp_path).returncode == -signal.SIGTERM
-    )
-    assert not list(tmp_path.iterdir())
-
-
 def test_a_copy_has_its_level(tmp_path):
     found = ux.link_communities(nx.les_miserables_graph(), resolution=3)
     level, twin = found.level, copy.copy(found)
@@ -102,11 +71,6 @@ def test_a_result_knows_the_version_that_made_it(tmp_path, request):
     assert (
         f"\nversion: {ux.__version__}\n" in (request.config.rootpath / "CITATION.cff").read_text()
     )
-
-
-def test_covers_of_text_and_of_numbers_are_pointed_out():
-    with pytest.warns(ux.UelcWarning, match="node '1' and the other 1"):
-        ux.metrics.overlapping_nmi([{"1", "2"}], [{1, 2}])
 
 
 def test_silence_holds_for_one_thread_and_ends():

@@ -109,8 +109,8 @@ def test_a_name_that_cannot_be_saved_leaves_no_file(tmp_path):
 
 
 def test_version_1_opens_for_good():
-    """These files were written by the first release. Never write them again."""
-    links, nodes = ux.load(KEPT / "version-1-links.uelc"), ux.load(KEPT / "version-1-nodes.uelc")
+    """This file was written by the first release. Never write it again."""
+    links = ux.load(KEPT / "version-1-links.uelc")
     assert links.communities() == [set("abcdex"), set("pqrsx")]
     assert links.nodes.tolist() == list("abcdepqrsxz")
     assert links.edges[links.bridges].tolist() == [["a", "p"]]
@@ -119,8 +119,6 @@ def test_version_1_opens_for_good():
     assert (links.graph.report.self_loops, links.parameters["seed"]) == (1, 7)
     assert_valid(links)
     assert links.recut(n_communities=1).n_communities == 1
-    assert nodes.communities() == [{0, 1, 2, 3, 4}, {5, 6, 7, 8, 9}]
-    assert (nodes.parameters["method"], nodes.tree.n_links.tolist()) == ("paper", [21, 10, 10])
 
 
 def test_version_4_opens_for_good(monkeypatch):
@@ -207,3 +205,8 @@ def test_a_network_and_a_result_are_not_mistaken_for_each_other(tmp_path):
         ux.load(tmp_path / "a.csv")
     with pytest.raises(ValueError, match=r"open it with load\(\)"):
         ux.read_graph(KEPT / "version-1-links.uelc")
+
+
+def test_only_the_newest_version_is_written(tmp_path):
+    ux.load(KEPT / "version-1-links.uelc").save(tmp_path / "a.uelc")
+    assert json.loads(zipfile.Path(tmp_path / "a.uelc", "header.json").read_text())["version"] == 4

@@ -15,7 +15,7 @@ from tests.slices.watched import local_slices
 from uelc_xp.cli import main
 from uelc_xp.graph.remarks import Remarks
 from uelc_xp.io import limits
-from uelc_xp.io.readers.folders import parquet_folder
+from uelc_xp.io.readers.formats.parquet import ParquetFolder
 from uelc_xp.io.sliced import writing
 from uelc_xp.io.sliced.reading import read_in_slices
 from uelc_xp.io.sliced.tables import FolderTable
@@ -49,8 +49,11 @@ def sliced(folder, count=3, weight=None, **kind):
     def whole():
         return ux.read_graph(folder, weight=weight, **kind)
 
+    is_default = weight is None and not kind.get("count_repeats")
     with local_slices(count) as slices:
-        table = FolderTable(parquet_folder(folder, remarks := Remarks(**kind)))
+        table = FolderTable(
+            ParquetFolder(folder, remarks := Remarks(**kind, takes_weight=is_default))
+        )
         return read_in_slices(table, slices, weight, None, remarks, whole)
 
 
@@ -99,7 +102,7 @@ def test_from_storage_to_storage_without_the_links_in_between(tmp_path, options,
     found = ux.link_communities(sliced(stored(CAVES, tmp_path / "links"), **options))
     expected = ux.link_communities(CAVES, **options)
     ux.write(found, f"{tmp_path}/labels/", bridges=True)
-    columns = ["source", "target", "community", "bridge"]
+    columns = ["source", "target", "community", "bridge", "weight"]
     pd.testing.assert_frame_equal(
         pd.read_parquet(tmp_path / "labels"), expected.to_frame()[columns]
     )
@@ -211,7 +214,9 @@ def test_parts_of_two_types_or_with_damaged_rows_are_refused(tmp_path):
 def test_two_kinds_of_node_are_questioned_as_on_one_machine(tmp_path):
     rows = np.random.default_rng(0).integers(1, [41, 11], (300, 2))
     with pytest.warns(ux.UelcWarning, match="two kinds of node"):
-        sliced(stored(pd.DataFrame(rows, columns=["person", "event"]), tmp_path / "links"))
+        sliced(stored(pd.DataFrame(rows, columns=["who", "where"]), tmp_path / "links"))
+    graph = sliced(stored(pd.DataFrame(rows, columns=["person", "event"]), tmp_path / "named"))
+    assert np.bincount(graph.sides).tolist() == [40, 10]
 
 
 def test_one_machine_reads_a_folder_in_the_order_of_its_numbers(tmp_path):

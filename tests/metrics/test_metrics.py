@@ -90,7 +90,7 @@ def test_results_count_as_covers_and_labels_do_not():
     found = ux.link_communities(ux.example("karate"))
     assert metrics.overlapping_nmi(found, found.communities()) == pytest.approx(1)
     assert metrics.partition_density(found) == metrics.partition_density(found.graph, found.labels)
-    with pytest.raises(TypeError, match="not a list of labels"):
+    with pytest.raises(TypeError, match="for labels, use dict"):
         metrics.average_f1(found.labels, found)
     with pytest.raises(ValueError, match="overlapping_nmi"):
         metrics.nmi(found.communities(), found.communities())

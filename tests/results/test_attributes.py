@@ -124,8 +124,8 @@ def test_attributes_stay_text(tmp_path):
     found = ux.link_communities([("a", "b", {"=A1": "@SUM(1)", "n": -2, "odd": "x\0y"})])
     ux.write(found, tmp_path / "a.csv")
     assert (tmp_path / "a.csv").read_text().split() == [
-        "source,target,community,'=A1,n,odd",
-        "a,b,0,'@SUM(1),-2,x\0y",
+        "source,target,community,bridge,'=A1,n,odd",
+        "a,b,0,False,'@SUM(1),-2,x\0y",
     ]
     with pytest.warns(ux.UelcWarning, match="XML cannot hold some characters of .*'odd'"):
         ux.write(found, tmp_path / "a.graphml")

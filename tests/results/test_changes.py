@@ -82,7 +82,7 @@ def test_shares_chains_and_strangers():
         **{"p": {}, "q": {}},
     }
     with pytest.warns(ux.UelcWarning, match="reach no node"):
-        FOUND.assign([("x", "0")])
+        FOUND.assign([("x", "y")])
 
 
 def test_each_event_is_named():

@@ -12,6 +12,7 @@ from scipy import stats
 import uelc_xp as ux
 from tests.graphs import planted
 from uelc_xp.cli import main
+from uelc_xp.explorer.content import blocks_of
 
 LINKS = [("a", "b"), ("a", "c"), ("b", "c"), ("c", "d"), ("d", "e"), ("d", "f"), ("e", "f")]
 TEAMS = pd.DataFrame({"age": [3, 1, 4, 1, 5], "who": list("fedba"), "team": list("bbbrr")})
@@ -143,3 +144,22 @@ def test_the_command_writes_it(tmp_path, monkeypatch):
     assert main(["detect", "links.txt", *options]) == 0
     pd.testing.assert_frame_equal(pd.read_csv("terms.csv"), ux.link_communities(club).enrichment())
     assert main(["detect", "links.txt", *options[:2], "--nodes", "members.csv"]) == 1
+
+
+def test_terms_dealt_at_random_to_part_of_the_network_are_not_enriched():
+    rng, studied = np.random.default_rng(0), sorted(set().union(*FOUND.communities()[:2]))
+    terms = {node: [f"t{t}" for t in range(20) if rng.random() < 0.3] for node in studied}
+    everyone = {node: "ab"[rng.integers(2)] for node in range(600)}
+    graph = ux.as_graph(FOUND.graph, attributes={"go": terms, "team": everyone})
+    found = ux.link_communities(graph)
+    assert (found.enrichment("go", universe="network").fdr < 0.05).sum() > 20
+    for table in (found.enrichment("go"), found.enrichment()):
+        assert (table.fdr < 0.05).sum() <= 1  # one table in twenty has a false discovery
+    shown = [block["terms"] for _, block in blocks_of(found, None, "", ()) if "terms" in block]
+    assert shown
+    assert max(map(len, shown)) <= 1
+
+
+def test_a_single_term_is_compared_with_the_whole_network():
+    table = FOUND.enrichment({"disease": FOUND.communities()[0]})
+    assert (table.fdr[0] < 1e-9, table.universe[0]) == (True, 600)

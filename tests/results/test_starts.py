@@ -95,8 +95,8 @@ def test_other_scales_and_a_saved_result_repeat_no_search(tmp_path, monkeypatch)
 
 
 def test_names_that_match_nothing_are_pointed_out():
-    with pytest.warns(ux.UelcWarning, match='names no node.*1 and "1"'):
-        found = ux.link_communities(RING, init={str(node): 0 for node in range(42)})
+    with pytest.warns(ux.UelcWarning, match="names no node"):
+        found = ux.link_communities(RING, init={f"n{node}": 0 for node in range(42)})
     assert as_sets(found.communities()) == as_sets(CLIQUES)
 
 

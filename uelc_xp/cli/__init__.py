@@ -3,7 +3,9 @@
 import io
 import logging
 import os
+import signal
 import sys
+import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -20,7 +22,11 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     options = parser().parse_args(argv)
     try:
-        with warnings.catch_warnings(), _notices(shown=not getattr(options, "quiet", False)):
+        with (
+            warnings.catch_warnings(),
+            _orderly_end(),
+            _notices(shown=not getattr(options, "quiet", False)),
+        ):
             warnings.simplefilter("always", UelcWarning)
             warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
             status: int = options.run(options)
@@ -55,6 +61,21 @@ def _notices(*, shown: bool) -> Iterator[None]:
         yield
     finally:
         logging.getLogger("uelc_xp").removeHandler(handler)
+
+
+@contextmanager
+def _orderly_end() -> Iterator[None]:
+    """A signal that would kill the process unwinds it, so that no half-written file stays."""
+    fatal = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    is_main = threading.current_thread() is threading.main_thread()
+    taken = [number for number in fatal if is_main and signal.getsignal(number) is signal.SIG_DFL]
+    for number in taken:
+        signal.signal(number, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        for number in taken:
+            signal.signal(number, signal.SIG_DFL)
 
 
 def _say(message: str) -> None:

@@ -2,12 +2,12 @@
 
 import argparse
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 from .. import __version__, examples
 from ..backends.choice import NAMES
 from ..io.readers import FORMATS
+from ..results.enrichment import UNIVERSES
 from .compare import compare
 from .detect import PICTURES, detect
 from .doctor import doctor
@@ -20,7 +20,12 @@ def parser() -> argparse.ArgumentParser:
     )
     main.add_argument("--version", action="version", version=f"uelc {__version__}")
     commands = main.add_subparsers(required=True, metavar="COMMAND")
-    add_command = partial(commands.add_parser, allow_abbrev=False)
+
+    def add_command(name: str, **options: Any) -> argparse.ArgumentParser:
+        command = commands.add_parser(name, allow_abbrev=False, **options)
+        command.register("action", None, _Once)
+        command.set_defaults(given=frozenset())
+        return command
 
     about = "find the communities of a network, and print a summary"
     command = add_command(
@@ -30,7 +35,7 @@ def parser() -> argparse.ArgumentParser:
         usage="uelc detect (FILE | --example NAME) [-o OUT] [options]",
         epilog="example: uelc detect links.csv -o map.html --nodes nodes.csv",
     )
-    command.set_defaults(run=detect, given=frozenset())
+    command.set_defaults(run=detect)
     for add_options in (_input, _output, _method, _hardware):
         add_options(command)
 
@@ -54,12 +59,22 @@ def parser() -> argparse.ArgumentParser:
     return main
 
 
-class _Noted(argparse.Action):
+class _Once(argparse.Action):
     """Also notes that it was given, since for a saved result a default is no request."""
 
     def __call__(self, parser: Any, options: Any, value: Any, flag: str | None = None) -> None:
+        if self.nargs == 0:
+            value = self.const
+        if self.dest in options.given and getattr(options, self.dest) != value:
+            parser.error(f"{flag} is given twice, or with its opposite; give it once")
         setattr(options, self.dest, value)
         options.given = {*options.given, self.dest}
+
+
+def _either(add: Callable[..., Any], name: str, help: str, default: bool | None = None) -> None:
+    options = {"dest": name.replace("-", "_"), "nargs": 0, "default": default}
+    add(f"--{name}", const=True, help=help, **options)
+    add(f"--no-{name}", const=False, help="the opposite", **options)
 
 
 def _number_or_word(first: int = 0) -> Callable[[str], int | str]:
@@ -97,14 +112,10 @@ def _input(command: argparse.ArgumentParser) -> None:
         const=True,
         type=column,
         metavar="COLUMN",
-        help="use the file's weights, or those in this column or attribute",
+        help="use the file's weights, or those in this column (default: one named weight)",
     )
-    add(
-        "--two-mode",
-        action=argparse.BooleanOptionalAction,
-        help="the two columns are two kinds of node, such as people and events (default: as the "
-        "file declares)",
-    )
+    add("--no-weight", dest="weight", nargs=0, const=False, help="ignore a column named weight")
+    _either(add, "two-mode", "the two columns are two kinds of node (default: as the file says)")
     add(
         "--directed",
         action="store_const",
@@ -112,11 +123,7 @@ def _input(command: argparse.ArgumentParser) -> None:
         help="follow each link's direction, from its source to its target",
     )
     add("--separator", metavar="CHAR", help="one character, or tab or space (default: guessed)")
-    add(
-        "--header",
-        action=argparse.BooleanOptionalAction,
-        help="whether the first row names the columns (default: guessed)",
-    )
+    _either(add, "header", "the first row names the columns (default: guessed)")
     add("--encoding", metavar="NAME", help="such as cp1251 (default: guessed)")
     add(
         "--part",
@@ -125,7 +132,13 @@ def _input(command: argparse.ArgumentParser) -> None:
         help="which sheet, network, variable or archive member; by name, or by position from 1",
     )
     add("--count-repeats", action="store_true", help="weigh each link by how often its row repeats")
-    add("--attributes", metavar="FILE", help="a table of the nodes, or gene sets (.gmt .gaf)")
+    add(
+        "--attributes",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="a table of the nodes, or annotations such as GMT and GAF; may be repeated",
+    )
     add(
         "--no-attributes",
         action="store_true",
@@ -138,12 +151,21 @@ def _output(command: argparse.ArgumentParser) -> None:
     add(
         "-o",
         "--output",
+        action="append",
+        default=[],
         metavar="OUT",
         help="links (.csv .tsv .parquet), network (.json .graphml .gexf), explorer (.html) "
         "or saved result (.uelc); NAME/ for a folder of Parquet files; "
-        "- for CSV on standard output",
+        "- for CSV on standard output; may be repeated",
     )
-    add("--bridges", action="store_true", help="add a column that marks links between communities")
+    _either(add, "bridges", "mark the links between communities in a column (the default)", True)
+    add(
+        "--show",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="put this attribute of free text on the page; may be repeated",
+    )
     add("--nodes", metavar="OUT", help="write a table of node, community and share")
     add("--communities", metavar="OUT", help="one community a line (.txt .csv .tsv)")
     add(
@@ -153,6 +175,11 @@ def _output(command: argparse.ArgumentParser) -> None:
     )
     add("--enrichment", metavar="OUT", help="a table of the terms that each community is rich in")
     add("--terms", metavar="NAME", help="the attribute to test (default: all that hold categories)")
+    add(
+        "--universe",
+        choices=UNIVERSES,
+        help="what a community is compared with (default: annotated)",
+    )
     add("--levels", action="store_true", help="list the network's scales, even with --quiet")
     add("--level", type=int, metavar="N", help="show and write this one of them, from 0")
     add(
@@ -168,7 +195,7 @@ def _output(command: argparse.ArgumentParser) -> None:
 
 
 def _method(command: argparse.ArgumentParser) -> None:
-    add = partial(command.add_argument_group("method").add_argument, action=_Noted)
+    add = command.add_argument_group("method").add_argument
     add("--method", choices=("refined", "paper"), default="refined", help="default: refined")
     add("--disjoint", action="store_true", help="put each node in exactly one community")
     add(
@@ -188,7 +215,7 @@ def _method(command: argparse.ArgumentParser) -> None:
         "--steps",
         type=_number_or_word(),
         metavar="L",
-        help="of each walk, or spectral (the paper's default: 100)",
+        help="of each walk of the paper's method or of the tree, or spectral (default: 100)",
     )
     add(
         "--operator", choices=("factored", "explicit"), default="factored", help="default: factored"

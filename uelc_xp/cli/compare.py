@@ -9,7 +9,7 @@ from .. import writing
 from ..io.writers.tables import write_columns
 from ..results import load
 from ..results.matching import EVENTS, events
-from .detect import refuse_inputs
+from .sparing import refuse_inputs, sparing
 
 _SHOWN_ROWS = 40
 
@@ -34,7 +34,7 @@ def compare(options: Namespace) -> int:
     if len(rows) > _SHOWN_ROWS:
         print(f"{'...':>6} and {len(rows) - _SHOWN_ROWS:,} more; -o FILE writes all")
     if suffix:
-        with writing.opened(options.output) as stream:
+        with sparing(options.output), writing.opened(options.output) as stream:
             write_columns(after, columns, stream, suffix)
         print(f"wrote {options.output}")
     return 0

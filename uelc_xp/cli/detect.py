@@ -1,37 +1,32 @@
 """``uelc detect``."""
 
-import os
 import sys
 import time
 from argparse import Namespace
 from contextlib import nullcontext
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from .. import writing
 from ..api import link_communities, node_communities
 from ..backends.choice import gpu_backend
-from ..errors import warn
 from ..examples import example
 from ..execution.dask_executor import connect
 from ..execution.stored import graph_on_cluster
+from ..explorer.attributes import check_shown
 from ..graph import Graph
 from ..graph.kinds import checked_kind
 from ..io.atomic import check_writable
 from ..io.inputs import as_graph
 from ..io.readers import read_graph
-from ..io.readers.folders import is_folder
 from ..io.result import WrittenTable
 from ..io.saved import is_saved
-from ..io.writers.folders import names_a_folder
 from ..io.writers.tables import write_columns, write_table
-from ..io.writers.text import is_formula
 from ..options import checked_request, checked_settings, whole_number
 from ..results import Confidence, LinkCommunities, NodeCommunities, load
 from ..results.enrichment import enrichment_table, terms_of
 from . import picture, saved
-from .sparing import spare_foreign_table
+from .sparing import refuse_inputs, sparing
 from .summary import list_of_levels, summary
 
 PICTURES = ("network", "map", "tree", "walk")
@@ -48,9 +43,9 @@ def detect(options: Namespace) -> int:
         where["progress"] = sys.stderr.isatty() and not options.quiet
         stored = saved.opened(options, _READING) if is_saved(options.file or "") else None
         graph = _graph(options, client, where["progress"]) if stored is None else stored.graph
-        if options.attributes is not None:
-            graph = as_graph(graph, attributes=options.attributes)
-            saved.put_graph(stored, graph)
+        for table in options.attributes:
+            saved.put_graph(stored, graph := as_graph(graph, attributes=table))
+        check_shown(graph, options.show)
         terms = options.enrichment and terms_of(graph, options.terms)
         disjoint = options.disjoint or isinstance(stored, NodeCommunities)
         centre, started = picture.centre(graph, options, disjoint), time.perf_counter()
@@ -81,12 +76,13 @@ def _put_out(
 ) -> None:
     paths = _write(found, options, sure)
     if terms:
-        with writing.opened(path := options.enrichment) as file:
-            suffix = writing.checked_suffix(path, "summary")
-            write_columns(found, enrichment_table(found._belongs, terms), file, suffix)
+        table = enrichment_table(found._belongs, terms, options.universe)
+        with sparing(path := options.enrichment), writing.opened(path) as file:
+            write_columns(found, table, file, writing.checked_suffix(path, "summary"))
         paths.append(path)
     if options.plot:
-        picture.save(found, options, centre)
+        with sparing(options.plot):
+            picture.save(found, options, centre)
     stream = sys.stderr if "-" in paths else sys.stdout
     if not options.quiet:
         written = [f"wrote {path}" for path in (*paths, options.plot) if path and path != "-"]
@@ -114,20 +110,11 @@ def _write(
             suffix = ".txt" if table == "communities" else ".csv"
             write_table(found, sys.stdout.buffer, suffix, table, options.bridges, sure)
         else:
-            spare_foreign_table(path, table, found)
             holds = writing.holds_confidence(writing.checked_suffix(path, table), table)
-            held = sure if holds else None
-            writing.write(found, path, table=table, bridges=options.bridges, confidence=held)
-    paths, graph = [path for path, _ in _outputs(options)], found.graph
-    if any(path == "-" or path.lower().endswith((".csv", ".tsv")) for path in paths):
-        of_links = graph.link_attributes if graph._links is None or "pairs" in vars(graph) else {}
-        columns = (graph.nodes, *graph.node_attributes.values(), *of_links.values())
-        if any(column.dtype == object and any(map(is_formula, column)) for column in columns):
-            warn(
-                "names and values that a spreadsheet would compute were written with ' in front; "
-                "Parquet and JSON keep them as they are"
-            )
-    return paths
+            chosen = {"bridges": options.bridges, "confidence": sure if holds else None}
+            with sparing(path):
+                writing.write(found, path, table=table, show=options.show, **chosen)
+    return [path for path, _ in _outputs(options)]
 
 
 def _level(
@@ -144,7 +131,7 @@ def _level(
 
 def _outputs(options: Namespace) -> list[tuple[str, WrittenTable | None]]:
     asked: list[tuple[str, WrittenTable | None]] = [
-        (options.output, None),
+        *((path, None) for path in options.output),
         (options.nodes, "nodes"),
         (options.communities, "communities"),
         (options.summary, "summary"),
@@ -172,52 +159,26 @@ def _check(options: Namespace) -> None:
     if options.enrichment is not None:
         writing.checked_suffix(options.enrichment.rstrip("/"), "summary")
         check_writable(options.enrichment)
-    elif options.terms is not None:
-        raise ValueError("--terms names what --enrichment tests; give that too")
+    elif options.terms is not None or options.universe:
+        raise ValueError("--terms and --universe say what --enrichment tests; give that too")
     paths = [path for path, _ in _outputs(options)] + [options.plot, options.enrichment]
-    refuse_inputs(list(filter(None, paths)), [options.file, options.attributes])
+    refuse_inputs(list(filter(None, paths)), [options.file, *options.attributes])
     if request.name == "cupy" and not options.scheduler:
         gpu_backend(request, 0, None)
-
-
-def refuse_inputs(paths: list[str], inputs: list[str | None]) -> None:
-    for position, path in enumerate(paths):
-        if path != "-" and any(_is_input(path, source) for source in inputs):
-            raise ValueError(f"{path} is the input, and is never overwritten; choose another name")
-        if path != "-" and any(_lies_in(path, source) for source in inputs):
-            raise ValueError(f"{path} would be read as part of the input; choose another folder")
-        if any(os.path.realpath(path) == os.path.realpath(other) for other in paths[:position]):
-            raise ValueError(f"{path} is named for two outputs; give each its own")
-
-
-def _lies_in(path: str, source: str | None) -> bool:
-    is_table = names_a_folder(path) or path.lower().endswith(".parquet")
-    return (
-        is_table
-        and is_folder(source)
-        and Path(path).resolve().is_relative_to(Path(source or "").resolve())
-    )
-
-
-def _is_input(path: str, source: str | None) -> bool:
-    try:
-        read = os.fstat(sys.stdin.fileno()) if source == "-" else os.stat(source or "")
-        return os.path.samestat(os.stat(path), read)
-    except OSError:
-        return False
 
 
 def _graph(options: Namespace, client: Any, progress: bool) -> Graph:
     reading = {name: getattr(options, name) for name in _READING}
     reading |= {"two_mode": options.two_mode, "directed": options.directed}
     reading |= {"count_repeats": options.count_repeats or None}
+    weight = False if options.weight is None and options.method == "paper" else options.weight
     if options.example is None:
         kept = not options.no_attributes
-        read = partial(read_graph, options.file, weight=options.weight, attributes=kept, **reading)
+        read = partial(read_graph, options.file, weight=weight, attributes=kept, **reading)
         request = checked_request(*(getattr(options, name) for name in _HARDWARE))
         given = options.two_mode, options.directed, options.columns, options.count_repeats, progress
         client = client if options.method == "refined" else None
-        return graph_on_cluster(client, request, options.file, read, options.weight, *given)
+        return graph_on_cluster(client, request, options.file, read, weight, *given)
     if any(value is not None for value in reading.values()):
         raise ValueError("the options for reading a file do not apply to --example")
-    return example(options.example, weight=options.weight is not None)
+    return example(options.example, weight=weight is not None and weight is not False)

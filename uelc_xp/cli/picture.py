@@ -7,7 +7,6 @@ from pathlib import Path
 from .. import plots
 from ..errors import need
 from ..graph import Graph
-from ..graph.names import is_integer
 from ..io.atomic import check_writable, replacing
 from ..results import LinkCommunities, NodeCommunities
 
@@ -42,12 +41,9 @@ def centre(graph: Graph, options: Namespace, disjoint: bool) -> Hashable:
         )
     if options.plot_kind == "walk" and graph.directed:
         raise ValueError("the walk cannot follow directions; choose another --plot-kind")
-    name: Hashable = options.around
-    if name is None:
+    if options.around is None:
         return None
-    if isinstance(graph.nodes[0], str) is False and is_integer(options.around):
-        name = int(options.around)
-    graph.node_index(name)
+    name: Hashable = graph.nodes[[graph.node_index(options.around)]].tolist()[0]
     return name
 
 

@@ -19,7 +19,9 @@ def opened(options: Namespace, reading: Iterable[str]) -> LinkCommunities | Node
     unmet = [name for name in asked if getattr(options, name) != found.parameters.get(name)]
     unmet += [name for name in (*reading, "init") if getattr(options, name) is not None]
     unmet += ["disjoint"] * (options.disjoint and isinstance(found, LinkCommunities))
-    unmet += ["weight"] * (options.weight is not None and found.graph.weights is None)
+    unmet += ["no-weight" if options.weight is False else "weight"] * (
+        options.weight is not None and (options.weight is False) != (found.graph.weights is None)
+    )
     unmet += ["directed"] * bool(options.directed and not found.graph.directed)
     unmet += ["two-mode"] * (options.two_mode not in (None, found.graph.sides is not None))
     unmet += ["count-repeats"] * options.count_repeats

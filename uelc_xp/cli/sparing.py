@@ -1,41 +1,91 @@
-"""Someone who takes ``--nodes`` for an input must not lose their table."""
+"""The command replaces only a file that it wrote itself, and that has not changed since."""
 
-import gzip
+import hashlib
 import os
-import re
-from contextlib import suppress
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from itertools import count
+from pathlib import Path
 
 from ..errors import warn
-from ..io.atomic import set_aside
-from ..results import LinkCommunities, NodeCommunities
+from ..io.atomic import draft_of, names_a_folder
+from ..io.readers import is_folder
 
 
-def spare_foreign_table(
-    path: str, table: str | None, found: LinkCommunities | NodeCommunities
-) -> None:
-    """Keep a copy of a file at `path`, unless it starts with the columns that we write there."""
-    shares = ["share"] * isinstance(found, LinkCommunities)
-    ours = {"nodes": ["node", "community", *shares], "summary": ["community", "nodes"]}.get(
-        table or ""
+@contextmanager
+def sparing(path: str) -> Iterator[None]:
+    """Around the writing of an output. Any other file of that name is kept under another."""
+    if path == "-" or names_a_folder(path):  # a folder with anything else in it is refused
+        yield
+        return
+    before, kept = _digest(path), None
+    if before and before != _remembered(path):
+        with draft_of(kept := _free_name(Path(path))) as draft:
+            shutil.copy2(path, draft)
+    try:
+        yield
+    finally:
+        if kept and _digest(path) == before:
+            kept.unlink()
+        elif kept:
+            warn(
+                f"{path} was there already, and is kept as {kept}; it is an output here, and a "
+                "table of the nodes is read with --attributes"
+            )
+    with suppress(OSError, RuntimeError):  # without a record, the next run only keeps a copy
+        _record(path).parent.mkdir(parents=True, exist_ok=True)
+        _record(path).write_text(_digest(path))
+
+
+def _digest(path: str) -> str:
+    if not (os.path.isfile(path) and os.path.getsize(path)):
+        return ""
+    with open(path, "rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def _record(path: str) -> Path:
+    caches = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    name = hashlib.sha256(os.fsencode(os.path.realpath(path))).hexdigest()
+    return caches / "uelc-xp" / "written" / name
+
+
+def _remembered(path: str) -> str:
+    with suppress(OSError, RuntimeError):
+        return _record(path).read_text()
+    return ""
+
+
+def _free_name(path: Path) -> Path:
+    stem, dot, suffixes = path.name.partition(".")
+    names = (f"{stem}.kept{f'-{k}' * (k > 1)}{dot}{suffixes}" for k in count(1))
+    return next(free for name in names if not os.path.lexists(free := path.with_name(name)))
+
+
+def refuse_inputs(paths: list[str], inputs: list[str | None]) -> None:
+    for position, path in enumerate(paths):
+        if path != "-" and any(_is_input(path, source) for source in inputs):
+            raise ValueError(f"{path} is the input, and is never overwritten; choose another name")
+        if path != "-" and any(_lies_in(path, source) for source in inputs):
+            raise ValueError(f"{path} would be read as part of the input; choose another folder")
+        if any(os.path.realpath(path) == os.path.realpath(other) for other in paths[:position]):
+            raise ValueError(f"{path} is named for two outputs; give each its own")
+
+
+def _lies_in(path: str, source: str | None) -> bool:
+    is_table = names_a_folder(path) or path.lower().endswith(".parquet")
+    return (
+        is_table
+        and is_folder(source)
+        and Path(path).resolve().is_relative_to(Path(source or "").resolve())
     )
-    if (
-        ours
-        and os.path.isfile(path)
-        and os.path.getsize(path)
-        and _columns(path)[: len(ours)] != ours
-    ):
-        warn(
-            f"--{table} writes a table, and {path} was not one of ours, so it is kept as "
-            f"{set_aside(path)}; to read a table of the nodes, give it with --attributes"
-        )
 
 
-def _columns(path: str) -> list[str]:
-    with suppress(Exception):  # whatever cannot be read is not ours
-        if path.lower().endswith(".parquet"):
-            import pyarrow.parquet
-
-            return list(pyarrow.parquet.read_schema(path).names)
-        with (gzip.open if path.lower().endswith(".gz") else open)(path, "rb") as stream:
-            return re.split(r"[,\t\n]", stream.read(100).decode(errors="replace"))
-    return []
+def _is_input(path: str, source: str | None) -> bool:
+    try:
+        read = os.fstat(sys.stdin.fileno()) if source == "-" else os.stat(source or "")
+        return os.path.samestat(os.stat(path), read)
+    except OSError:
+        return False

@@ -49,8 +49,6 @@ def find(
 ) -> Outcome:
     if settings.method == "paper":
         return _by_the_paper(graph, settings, items, request, client, report)
-    if settings.steps is not None and graph._links is None:
-        on_backend(graph, Request("numpy", None, request.threads), partial(_check_steps, settings))
     work = partial(_refined, graph, settings, items, request, start, report)
     return whole_or_in_slices(graph, request, work, client)
 
@@ -79,10 +77,6 @@ def _refined(
 ) -> Outcome:
     labels = search_of(problem, items, settings.seed, start, report).labels(settings)
     return _with_pending_tree(graph, settings, items, request, problem, labels)
-
-
-def _check_steps(settings: Settings, problem: Problem) -> None:
-    _check_mixing(problem.backend, _components(problem), settings)
 
 
 def find_again(
@@ -163,10 +157,7 @@ class PendingTree:
     def __call__(self) -> SortedTree:
         def work(problem: Problem, executor: Executor | None = None) -> Outcome:
             rule = deep_rule(problem.batch, self.settings)
-            # Any warning of too few steps came with the labels, unless those needed no links here.
-            steps = None if self.graph._links is None else self.settings.steps
-            settings = replace(self.settings, steps=steps)
-            return _grown_tree(problem, rule, settings, executor, no_report)
+            return _grown_tree(problem, rule, self.settings, executor, no_report)
 
         return cast(SortedTree, on_backend(self.graph, self.request, work, work).tree)
 

@@ -13,9 +13,7 @@ from ..graph.remarks import Remarks
 from ..io.guessing.columns import Column
 from ..io.limits import check_room
 from ..io.objects.frames import is_dask_frame
-from ..io.readers.folders import is_folder, parquet_folder
-from ..io.sliced.reading import read_in_slices
-from ..io.sliced.tables import DaskTable, FolderTable, StoredTable
+from ..io.readers import is_folder
 from .dask_slices import cluster_slices
 from .dask_tasks import cluster_errors
 from .progress import progress_bar
@@ -45,13 +43,17 @@ def graph_on_cluster(
     progress: bool = False,
 ) -> Graph:
     """In slices, if `data` is a large table that the workers can read. Else it is `read_here`."""
-    weight = None if weight is False else weight
     if client is None or not (weight is None or isinstance(weight, int | str)):
         return read_here()
-    remarks = Remarks(**checked_kind(two_mode, directed), count_repeats=count_repeats)
+    from ..io.readers.formats.parquet import ParquetFolder
+    from ..io.sliced.reading import read_in_slices
+    from ..io.sliced.tables import DaskTable, FolderTable, StoredTable
+
+    remarks = Remarks(**checked_kind(two_mode, directed, weight, count_repeats))
+    weight = None if weight is False else weight
     table: StoredTable
     if is_folder(data):
-        table = FolderTable(parquet_folder(data, remarks))
+        table = FolderTable(ParquetFolder(data, remarks))
     elif is_dask_frame(data):
         table = DaskTable(data, client)
     else:

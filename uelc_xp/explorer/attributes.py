@@ -1,14 +1,17 @@
 """The user's attributes on the page, and what is typical of each community."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from ..graph.attributes import Attributes, as_words, items_of, listed
+from ..graph import Graph
+from ..graph.attributes import Attributes, as_words, listed
+from ..graph.names import words_of
+from ..graph.terms import is_free_text, terms_in
 
 # For the nodes, and again for the links: the values' text, and a byte for each code.
 MOST_BYTES = 8_000_000
@@ -16,6 +19,15 @@ _CHANCE = 0.05
 # Whole numbers with more values than this may be amounts as well as kinds.
 _FEW_KINDS = 12
 _MOST_TYPICAL = 4
+_NAMES_A_NODE = (
+    ["name"],
+    ["label"],
+    ["symbol"],
+    ["id"],
+    ["gene"],
+    ["gene", "name"],
+    ["gene", "symbol"],
+)
 
 
 class Coded(NamedTuple):
@@ -30,6 +42,29 @@ class _Finding(NamedTuple):
     community: int
     surprise: float  # in nats, beyond what chance would give in some value
     entry: dict[str, Any]
+
+
+def fit_to_share(graph: Graph, show: Collection[str]) -> tuple[list[Attributes], list[str]]:
+    """Those of nodes and of links, without free text unless it is in `show`; and its names."""
+    show, own = check_shown(graph, show), [graph.node_attributes, graph.link_attributes]
+    naming = [name for name in own[0] if words_of(name) in _NAMES_A_NODE]
+    kept = [
+        {name: x for name, x in some.items() if name in wanted or not is_free_text(name, x)}
+        for some, wanted in zip(own, ([*show, *naming], show), strict=True)
+    ]
+    return kept, [
+        name for some, ours in zip(own, kept, strict=True) for name in some if name not in ours
+    ]
+
+
+def check_shown(graph: Graph, show: Collection[str]) -> list[str]:
+    names = [show] if isinstance(show, str) else list(show)
+    for name in names:
+        if name not in (known := [*graph.node_attributes, *graph.link_attributes]):
+            raise ValueError(
+                f"there is no attribute {name!r} to show; the network has {known or 'none'}"
+            )
+    return names
 
 
 def coded_within_budget(
@@ -82,7 +117,7 @@ def _common_values(members: sp.csr_array, attribute: Coded) -> Iterator[_Finding
     from scipy.special import rel_entr
 
     place: dict[str, int] = {}
-    items = [None if attribute.is_numeric else items_of(value) for value in attribute.values]
+    items = terms_in([None if attribute.is_numeric else x for x in attribute.values])
     terms = [
         {place.setdefault(term, len(place)) for term in some or [text]}
         for some, text in zip(items, attribute.texts, strict=True)

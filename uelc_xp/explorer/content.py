@@ -1,6 +1,7 @@
 """What the page holds, in blocks that it unpacks when they are needed."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..graph.names import name_text
 from ..io.colours import DISTINCT, PALETTE
 from ..results import Confidence, LinkCommunities, NodeCommunities
 from ..results.enrichment import categories, enrichment_table, leading_terms, of_attributes
-from .attributes import Coded, coded_within_budget, typical
+from .attributes import Coded, coded_within_budget, fit_to_share, typical
 from .excerpt import Excerpt, excerpt_of
 from .layout import map_of
 from .packing import Block, gaps
@@ -20,16 +21,17 @@ from .packing import Block, gaps
 Found = LinkCommunities | NodeCommunities
 
 
-def blocks_of(found: Found, sure: Confidence | None, title: str) -> Iterator[tuple[str, Block]]:
+def blocks_of(
+    found: Found, sure: Confidence | None, title: str, show: Collection[str]
+) -> Iterator[tuple[str, Block]]:
     graph, levels = found.graph, found._levels_at_hand
     shown = levels or (found,)
     named = [node for level in shown for nodes in level._namesakes for node in nodes]
     part = excerpt_of(graph, named)
     weights = {} if graph.weights is None else {"weight": graph.weights}
-    on_nodes, left = coded_within_budget(graph.node_attributes, part.nodes)
-    on_links, more = coded_within_budget(
-        weights | beside(list(weights), graph.link_attributes), part.links
-    )
+    (of_nodes, of_links), withheld = fit_to_share(graph, show)
+    on_nodes, left = coded_within_budget(of_nodes, part.nodes)
+    on_links, more = coded_within_budget(weights | beside(list(weights), of_links), part.links)
     yield (
         "network",
         {
@@ -45,21 +47,21 @@ def blocks_of(found: Found, sure: Confidence | None, title: str) -> Iterator[tup
             "levelsMade": bool(levels),
             "rated": sure is not None,
             "attributesLeftOut": left + more,
+            "textsLeftOut": withheld,
             "parameters": {k: str(v) for k, v in found.parameters.items() if v is not None},
-            "report": str(graph.report).splitlines(),
+            # A reader's notes quote the file.
+            "report": str(replace(graph.report, notes=())).splitlines(),
             "palette": PALETTE,
             "distinct": DISTINCT,
             **_attribute_block(on_nodes),
         },
     )
     yield "links", _links_block(graph, part) | _attribute_block(on_links)
-    terms = of_attributes(categories(graph.node_attributes), graph.n_nodes)
+    terms = of_attributes(categories(of_nodes))
     for number, level in enumerate(shown):
         block = _level_block(level, part, sure if level is found else None, number > 0)
         block["typical"] = typical(level._belongs[part.nodes], on_nodes)
-        block["terms"] = (
-            leading_terms(enrichment_table(level._belongs, terms)) if terms.names else {}
-        )
+        block["terms"] = leading_terms(enrichment_table(level._belongs, terms)) if terms else {}
         yield f"level-{number}", block
         yield f"labels-{number}", {"labels": level._link_labels()[part.links] + 1}
 

@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import html
+from collections.abc import Collection
 from dataclasses import dataclass
 from importlib.resources import files
 from string import Template
@@ -41,6 +42,7 @@ def explore(
     /,
     *,
     confidence: Confidence | None = None,
+    show: Collection[str] = (),
     height: int = 700,
 ) -> Explorer:
     """The explorer, for a notebook. ``write(found, "map.html")`` puts the same page in a file.
@@ -50,6 +52,8 @@ def explore(
     found : LinkCommunities or NodeCommunities
     confidence : Confidence, optional
         Show it for the communities and their members.
+    show : list of str
+        Attributes of free text, such as notes or addresses, which the page otherwise leaves out.
     height : int
         In pixels.
 
@@ -65,10 +69,15 @@ def explore(
     '<!doctype html>'
     """
     height = whole_number("height", height, 1)
-    return Explorer(page_of(found, confidence, "Communities"), height)
+    return Explorer(page_of(found, confidence, "Communities", show), height)
 
 
-def page_of(found: LinkCommunities | NodeCommunities, sure: Confidence | None, title: str) -> str:
+def page_of(
+    found: LinkCommunities | NodeCommunities,
+    sure: Confidence | None,
+    title: str,
+    show: Collection[str],
+) -> str:
     if not isinstance(found, LinkCommunities | NodeCommunities):
         raise TypeError("the explorer needs a result, such as link_communities gives")
     if sure is not None:
@@ -77,7 +86,7 @@ def page_of(found: LinkCommunities | NodeCommunities, sure: Confidence | None, t
     # The user's text is only ever inside these blocks, as base64.
     blocks = (
         f'<script type="application/octet-stream" id="data-{name}">{packed(block)}</script>'
-        for name, block in blocks_of(found, sure, title)
+        for name, block in blocks_of(found, sure, title, show)
     )
     return Template(_asset("page.html")).substitute(
         style=style,

@@ -68,7 +68,7 @@ def beside(
 
 def in_node_order(attributes: Attributes, rank: Codes) -> Attributes:
     """`rank` is the position of each row's node."""
-    order = np.argsort(rank) if attributes else rank
+    order = np.unique(rank, return_index=True)[1] if attributes else rank
     return {name: values[order] for name, values in attributes.items()}
 
 
@@ -97,19 +97,6 @@ def as_words(value: Any) -> str:
     if isinstance(plain := as_json(value), list):
         return "; ".join(map(as_words, plain))
     return json.dumps(plain, ensure_ascii=False) if isinstance(plain, dict) else str(plain)
-
-
-def items_of(value: Any) -> list[str]:
-    """The terms in one value: a list's items, or the parts of a text between semicolons."""
-    plain = as_json(value)
-    parts = (
-        plain
-        if isinstance(plain, list)
-        else plain.split(";")
-        if isinstance(plain, str)
-        else [plain]
-    )
-    return [text for part in parts if part is not None and (text := as_words(part).strip())]
 
 
 def per_link(values: NDArray[Any], row_links: NDArray[np.int64], n_links: int) -> NDArray[Any]:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..backends.lookup import places_in
 from .attributes import Attributes, per_link
+from .index import NodeIndex
 from .names import Codes, Names
 from .weights import check_weights, may_be_negative, real_weights, summed_weights
 
@@ -25,7 +26,7 @@ class InputReport:
     """What was done to the input to make it a simple graph.
 
     ``rows`` is the number of links plus ``self_loops``, ``repeats`` and ``reversed``, and any
-    negative rows of a table of similarities, which a note counts.
+    rows that are no links, such as the negative ones of a table of similarities.
 
     Attributes
     ----------
@@ -78,7 +79,7 @@ class Graph:
         Each link once, as positions in `nodes`, the smaller first. If the graph is directed,
         the source is first, and two nodes may have a link each way.
     weights : (m,) array of float, or None
-        The weight of each link, summed over its rows, if weights were asked for.
+        The weight of each link, summed over its rows, if it has weights.
     report : InputReport
         What was dropped, merged or assumed.
     node_attributes : dict of (n,) arrays
@@ -103,6 +104,8 @@ class Graph:
     directed: bool = False
     _is_ordered: bool = True  # whether it means something which end a row names first
     _row_weights: NDArray[np.float64] | None = None  # unless each row is a link of its own
+    _has_unasked_weights: bool = False  # which the paper's functions leave out
+    _titles: tuple[str, ...] = ()  # of the two sides
     _device: int | None = None
     _of_points: bool = False  # whether `neighbor_graph` made it
     node_attributes: Attributes = field(default_factory=dict)
@@ -160,7 +163,7 @@ class Graph:
         return {name: per_link(values, self.row_links, self.n_links) for name, values in rows}
 
     def node_index(self, node: Hashable) -> int:
-        """The position of a node in `nodes`.
+        """The position of a node in `nodes`, by any spelling of its name, such as "2" for 2.
 
         Parameters
         ----------
@@ -177,11 +180,10 @@ class Graph:
         1
         """
         if self.nodes.dtype != object and isinstance(node, int | np.integer):
-            found = np.flatnonzero(self.nodes == node)
-            position = int(found[0]) if len(found) else None
+            position = int(next(iter(np.flatnonzero(self.nodes == node)), -1))
         else:
-            position = self._positions.get(node)
-        if position is None:
+            position = int(self._index.places([node])[0])
+        if position < 0:
             raise ValueError(
                 f"the graph has no node {node!r}; its names look like {self.nodes[:3].tolist()}"
             )
@@ -221,8 +223,8 @@ class Graph:
         return replace(self, **parts)
 
     @cached_property
-    def _positions(self) -> dict[Hashable, int]:
-        return {name: position for position, name in enumerate(self.nodes.tolist())}
+    def _index(self) -> NodeIndex:
+        return NodeIndex(self.nodes, self.sides, self._titles)
 
     def __repr__(self) -> str:
         kind = "".join(f", {word}" for word in kind_words(self))

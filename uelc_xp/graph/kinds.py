@@ -1,6 +1,8 @@
 """Two-mode and directed graphs, made from the rows of a plain one."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,30 +10,43 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from ..backends.lookup import places_in
+from .attributes import Attributes, distinct_names, of_values
 from .core import DIRECTED_NOTE, Graph, build_graph
-from .names import Codes, Names, number_objects
+from .index import SIDE_MARKS
+from .names import Codes, Names, identity, name_text, number_objects
 from .remarks import Remarks
 from .weights import summed_weights
 
 Sides = NDArray[np.int8]
 
 TWO_MODE_OPTION = "two_mode=True or --two-mode"
+_MARKED = "the network has two sides that use the same names"
 
 
-def checked_kind(two_mode: object, directed: object) -> dict[str, Any]:
+def checked_kind(
+    two_mode: object, directed: object, weight: object = None, count_repeats: bool = False
+) -> dict[str, Any]:
+    """The fields of `Remarks` for these options."""
     kind = {"two_mode": two_mode, "directed": directed}
     for name, value in kind.items():
         if not (value is None or isinstance(value, bool | np.bool_)):
             raise ValueError(f"{name} must be True, False or None, not {value!r}")
     if two_mode and directed:
         raise ValueError("give two_mode or directed, not both: a two-mode link needs no direction")
-    return {name: None if value is None else bool(value) for name, value in kind.items()}
+    kind = {name: None if value is None else bool(value) for name, value in kind.items()}
+    return kind | {
+        "count_repeats": count_repeats,
+        "takes_weight": weight is None and not count_repeats,
+    }
 
 
 def of_asked_kind(graph: Graph, remarks: Remarks) -> Graph:
     """What the user did not ask about stays as it is."""
     if remarks.count_repeats:
-        graph = _weighed_by_rows(graph)
+        graph = _weighed_by_rows(with_asked_weights(graph))
+    if remarks.has_two_kinds and remarks.two_mode is None:
+        remarks.notes.append("its two columns were read as two kinds of node")
+        graph = _split_by_columns(graph, remarks)
     if graph.directed and (remarks.directed is False or remarks.two_mode):
         graph = _rebuilt(graph, graph.nodes, *_row_ends(graph))
     if graph.sides is not None and (remarks.two_mode is False or remarks.directed):
@@ -41,6 +56,19 @@ def of_asked_kind(graph: Graph, remarks: Remarks) -> Graph:
     if remarks.two_mode and graph.sides is None:
         return _split_by_columns(graph, remarks) if graph._is_ordered else _two_coloured(graph)
     return graph
+
+
+def with_asked_weights(graph: Graph) -> Graph:
+    """Any others become an attribute."""
+    if not graph._has_unasked_weights:
+        return graph
+    on_rows = partial(_with_weights, graph._row_attributes, _row_weights(graph))
+    gone: dict[str, Any] = {"weights": None, "_row_weights": None, "_has_unasked_weights": False}
+    return replace(graph, **gone, _row_attributes=on_rows)
+
+
+def _with_weights(others: Callable[[], Attributes], weights: Any) -> Attributes:
+    return {"weight": weights} | others()
 
 
 def _weighed_by_rows(graph: Graph) -> Graph:
@@ -80,10 +108,19 @@ def sides_of(n_nodes: int, second: Codes) -> Sides:
 
 def marked_apart(left: Any, right: Any, remarks: Remarks) -> tuple[Names, list[Codes]]:
     """The nodes of two sides that share names, and the place of each side's among them."""
-    remarks.notes.append(
-        "the network has two sides that use the same names: nodes are L1, ... and R1, ..."
-    )
-    return number_objects([f"L{name}" for name in left], [f"R{name}" for name in right])
+    remarks.notes.append(f"{_MARKED}: nodes are L1, ... and R1, ...")
+    marked = zip(SIDE_MARKS, (left, right), strict=True)
+    return number_objects(*([mark + name_text(name) for name in own] for mark, own in marked))
+
+
+def with_own_ids(graph: Graph, remarks: Remarks) -> Graph:
+    """Where the sides were marked, the ids as given are an attribute, so every output has them."""
+    if not any(note.startswith(_MARKED) for note in remarks.notes):
+        return graph
+    ids = of_values([identity(name[1:]) for name in graph.nodes])
+    names = distinct_names(["id", *graph.node_attributes])
+    attributes = dict(zip(names, [ids, *graph.node_attributes.values()], strict=True))
+    return graph._with(node_attributes=attributes, _titles=remarks.titles)
 
 
 def two_colouring(n_nodes: int, u: Codes, v: Codes) -> Sides | None:
@@ -122,7 +159,7 @@ def _row_weights(graph: Graph) -> NDArray[np.float64] | None:
 
 def _rebuilt(graph: Graph, nodes: Names, u: Codes, v: Codes) -> Graph:
     rebuilt = build_graph(nodes, u, v, _row_weights(graph), graph.report.notes)
-    kept = ("node_attributes", "_row_attributes", "_device", "_is_ordered")
+    kept = ("node_attributes", "_row_attributes", "_device", "_is_ordered", "_has_unasked_weights")
     return replace(rebuilt, **{name: getattr(graph, name) for name in kept})
 
 
@@ -134,16 +171,21 @@ def _with_directions(graph: Graph, remarks: Remarks) -> Graph:
         )
     (u, v), kept, weights = _row_ends(graph), graph._row_keys >= 0, _row_weights(graph)
     keys, links = np.unique(u[kept].astype(np.int64) << 32 | v[kept], return_inverse=True)
-    notes = tuple(note for note in graph.report.notes if note != DIRECTED_NOTE)
-    remarks.notes[:] = [note for note in remarks.notes if note != DIRECTED_NOTE]
+    graph = _without_note_on_directions(graph, remarks)
     return replace(
         graph,
         pairs=np.column_stack([keys >> 32, keys & (2**32 - 1)]).astype(np.int32),
         weights=None if weights is None else summed_weights(links, weights[kept], len(keys)),
-        report=replace(graph.report, reversed=0, notes=notes),
+        report=replace(graph.report, reversed=0),
         directed=True,
         _of_points=False,
     )
+
+
+def _without_note_on_directions(graph: Graph, remarks: Remarks) -> Graph:
+    notes = tuple(note for note in graph.report.notes if note != DIRECTED_NOTE)
+    remarks.notes[:] = [note for note in remarks.notes if note != DIRECTED_NOTE]
+    return replace(graph, report=replace(graph.report, notes=notes))
 
 
 def _two_coloured(graph: Graph) -> Graph:
@@ -160,10 +202,9 @@ def _split_by_columns(graph: Graph, remarks: Remarks) -> Graph:
     """A node without links is on the first side."""
     u, v = _row_ends(graph)
     lost, at_right = u < 0, sides_of(graph.n_nodes, v[v >= 0])
-    notes = tuple(note for note in graph.report.notes if note != DIRECTED_NOTE)
-    graph = replace(graph, report=replace(graph.report, notes=notes))
+    graph = _without_note_on_directions(graph, remarks)
     if not at_right[u[~lost]].any():
-        return replace(graph, sides=at_right)
+        return replace(graph, sides=at_right, _titles=remarks.titles)
     at_left = sides_of(graph.n_nodes, u[~lost]) | (1 - at_right)
     left, right = np.flatnonzero(at_left), np.flatnonzero(at_right)
     nodes, places = marked_apart(graph.nodes[left].tolist(), graph.nodes[right].tolist(), remarks)

@@ -1,9 +1,11 @@
-"""Number nodes in an order that depends on their names alone, never on the row order."""
+"""What makes two names one node, and an order of nodes that depends on their names alone."""
 
 import numbers
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
+from decimal import Decimal
 from itertools import count
 from typing import Any
 
@@ -14,6 +16,23 @@ Names = NDArray[Any]
 Codes = NDArray[np.int32]
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
+# As pandas, R and NumPy write whole numbers. Not 007 or 1e5, which are names more often.
+_WHOLE = re.compile(r"(0|-?[1-9]\d{0,38})(\.0+)?|-?\d(\.\d+)?[eE]\+\d\d", re.A)
+_CODE = re.compile(r"0\d+|\d+\.\d+", re.A)
+_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
+
+
+def identity(name: Any) -> Hashable:
+    """What a name's spellings share: 2, 2.0 and "2" are one, and so is text that looks alike."""
+    if type(name) is int or (type(name) is str and name.isascii() and name.isidentifier()):
+        return name
+    if isinstance(name := plain_value(name), float) and name.is_integer():
+        return int(name)
+    text = name_text(name)
+    text = " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFC", text)).split()) or text
+    if _WHOLE.fullmatch(text) and (number := Decimal(text)) == int(number):
+        return int(number)
+    return text
 
 
 def number_integers(*columns: NDArray[Any]) -> tuple[Names, list[Codes]]:
@@ -53,15 +72,52 @@ def number_objects(*columns: Sequence[Hashable]) -> tuple[Names, list[Codes]]:
     return names, [rank[column] for column in codes]
 
 
+def number_names(
+    *columns: Sequence[Hashable], as_text: bool = False, notes: list[str] | None = None
+) -> tuple[Names, list[Codes]]:
+    """Like `number_objects`, with one node for all spellings of a name.
+
+    In the names of a file, `as_text`, whole numbers become integers if most names are such.
+    """
+    nodes, codes = number_objects(*columns)
+    if nodes.dtype != object:
+        return nodes, codes
+    given = nodes.tolist()
+    ids = [identity(name) if isinstance(name, str | float) else name for name in given]
+    words = [own for own in ids if type(own) is not int]
+    is_numbered = (
+        as_text and 2 * len(words) < len(ids) and not any(map(_CODE.fullmatch, map(str, words)))
+    )
+    # Numbers come first, and of texts the plainest spelling wins.
+    chosen: dict[Hashable, Hashable] = {}
+    for name, own in zip(given, ids, strict=True):
+        if type(own) is int and (is_numbered or not isinstance(name, str)):
+            chosen[own] = own
+        elif chosen.setdefault(own, name) != name and isinstance(chosen[own], str):
+            chosen[own] = str(own)
+    if (names := [chosen[own] for own in ids]) == given and float not in set(map(type, given)):
+        return nodes, codes
+    if notes is not None and len(chosen) < len(given):
+        notes.append(
+            f"other spellings of a name, such as 2.0 for 2, merged: {len(given) - len(chosen):,}"
+        )
+    nodes, (rank,) = number_objects(names)
+    return nodes, [rank[column] for column in codes]
+
+
+def number_text(*columns: Sequence[str]) -> tuple[Names, list[Codes]]:
+    return number_names(*columns, as_text=True)
+
+
 def number_arrays(source: NDArray[Any], target: NDArray[Any]) -> tuple[Names, list[Codes]]:
-    """Like `number_integers`, for two arrays of any type."""
-    source, target = _whole_numbers(source), _whole_numbers(target)
+    """Like `number_names`, for two arrays of any type."""
+    source, target = whole_numbers(source), whole_numbers(target)
     if source.dtype.kind in "iu" and source.dtype.kind == target.dtype.kind:
         return number_integers(source, target)
-    return number_objects(plain_values(source), plain_values(target))
+    return number_names(plain_values(source), plain_values(target))
 
 
-def _whole_numbers(names: NDArray[Any]) -> NDArray[Any]:
+def whole_numbers(names: NDArray[Any]) -> NDArray[Any]:
     """Integer ids that arrive as floats, as from `np.loadtxt`, become integers again."""
     if names.dtype.kind != "f" or not len(names):
         return names
@@ -82,13 +138,8 @@ def is_integer(text: str) -> bool:
     return _INTEGER.fullmatch(text) is not None
 
 
-def number_text(*columns: Sequence[str]) -> tuple[Names, list[Codes]]:
-    """Like `number_objects`, for names from a file: integers if they all are, else strings."""
-    names, codes = number_objects(*columns)
-    if not all(isinstance(name, str) and is_integer(name) for name in names):
-        return names, codes
-    ids, rank = sort_names([int(name) for name in names])
-    return ids, [rank[column] for column in codes]
+def words_of(name: str) -> list[str]:
+    return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+|\d+", name)]
 
 
 def sort_names(distinct: Sequence[Hashable]) -> tuple[Names, Codes]:

@@ -10,6 +10,18 @@ class Remarks:
     two_mode: bool | None = None
     directed: bool | None = None
     count_repeats: bool = False
+    takes_weight: bool = False  # whether what is named weight counts, though nobody asked for it
+    is_told: bool = False  # whether the user has named the columns, the format or the separator
+    # What a reader has found out.
+    titles: tuple[str, ...] = ()  # of the columns of the two ends
+    is_table: bool = False
+    has_two_kinds: bool = False
+    has_named_weights: bool = False
+
+    def refuse(self, message: str) -> None:
+        """A guess that is all but surely wrong, unless it is what the user has asked for."""
+        if not self.is_told:
+            raise ValueError(message)
 
     def doubt(self, message: str) -> None:
         """Note a guess that may well be wrong."""

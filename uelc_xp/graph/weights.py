@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from .names import Codes, Names
 
+WITHOUT_WEIGHTS = "correct it, or run without weights, by weight=False or --no-weight"
 # In a shorter list a negative weight is more likely a slip than a dissimilarity.
 _FEWEST_SIGNED = 10
 
@@ -30,7 +31,7 @@ def check_weights(values: NDArray[np.float64], nodes: Names, u: Codes, v: Codes)
         first, second = nodes[[u[bad[0]], v[bad[0]]]].tolist()
         raise ValueError(
             f"weights must be finite and not negative, but the link between {first!r} and "
-            f"{second!r} has {values[bad[0]]}; correct it, or run without weights"
+            f"{second!r} has {values[bad[0]]}; {WITHOUT_WEIGHTS}"
         )
     if not values.any():
         raise ValueError("all weights are zero; run without weights")

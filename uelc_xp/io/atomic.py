@@ -1,86 +1,67 @@
-"""Write a file whole or not at all."""
+"""Write a file or a folder whole or not at all."""
 
 import os
-import secrets
+import re
 import shutil
-import signal
-import threading
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import count
 from pathlib import Path
 from typing import BinaryIO
 
+_OUR_PART = re.compile(r"communities-\d{5,}\.parquet")
 
-def check_writable(path: str | os.PathLike[str]) -> None:
-    """Raise now what writing to `path` would raise later."""
+
+def part_name(number: int) -> str:
+    return f"communities-{number:05}.parquet"
+
+
+def names_a_folder(path: str | os.PathLike[str]) -> bool:
+    """By a slash at its end, or by being one, unless it is named like a file."""
+    text = os.fspath(path)
+    return text.endswith(("/", os.sep)) or (os.path.isdir(text) and not Path(text).suffix)
+
+
+def check_writable(path: str | os.PathLike[str], as_folder: bool = False) -> None:
+    """Raise now what writing would raise later. A folder may hold nothing but our own parts."""
     target = Path(os.path.realpath(path))
-    if target.is_dir():
-        raise IsADirectoryError(f"cannot write {path}: it is a folder; give a file name")
     if not target.parent.is_dir():
         raise FileNotFoundError(f"cannot write {path}: there is no folder {target.parent}")
-    if target.exists() and not target.is_file():
-        raise OSError(f"cannot write {path}: it is not a regular file; give a file name")
-    if not os.access(target.parent, os.W_OK) or (
-        target.exists() and not os.access(target, os.W_OK)
-    ):
+    if target.exists() and not (target.is_dir() if as_folder else target.is_file()):
+        kind = "a folder" if target.is_dir() else "a file" if as_folder else "not a regular file"
+        raise OSError(f"cannot write {path}: it is {kind}; give another name")
+    if not all(os.access(own, os.W_OK) for own in (target.parent, target) if own.exists()):
         raise PermissionError(f"cannot write {path}: permission denied; choose another place")
+    if other := next((f for f in target.glob("*") if not _OUR_PART.fullmatch(f.name)), None):
+        raise FileExistsError(
+            f"cannot write {path}: it is a folder that holds {other.name}, which is not ours; "
+            "give a new folder, or a file name"
+        )
+
+
+@contextmanager
+def draft_of(path: str | os.PathLike[str], as_folder: bool = False) -> Iterator[Path]:
+    """What is written there takes the place of `path` only if the block ends well."""
+    check_writable(path, as_folder)
+    target = Path(os.path.realpath(path))
+    try:
+        with tempfile.TemporaryDirectory(prefix=".uelc-", dir=target.parent) as scratch:
+            yield (draft := Path(scratch, "new"))
+            check_writable(path, as_folder)
+            if target.exists():
+                shutil.copymode(target, draft)
+            if target.is_dir():
+                target.rename(Path(scratch, "old"))
+            os.replace(draft, target)
+    except OSError as error:
+        if error.strerror is None:
+            raise
+        raise OSError(error.errno, f"cannot write {path}: {error.strerror}") from error
 
 
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
-    """A stream whose content takes the place of `path` only if the block ends well."""
-    check_writable(path)
-    target = Path(os.path.realpath(path))
-    with removed_in_the_end(draft := draft_beside(target)):
-        with draft.open("xb") as stream:
-            yield stream
-            stream.flush()
-            os.fsync(stream.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
-
-
-def draft_beside(target: Path) -> Path:
-    return target.with_name(f".uelc-{secrets.token_hex(6)}.part")
-
-
-@contextmanager
-def removed_in_the_end(draft: Path) -> Iterator[None]:
-    """Also if a signal ends the process, unless the program handles that signal itself."""
-
-    def remove() -> None:
-        if draft.is_dir():
-            shutil.rmtree(draft, ignore_errors=True)
-        else:
-            draft.unlink(missing_ok=True)
-
-    def end(number: int, _: object) -> None:
-        remove()
-        signal.signal(number, signal.SIG_DFL)
-        signal.raise_signal(number)
-
-    fatal = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
-    is_main = threading.current_thread() is threading.main_thread()
-    taken = [number for number in fatal if is_main and signal.getsignal(number) is signal.SIG_DFL]
-    for number in taken:
-        signal.signal(number, end)
-    try:
-        yield
-    finally:
-        remove()
-        for number in taken:
-            signal.signal(number, signal.SIG_DFL)
-
-
-def set_aside(path: str | os.PathLike[str]) -> Path:
-    """Copy a file to a free name beside it, such as nodes.kept.csv, and return that."""
-    source = Path(path)
-    stem, dot, suffixes = source.name.partition(".")
-    names = (f"{stem}.kept{f'-{k}' * (k > 1)}{dot}{suffixes}" for k in count(1))
-    copy = next(free for name in names if not os.path.lexists(free := source.with_name(name)))
-    with replacing(copy) as stream, source.open("rb") as old:
-        shutil.copyfileobj(old, stream)
-    shutil.copystat(source, copy)
-    return copy
+    with draft_of(path) as draft, draft.open("wb") as stream:
+        yield stream
+        stream.flush()
+        os.fsync(stream.fileno())

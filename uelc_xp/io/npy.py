@@ -8,8 +8,6 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .limits import check_size
-
 
 def read_member(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
     with archive.open(name) as member:
@@ -29,6 +27,5 @@ def read_array(stream: IO[bytes], size: int, name: str) -> NDArray[Any]:
         raise ValueError(f"{name} holds pickled objects, which are never loaded")
     if math.prod(shape) * max(dtype.itemsize, 1) > size:
         raise ValueError(f"{name} is shorter than its header says")
-    check_size(math.prod(shape) * dtype.itemsize)
     stream.seek(0, io.SEEK_SET)
     return formats.read_array(stream, allow_pickle=False)

@@ -15,7 +15,7 @@ from ..errors import brief
 from ..graph import Graph, InputReport
 from ..graph.names import name_array
 from .atomic import replacing
-from .limits import LimitError
+from .limits import LimitError, check_unpacked
 from .npy import read_member
 from .result import Result, labels_links
 from .values import attribute_entries, attributes_of, decoded, encoded
@@ -46,18 +46,19 @@ def write_saved(found: Result, path: str | os.PathLike[str]) -> None:
     graph = found.graph
     attributes = {"node": graph.node_attributes, "row": graph._row_attributes()}
     state = next((x._state for x in (found, *found._made_levels) if x._state is not None), None)
-    version = 3 if any(attributes.values()) else 2 if found._made_levels else 1
-    kind = {"directed": graph.directed, "points": graph._of_points}
-    is_rated = any(level._confidence is not None for level in (found, *found._made_levels))
-    is_plain = state is None and graph.sides is None and not (any(kind.values()) or is_rated)
     header: dict[str, Any] = {
         "format": FORMAT,
-        # The lowest that holds it all, so that earlier releases open what they can.
-        "version": version if is_plain else 4,
+        "version": VERSION,
         "kind": "links" if labels_links(found) else "nodes",
         **_own_entries(found),
         "report": asdict(graph.report),
-        "graph": {**kind, "ordered": graph._is_ordered},
+        "graph": {
+            "directed": graph.directed,
+            "points": graph._of_points,
+            "ordered": graph._is_ordered,
+            "unasked_weights": graph._has_unasked_weights,
+            "titles": graph._titles,
+        },
     }
     arrays: dict[str, NDArray[Any]] = {"pairs": graph.pairs, "rows": graph._row_keys}
     arrays |= _own_arrays(found, "", with_tree=True)
@@ -123,12 +124,17 @@ def read_saved(path: str | os.PathLike[str]) -> tuple[Saved, list[Saved]]:
     with open(path, "rb") as stream:
         try:
             with zipfile.ZipFile(stream) as archive:
+                check_unpacked(
+                    sum(each.file_size for each in archive.filelist), os.path.getsize(path)
+                )
                 header = json.loads(archive.read(_HEADER))
                 if header["format"] != FORMAT:
                     raise ValueError("it is of another format")
                 if header["version"] <= VERSION:
                     return _results(header, _arrays(archive, stream))
-        except (LimitError, MemoryError, ImportError):
+        except LimitError as error:
+            raise LimitError(f"{path}: {error}") from None
+        except (MemoryError, ImportError):
             raise
         except Exception as error:  # zipfile and NumPy answer damage with a dozen kinds
             raise ValueError(
@@ -164,6 +170,8 @@ def _results(header: Any, arrays: dict[str, NDArray[Any]]) -> tuple[Saved, list[
         _is_ordered=kind.get("ordered") is not False,
         _row_weights=arrays.get("row_weights"),
         _of_points=kind.get("points") is True,
+        _has_unasked_weights=kind.get("unasked_weights") is True,
+        _titles=tuple(map(str, kind.get("titles", ()))),
         node_attributes=attributes_of(header, arrays, "node", len(nodes)),
         _row_attributes=attributes_of(header, arrays, "row", len(arrays["rows"])).copy,
     )

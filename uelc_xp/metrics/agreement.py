@@ -1,11 +1,12 @@
 """How well two sets of communities agree. Each score is 1 if they are the same."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike, NDArray
 
+from ..graph.names import identity
 from ..results.covers import Cover, incidence
 
 
@@ -21,6 +22,7 @@ def nmi(a: ArrayLike, b: ArrayLike, /) -> float:
     Parameters
     ----------
     a, b : arrays of labels
+        Or two dicts or pandas Series from node to label, which are matched by name.
 
     Returns
     -------
@@ -32,6 +34,10 @@ def nmi(a: ArrayLike, b: ArrayLike, /) -> float:
     >>> nmi([0, 0, 1, 1], ["x", "x", "y", "y"]), nmi([0, 0, 1, 1], [0, 1, 0, 1])
     (1.0, 0.0)
     """
+    if hasattr(a, "items") and hasattr(b, "items"):
+        first, second = ({identity(k): label for k, label in own.items()} for own in (a, b))
+        if first.keys() == second.keys() and len(first) == len(cast(Any, a)):
+            a, b = list(first.values()), [second[node] for node in first]
     a, b = np.asarray(a), np.asarray(b)
     if a.ndim != 1 or a.shape != b.shape or not len(a) or isinstance(a[0], set | frozenset):
         raise ValueError(

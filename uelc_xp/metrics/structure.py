@@ -34,7 +34,7 @@ def partition_density(graph: GraphLike, labels: ArrayLike | None = None, /) -> f
         if not hasattr(graph, "bridges"):
             raise TypeError("give a result of link_communities, or a graph and its links' labels")
         graph, labels = graph.graph, graph.labels
-    graph, labels = as_graph(graph), np.asarray(labels)
+    graph, labels = as_graph(graph, weight=False), np.asarray(labels)
     if labels.shape != (graph.n_links,):
         raise ValueError(f"labels needs one entry for each of the {graph.n_links:,} Graph.edges")
     community = np.unique(labels, return_inverse=True)[1]

@@ -1,7 +1,7 @@
 """Results one after another, as an alluvial diagram (Rosvall and Bergstrom, 2010)."""
 
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -54,11 +54,11 @@ def flow(
     if len(names := range(len(results)) if names is None else names) != len(results):
         raise ValueError(f"names needs one entry for each of the {len(results)} results")
     columns = [_bars_of_nodes(found, whole_number("largest", largest, 1)) for found in results]
+    flows = [Counter(), *map(_moves, pairwise(results), pairwise(columns))]
     ax, gap = axes(ax, (2.5 + 2 * len(results), 6)), max(map(len, columns)) / 60
     tops: list[dict[int, float]] = []
     shades: list[dict[int, str]] = []
-    for x, bars in enumerate(columns):
-        moves = _moves(columns[x - 1], bars) if x else Counter()
+    for x, (bars, moves) in enumerate(zip(columns, flows, strict=True)):
         tops.append(_stacked(Counter(bars.values()), moves, tops[-1] if x else {}, gap))
         shades.append(_shades(list(tops[-1]), moves, shades))
         for bar, size in Counter(bars.values()).items():
@@ -66,24 +66,26 @@ def flow(
             if size > gap:
                 text, y = "others" if bar == _OTHERS else str(bar), tops[-1][bar] + size / 2
                 ax.text(x + 1.4 * _BAR, y, text, va="center", fontsize=8, zorder=4)
-    for x, (before, after) in enumerate(pairwise(columns)):
-        _draw_ribbons(ax, x, _moves(before, after), tops[x], tops[x + 1], shades[x])
+    for x, moves in enumerate(flows[1:]):
+        _draw_ribbons(ax, x, moves, tops[x], tops[x + 1], shades[x])
     ax.set_xticks(range(len(results)), list(map(str, names)), parse_math=False)
     ax.set(yticks=[], frame_on=False, title="Nodes by their main community")
     ax.invert_yaxis()
     return ax
 
 
-def _bars_of_nodes(found: LinkCommunities | NodeCommunities, largest: int) -> dict[Hashable, int]:
+def _bars_of_nodes(found: LinkCommunities | NodeCommunities, largest: int) -> dict[int, int]:
     linked = found.graph.degrees > 0
     main = getattr(found, "node_labels", found.labels)[linked]
     shown = np.argsort(-np.bincount(main), kind="stable")[:largest]
     bars = np.where(np.isin(main, shown), main, _OTHERS)
-    return dict(zip(found.nodes[linked].tolist(), bars.tolist(), strict=True))
+    return dict(zip(np.flatnonzero(linked).tolist(), bars.tolist(), strict=True))
 
 
-def _moves(before: dict[Hashable, int], after: dict[Hashable, int]) -> Counter[tuple[int, int]]:
-    return Counter((bar, after[node]) for node, bar in before.items() if node in after)
+def _moves(results: Sequence[Any], columns: Sequence[dict[int, int]]) -> Counter[tuple[int, int]]:
+    (old, new), (before, after) = (found.graph._index for found in results), columns
+    now = new.places_of_nodes(old).tolist()
+    return Counter((bar, after[now[node]]) for node, bar in before.items() if now[node] in after)
 
 
 def _stacked(

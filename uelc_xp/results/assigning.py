@@ -6,6 +6,7 @@ from collections.abc import Hashable
 
 import scipy.sparse as sp
 
+from ..errors import warn
 from ..graph import Graph
 
 # A further community must be this many nats likelier than its name costs.
@@ -16,12 +17,17 @@ def assigned(
     graph: Graph, belongs: sp.csr_array, new: Graph, most: int
 ) -> dict[Hashable, dict[int, float]]:
     """A node that is linked only to other new ones follows those. It gets `most` communities."""
-    known, (starts, listed) = graph._positions, (belongs.indptr, belongs.indices)
+    places, (starts, listed) = (
+        graph._index.places_of_nodes(new._index),
+        (belongs.indptr, belongs.indices),
+    )
+    if (places < 0).all():
+        warn("these links reach no node of the network; check the names")
     shares = (graph.degrees @ belongs / (2 * graph.n_links)).tolist()
     held = {
         name: listed[starts[k] : starts[k + 1]].tolist()
-        for name in new.nodes.tolist()
-        if (k := known.get(name)) is not None and graph.degrees[k]
+        for name, k in zip(new.nodes.tolist(), places.tolist(), strict=True)
+        if k >= 0 and graph.degrees[k]
     }
     neighbours: dict[Hashable, list[Hashable]] = {
         n: [] for n in new.nodes.tolist() if n not in held

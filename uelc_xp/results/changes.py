@@ -24,7 +24,7 @@ def start_after_change(earlier: Communities, graph: Graph) -> Start | None:
     )
     if state is None or not is_default or old.directed or graph.directed:
         return None
-    place = _places(old, graph)
+    place = graph._index.places_of_nodes(old._index)
     changed = _changed_links(old, graph, place)
     if not 0 < changed.sum() <= 2 * _MOST_CHANGED * graph.n_links or not len(state.rate):
         return None
@@ -42,16 +42,9 @@ def start_after_change(earlier: Communities, graph: Graph) -> Start | None:
 
 
 def numbered_as(found: Found, earlier: Communities) -> Found:
-    before = _moved(earlier._belongs, _places(earlier.graph, found.graph), found.graph.n_nodes)
+    places = found.graph._index.places_of_nodes(earlier.graph._index)
+    before = _moved(earlier._belongs, places, found.graph.n_nodes)
     return found._renumbered(inherited_numbers(before, found._belongs))
-
-
-def _places(old: Graph, new: Graph) -> NDArray[np.int64]:
-    """Of each old node among the new ones, or -1."""
-    if old.nodes.dtype == new.nodes.dtype != object:
-        place = np.minimum(np.searchsorted(new.nodes, old.nodes), new.n_nodes - 1)
-        return np.where(new.nodes[place] == old.nodes, place, -1)
-    return np.array([new._positions.get(name, -1) for name in old.nodes.tolist()], np.int64)
 
 
 def _moved(rows: sp.csr_array, place: NDArray[Any], n_nodes: int) -> sp.csr_array:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Collection, Mapping
 from io import IOBase
+from itertools import chain
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -10,29 +11,34 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from ..graph import Graph
-from ..graph.attributes import Attributes, items_of, listed
+from ..graph.attributes import Attributes, listed
 from ..graph.remarks import Remarks
+from ..graph.terms import terms_in
 from ..io.guessing.signs import with_remarks
-from ..io.readers.node_tables import NodePlaces, node_attributes, tell_of_matches
+from ..io.readers.node_tables import node_attributes, tell_of_matches
+from .covers import as_matrix
 
 Annotations: TypeAlias = str | os.PathLike[str] | Mapping[Any, Collection[Any]] | None
 
 SIGNIFICANT = 0.05
+UNIVERSES = ("annotated", "network")
 
 
 class Terms(NamedTuple):
+    """Those of one attribute, which has a universe of its own."""
+
     names: list[Any]
     holders: sp.csr_array  # nodes by terms
 
 
-def terms_of(graph: Graph, annotations: Annotations) -> Terms:
+def terms_of(graph: Graph, annotations: Annotations) -> list[Terms]:
     own, remarks = graph.node_attributes, Remarks()
     if annotations is None:
-        terms = of_attributes(categories(own), graph.n_nodes)
+        terms = of_attributes(categories(own))
     elif isinstance(annotations, str) and annotations in own:
-        terms = of_attributes({annotations: own[annotations]}, graph.n_nodes)
+        terms = of_attributes({annotations: own[annotations]})
     elif isinstance(annotations, Mapping):
-        terms = _of_sets(graph, annotations, remarks)
+        terms = [_of_sets(graph, annotations, remarks)]
     elif isinstance(annotations, str) and not os.path.exists(annotations):
         raise ValueError(
             f"{annotations!r} is no file, and no attribute of the nodes; "
@@ -40,17 +46,15 @@ def terms_of(graph: Graph, annotations: Annotations) -> Terms:
         )
     elif isinstance(annotations, str | os.PathLike | IOBase) or hasattr(annotations, "shape"):
         table = node_attributes(graph, annotations, remarks)
-        terms = of_attributes(categories(table) or table, graph.n_nodes)
+        terms = of_attributes(categories(table) or table)
     else:
         raise TypeError(
             "annotations must be an attribute's name, a file, or a dict of term to nodes"
         )
+    if not any(each.names for each in terms):
+        way_out = "add a table of the nodes with attributes= or --attributes, or name an attribute"
+        raise ValueError(f"no node has a term to test; {(remarks.doubts or [way_out])[0]}")
     with_remarks(graph, remarks)
-    if not (terms.names or remarks.doubts):
-        raise ValueError(
-            "no node has a term to test; add a table of the nodes with attributes= or "
-            "--attributes, or name an attribute"
-        )
     return terms
 
 
@@ -58,52 +62,69 @@ def categories(attributes: Attributes) -> Attributes:
     """Those with text, and with some value that repeats: a description of each node is none."""
 
     def is_category(values: NDArray[Any]) -> bool:
-        some = [x for x in values.tolist() if x is not None] if values.dtype == object else []
-        items = [
-            item for x in some if isinstance(x, str | list | tuple | set) for item in items_of(x)
-        ]
+        some = values.tolist() if values.dtype == object else []
+        items = list(chain(*terms_in([x for x in some if isinstance(x, str | list | tuple | set)])))
         return len(set(items)) < len(items)
 
     return {name: values for name, values in attributes.items() if is_category(values)}
 
 
-def of_attributes(attributes: Attributes, n_nodes: int) -> Terms:
+def of_attributes(attributes: Attributes) -> list[Terms]:
     """Of several attributes, each term starts with the name of its own."""
-    holders: dict[str, list[int]] = {}
+    terms = []
     for name, values in attributes.items():
-        start = f"{name}: " * (len(attributes) > 1)
-        for node, value in enumerate(listed(values)):
-            for item in items_of(value):
-                holders.setdefault(start + item, []).append(node)
-    return _terms(dict(sorted(holders.items())), n_nodes)
+        holders, start = dict[str, list[int]](), f"{name}: " * (len(attributes) > 1)
+        for node, own in enumerate(terms_in(listed(values))):
+            for term in own:
+                holders.setdefault(start + term, []).append(node)
+        places = np.array([node for term in sorted(holders) for node in holders[term]], np.int64)
+        sizes = [len(holders[term]) for term in sorted(holders)]
+        terms.append(Terms(sorted(holders), as_matrix(places, sizes, len(values))))
+    return terms
 
 
 def _of_sets(graph: Graph, sets: Mapping[Any, Collection[Any]], remarks: Remarks) -> Terms:
     for term, nodes in sets.items():
         if isinstance(nodes, str | bytes) or not isinstance(nodes, Collection):
             raise TypeError(f"each term needs a set of nodes, but {term!r} has {nodes!r:.40}")
-    places, names = NodePlaces(graph), [name for nodes in sets.values() for name in nodes]
-    tell_of_matches(graph, names, places.of(names), remarks)
-    holders = {term: [k for k in places.of(nodes) if k >= 0] for term, nodes in sets.items()}
-    return _terms({term: nodes for term, nodes in holders.items() if nodes}, graph.n_nodes)
-
-
-def _terms(holders: dict[Any, list[int]], n_nodes: int) -> Terms:
-    node = np.array([k for nodes in holders.values() for k in nodes], np.int64)
-    term = np.repeat(np.arange(len(holders)), np.array(list(map(len, holders.values())), int))
-    has = sp.csr_array((np.ones(len(node), bool), (node, term)), (n_nodes, len(holders)))
-    return Terms(list(holders), has.astype(np.int64))
+    places = graph._index.places(names := list(chain(*sets.values())))
+    strangers = [names[k] for k in np.flatnonzero(places < 0)]
+    tell_of_matches(graph, len(np.unique(places[places >= 0])), strangers, remarks)
+    holders = as_matrix(places, list(map(len, sets.values())), graph.n_nodes)
+    is_held = holders.sum(axis=0) > 0
+    return Terms(
+        [term for term, held in zip(sets, is_held, strict=True) if held], holders[:, is_held]
+    )
 
 
 def enrichment_table(
-    belongs: sp.csr_array, terms: Terms, universe: str = "network"
+    belongs: sp.csr_array, terms: list[Terms], universe: str | None = None
 ) -> dict[str, NDArray[Any]]:
     """A row for each community and term that share a node. The other pairs count as tests too."""
+    from scipy.stats import false_discovery_control
+
+    parts, counts = zip(*(_tests(belongs, own, universe) for own in terms), strict=True)
+    table = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    p_value = table["p_value"]
+    # The tests that are not listed have a p-value of 1, and so only raise the count.
+    table["fdr"] = np.minimum(
+        false_discovery_control(p_value) * sum(counts) / max(len(p_value), 1), 1
+    )
+    order = np.lexsort((-table["fold"], p_value, table["community"]))
+    return {name: column[order] for name, column in table.items()}
+
+
+def _tests(
+    belongs: sp.csr_array, terms: Terms, universe: str | None
+) -> tuple[dict[str, NDArray[Any]], int]:
     from scipy.stats import hypergeom
 
-    counted = terms.holders.sum(axis=1) >= (universe == "annotated")
-    members, holders = belongs[counted].astype(np.int64), terms.holders[counted]
-    shared, total, sizes = (members.T @ holders).tocoo(), int(counted.sum()), members.sum(axis=0)
+    # A node without terms was not looked at. Where there is one term only, it lacks that.
+    is_of_all = universe == "network" or (universe is None and len(terms.names) == 1)
+    counted = (terms.holders.sum(axis=1) > 0) | is_of_all
+    members, holders = (rows[counted].astype(np.int64) for rows in (belongs, terms.holders))
+    shared = sp.csr_array(members.T @ holders).sorted_indices().tocoo()
+    total, sizes = int(counted.sum()), members.sum(axis=0)
     size, term_size = sizes[shared.row], holders.sum(axis=0)[shared.col]
     # SciPy sums each tail by itself, and most rows have the same three counts.
     cases, case = np.unique([shared.data, term_size, size], axis=1, return_inverse=True)
@@ -114,24 +135,15 @@ def enrichment_table(
         "overlap": shared.data,
         "fold": shared.data * total / (size * term_size),
         "p_value": p_value,
-        "fdr": _adjusted(p_value, int(np.count_nonzero(sizes)) * len(terms.names)),
+        "fdr": p_value,
         "community_size": size,
         "term_size": term_size,
         "universe": np.full(len(size), total),
     }
-    order = np.lexsort((shared.col, -table["fold"], p_value, shared.row))
-    return {name: column[order] for name, column in table.items()}
+    return table, int(np.count_nonzero(sizes)) * len(terms.names)
 
 
 def leading_terms(table: dict[str, NDArray[Any]]) -> dict[int, tuple[str, float]]:
     """For each community that has a significant term, the best one and its FDR."""
     first = np.flatnonzero(np.diff(table["community"], prepend=-1) * (table["fdr"] < SIGNIFICANT))
     return {int(table["community"][k]): (str(table["term"][k]), table["fdr"][k]) for k in first}
-
-
-def _adjusted(p_value: NDArray[np.float64], n_tests: int) -> NDArray[np.float64]:
-    """By Benjamini and Hochberg (1995). The tests that are not listed have a p-value of 1."""
-    order, fdr = np.argsort(p_value), np.empty(len(p_value))
-    scaled = np.minimum(p_value[order] * n_tests / np.arange(1, len(order) + 1), 1.0)
-    fdr[order] = np.minimum.accumulate(scaled[::-1])[::-1]
-    return fdr

@@ -10,7 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from ..errors import need, silenced, warn
+from ..errors import need, silenced
 from ..graph import Graph, GraphLike
 from ..io.inputs import as_graph
 from ..io.result import NAME_COLUMNS, with_attributes, with_confidence
@@ -21,7 +21,7 @@ from ..options import (
 from .assigning import assigned
 from .confidence import Confidence
 from .convert import to_igraph
-from .enrichment import Annotations, enrichment_table, terms_of
+from .enrichment import UNIVERSES, Annotations, enrichment_table, terms_of
 from .labels import link_counts
 from .leaders import leaders, namesakes
 
@@ -48,7 +48,7 @@ class Members:
         annotations: Annotations = None,
         /,
         *,
-        universe: Literal["network", "annotated"] = "network",
+        universe: Literal["annotated", "network"] | None = None,
     ) -> Any:
         """Test which terms are commoner in each community than chance explains. It needs pandas.
 
@@ -56,10 +56,11 @@ class Members:
         ----------
         annotations : str, path or dict, optional
             The name of an attribute of the nodes, a dict from each term to its nodes, or a file:
-            a table of the nodes, GMT or GAF. By default, all the attributes that hold categories.
-            A value may list several terms, as in "a;b".
-        universe : "network" or "annotated"
-            A community is compared with all the network's nodes, or with those that have a term.
+            a table of the nodes, gene sets, GAF, GPAD or gene2go. By default, all the attributes
+            that hold categories. A value may list several terms, as in "a;b".
+        universe : "annotated" or "network", optional
+            A community is compared with the nodes that have a term, or with all of the network's.
+            The default is the first, unless there is only one term.
 
         Returns
         -------
@@ -76,8 +77,8 @@ class Members:
         >>> table.loc[0, ["term", "overlap", "universe"]].tolist()  # doctest: +ELLIPSIS
         ['Officer', ...17..., ...34...]
         """
-        universe_name = one_of("universe", universe, ("network", "annotated"))
-        table = enrichment_table(self._belongs, terms_of(self.graph, annotations), universe_name)
+        chosen = None if universe is None else one_of("universe", universe, UNIVERSES)
+        table = enrichment_table(self._belongs, terms_of(self.graph, annotations), chosen)
         return need("pandas", "enrichment()").DataFrame(table)
 
     def assign(self, links: GraphLike, /) -> dict[Hashable, dict[int, float]]:
@@ -102,9 +103,9 @@ class Members:
         {'new': {0: 1.0}}
         """
         with silenced():  # one new node's links are a star, which is no sign of a misreading here
-            new = as_graph(links, attributes=False)
-        if not any(name in self.graph._positions for name in new.nodes.tolist()):
-            warn('these links reach no node of the network; check the names, as 1 and "1" differ')
+            # Where both sides have the same ids, the columns say which is meant.
+            two_mode = bool(self.graph._index.own_ids) or None
+            new = as_graph(links, weight=False, attributes=False, two_mode=two_mode)
         most = self.n_communities if self._items is Items.LINKS else 1
         return assigned(self.graph, self._belongs, new, most)
 

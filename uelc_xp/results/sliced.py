@@ -139,7 +139,10 @@ class SlicedLinkCommunities(_CountedInSlices, LinkCommunities):
     def _write_links(self, folder: Path, bridges: bool, sure: Confidence | None) -> None:
         if sure is not None:
             check_confidence(self, sure)
-        columns = {"community": self._label} | ({"bridge": self._bridges} if bridges else {})
+        columns = {"community": self._label, "bridge": self._bridges}
+        columns = columns if bridges else {"community": self._labels_in_place()}
+        if (weights := self.graph._links.weights) is not None:
+            columns["weight"] = weights
         write_slices(cast(SlicedGraph, self.graph), columns, sure and sure.communities, folder)
 
 

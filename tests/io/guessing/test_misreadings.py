@@ -62,7 +62,7 @@ def test_times_are_no_weights(start):
     rows = [(u, v, start + k) for k, (u, v) in enumerate(LINKS)]
     text = "".join(f"{u} {v} {time}\n" for u, v, time in rows)
     for make in (lambda: read(text, weight=True), lambda: ux.as_graph(rows, weight=True)):
-        with pytest.warns(ux.UelcWarning, match="look like times"):
+        with pytest.raises(ValueError, match="look like times"):
             make()
     assert read(text, weight=2).weights.min() == start
 
@@ -95,29 +95,28 @@ def test_a_hash_in_every_row_is_a_field():
 
 def test_names_with_spaces_in_an_adjacency_list():
     spaced = nx.relabel_nodes(TOWNS, {node: f"Old{node} {node}ford" for node in "acd"})
-    with pytest.warns(ux.UelcWarning, match="hold a space"):
+    with pytest.raises(ValueError, match="hold a space"):
         read("\n".join(nx.generate_adjlist(spaced)), "a.adjlist")
     assert read("\n".join(nx.generate_adjlist(nx.grid_2d_graph(3, 3))), "a.adjlist").n_links == 12
 
 
+WEIGHTED = "from,to,weight\n" + "".join(f"{u},{v},2\n" for u, v in LINKS)
+CROSSED = pd.crosstab(*np.array(LINKS + [x[::-1] for x in LINKS]).T, margins=True)
+
+
 @pytest.mark.parametrize(
-    "text",
-    [
-        "from,to,weight\na,b,1\nb,c,2\nc,a,3\nTotal,,6\n",
-        "from,to,weight\na,b,1\nb,c,2\nc,a,3\nTOTAL,x,6\n",
-        pd.crosstab(*np.array(LINKS + [x[::-1] for x in LINKS]).T, margins=True).to_csv(),
-    ],
+    "text", [WEIGHTED + "Total,,14\n", WEIGHTED + "TOTAL,7,14\n,,\n", CROSSED.to_csv()]
 )
-def test_totals_are_questioned(text):
-    with pytest.warns(ux.UelcWarning, match="totals"):
-        read(text)
-    assert ux.as_graph(nx.relabel_nodes(TOWNS, {"a": "total"})).n_nodes == 6
+def test_totals_are_no_node(text):
+    for graph in (read(text), ux.as_graph(pd.read_csv(io.StringIO(text)))):
+        assert (graph.nodes.tolist(), graph.edges.tolist()) == (list("abcdef"), LINKS)
+    assert "total" in read(WEIGHTED + "total,a,1\n").nodes
 
 
 @pytest.mark.parametrize("twin", ["Oak\u00a0Hill", "Oak  Hill", "Oak Hill\u200b", "Oak Hill\u00ad"])
-def test_names_that_look_the_same(twin):
-    with pytest.warns(ux.UelcWarning, match="look the same"):
-        read(f"from,to\nOak Hill,Fen\n{twin},Fen\n")
+def test_names_that_look_the_same_are_one_node(twin):
+    graph = read(f"from,to\nOak Hill,Fen\n{twin},Moor\n")
+    assert graph.edges.tolist() == [["Fen", "Oak Hill"], ["Moor", "Oak Hill"]]
 
 
 @pytest.mark.parametrize(
@@ -168,12 +167,11 @@ def test_neo4js_exports(text):
 
 
 def test_a_letter_that_is_encoded_in_two_ways():
-    with pytest.warns(ux.UelcWarning, match="look the same"):
-        assert read("from,to\nZo\u00eb,Fen\nZoe\u0308,Fen\n").n_nodes == 3
+    assert read("from,to\nZo\u00eb,Fen\nZoe\u0308,Fen\n").nodes.tolist() == ["Fen", "Zo\u00eb"]
 
 
 def test_a_matrix_with_a_spoilt_cell_is_no_list_of_links():
     table = pd.DataFrame(np.random.default_rng(0).random((6, 6)).round(1), dtype=object)
     table.columns, table.iloc[2, 4] = ["ACTB", "CDK1", "CDK2", "FOS", "JUN", "MYC"], "about 1"
-    with pytest.warns(ux.UelcWarning, match="weights|ends instead"):
+    with pytest.raises(ValueError, match="both seem to hold weights"):
         read(table.to_csv(index=False))

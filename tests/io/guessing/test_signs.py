@@ -10,11 +10,6 @@ SIGNS = {
     "an end of every link": [(f"n{k}", "binds") for k in range(6)],
     "no two links share a node": [(k, f"label{k}") for k in range(6)],
     "complete": list(nx.complete_graph(5).edges),
-    "'2' and '2.0' are one number": [("1", "2.0"), ("2", "3.0")],
-    r"'100000' and '1e\+05' are one number": [("7", "1e+05"), ("100000", "8")],
-    "'NA' is a node with 2 links": [*RING, ("a", "NA"), ("b", "NA")],
-    "'-' is a node with 3 links": [*RING, ("gene1", "-"), ("-", "gene5"), ("gene9", "-")],
-    "lists of other nodes": [("a", "b;c"), ("b", "a;c"), ("c", "a;b")],
     "MARCH1": [*RING, ("gene3", "1-Mar")],
 }
 
@@ -34,11 +29,6 @@ def test_a_sign_of_a_misreading_is_a_warning_and_a_note(sign, make):
     assert ux.as_graph(graph) is graph  # and it is not said again
 
 
-def test_a_number_beside_its_text():
-    with pytest.warns(ux.UelcWarning, match="1 and '1' are one number"):
-        ux.as_graph([(1, "2"), (3, "1")])
-
-
 @pytest.mark.parametrize(
     "links",
     [
@@ -51,3 +41,32 @@ def test_a_number_beside_its_text():
 )
 def test_what_is_merely_unusual_is_left_alone(links):
     assert not any("node with" in note for note in ux.as_graph(links).report.notes)
+
+
+GAPS = [
+    [("a", "NA"), ("b", "NA")],
+    [("gene1", "-"), ("-", "gene5"), ("gene9", "-")],
+    [("gene1", "#N/A"), ("gene2", "#N/A")],
+]
+
+
+@pytest.mark.parametrize("rows", GAPS)
+def test_a_missing_value_in_a_table_is_no_hub(rows):
+    with pytest.warns(ux.UelcWarning, match="taken for a missing value"):
+        graph = ux.as_graph(as_file([*RING, *rows]))
+    assert graph.edges.tolist() == ux.as_graph(RING).edges.tolist()
+    assert graph.row_links[20:].tolist() == [-1] * len(rows)
+
+
+def test_a_missing_value_that_was_passed_as_a_node_stays():
+    with pytest.warns(ux.UelcWarning, match="'-' is a node with 3 links"):
+        assert ux.as_graph([*RING, *GAPS[1]]).n_links == 23
+
+
+def test_lists_in_cells_are_refused_unless_the_columns_are_named():
+    rows = [("a", "b;c"), ("b", "a;c"), ("c", "a;b"), ("a", "b")]
+    with pytest.raises(ValueError, match="lists of other nodes"):
+        ux.as_graph(as_file(rows))
+    assert ux.as_graph(as_file(rows), columns=(0, 1)).n_nodes == 6
+    with pytest.warns(ux.UelcWarning, match="lists of other nodes"):
+        ux.as_graph(rows)

@@ -103,9 +103,22 @@ def test_a_close_second_reading_is_named_with_an_option_that_works():
     assert links(read(table, columns=columns)) != links(first)
 
 
-def test_users_and_items_that_are_both_numbered_from_one_are_questioned():
-    with pytest.warns(ux.UelcWarning, match="two kinds of node"):
-        read(pd.DataFrame({"userId": U, "movieId": V}), header=True)
+@pytest.mark.parametrize(
+    "names", [("userId", "movieId"), ("user_id", "item_id"), ("Drugs", "Gene")]
+)
+def test_users_and_items_that_are_both_numbered_from_one_are_two_kinds(names):
+    table = pd.DataFrame(dict(zip(names, (U, V), strict=True)))
+    for graph in (read(table, header=True), ux.as_graph(table)):
+        assert np.bincount(graph.sides).tolist() == [len(set(U)), len(set(V))]
+    assert ux.as_graph(table, two_mode=False).n_nodes == len({*U, *V})
+
+
+@pytest.mark.parametrize(
+    "names", [("user_id", "friend_id"), ("user", "author"), ("member", "team")]
+)
+def test_one_kind_of_node_stays_one(names):
+    table = pd.DataFrame(dict(zip(names, (U, V), strict=True)))
+    assert ux.as_graph(table.map("n{}".format) if "team" in names else table).sides is None
 
 
 @pytest.mark.parametrize("header", ["u,v", "i,j", "Gene 1,Gene 2", "predator,prey"])
@@ -162,7 +175,7 @@ def test_a_spoilt_matrix_is_still_a_matrix():
     assert read(text.replace("\né", "\ne\u0301")).n_nodes == 6
     with pytest.raises(ValueError, match="line 3 of the matrix has '#DIV/0!'"):
         read(text.replace("b,1", "b,#DIV/0!"))
-    with pytest.warns(ux.UelcWarning, match="the row 'z' has no column"):
+    with pytest.raises(ValueError, match="the row 'z' has no column"):
         read(text.replace("\nb", "\nz"))
 
 
@@ -179,13 +192,6 @@ def test_an_incidence_matrix_is_a_two_mode_network():
 def test_a_square_incidence_matrix_needs_its_format():
     assert read("1 1 0\n0 1 1\n0 0 1\n").n_nodes == 3
     assert read("1 1 0\n0 1 1\n0 0 1\n", format="incidence").n_nodes == 6
-
-
-def test_a_correlation_matrix_is_questioned_unless_its_values_are_the_weights():
-    table = pd.DataFrame(RNG.random((30, 6)), columns=list("abcdef")).corr().abs()
-    with pytest.warns(ux.UelcWarning, match="complete.*ask for weights"):
-        read(table.to_csv())
-    assert read(table.to_csv(), weight=True).weights[0] == pytest.approx(table.loc["a", "b"])
 
 
 @pytest.mark.parametrize(

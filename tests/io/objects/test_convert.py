@@ -57,7 +57,13 @@ def test_every_kind_of_input_gives_the_same_graph(kind):
     assert graph.edges.tolist() == [[0, 1], [0, 2], [1, 2], [2, 3]]
     assert graph.weights.tolist() == [2, 1, 3, 4]
     if kind not in ("rows", "array", "series of rows"):
-        assert ux.as_graph(WEIGHTED[kind]).weights is None
+        is_named = not (
+            "matrix" in kind or len(kind) == 3 or kind in ("nested lists", "adjacency frame")
+        )
+        assert np.array_equal(
+            ux.as_graph(WEIGHTED[kind]).weights, graph.weights if is_named else None
+        )
+        assert ux.as_graph(WEIGHTED[kind], weight=False).weights is None
 
 
 @pytest.mark.parametrize("make", [np.array, list])

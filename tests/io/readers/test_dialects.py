@@ -124,13 +124,27 @@ def test_only_some_rows_of_ncol_need_a_weight(tmp_path):
     assert graph.weights.tolist() == [2, 1, 1]
 
 
+PATH = "".join(f"{k} {k + 1}\n" for k in range(1, 8)) + "1 3\n2 4\n3 5\n4 6\n"
+XML_LINKS = "".join(f'<edge source="{k}" target="{k + 1}"/>' for k in range(11))
+
+
 @pytest.mark.parametrize(
     ("name", "content"),
-    [("a.col", "p edge 4 5\ne 1 2\ne 2 3\n"), ("a.net", "*Vertices 4\n*Edges 5\n1 2\n2 3\n")],
+    [
+        ("a.col", "p edge 8 {}\n" + PATH),
+        ("a.net", "*Vertices 8\n*Edges {}\n" + PATH),
+        ("snap.txt", "# Undirected graph\n# Nodes: 8 Edges: {}\n" + PATH),
+        ("out.konect", "% sym unweighted\n% {} 8 8\n" + PATH),
+        ("counts.txt", "8 {}\n" + PATH),
+        ("lines.txt", "8\n{}\n" + PATH),
+        ("a.gexf", f'<gexf><graph><edges count="{{}}">{XML_LINKS}</edges></graph></gexf>'),
+        ("a.graphml", f'<graphml><graph parse.edges="{{}}">{XML_LINKS}</graph></graphml>'),
+    ],
 )
-def test_fewer_links_than_declared_are_questioned(tmp_path, name, content):
-    with pytest.warns(ux.UelcWarning, match="declares 5 links.*cut short"):
-        read(tmp_path, name, content)
+def test_fewer_links_than_declared_are_refused(tmp_path, name, content):
+    assert read(tmp_path, name, content.format(11)).n_links == 11
+    with pytest.raises(ValueError, match=r"declares 15 links, but 11 follow.*cut short"):
+        read(tmp_path, name, content.format(15))
 
 
 def workbook(**sheets):

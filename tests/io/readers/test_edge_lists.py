@@ -6,6 +6,7 @@ import lzma
 import tarfile
 import warnings
 import zipfile
+from contextlib import suppress
 
 import pyarrow as pa
 import pytest
@@ -13,17 +14,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import uelc_xp as ux
-from uelc_xp.io.readers.tables import edge_list
+from uelc_xp.io.readers.reading import Reading
+from uelc_xp.io.readers.tables.delimited import parse
+from uelc_xp.io.readers.tables.layout import Layout
 
 CLEAN = "source,target,weight\nZoë,Bob,1.5\nBob,NA,2\nNA,007,0.25\n007,Zoë,4\n"
 LINKS = {("Bob", "Zoë"): 1.5, ("Bob", "NA"): 2, ("007", "NA"): 0.25, ("007", "Zoë"): 4}
 BODY = CLEAN.partition("\n")[2]
-
-
-@pytest.fixture(params=["csv", "arrow"], autouse=True)
-def parser(request, monkeypatch):
-    """Every test runs through the parser for small files, and through that for large ones."""
-    monkeypatch.setattr(edge_list, "ARROW_FROM_BYTES", 0 if request.param == "arrow" else 2**62)
 
 
 def read(content, **options):
@@ -99,10 +96,11 @@ def test_a_guessed_code_page_is_announced():
 
 
 @pytest.mark.parametrize(
-    "name", ["NA", "NULL", "TRUE", "None", "nan", "007", "1e5", "+7", "8.0", "0x7", "-0"]
+    "name", ["NA", "NULL", "TRUE", "None", "nan", "007", "1e5", "+7", "0x7", "-0"]
 )
 def test_names_stay_the_names_they_are(name):
-    assert set(read(f"1,7\n7,{name}\n{name},1\n").nodes.tolist()) == {"1", "7", name}
+    others = {"1", "7"} if name == "007" else {1, 7}  # a column of codes is text
+    assert set(read(f"1,7\n7,{name}\n{name},1\n").nodes.tolist()) == {*others, name}
 
 
 def test_integers_stay_integers_at_any_size():
@@ -155,13 +153,15 @@ def test_a_spoilt_row_is_not_taken_for_a_title_or_a_comment(place):
 
     with pytest.raises(ValueError, match=f"line {place + 1} has"):
         spoilt("\t7\n")
-    for name in ("#DIV/0!", "#N/A", "n/a"):
-        graph = spoilt(f"{name}\t7\n")
-        assert graph.n_links == 41
-        assert f"not integers, unlike the rest: 1, such as {name!r}" in str(graph.report)
+    assert "not integers, unlike the rest: 1, such as '#DIV/0!'" in str(
+        spoilt("#DIV/0!\t7\n").report
+    )
+    for name in ("#N/A", "n/a"):
+        with pytest.warns(ux.UelcWarning, match="taken for a missing value"):
+            assert spoilt(f"{name}\t7\n").nodes.tolist() == list(range(41))
 
 
-@pytest.mark.parametrize("twin", ["zoë", "Zoë.", "007.0"])
+@pytest.mark.parametrize("twin", ["zoë", "Zoë."])
 def test_names_that_are_nearly_the_same_are_kept_apart_and_reported(twin):
     assert "kept apart" not in str(read(CLEAN).report)
     graph = read(f"{CLEAN}Bob,{twin},1\n")
@@ -206,7 +206,6 @@ NAME = st.text(st.sampled_from("ab7é,;\"' \t|"), min_size=1, max_size=4).map(
 )
 
 
-@pytest.mark.filterwarnings("ignore:.*look the same")  # as a tab and a space do
 @given(rows=st.lists(st.tuples(NAME, NAME), max_size=12), separator=st.sampled_from(",;\t"))
 def test_reads_what_the_csv_module_writes(rows, separator):
     rows, stream = [*rows, ("p", "q"), ("q", "r"), ("r", "p")], io.StringIO()
@@ -236,13 +235,22 @@ def test_a_faulty_quote_is_refused_in_any_line(end):
 
 
 @given(text=st.text(st.sampled_from('12ab ,;\t"#\n\n\n'), max_size=40))
-def test_any_text_gives_a_graph_or_a_refusal_whatever_the_parser(monkeypatch, text):
-    outcomes = []
-    for threshold in (0, 2**62):
-        monkeypatch.setattr(edge_list, "ARROW_FROM_BYTES", threshold)
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                outcomes.append(read(text).edges.tolist())
-        except ValueError as error:
-            outcomes.append(str(error))
-    assert outcomes[0] == outcomes[1]
+def test_any_text_gives_a_graph_or_a_refusal(text):
+    with warnings.catch_warnings(action="ignore"), suppress(ValueError):
+        assert read(text).n_links > 0
+
+
+CELL = st.text(st.sampled_from('a,"\n #'), max_size=4)
+
+
+@given(rows=st.lists(st.lists(CELL, min_size=1, max_size=4), max_size=8), width=st.integers(2, 3))
+def test_ragged_records_and_their_lines_are_those_of_the_csv_module(rows, width):
+    csv.writer(stream := io.StringIO(), quoting=csv.QUOTE_ALL, lineterminator="\n\n").writerows(
+        rows
+    )
+    records = parse(stream.getvalue().encode(), Layout(",", width, None, 0, False), Reading())
+    reader, expected, line = csv.reader(io.StringIO(stream.getvalue())), [], 1
+    for row in reader:
+        expected += [(line, cells)] if any(cells := [cell.strip() for cell in row]) else []
+        line = reader.line_num + 1
+    assert [(records.line_of(k), row) for k, row in records.rows()] == expected

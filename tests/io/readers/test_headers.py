@@ -1,12 +1,14 @@
 """Rows that may be a header or a link. pandas names its columns 0, 1, ... if nobody else does."""
 
+from contextlib import nullcontext
+
 import networkx as nx
 import pandas as pd
 import pytest
 
 import uelc_xp as ux
 
-from .test_edge_lists import parser, read  # noqa: F401
+from .test_edge_lists import read
 
 KARATE = list(nx.karate_club_graph().edges)
 NUMBERED = {
@@ -40,11 +42,31 @@ def test_numbers_above_words_are_a_header(rows):
 
 
 @pytest.mark.parametrize("rows", NUMBERED.values(), ids=NUMBERED)
-def test_numbers_above_numbers_are_questioned(rows):
+def test_numbers_above_numbers_are_a_header_too(rows):
     text = pd.DataFrame(rows).to_csv(index=False)
-    with pytest.warns(ux.UelcWarning, match="line 1 was read as a link from 0 to 1"):
-        read(text)
+    # It could be a link where 0 and 1 are nodes without one, or where the list goes on from 1.
+    may_be_link = rows in (NUMBERED["in another order"], NUMBERED["from one"])
+    with pytest.warns(ux.UelcWarning, match="header=False") if may_be_link else nullcontext():
+        assert holds(read(text), rows)
     assert holds(read(text, header=False), [(0, 1), *rows])
+
+
+@pytest.mark.parametrize(
+    "top",
+    [
+        "source,target,weight\n(gene),(gene),(score)",
+        "source,target,weight\nstring,string,float",
+        "from,to,weight\n,,kg",
+        "node,node,edge\nfrom,to,weight",
+        "source,target,edge\nid,id,weight",
+    ],
+)
+@pytest.mark.parametrize("name", [int, "n{}".format])
+def test_a_header_of_two_rows(top, name):
+    rows = [(name(a), name(b), a + b) for a, b in KARATE]
+    graph = read(top + "".join(f"\n{a},{b},{weight}" for a, b, weight in rows))
+    assert holds(graph, rows)
+    assert (graph.n_nodes, graph.weights.sum()) == (34, sum(row[2] for row in rows))
 
 
 @pytest.mark.parametrize("rest", [(), (2,)])

@@ -1,8 +1,13 @@
 import gzip
 import io
+import re
 import zipfile
 
+import numpy as np
+import pyarrow as pa
 import pytest
+import scipy.io
+from pyarrow import feather, parquet
 
 import uelc_xp as ux
 from uelc_xp.io import limits
@@ -92,3 +97,43 @@ def test_a_file_may_take_half_of_the_memory(monkeypatch):
     monkeypatch.setattr(limits, "memory", lambda: 20_000)
     with pytest.raises(ValueError, match="half of this machine's memory"):
         read(gzip.compress(b"1 2\n" * 10_000))
+
+
+LONG = pa.DictionaryArray.from_arrays(np.zeros(400, "i4"), ["x" * 1000])
+ENDS = {"source": np.arange(400), "target": np.arange(400) + 1}
+
+
+def saved_with_padding(path):
+    ux.bipartition(ux.example("karate")).save(path)
+    with zipfile.ZipFile(path, "a", zipfile.ZIP_BZIP2) as archive:
+        archive.writestr("more.npy", b" " * 10**6)
+
+
+def in_a_folder(path):
+    path.mkdir()
+    parquet.write_table(pa.table(ENDS | {"note": LONG}), path / "a.parquet", compression="zstd")
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        saved_with_padding,
+        in_a_folder,
+        lambda path: parquet.write_table(pa.table(ENDS | {"note": LONG}), path, store_schema=False),
+        lambda path: parquet.write_table(pa.table(dict.fromkeys(ENDS, np.ones(10**6, "i8"))), path),
+        lambda path: feather.write_feather(pa.table(ENDS | {"note": LONG}), path),
+        lambda path: feather.write_feather(
+            pa.table(ENDS | {"note": LONG.cast("str")}), path, "zstd"
+        ),
+        lambda path: scipy.io.savemat(path, {"A": np.eye(1000)}, False, do_compression=True),
+    ],
+)
+def test_so_may_a_table_or_a_saved_result_and_it_is_not_called_damaged(
+    monkeypatch, tmp_path, write
+):
+    write(path := tmp_path / "file")
+    monkeypatch.setattr(limits, "FREE_BYTES", 10_000)
+    monkeypatch.setattr(limits, "EXPANSION", 20)
+    with pytest.raises(ValueError, match="unpacks to at least") as raised:
+        (ux.load if write is saved_with_padding else ux.read_graph)(path)
+    assert not re.search("damaged|cut short", str(raised.value))

@@ -6,6 +6,8 @@ import re
 import runpy
 import warnings
 
+import pytest
+
 import uelc_xp as ux
 
 
@@ -47,10 +49,11 @@ def test_awkward_inputs_are_read_or_questioned(data):
     assert failures == {}
 
 
-def test_a_question_names_the_real_cause(data):
-    rows, failures = rows_of(data / "intake/second/expected.tsv"), {}
+@pytest.mark.parametrize("folder", ["intake/second", "intake/third"])
+def test_a_question_names_the_real_cause(data, folder):
+    rows, failures = rows_of(data / folder / "expected.tsv"), {}
     for row in rows:
-        counts, said = found = outcome(data / "intake/second" / row["file"], row["options"])
+        counts, said = found = outcome(data / folder / row["file"], row["options"])
         words = " ".join(said).replace(row["file"], "")
         is_read = counts == counts_of(row) and not said
         if not (is_read or (row["must"] == "ask" and re.search(row["cause"], words))):

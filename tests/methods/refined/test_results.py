@@ -222,3 +222,11 @@ def test_nodes_that_the_background_describes_become_a_community(monkeypatch):
     monkeypatch.setattr("uelc_xp.methods.refined.method.search", lambda start, *_: start)
     found = ux.link_communities(graph, init=[range(20)])
     assert as_sets(found.communities()) == as_sets(graph.graph["partition"])
+
+
+def test_steps_shape_only_the_tree_and_only_that_asks_for_more():
+    novel = ux.example("les-miserables")
+    found = ux.link_communities(novel, steps=1)
+    assert np.array_equal(found.labels, ux.link_communities(novel).labels)
+    with pytest.warns(ux.UelcWarning, match="1 steps are too few"):
+        assert len(found.tree)

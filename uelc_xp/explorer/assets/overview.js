@@ -191,6 +191,8 @@ function leftOut(level) {
     held < links && `This page holds ${whole(held)} of the ${whole(links)} links.`,
     network.attributesLeftOut.length > 0 &&
       `These attributes were too large for the page: ${network.attributesLeftOut.join(", ")}.`,
+    network.textsLeftOut.length > 0 &&
+      `Free text is left out unless it is asked for: ${network.textsLeftOut.join(", ")}.`,
     network.rated &&
       !level.confidence &&
       `The confidence was computed for level ${network.level} only.`,

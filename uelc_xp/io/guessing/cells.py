@@ -2,13 +2,14 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from ...graph.attributes import of_values
-from ...graph.names import is_integer
+from ...graph.names import identity, is_integer
 
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 _TIME = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?\b.*|\d\d?[./]\d\d?[./]\d{4}\b.*|\d\d?:\d\d(:\d\d)?")
@@ -16,9 +17,38 @@ _TIME = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?\b.*|\d\d?[./]\d\d?[./]\d{4}\b.*|\d\
 MISSING = frozenset(
     r"NA N/A n/a <NA> #N/A NaN nan NULL null None undefined \N - -- . ? {}".split()  # noqa: SIM905
 ) | {""}
-# Not 007 or 2E4, which are names more often than numbers.
-_DECIMAL = re.compile(r"-?(0|[1-9]\d{0,14})?(\.\d+([eE][-+]?\d+)?|(?<=\d)([eE][-+]\d+|\.)?)", re.A)
+# As 007, 2E4 and +4420, which are names more often than numbers, and what has too many digits.
+_CODE = re.compile(r"-?0\d|-?\d+[eE]\d|\+\d+$|-?\d{16}", re.A)
+_MAY_BE_WORDS = {".", "?", "--", "{}", "None", "null", "undefined"}
+MOST_TITLE_ROWS = 20
+TOTALS = {"total", "totals", "grand total", "total:", "sum", "all"}
+_THOUSANDS = {mark: re.compile(rf"-?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
+# What a spreadsheet would compute, behind any number of apostrophes.
+_FORMULA = re.compile(r"'*(\s*[=+@-]|[\t\r])")
+_SIGNED = re.compile(r"[-+]?\d+(\.\d+)?([eE][-+]\d+)?|[-+]")
 _MARKS = {"true": 1.0, "false": 0.0, "x": 1.0}
+
+
+def needs_apostrophe(text: str) -> bool:
+    return bool(_FORMULA.match(text)) and not _SIGNED.fullmatch(text)
+
+
+def text_of(cell: str | None) -> str:
+    """Without padding, and without the apostrophe that keeps a spreadsheet from computing it."""
+    text = (cell or "").strip()
+    return text[1:] if text[:1] == "'" and needs_apostrophe(text[1:]) else text
+
+
+def stands_for_no_name(names: list[Any], place: int, as_source: Any, as_target: Any) -> bool:
+    """Whether one of `MISSING` is no node, by the rows that each name has in either column."""
+    name, degrees = names[place], as_source + as_target
+    if len(names) > 10 and all(x in MISSING or type(identity(x)) is int for x in names):
+        return True
+    codes = sum(isinstance(x, str) and len(x) == 2 and x.isupper() for x in names)
+    if name in _MAY_BE_WORDS or (name == "NA" and 2 * codes > len(names) > 4):  # Namibia
+        return False
+    is_one_sided = not (as_source[place] and as_target[place])
+    return bool(degrees[place] > (1 if is_one_sided else max(2, np.median(degrees))))
 
 
 def is_number(cell: str) -> bool:
@@ -43,12 +73,32 @@ def as_cell(value: object) -> str:
     return "" if value is None else str(value)
 
 
-def of_text(cells: Sequence[str | None]) -> NDArray[Any]:
+def numbers_in(cells: Collection[str], separator: str | None = None) -> dict[str, float] | None:
+    """Of those cells of one column that are numbers. None if it is unclear what its commas mark."""
+    plain = {cell: cell for cell in cells}
+    if commas := [cell for cell in cells if "," in cell and re.fullmatch(r"[-+\d.,eE]+", cell)]:
+        both = next((cell for cell in commas if "." in cell), None)
+        point = "," if both is None else max(",.", key=both.rfind)
+        may_group = separator != ";" and all(map(_THOUSANDS[","].fullmatch, commas))
+        if both is None and (may_group or any("." in cell for cell in cells)):
+            return None
+        group = ".,".replace(point, "")
+        for cell in cells:
+            whole, *rest = cell.split(point)
+            whole = whole.replace(group, "") if _THOUSANDS[group].fullmatch(whole) else whole
+            plain[cell] = "" if group in whole else ".".join([whole, *rest])
+    return {cell: float(text) for cell, text in plain.items() if is_number(text)}
+
+
+def of_text(cells: Sequence[str | None], separator: str | None = None) -> NDArray[Any]:
     """Numbers if every cell that is filled holds one, and else the text."""
     filled = {cell for cell in set(cells) if cell is not None and cell not in MISSING}
-    value: dict[str | None, Any] = {cell: cell for cell in set(cells) if cell}
+    value: Mapping[Any, Any] = {cell: cell for cell in set(cells) if cell}
     if filled and all(map(is_integer, filled)):
         value = {cell: int(cell) for cell in filled}
-    elif filled and all(map(_DECIMAL.fullmatch, filled)):
-        value = {cell: float(cell) for cell in filled}
+    elif (
+        not any(map(_CODE.match, filled))
+        and len(found := numbers_in(filled, separator) or {}) == len(filled) > 0
+    ):
+        value = found
     return of_values([value.get(cell) for cell in cells])

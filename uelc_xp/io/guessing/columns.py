@@ -1,8 +1,9 @@
-"""The columns of a table by their names: the ends of a link, and its weight."""
+"""The columns of a table by their names: the ends of a link and the kinds of node."""
 
-import re
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import TypeAlias
+
+from ...graph.names import words_of
 
 Column: TypeAlias = str | int
 
@@ -40,11 +41,25 @@ _END_WORDS = (
 )
 # These count only as the first two names, since nodes are often called by letters too.
 LETTER_ENDS = (("u", "v"), ("i", "j"))
-_WEIGHT_NAMES = ("weight", "weights", "combined score", "value", "score", "strength", "count")
+# The words of one entry name the same kind of node.
+_KINDS = (
+    "user customer author actor person people student member viewer buyer voter patient player",
+    "item product", "movie film", "paper article document publication doc", "word term",
+    "gene protein", "drug compound", "group club team committee", "company firm", "song track",
+    "tag hashtag", "book", "course", "disease", "event", "artist", "pathway", "bill", "business",
+    "plant", "pollinator", "species", "site", "project repo repository", "cell", "recipe",
+    "ingredient",
+)  # fmt: skip
+_KIND_OF = {word: kind for kind, words in enumerate(_KINDS) for word in words.split()}
 
 
-def words_of(name: str) -> list[str]:
-    return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+|\d+", name)]
+def are_two_kinds(titles: Sequence[str]) -> bool:
+    """As are user_id and item_id."""
+    words = (
+        [w for word in words_of(title) for w in (word, word.removesuffix("s"))] for title in titles
+    )
+    kinds = [{_KIND_OF[word] for word in own if word in _KIND_OF} for own in words]
+    return len(kinds) == 2 and all(kinds) and kinds[0].isdisjoint(kinds[1])
 
 
 def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
@@ -85,30 +100,6 @@ def asked_ends(asked: Sequence[Column], names: Sequence[str] | None, width: int)
     return source, target
 
 
-def weight_column(
-    names: Sequence[str] | None,
-    width: int,
-    asked: bool | Column,
-    ends: tuple[int, int],
-    unfit: Container[int] = (),
-) -> int:
-    if asked is not True:
-        if (position := position_of(asked, names, width)) in ends:
-            raise ValueError("the weight's column is one of the link's ends; name another")
-        return position
-    others = [k for k in range(width) if k not in ends and (names is None or names[k])]
-    others = [k for k in others if k not in unfit] or others
-    if not others:
-        raise ValueError("there is no column for weights; run without them")
-    if names is None or len(others) == 1:
-        return next((k for k in others if k > max(ends)), others[0])
-    for name in _WEIGHT_NAMES:
-        for position in others:
-            if " ".join(words_of(names[position])) == name:
-                return position
-    raise ValueError(f"cannot tell which column is the weight; name one of {_listed(names)}")
-
-
 def position_of(column: Column, names: Sequence[str] | None, width: int) -> int:
     if not isinstance(column, str):
         if not 0 <= column < width:
@@ -121,7 +112,7 @@ def position_of(column: Column, names: Sequence[str] | None, width: int) -> int:
             if folded.count(fold(column)) > 1:
                 raise ValueError(f"several columns are named {column!r}; give a position")
             return folded.index(fold(column))
-    raise ValueError(f"there is no column {column!r}; the columns are {_listed(names)}")
+    raise ValueError(f"there is no column {column!r}; the columns are {listed(names)}")
 
 
 def columns_note(names: Sequence[str] | None, width: int, used: Sequence[int]) -> list[str]:
@@ -138,5 +129,5 @@ def shown(names: Sequence[str] | None, positions: Sequence[int]) -> str:
     return " and ".join(repr(names[k]) if names else str(k + 1) for k in positions)
 
 
-def _listed(names: Sequence[str]) -> str:
-    return ", ".join(map(repr, names[:20])) + (", ..." if len(names) > 20 else "")
+def listed(names: Sequence[str]) -> str:
+    return ", ".join(repr(name[:60]) for name in names[:20]) + ", ..." * (len(names) > 20)

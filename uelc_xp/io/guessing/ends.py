@@ -9,12 +9,12 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from ...graph.kinds import TWO_MODE_OPTION
+from ...graph.names import words_of
 from ...graph.remarks import Remarks, columns_option
 from .cells import MISSING
-from .columns import LETTER_ENDS, named_pairs, shown, surely_named_ends, words_of
+from .columns import LETTER_ENDS, named_pairs, shown, surely_named_ends
 from .joined import BRACKETS
-from .profiles import CONSTANT, ROW_NUMBER, TIME, WEIGHT, Profile, Sample
+from .profiles import ROW_NUMBER, TIME, WEIGHT, Profile, Sample
 
 Pair = tuple[int, int]
 
@@ -27,8 +27,6 @@ _CUSTOMARY, _NAMED, _TEXT, _OTHER_ROLE = 2.0, 2.0, 1.5, 0.35
 _CLOSE = 0.7
 # Distinct numbers in a column: too few to show anything, and enough.
 _FEW_VALUES, _MANY_VALUES = 4, 12
-_PEOPLE = {"user", "customer", "author", "actor", "person", "student", "member", "gene", "drug"}
-_THINGS = {"item", "movie", "product", "paper", "book", "film", "group", "course", "disease"}
 
 
 class Ends(NamedTuple):
@@ -53,7 +51,6 @@ def ends_of(sample: Sample, width: int, remarks: Remarks) -> Ends:
     if width < 2:
         raise ValueError("a table of links needs two columns, the source and the target")
     ends = _best_pair(_Contest(columns, named), sample, remarks) if width > 2 else Ends((0, 1))
-    _question_two_kinds(columns[ends.columns[0]], columns[ends.columns[1]], remarks)
     roles = (TIME,) if ends.columns == (0, 1) else (ROW_NUMBER, TIME)
     return ends._replace(no_weights=tuple(k for k, c in columns.items() if c.role in roles))
 
@@ -194,8 +191,8 @@ def _best_pair(contest: _Contest, sample: Sample, remarks: Remarks) -> Ends:
             f"say which, as with {columns_option(*(places[k] for k in close[0]))}"
         )
     elif why := _unfit(columns, chosen, contest.overlap[chosen]):
-        remarks.doubt(
-            f"{read}, but {why}; name the columns that hold the ends, "
+        remarks.refuse(
+            f"{read.replace('were', 'would be')}, but {why}; name the columns that hold the ends, "
             "or give the format matrix or incidence"
         )
     return Ends(chosen, tuple(stand_ins))
@@ -277,14 +274,3 @@ def _joined_column(columns: dict[int, Profile]) -> int | None:
             if 2 * sum(bool(BRACKETS.search(cell)) for cell in some) > len(some):
                 return position
     return None
-
-
-def _question_two_kinds(a: Profile, b: Profile, remarks: Remarks) -> None:
-    first, second = (set(words_of(column.name or "")) for column in (a, b))
-    differ = (first & _PEOPLE and second & _THINGS) or (first & _THINGS and second & _PEOPLE)
-    numbered = a.is_numeric and b.is_numeric and CONSTANT not in (a.role, b.role)
-    if differ and numbered and remarks.two_mode is None and a.counts.keys() & b.counts.keys():
-        remarks.doubt(
-            f"{a.name!r} and {b.name!r} seem to number two kinds of node, and equal numbers were "
-            f"taken for one node; if so, give {TWO_MODE_OPTION}"
-        )

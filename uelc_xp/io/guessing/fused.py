@@ -6,9 +6,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from ...graph.kinds import TWO_MODE_OPTION
-from ...graph.names import Codes, Names
+from ...graph.names import Codes, Names, words_of
 from ...graph.remarks import Remarks
-from .columns import named_ends, words_of
+from .columns import named_ends
 
 # A column that counts things of one kind uses nearly every number up to its highest.
 _FULL = 0.9
@@ -29,7 +29,8 @@ def question_columns(
     If `u` and `v` are only the distinct ends, `rows` has their number and whether they are sorted.
     """
     n_rows = len(u) if rows is None else rows[0]
-    if remarks.two_mode is not None or remarks.directed or nodes.dtype == object or n_rows < 5:
+    is_settled = remarks.two_mode is not None or remarks.directed or remarks.has_two_kinds
+    if is_settled or nodes.dtype == object or n_rows < 5:
         return
     if titles and (named_ends(titles) or set(words_of(titles[0])) == set(words_of(titles[1]))):
         return

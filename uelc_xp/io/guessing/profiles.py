@@ -7,9 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from ...graph.names import is_integer
+from ...graph.names import is_integer, words_of
 from .cells import MISSING, is_number, is_time
-from .columns import words_of
 
 ROW_NUMBER, TIME, WEIGHT, KIND, CONSTANT = "row numbers", "times", "weights", "kinds", "one value"
 # By the last word of a column's name.

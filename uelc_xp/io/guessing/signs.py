@@ -1,46 +1,35 @@
-"""Signs that a graph is not the one that was meant. It is kept as it is, and the user is told."""
+"""Signs that a graph is not the one that was meant. The user is told, or it is refused."""
 
 import re
-import unicodedata
-from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...errors import warn
 from ...graph.core import Graph
-from ...graph.kinds import of_asked_kind, with_declared_sides
-from ...graph.names import is_integer
+from ...graph.kinds import of_asked_kind, with_declared_sides, with_own_ids
+from ...graph.names import identity
 from ...graph.remarks import Remarks
 from .cells import MISSING
+from .weights import refuse_times
 
 # With fewer links, a star or a clique is no surprise.
 _FEWEST_LINKS = 5
 _NEARLY_ALL = 0.95
 # Notes on spelling cost a second for this many names.
 _MOST_NAMES = 1_000_000
-_WHOLE_WITH_POINT = re.compile(r"(?<=\d)\.0*$")
-_FLOAT = re.compile(r"-?(0|[1-9]\d{0,17})(\.0*|(\.\d+)?[eE]\+\d\d?)", re.A)
 _DATE = re.compile(r"\d\d?-(Mar|Sep|Oct|Dec)|\d{4}-(03|09|10|12)-\d\d( 00:00:00)?")
-_BEYOND_CASE = re.compile(r"[^!-\-/-~]")  # a space, a full stop, or no ASCII
-_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
-_TOTALS = {
-    spell(word)
-    for word in ("total", "totals", "grand total", "sum", "all", "total:")
-    for spell in (str.lower, str.capitalize, str.title, str.upper)
-}
-# Years, dates as 20240131, and Unix times since 1980 in seconds down to nanoseconds.
-_TIMES = [(1900, 2100), (19e6, 21e6), *((3e8 * 1e3**k, 2.5e9 * 1e3**k) for k in range(4))]
 _LIST_MARK = re.compile(r" ?[,;|] ?")
 
 
 def checked(graph: Graph, remarks: Remarks, weight: object) -> Graph:
     """Of the asked kind, with all remarks in its report, after a warning for each doubt."""
-    if weight is True and graph.weights is not None:  # so the user did not say which
-        question_times(graph.weights if graph._row_weights is None else graph._row_weights, remarks)
-    graph = of_asked_kind(with_declared_sides(graph, remarks), remarks)
+    if weight is True and graph.weights is not None and not remarks.has_named_weights:
+        refuse_times(graph.weights if graph._row_weights is None else graph._row_weights)
+    graph = replace(graph, _has_unasked_weights=weight is None and graph.weights is not None)
+    graph = with_own_ids(of_asked_kind(with_declared_sides(graph, remarks), remarks), remarks)
     look_over(graph, remarks)
     return with_remarks(graph, remarks)
 
@@ -55,69 +44,24 @@ def with_remarks(graph: Graph, remarks: Remarks) -> Graph:
 def look_over(graph: Graph, remarks: Remarks) -> None:
     for message in _odd_shape(graph):
         remarks.doubt(message)
-    look_over_names(graph, graph._row_keys, remarks)
+    look_over_names(graph, remarks)
 
 
-def look_over_names(graph: Graph, row_keys: NDArray[np.int64], remarks: Remarks) -> None:
-    doubts: list[str] = []
-    if graph.nodes.dtype == object:
-        names = [name for name in graph.nodes.tolist() if isinstance(name, str)]
-        # They are sorted, so those that start like a number stand together.
-        numeric = names[bisect_left(names, "-") : bisect_left(names, ":")]
+def look_over_names(graph: Graph, remarks: Remarks) -> None:
+    if graph.nodes.dtype != object:
+        return
+    names = [name for name in graph.nodes.tolist() if isinstance(name, str)]
+    doubts = [*_missing_values(graph, names)]
+    if len(names) <= _MOST_NAMES:
+        for message in _lists_of_names(names):
+            (remarks.refuse if remarks.is_table else remarks.doubt)(message)
         doubts += [
-            *_missing_values(graph, row_keys, names),
-            *_numbers_written_twice(graph, numeric),
+            *_dates_among_names(names),
+            *_twins([] if remarks.is_table else graph.nodes.tolist()),
         ]
-        if len(names) <= _MOST_NAMES:
-            doubts += [*_lists_of_names(names), *_dates_among_names(names, numeric)]
-            remarks.notes += [
-                *_words_among_integers(names, numeric),
-                *(twins := [*_twins_in_spelling(names)]),
-            ]
-            doubts += [
-                *_totals(graph, row_keys[-1], names),
-                *(_twins_in_looks(names) if twins else ()),
-            ]
+        remarks.notes += [*_words_among_integers(graph, names), *_twins_in_case(names)]
     for message in doubts:
         remarks.doubt(message)
-
-
-def question_times(weights: NDArray[np.float64], remarks: Remarks) -> None:
-    low, high = weights.min(), weights.max()
-    if any(first <= low < high <= last for first, last in _TIMES):
-        remarks.doubt(
-            f"the weights run from {low:.0f} to {high:.0f}, and look like times or dates; name the "
-            "column of weights, or weigh links by their rows with count_repeats=True or "
-            "--count-repeats"
-        )
-
-
-def _totals(graph: Graph, last: int, names: list[str]) -> Iterator[str]:
-    """A word such as total is a node like any other, unless it stands apart."""
-    for name in sorted(_TOTALS.intersection(names)):
-        degree = graph.degrees[node := graph.node_index(name)]
-        is_last = degree == 1 and last >= 0 and node in (last >> 32, (last >> 1) & (2**31 - 1))
-        others = (
-            graph.n_nodes - 1 if graph.sides is None else np.sum(graph.sides != graph.sides[node])
-        )
-        if not degree or is_last or degree > max(0.8 * others, 2):
-            yield f"{name!r} is a node, but looks like a row or column of totals; remove that"
-
-
-def _twins_in_looks(names: list[str]) -> Iterator[str]:
-    first: dict[str, str] = {}
-    for name in names:
-        if (old := first.setdefault(_as_seen(name), name)) != name:
-            yield (
-                f"{old!a} and {name!a} look the same, but were kept as two nodes: they differ only "
-                "in white space, such as a non-breaking space, or in how a letter is encoded; "
-                "write them alike"
-            )
-            return
-
-
-def _as_seen(name: str) -> str:
-    return " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFC", name)).split())
 
 
 def _odd_shape(graph: Graph) -> Iterator[str]:
@@ -143,40 +87,6 @@ def _odd_shape(graph: Graph) -> Iterator[str]:
         )
 
 
-def _missing_values(graph: Graph, row_keys: NDArray[np.int64], names: list[str]) -> Iterator[str]:
-    for name in sorted(MISSING.intersection(names)):
-        if name == "NA" and 2 * sum(len(n) == 2 and n.isupper() for n in names) > len(names) > 4:
-            continue  # Namibia, among the codes of countries
-        node, keys = graph.node_index(name), row_keys[row_keys >= 0]
-        at_low, at_high, turned = keys >> 32 == node, (keys >> 1) & (2**31 - 1) == node, keys & 1
-        one_sided = len({*turned[at_low].tolist(), *(1 - turned[at_high]).tolist()}) == 1
-        degree, usual = int(graph.degrees[node]), max(2, np.median(graph.degrees))
-        # A node that the input describes is there on purpose, unless it is a real hub.
-        if degree > (3 * usual if graph.node_attributes else 1 if one_sided else usual):
-            yield (
-                f"{name!r} is a node with {degree:,} links, but looks like a missing value; "
-                "remove those rows, or name other columns"
-            )
-
-
-def _numbers_written_twice(graph: Graph, numeric: list[str]) -> Iterator[str]:
-    if not numeric:
-        return
-    others = [name for name in graph.nodes.tolist() if isinstance(name, int | float)]
-    floats = [name for name in numeric if not name.isdigit() and _FLOAT.fullmatch(name)]
-    if not (floats or others):
-        return
-    first: dict[float, object] = {number: number for number in others}
-    spelled = [(int(name), name) for name in numeric if is_integer(name)]
-    spelled += [(int(float(name)), name) for name in floats if float(name).is_integer()]
-    twins = [(old, n) for value, n in spelled if (old := first.setdefault(value, n)) is not n]
-    if twins:
-        yield (
-            f"{twins[0][0]!r} and {twins[0][1]!r} are one number written in two ways, but were "
-            f"kept as two nodes ({len(twins):,} such); write all ids as integers, or all as text"
-        )
-
-
 def _lists_of_names(names: list[str]) -> Iterator[str]:
     marked = [name for name in names if "," in name or ";" in name or "|" in name]
     known = set(names) if 10 * len(marked) > len(names) else set()
@@ -184,12 +94,12 @@ def _lists_of_names(names: list[str]) -> Iterator[str]:
     if len(lists) > max(len(marked) / 3, 1):
         yield (
             f"names such as {lists[0][:60]!r} are lists of other nodes; give each link a row, "
-            "or read the file with the format adjlist"
+            "read the file with the format adjlist, or name the columns if they are plain names"
         )
 
 
-def _dates_among_names(names: list[str], numeric: list[str]) -> Iterator[str]:
-    dates = list(filter(_DATE.fullmatch, numeric))
+def _dates_among_names(names: list[str]) -> Iterator[str]:
+    dates = [name for name in names if name[:1].isdigit() and _DATE.fullmatch(name)]
     if 0 < len(dates) <= len(names) / 10 and 2 * sum(n[:1].isalpha() for n in names) > len(names):
         yield (
             f"a few names are dates, such as {dates[0]!r}; spreadsheets turn genes such as "
@@ -197,28 +107,39 @@ def _dates_among_names(names: list[str], numeric: list[str]) -> Iterator[str]:
         )
 
 
-def _words_among_integers(names: list[str], numeric: list[str]) -> Iterator[str]:
-    words = [name for name in names if not is_integer(name)] if numeric else []
-    if 0 < len(words) <= len(names) // 10:
-        yield (
-            f"names that are not integers, unlike the rest: {len(words):,}, such as {words[0]!r}; "
-            "so all names are text"
+def _missing_values(graph: Graph, names: list[str]) -> Iterator[str]:
+    for name in sorted(MISSING.intersection(names)):
+        is_country = name == "NA" and 2 * sum(len(n) == 2 and n.isupper() for n in names) > len(
+            names
         )
+        # A node that the input describes is there on purpose, unless it is a real hub.
+        usual = max(2, np.median(graph.degrees)) * (3 if graph.node_attributes else 1)
+        if (degree := graph.degrees[graph.node_index(name)]) > usual and not is_country:
+            yield (
+                f"{name!r} is a node with {degree:,} links, but looks like a missing value; "
+                "if so, remove those links"
+            )
 
 
-def _twins_in_spelling(names: list[str]) -> Iterator[str]:
-    if not _BEYOND_CASE.search("".join(names)) and len(set(map(str.lower, names))) == len(names):
-        return
+def _twins(nodes: list[Any]) -> Iterator[str]:
+    """Only a graph object that declares both can have them."""
+    first: dict[Any, Any] = {}
+    for name in (name for name in nodes if isinstance(name, str | int | float)):
+        if (old := first.setdefault(identity(name), name)) != name:
+            yield f"{old!a} and {name!a} are spellings of one name, but the graph has both"
+            return
+
+
+def _words_among_integers(graph: Graph, names: list[str]) -> Iterator[str]:
+    if 0 < len(names) <= graph.n_nodes // 10:
+        yield f"names that are not integers, unlike the rest: {len(names):,}, such as {names[0]!r}"
+
+
+def _twins_in_case(names: list[str]) -> Iterator[str]:
     first: dict[str, str] = {}
-    twins = [(old, name) for name in names if (old := first.setdefault(_plain(name), name)) != name]
+    twins = [(old, n) for n in names if (old := first.setdefault(n.casefold().rstrip("."), n)) != n]
     if twins:
         yield (
             f"nodes that differ from another only in how they are written: {len(twins):,}, "
             f"such as {twins[0][0]!a} and {twins[0][1]!a}; they are kept apart"
         )
-
-
-def _plain(name: str) -> str:
-    name = name if name.isascii() else unicodedata.normalize("NFKC", _as_seen(name))
-    name = " ".join(name.split())
-    return (_WHOLE_WITH_POINT.sub("", name).rstrip(".") if "." in name else name).casefold()

@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 
 from ...graph.attributes import of_records
 from ...graph.core import Graph, build_graph
-from ...graph.names import number_arrays, number_integers, number_objects
+from ...graph.names import number_arrays, number_integers, number_names, number_objects
 from ...graph.remarks import Remarks
 from ..guessing import Grid, is_adjacency
 from ..guessing.fused import question_columns
+from ..guessing.weights import taken_weights
 from .matrices import from_grid, tell_of
 
 
@@ -71,7 +72,7 @@ def _from_dense(matrix: NDArray[Any], weight: Any, remarks: Remarks) -> Graph:
 def from_rows(rows: list[Any], weight: Any, remarks: Remarks) -> Graph:
     widths = [len(row) if _is_row(row) else 0 for row in rows]
     if set(widths) in ({3}, {4}) and all(isinstance(row[-1], Mapping) for row in rows):
-        return from_links(rows, weight)  # NetworkX's (source, target, attributes)
+        return from_links(rows, weight, remarks)  # NetworkX's (source, target, attributes)
     if len(set(widths)) == 1 and widths[0] > 2 and len(rows) in (2, widths[0]):
         array = np.array([np.fromiter(row, object) for row in rows])
         numeric = all(isinstance(x, int | float | np.number | np.bool_) for x in array.flat)
@@ -84,7 +85,7 @@ def from_rows(rows: list[Any], weight: Any, remarks: Remarks) -> Graph:
         if found != width or isinstance(weight, str):
             _check_width(found, weight, f"{rows[number]!r:.60} in row {number}")
     columns = list(zip(*rows, strict=True)) or [()] * width
-    nodes, (u, v) = number_objects(columns[0], columns[1])
+    nodes, (u, v) = number_names(columns[0], columns[1], notes=remarks.notes)
     question_columns(nodes, u, v, None, remarks)
     return build_graph(nodes, u, v, columns[2] if weight is True else weight)
 
@@ -96,8 +97,8 @@ def _is_row(row: object) -> bool:
 def from_links(
     links: Iterable[Sequence[Any]],
     weight: Any,
+    remarks: Remarks,
     nodes: Mapping[Any, Mapping[Any, Any]] | None = None,
-    notes: Sequence[str] = (),
 ) -> Graph:
     """Each link is its two ends and, last, its attributes. `nodes` maps names to theirs."""
     nodes, sources, targets, records = nodes or {}, [], [], []
@@ -105,20 +106,18 @@ def from_links(
         sources.append(link[0])
         targets.append(link[1])
         records.append(link[-1])
-    on_rows, attribute = of_records(records), "weight" if weight is True else weight
-    if isinstance(attribute, str):
-        weight = every_weight([record.get(attribute) for record in records], attribute)
-        on_rows.pop(attribute, None)
-    names, (u, v, _) = number_objects(sources, targets, list(nodes))
+    weights = taken_weights(on_rows := of_records(records), weight, remarks)
+    # Nodes that a graph declares stay apart, however alike their names are.
+    names, (u, v, _) = (number_objects if nodes else number_names)(sources, targets, list(nodes))
     on_nodes = of_records([nodes[name] for name in names.tolist()]) if any(nodes.values()) else {}
-    return build_graph(names, u, v, weight, notes, on_nodes, on_rows.copy)
+    return build_graph(names, u, v, weights, (), on_nodes, on_rows.copy)
 
 
 def is_collection(value: object) -> bool:
     return isinstance(value, Collection) and not isinstance(value, str | bytes)
 
 
-def from_neighbours(neighbours: Mapping[Any, Any], weight: Any) -> Graph:
+def from_neighbours(neighbours: Mapping[Any, Any], weight: Any, remarks: Remarks) -> Graph:
     """Each node has a list of neighbours, or a dict of them with their attributes or weights."""
 
     def links() -> Iterator[tuple[Any, Any, Mapping[Any, Any]]]:
@@ -127,16 +126,7 @@ def from_neighbours(neighbours: Mapping[Any, Any], weight: Any) -> Graph:
                 values = others[other] if isinstance(others, Mapping) else {}
                 yield node, other, values if isinstance(values, Mapping) else {"weight": values}
 
-    return from_links(links(), weight, {node: {} for node in neighbours})
-
-
-def every_weight(values: Sequence[Any], name: str) -> list[Any]:
-    if missing := sum(value is None for value in values):
-        raise ValueError(
-            f"{missing:,} of {len(values):,} links have no attribute {name!r}; "
-            "set it on every link, or run without weights"
-        )
-    return list(values)
+    return from_links(links(), weight, remarks, {node: {} for node in neighbours})
 
 
 def _check_width(width: int, weight: Any, what: str) -> None:

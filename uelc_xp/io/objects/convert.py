@@ -13,13 +13,14 @@ from ...errors import BackendError, brief
 from ...graph import GraphLike, Weight
 from ...graph.attributes import in_node_order, of_values
 from ...graph.core import DIRECTED_NOTE, Graph, build_graph
-from ...graph.kinds import of_asked_kind
+from ...graph.kinds import of_asked_kind, with_asked_weights, with_own_ids
 from ...graph.names import number_objects
 from ...graph.remarks import Remarks
 from ...graph.weights import check_weights, real_weights
 from ..guessing.columns import Column, checked_columns, named_ends, surely_named_ends
 from ..guessing.signs import checked, with_remarks
-from .arrays import every_weight, from_array, from_links, from_neighbours, from_rows, is_collection
+from ..guessing.weights import taken_weights
+from .arrays import from_array, from_links, from_neighbours, from_rows, is_collection
 from .frames import Frame, as_frame, is_instance, of_records
 from .matrices import from_sparse
 from .on_device import from_device_pairs, is_integer_pairs
@@ -41,11 +42,8 @@ def from_object(
         if columns is not None:
             raise ValueError(_NO_COLUMNS)
         graph = _reweighted(data, on_host(weight))
-        return (
-            graph
-            if (asked := of_asked_kind(graph, remarks)) is graph
-            else with_remarks(asked, remarks)
-        )
+        asked = of_asked_kind(graph, remarks)
+        return graph if asked is graph else with_remarks(with_own_ids(asked, remarks), remarks)
     weight = None if weight is False else on_host(weight)
     built = None if columns else _built_on_gpu(data, weight, remarks, request)
     graph = built or _converted(on_host(data), weight, columns, remarks)
@@ -92,17 +90,17 @@ def _converted(
             raise ValueError("a matrix's weights are its values: pass weight=True")
         return from_sparse(data, weight is True, remarks)
     if is_instance(data, "igraph", "Graph"):
-        return _from_igraph(data, weight)
+        return _from_igraph(data, weight, remarks)
     if is_network:
-        notes = [DIRECTED_NOTE] * data.is_directed()
-        graph = from_links(data.edges(data=True), weight, dict(data.nodes(data=True)), notes)
+        remarks.notes += [DIRECTED_NOTE] * data.is_directed()
+        graph = from_links(data.edges(data=True), weight, remarks, dict(data.nodes(data=True)))
         return replace(graph, _is_ordered=data.is_directed())
     if is_array:
         return from_array(np.asarray(data), weight, remarks)
     if isinstance(data, list):
         return from_rows(data, weight, remarks)
     if isinstance(data, Mapping) and all(map(is_collection, data.values())):
-        return from_neighbours(data, weight)
+        return from_neighbours(data, weight, remarks)
     raise TypeError(
         f"cannot make a graph of a {type(data).__name__}; pass a path, an (m, 2) array, "
         "a list of pairs, a sparse matrix, a table, or a NetworkX or igraph graph"
@@ -146,45 +144,36 @@ def _reweighted(graph: Graph, weight: Weight) -> Graph:
     if weight is None:
         return graph
     if weight is False:
-        return replace(graph, weights=None, _row_weights=None)
+        return replace(with_asked_weights(graph), weights=None, _row_weights=None)
     if weight is True or isinstance(weight, str):
         if graph.weights is None:
             raise ValueError(
                 "this Graph was made without weights; pass weight= to as_graph or read_graph"
             )
-        return graph
+        return graph._with(_has_unasked_weights=False) if graph._has_unasked_weights else graph
     check_weights(
         weights := real_weights(weight, graph.n_links, "link"), graph.nodes, *graph.pairs.T
     )
-    return replace(graph, weights=weights, _row_weights=None)
+    return replace(with_asked_weights(graph), weights=weights, _row_weights=None)
 
 
-def _from_igraph(graph: Any, weight: Weight) -> Graph:
+def vertex_names(graph: Any) -> list[Any] | None:
+    """Of igraph's vertices, if each has its own. Otherwise they go by their numbers."""
+    names = graph.vs["name"] if "name" in graph.vertex_attributes() else []
+    return names if len(set(names) - {None}) == graph.vcount() else None
+
+
+def _from_igraph(graph: Any, weight: Weight, remarks: Remarks) -> Graph:
     on_rows = {name: of_values(graph.es[name]) for name in graph.edge_attributes()}
     on_nodes = {name: of_values(graph.vs[name]) for name in graph.vertex_attributes()}
-    attribute = "weight" if weight is True else weight
-    if isinstance(attribute, str):
-        values = graph.es[attribute] if attribute in on_rows else [None] * graph.ecount()
-        weight = every_weight(values, attribute)
-        on_rows.pop(attribute, None)
-    notes = [DIRECTED_NOTE] if graph.is_directed() else []
+    weights = taken_weights(on_rows, weight, remarks)
+    remarks.notes += [DIRECTED_NOTE] * (is_ordered := graph.is_directed())
     nodes, ends = np.arange(graph.vcount()), np.array(graph.get_edgelist(), np.int32).reshape(-1, 2)
-    if "name" in on_nodes:
-        if len(set(names := graph.vs["name"]) - {None}) == len(nodes):
-            nodes, (rank,) = number_objects(names)
-            del on_nodes["name"]
-            ends, on_nodes = rank[ends], in_node_order(on_nodes, rank)
-        else:
-            notes.append(
-                "some vertices lack a name or share one, so all are named by their numbers"
-            )
-    return build_graph(
-        nodes,
-        ends[:, 0],
-        ends[:, 1],
-        weight,
-        notes,
-        on_nodes,
-        on_rows.copy,
-        is_ordered=graph.is_directed(),
-    )
+    if names := vertex_names(graph):
+        nodes, (rank,) = number_objects(names)
+        del on_nodes["name"]
+        ends, on_nodes = rank[ends], in_node_order(on_nodes, rank)
+    elif "name" in on_nodes:
+        remarks.notes.append("some vertices lack a name or share one, so all go by their numbers")
+    u, v = ends.T
+    return build_graph(nodes, u, v, weights, (), on_nodes, on_rows.copy, is_ordered=is_ordered)

@@ -1,174 +1,179 @@
-"""Tables in memory: a list of links, or a matrix."""
+"""A table of links. Text, sheets, Parquet files and data frames all take this path."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ...graph.attributes import Attributes, distinct_names, of_array
+from ...graph.attributes import Attributes, distinct_names
 from ...graph.core import Graph, build_graph
-from ...graph.names import Codes, Names, number_arrays, number_objects
+from ...graph.names import Codes, Names, number_integers, number_names, number_objects
 from ...graph.remarks import Remarks
-from ..guessing import Ends, Grid, Sample, ends_of, grid_of
-from ..guessing.cells import MISSING, entry
-from ..guessing.columns import Column, asked_ends, columns_note, weight_column
+from ...graph.weights import may_be_negative
+from ..guessing import Ends, Sample, ends_of
+from ..guessing.cells import MISSING, TOTALS, stands_for_no_name
+from ..guessing.columns import Column, are_two_kinds, asked_ends, columns_note
 from ..guessing.fused import question_columns
 from ..guessing.joined import kind_column, split_ends
+from ..guessing.weights import is_distance, weight_column, weight_named, weights_in
 from .frames import Frame
-from .matrices import from_grid, tell_of
+from .matrices import from_frame, grid_in
 
-_SAMPLE_CELLS, _FIRST_ROWS = 100_000, 50
+_SAMPLE_CELLS, _FIRST_ROWS = 60_000, 50
 
 
 def from_table(
     frame: Frame, weight: Any, columns: Sequence[Column] | None, remarks: Remarks
 ) -> Graph:
     names, width = frame.names, len(frame.names)
-    if columns is None and (grid := grid_in(frame, remarks)):
-        return _from_matrix(frame, grid, weight, remarks)
+    if columns is None and not frame.separator and (grid := grid_in(frame, remarks)):
+        return from_frame(frame, grid, weight, remarks)
     if columns is None and frame.n_rows == 2 and width - frame.n_index > 3 and names[1] == "1":
         remarks.doubt(
             "the table has two rows of numbered columns, which were read as two links; "
             "if they are sources above targets, transpose it"
         )
     used = link_columns(frame, weight, columns, remarks)
-    nodes, (u, v) = _numbered(frame, (used[0], used[1]))
-    question_columns(nodes, u, v, [names[k] for k in used[:2]], remarks)
-    weight = np.asarray(frame.column(used[2])) if len(used) > 2 else weight
+    nodes, u, v = _ends_of_rows(frame, (used[0], used[1]), remarks)
+    is_link = u >= 0 if u.min(initial=0) < 0 else slice(None)
+    question_columns(nodes, u[is_link], v[is_link], remarks.titles, remarks)
+    if len(used) > 2:
+        weight = weights_in(
+            frame.numbers(used[2]),
+            names[used[2]],
+            weight is not None,
+            remarks,
+            frame.where,
+            is_link=u >= 0,
+            may_be_negative=partial(may_be_negative, u[is_link], v[is_link]),
+            separator=frame.separator,
+        )
+        used = used[: 2 if weight is None or is_distance(names[used[2]]) else 3]
     others = [k for k in range(width) if k not in used and names[k] not in ("", "Unnamed: 0")]
-    kept = {k: _own_copy(frame.column(k)) for k in others}
-    attributes = partial(_attributes, [names[k] for k in others], list(kept.values()))
-    return build_graph(nodes, u, v, weight, row_attributes=attributes)
+    on_rows = partial(_attributes, frame.own_copy(others))
+    return build_graph(nodes, u, v, weight, row_attributes=on_rows)
 
 
 def link_columns(
     frame: Frame, weight: Any, columns: Sequence[Column] | None, remarks: Remarks
 ) -> list[int]:
     """The positions of the two ends, and of the weights if those are a column."""
-    names, width = frame.names, len(frame.names)
+    names, width = frame.header, len(frame.series)
+    remarks.is_table, remarks.is_told = True, remarks.is_told or columns is not None
     ends = Ends(asked_ends(columns, names, width)) if columns else _ends(frame, remarks)
     used, index = list(ends.columns), range(width - frame.n_index, width)
+    titles = names and [own * (k not in index or weight is not True) for k, own in enumerate(names)]
     if isinstance(weight, str | int):
-        titles = [name * (k not in index or weight is not True) for k, name in enumerate(names)]
         used.append(weight_column(titles, width, weight, ends.columns, ends.no_weights))
+    elif names and remarks.takes_weight:
+        name = weight_named(own for k, own in enumerate(names) if k not in used)
+        used += [names.index(name)] if name else []
+    if names and used[0] != used[1]:
+        remarks.titles = names[used[0]], names[used[1]]
+    remarks.has_two_kinds |= are_two_kinds(remarks.titles)
+    remarks.has_named_weights |= (
+        bool(names) and weight_named(frame.names[k] for k in used[2:]) is not None
+    )
     if columns is None:
         remarks.notes += columns_note(names, width - sum(k not in used for k in index), used)
     return used
 
 
-def grid_in(frame: Frame, remarks: Remarks) -> Grid | None:
-    if frame.n_index > 1 or len(frame.series) < 3 or frame.n_rows < 2:
-        return None
-    order = _index_first(frame, frame.n_index)
-    first = frame.cells(order, np.arange(min(frame.n_rows, _FIRST_ROWS)))
-    header = ["" if frame.n_index else frame.names[0], *(frame.names[k] for k in order[1:])]
-    grid = grid_of(
-        [header, *first], lambda: frame.n_rows + 1, header=True, two_mode=remarks.two_mode
-    )
-    # Three columns of links may be called 0, 1 and 2, and so may their three rows.
-    if grid and header[-3:] == ["0", "1", "2"] and frame.n_rows == 3:
-        return grid_of([row[-3:] for row in first], lambda: 3, header=False) and grid
-    return grid
-
-
-def _index_first(frame: Frame, levels: int) -> list[int]:
-    positions = list(range(len(frame.series)))
-    return positions[len(positions) - levels :] + positions[: len(positions) - levels]
-
-
-def _from_matrix(frame: Frame, grid: Grid, weight: Any, remarks: Remarks) -> Graph:
-    if weight is not None and weight is not True:
-        raise ValueError("a matrix's weights are its values: pass weight=True")
-    order = _index_first(frame, frame.n_index)
-    side = frame.values(order.pop(0)) if grid.has_labels else None
-    top = [frame.labels[k] for k in order]
-    values = np.empty((frame.n_rows, len(order)), order="F")
-    for out, position in zip(values.T, order, strict=True):
-        column = np.asarray(frame.column(position))
-        if column.dtype.kind not in "biuf":
-            cells = [cell for (cell,) in frame.cells([position], np.arange(frame.n_rows))]
-            if bad := [cell for cell in cells if entry(cell) is None]:
-                raise ValueError(
-                    f"the column {frame.names[position]!r} of this matrix holds {bad[0]!r}; "
-                    "make it a number, or name the columns of a table of links"
-                )
-            column = np.array(list(map(entry, cells)))
-        out[:] = column
-    tell_of(grid, values.shape, "name its two ends with columns=", remarks)
-    return from_grid(values, (side, top), grid, weight is True, remarks, first=0, as_text=False)
-
-
 def _ends(frame: Frame, remarks: Remarks) -> Ends:
     # An index of pairs, or one beside a single column, is where the ends are expected.
     leads = frame.n_index > 1 or len(frame.series) == 2
-    order = _index_first(frame, frame.n_index * leads)
-    size = min(frame.n_rows, _SAMPLE_CELLS // max(len(order), 1) if len(order) > 2 else 200)
+    order = frame.index_first(frame.n_index * leads)
+    size = min(frame.n_rows, _SAMPLE_CELLS // len(order) if len(order) > 2 else 200)
+    # The first rows of a sorted table are those of a few nodes, so most come from further on.
     spread = np.random.default_rng(0).choice(frame.n_rows, size, replace=False)
     rows = np.union1d(np.arange(min(size, _FIRST_ROWS)), spread)
     names = [frame.names[k] or "index" * (k >= len(order) - frame.n_index) for k in order]
-    sample = Sample(names, frame.cells(order, rows), len(rows) / max(frame.n_rows, 1), order)
+    cells = list(filter(any, frame.cells(order, rows)))
+    sample = Sample(frame.header and names, cells, len(rows) / max(frame.n_rows, 1), order)
     if len(order) < 2 and not sample.rows:
         raise ValueError("a table of links needs two columns, the source and the target")
     ends = ends_of(sample, len(order), remarks)
     pairs = [(order[i], order[j]) for i, j in (ends.columns, *ends.stand_ins)]
-    whole = (pair for pair in pairs if not any(_has_gaps(frame.column(k)) for k in pair))
+    whole = (p for p in pairs if all(MISSING.isdisjoint(map(str, frame.coded(k)[0])) for k in p))
     chosen = next(whole, pairs[0]) if ends.stand_ins else pairs[0]
     return Ends(chosen, no_weights=tuple(order[k] for k in ends.no_weights))
 
 
-def _has_gaps(column: Any) -> bool:
-    values = column.tolist() if isinstance(column, np.ndarray) else column.unique().to_pylist()
-    return any(str(value) in MISSING for value in values)
-
-
-def _numbered(frame: Frame, ends: tuple[int, int]) -> tuple[Names, list[Codes]]:
+def _ends_of_rows(
+    frame: Frame, ends: tuple[int, int], remarks: Remarks
+) -> tuple[Names, Codes, Codes]:
+    """Both are -1 for a row that is no link, so that each row keeps its place."""
     if ends[0] == ends[1]:
         kinds = None if (kind := kind_column(frame.names)) is None else frame.values(kind)
-        return number_objects(*split_ends(list(map(str, frame.values(ends[0]))), kinds))
-    source, target = (frame.column(position) for position in ends)
-    for column, position in zip((source, target), ends, strict=True):
-        if getattr(column, "null_count", 0):
-            row = np.flatnonzero(np.asarray(column.is_null()))[0]
-            raise ValueError(
-                f"row {row} (from 0) has no name in column {frame.names[position]!r}; "
-                "drop or fill such rows"
+        joined = split_ends(list(map(str, frame.values(ends[0]))), kinds)
+        nodes, (u, v) = number_names(*joined, as_text=bool(frame.separator))
+        return nodes, u, v
+    if (ids := frame.integers(ends)) is not None:
+        nodes, (u, v) = number_integers(*ids)
+        return nodes, u, v
+    (sources, u), (targets, v) = map(frame.coded, ends)
+    names, (first, second) = number_objects(sources, targets)
+    u, v, given = first[u], second[v], names.tolist()
+    if frame.separator and (broken := [k for k, name in enumerate(given) if "\n" in name]):
+        where = frame.where(int((np.isin(u, broken) | np.isin(v, broken)).argmax()))
+        raise ValueError(f"{where} has a line break in a name, so a quote may be open; correct it")
+    is_empty = names == ""
+    if (is_spoilt := is_empty[u] & ~is_empty[v]).any():
+        where = frame.where(int(is_spoilt.argmax()))
+        raise ValueError(f"{where} has an empty name for its source; correct or remove it")
+    is_gone = is_empty | _markers(given, u, v, remarks) | _last_total(given, u, v, remarks)
+    if len(alone := np.flatnonzero(is_gone[u] != is_gone[v])):
+        remarks.notes.append(
+            f"rows that name only one node: {len(alone):,}, such as {frame.where(int(alone[0]))}"
+        )
+    place = np.full(len(names), -1, np.int32)
+    kept = names[~is_gone].tolist()
+    nodes, (place[~is_gone],) = number_names(
+        kept, as_text=bool(frame.separator), notes=remarks.notes
+    )
+    is_link = ~(is_gone[u] | is_gone[v])
+    if remarks.has_two_kinds and any(
+        isinstance(node, str) for node in nodes[: len(nodes) // 2 + 1]
+    ):
+        # Two kinds that share names in words, as members and groups can, share their nodes.
+        remarks.has_two_kinds = not np.intersect1d(u[is_link], v[is_link]).size
+    return nodes, np.where(is_link, place[u], -1), np.where(is_link, place[v], -1)
+
+
+def _markers(names: list[Any], u: Codes, v: Codes, remarks: Remarks) -> Any:
+    """Whether each name is one such as NA, that stands where a name is missing."""
+    is_marker = np.zeros(len(names), bool)
+    for k in (k for k, name in enumerate(names) if name in MISSING and name):
+        counts = [np.bincount(end, minlength=len(names)) for end in (u, v)]
+        is_marker[k] = stands_for_no_name(names, k, *counts)
+        if is_marker[k]:
+            remarks.doubt(
+                f"{names[k]!r} was taken for a missing value, so its rows "
+                f"({counts[0][k] + counts[1][k]:,}) are no links; if it is a node, rename it, "
+                "or pass the links as pairs"
             )
-    types = [str(getattr(column, "type", "")) for column in (source, target)]
-    if all(kind.startswith(("string", "large_string")) for kind in types):
-        from .arrow import number_strings
-
-        return number_strings(source, target, as_text=False)
-    if any(kind.startswith(("list", "large_list", "struct", "map", "fixed")) for kind in types):
-        raise ValueError("a column holds lists or records; name two columns of plain names")
-    return number_arrays(_names(source), _names(target))
+    return is_marker
 
 
-def _names(column: Any) -> Any:
-    values = np.asarray(column)
-    if values.dtype.kind in "mM" and hasattr(column, "to_pylist"):
-        with suppress(ValueError):  # without pandas, Arrow refuses nanoseconds
-            return np.array(column.to_pylist(), object)
-    return values
+def _last_total(names: list[Any], u: Codes, v: Codes, remarks: Remarks) -> Any:
+    """Whether each name is only in a last row of totals."""
+    is_total = np.zeros(len(names), bool)
+    last = (
+        len(u) - 1 - int(np.argmax(np.array([name != "" for name in names])[u[::-1]]))
+        if len(u)
+        else 0
+    )
+    if last and str(names[u[last]]).lower() in TOTALS:
+        ends = [end for end in (u[last], v[last]) if names[end] != ""]
+        is_total[ends] = not (np.isin(u[:last], ends) | np.isin(v[:last], ends)).any()
+        remarks.notes += ["its last row was taken for one of totals"] * bool(is_total.any())
+    return is_total
 
 
-def _own_copy(column: Any) -> Any:
-    """Numbers may share their memory with the user's table, which can change later."""
-    if isinstance(column, np.ndarray):
-        return column.copy()
-    is_number = str(column.type).startswith(("int", "uint", "double", "float", "bool"))
-    return np.array(column) if is_number and not column.null_count else column
-
-
-def _attributes(names: list[str], columns: list[Any]) -> Attributes:
+def _attributes(frame: Frame) -> Attributes:
     """Made on first use, since most runs never ask."""
-
-    def converted(column: Any) -> Any:
-        if isinstance(column, np.ndarray):
-            return of_array(column)
-        from .arrow import attribute
-
-        return attribute(column, as_text=False)
-
-    return dict(zip(distinct_names(names), map(converted, columns), strict=True))
+    named = zip(
+        distinct_names(frame.names), map(frame.attribute, range(len(frame.series))), strict=True
+    )
+    return {k: x for k, x in named if not frame.separator or any(each is not None for each in x)}

@@ -8,10 +8,10 @@ from ...graph.core import Graph
 from ...graph.kinds import checked_kind
 from ..guessing.columns import Column
 from ..guessing.signs import checked
+from ..objects.frames import of_stored_table
 from ..objects.tables import from_table
 from . import catalogue
-from .folders import is_folder, parquet_folder
-from .node_tables import NodeTable, keeps, with_attributes
+from .node_tables import NodeTable, with_attributes
 from .reading import Reading
 from .source import read_bytes
 from .text import as_utf8
@@ -45,8 +45,8 @@ def read_graph(
         One of those in ``docs/formats.md``, such as "edgelist" (CSV and TSV too), "matrix",
         "adjlist" or "graphml". By default it is told from the content and the name.
     weight : bool, str or int, optional
-        ``True`` reads the file's weights; a string or a position names their column or
-        attribute. By default weights are ignored.
+        By default a column or attribute named weight is used, and ``False`` turns that off.
+        ``True`` also takes weights under another name or none; a string or a position names them.
     columns : pair of str or int, optional
         The source and target columns of a table, by name or by position from 0.
     separator : str, optional
@@ -72,9 +72,10 @@ def read_graph(
     """
     if format is not None and format not in FORMATS:
         raise ValueError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
+    kind = checked_kind(two_mode, directed, weight, count_repeats)
     weight = None if weight is False else weight
-    options = format, weight, columns, separator, header, encoding, part, keeps(attributes)
-    reading = Reading(*options, **checked_kind(two_mode, directed), count_repeats=count_repeats)
+    options = format, weight, columns, separator, header, encoding, part
+    reading = Reading(*options, **kind)
     shown = (
         os.fspath(path) if isinstance(path, str | os.PathLike) else getattr(path, "name", "input")
     )
@@ -85,9 +86,16 @@ def read_graph(
     return with_attributes(checked(graph, reading, weight), attributes)
 
 
+def is_folder(data: object) -> bool:
+    return isinstance(data, str | os.PathLike) and data != "-" and os.path.isdir(data)
+
+
 def _read(path: Any, format: str | None, reading: Reading) -> Graph:
     if is_folder(path):
-        frame = parquet_folder(path, reading).whole()
+        from .formats.parquet import ParquetFolder, read_groups
+
+        folder = ParquetFolder(path, reading)
+        frame = of_stored_table(read_groups(folder.groups, folder.names))
         return from_table(frame, reading.weight, reading.columns, reading)
     data, name = read_bytes(path, reading)
     if (found := catalogue.binary_format(data, format)) is None:

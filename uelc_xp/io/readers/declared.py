@@ -1,7 +1,7 @@
 """Formats that declare nodes with an id and perhaps a label, and then links between ids."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,9 +9,10 @@ import numpy as np
 
 from ...graph.attributes import Attributes, in_node_order, of_records, of_values
 from ...graph.core import DIRECTED_NOTE, Graph, build_graph
-from ...graph.names import number_text
+from ...graph.names import identity, number_text
 from ..guessing.cells import of_text
-from .reading import Reading, weight_on_line
+from ..guessing.weights import taken_weights
+from .reading import Reading
 
 Values = dict[str, Any]
 
@@ -25,7 +26,7 @@ class Declared:
     as_text: bool = False  # whether values are text that may stand for numbers
     unit: str = "line"
     directed: bool = False
-    default_weight: str | None = None
+    default_weight: float | None = None
     nodes: dict[str, Values] = field(default_factory=dict)
     boxes: set[str] = field(default_factory=set)  # nodes that are only drawn round others
     links: list[tuple[str, str, Values, int]] = field(default_factory=list)
@@ -62,53 +63,41 @@ class Declared:
             notes.append(f"nodes that links use but the file does not declare: {extra:,}")
         ids = list(self.nodes)
         names = [self._label(self.nodes[id]) or id for id in ids] if use_labels else ids
-        if len(set(names)) < len(names):
+        if len(set(map(identity, names))) < len(names):
             notes.append("some nodes share a label, so all are named by their ids")
             names = ids
         nodes, (rank,) = number_text(names)
         position = dict(zip(ids, rank.tolist(), strict=True))
         u = np.array([position[link[0]] for link in self.links], np.int32)
         v = np.array([position[link[1]] for link in self.links], np.int32)
-        weights = self._weights() if self.reading.weighted and self.links else None
+        on_rows, asked = self._columns(link[2] for link in self.links), self.reading.weight
+        asked = asked if asked is None or asked is True else str(asked)
+        weights = (
+            taken_weights(on_rows, asked, self.reading, self._where, self.default_weight)
+            if self.links
+            else None
+        )
         on_nodes = {
             name: values
             for name, values in self._columns(self.nodes.values()).items()
             if any(x is not None and str(x) != own for x, own in zip(values, names, strict=True))
         }
-        on_rows: Callable[[], Attributes] = self._columns(link[2] for link in self.links).copy
         notes = [DIRECTED_NOTE] * self.directed
         on_nodes = in_node_order(on_nodes, rank)
-        return build_graph(nodes, u, v, weights, notes, on_nodes, on_rows, is_ordered=self.directed)
+        return build_graph(
+            nodes, u, v, weights, notes, on_nodes, on_rows.copy, is_ordered=self.directed
+        )
 
     def _columns(self, records: Iterable[Values]) -> Attributes:
         convert = of_text if self.as_text else of_values
-        return of_records(list(records), convert) if self.reading.attributes else {}
+        return of_records(list(records), convert)
 
     def _label(self, values: Values) -> str | None:
-        key = _first_key(values, self.label_names)
-        return None if key is None else str(values[key])
+        own = {key.lower(): value for key, value in values.items() if value not in (None, "")}
+        return next((str(own[name]) for name in self.label_names if name in own), None)
 
-    def _weights(self) -> list[float]:
-        """They leave the links' other values."""
-        asked = self.reading.weight
-        names = ("weight", "value", "strength") if asked is True else (str(asked).lower(),)
-        texts = [
-            None if (key := _first_key(values, names)) is None else str(values.pop(key))
-            for _, _, values, _ in self.links
-        ]
-        if all(text is None for text in texts):
-            raise ValueError(
-                f"no link has a {names[0]!r}; name the attribute, or run without weights"
-            )
-        return [
-            weight_on_line(self.default_weight if text is None else text, link[3], self.unit)
-            for text, link in zip(texts, self.links, strict=True)
-        ]
-
-
-def _first_key(values: Values, names: tuple[str, ...]) -> str | None:
-    keys = {key.lower(): key for key, value in values.items() if value not in (None, "")}
-    return next((keys[name] for name in names if name in keys), None)
+    def _where(self, row: int) -> str:
+        return f"{self.unit} {self.links[row][3]}"
 
 
 def typed(text: str, kind: str) -> Any:

@@ -1,15 +1,18 @@
 """One reading of a file: the user's options, and what the reader has to tell them."""
 
 import codecs
-import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 from ...errors import brief
 from ...graph.remarks import Remarks
 from .. import limits
-from ..guessing.columns import Column, checked_columns
+from ..guessing.columns import Column, checked_columns, listed
+from ..guessing.weights import weights_in
 
 
 @dataclass
@@ -21,7 +24,6 @@ class Reading(Remarks):
     header: bool | None = None
     encoding: str | None = None
     part: str | int | None = None
-    attributes: bool = True
 
     def __post_init__(self) -> None:
         self.columns = checked_columns(self.columns)
@@ -30,6 +32,7 @@ class Reading(Remarks):
             self.separator = names.get(self.separator, self.separator)
             if len(self.separator) != 1 or self.separator in '"\r\n':
                 raise ValueError(f"separator must be one character, not {self.separator!r}")
+        self.is_told = bool(self.format or self.separator)
         if self.header not in (None, True, False) or type(self.header) is int:
             raise ValueError(f"header must be True, False or None, not {self.header!r}")
         if self.encoding is not None:
@@ -56,10 +59,6 @@ class Reading(Remarks):
         raise ValueError(f"there is no {noun} {which}; it has {listed(names)}")
 
 
-def listed(names: Sequence[str]) -> str:
-    return ", ".join(repr(name[:60]) for name in names[:8]) + ", ..." * (len(names) > 8)
-
-
 def part_option(name: str) -> str:
     return f"part={name[:60]!r} or --part {name[:60]!r}"
 
@@ -69,7 +68,7 @@ def damage_to(kind: str) -> Iterator[None]:
     """Around another library's parser, which may raise anything on a damaged file."""
     try:
         yield
-    except (limits.LimitError, ImportError):
+    except (limits.LimitError, ImportError, MemoryError):
         raise
     except Exception as error:
         raise ValueError(
@@ -103,17 +102,26 @@ def whole(text: str, what: str) -> int:
     return int(text)
 
 
-def weight_on_line(
-    text: str | None, line: int, unit: str = "line", *, signed: bool = False
-) -> float:
-    try:
-        value = float(text or "") if "_" not in (text or "") else math.nan
-    except ValueError:
-        value = math.nan
-    if not 0 <= (abs(value) if signed else value) < math.inf:
-        found = f"is {text[:40]!r}" if text else "is missing"
+def check_count(declared: int, found: int, where: str = "it", otherwise: str = "") -> None:
+    """Of links. Some programs count each from both ends."""
+    if found < declared != 2 * found:
         raise ValueError(
-            f"{unit} {line}: the weight {found}, but must be a number from 0 up; "
-            "correct it, or run without weights"
+            f"{where} declares {declared:,} links, but {found:,} follow; the file is cut short, so "
+            f"fetch it again, or correct that number{'; ' * bool(otherwise)}{otherwise}"
         )
-    return value
+
+
+def weights_on_lines(texts: Sequence[str], lines: Sequence[int], reading: Reading) -> Any:
+    """If they are asked for: values without a name may be lengths or times."""
+    if not reading.weighted:
+        if len(set(texts)) > 1:
+            reading.notes.append(
+                "its links have values, which count only with weight=True or --weight"
+            )
+        return None
+
+    def where(row: int) -> str:
+        return f"line {lines[row]}"
+
+    values = np.array(texts, object)
+    return weights_in(values, "", True, reading, where, may_be_negative=lambda: False)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import InputError
-from ...graph.names import Codes, Names, number_integers
+from ...graph.names import Codes, Names, number_integers, number_names
 from ...graph.weights import real_weights
 
 _TYPES = "a cluster reads two columns of whole numbers, or two of text; convert them to either"
@@ -88,12 +88,10 @@ def in_canonical_order(names: Any) -> tuple[Names, Codes]:
     """The nodes, and the place of each name among them."""
     import pyarrow as pa
 
-    from ..objects.arrow import number_strings
-
     if pa.types.is_integer(names.type):
         nodes, (place,) = number_integers(np.asarray(names))
     else:
-        nodes, (place,) = number_strings(pa.chunked_array([names]), as_text=False)
+        nodes, (place,) = number_names(names.to_pylist())
     return nodes, place
 
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ...backends.arrays import Array, Counts, Indices, Keys, Mask
 from ...backends.base import Backend
 from ...graph.core import DIRECTED_NOTE, MAX_LINKS, Graph, InputReport, link_keys
-from ...graph.kinds import Sides, marked_apart, sides_of
+from ...graph.kinds import Sides, marked_apart, sides_of, with_own_ids
 from ...graph.names import Codes, Names
 from ...graph.remarks import Remarks
 from ...graph.sliced import SlicedGraph
@@ -20,8 +20,10 @@ from ...slices import JOINED, KEPT, LEAST, SUM, Sliced, SlicedLinks, Slices, ove
 from ...slices.links import director, homes_by_degree
 from ..guessing.columns import Column
 from ..guessing.fused import question_columns
-from ..guessing.signs import look_over_names, question_times, with_remarks
-from ..objects.tables import grid_in, link_columns
+from ..guessing.signs import look_over_names, with_remarks
+from ..guessing.weights import is_distance, refuse_times
+from ..objects.matrices import grid_in
+from ..objects.tables import link_columns
 from .names import Rows, in_canonical_order, own_rows, places_among, union
 from .tables import StoredTable
 
@@ -40,12 +42,15 @@ def read_in_slices(
     if columns is None and grid_in(sample, remarks):
         return None
     used = link_columns(sample, weight, columns, remarks)
-    if used[0] == used[1]:
+    is_plain = (
+        sample.numbers(k).dtype.kind == "f" and not is_distance(sample.names[k]) for k in used[2:]
+    )
+    if used[0] == used[1] or not all(is_plain):
         return None
     if len(used) > 2 and remarks.count_repeats:
         raise ValueError("give weight or count_repeats, not both; weights of repeats add up")
-    if weight is True:
-        question_times(np.asarray(sample.column(used[2]), np.float64), remarks)
+    if weight is True and not remarks.has_named_weights:
+        refuse_times(sample.numbers(used[2]))
     titles = [sample.names[k] for k in used[:2]]
     del sample
 
@@ -54,7 +59,7 @@ def read_in_slices(
     n_rows, ends = int(degrees[0].sum()), [np.flatnonzero(own).astype(np.int32) for own in degrees]
     question_columns(nodes, ends[0], ends[1], titles, remarks, (n_rows, bool(is_sorted.any())))
     sides = None
-    if remarks.two_mode:
+    if remarks.two_mode or (remarks.has_two_kinds and remarks.two_mode is None):
         nodes, sides, places = _with_sides(nodes, ends, remarks)
         u, v = _renamed(backend, u, places[0]), _renamed(backend, v, places[1])
         degrees = np.array(
@@ -91,10 +96,11 @@ def read_in_slices(
     )
     known = {"nodes": nodes, "n_links": n_links, "degrees": degrees, "report": found}
     graph = SlicedGraph.of(SlicedLinks(pairs, summed, home), turned, read_whole, **known)
-    graph = graph._with(sides=sides, directed=directed)
-    look_over_names(graph, np.array([-1]), remarks)
+    is_unasked = weight is None and len(used) > 2
+    graph = graph._with(sides=sides, directed=directed, _has_unasked_weights=is_unasked)
+    look_over_names(marked := with_own_ids(graph, remarks), remarks)
     remarks.notes[:] = [note for note in remarks.notes if note != DIRECTED_NOTE or not directed]
-    return with_remarks(graph, remarks)
+    return with_remarks(marked, remarks)
 
 
 def _numbered_rows(

@@ -12,7 +12,7 @@ import numpy as np
 from ...slices import Slices
 from ...slices.store import Handle
 from ..objects.frames import Frame, as_frame, of_stored_table
-from ..readers.folders import ParquetFolder, RowGroup, as_one_table, read_groups
+from ..readers.formats.parquet import ParquetFolder, as_one_table, read_groups
 from ..readers.reading import damage_to
 
 _SAMPLE_ROWS = 100_000
@@ -60,11 +60,11 @@ class FolderTable(StoredTable):
 
     def dealt(self, slices: Slices, columns: list[int], work: Work) -> list[Handle]:
         groups, names = self.folder.groups, [self.folder.names[k] for k in columns]
-        runs = _runs(groups, [group.n_rows for group in groups], slices.count)
+        runs = _runs(groups, [count for *_, count in groups], slices.count)
         return [slices.submit(n, partial(_read, work, run, names)) for n, run in enumerate(runs)]
 
 
-def _read(work: Work, groups: Sequence[RowGroup], names: list[str]) -> Any:
+def _read(work: Work, groups: Sequence[tuple[str, int, int]], names: list[str]) -> Any:
     if not groups:
         return work([[] for _ in names])
     return work([[column] for column in read_groups(groups, names).columns])

@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...graph.sliced import SlicedGraph
 from ...slices import SUM, Sliced, over_rows
 from ...slices.links import director
-from ..writers.folders import part_name
+from ..atomic import part_name
 from ..writers.tables import arrow_names
 
 _ROWS_AT_ONCE = 2**20
@@ -27,7 +27,9 @@ def write_slices(
     links, table = (pairs, graph._turned, home), tuple(columns.items())
     written = _write(director(), str(folder), names, *links, table, sure)
     if written != graph.n_links or len(list(folder.iterdir())) != slices.count:
-        raise OSError(f"the workers did not all write to {folder.parent}; give a folder they share")
+        raise OSError(
+            f"the workers did not all write to {folder.parents[1]}; give a folder they share"
+        )
 
 
 @over_rows(SUM, on_host=True)
@@ -45,7 +47,9 @@ def _write(
     import pyarrow.parquet
 
     if not Path(folder).is_dir():
-        raise InputError(f"a worker cannot see {Path(folder).parent}; give a folder that all share")
+        raise InputError(
+            f"a worker cannot see {Path(folder).parents[1]}; give a folder that all share"
+        )
 
     def table_of(links: Indices) -> Any:
         table = {
@@ -55,7 +59,7 @@ def _write(
         }
         table["community"] = table["community"].astype(np.int64)
         if sure is not None:
-            table["confidence"] = sure[table["community"]].round(4)
+            table["confidence"] = np.append(sure, np.nan)[table["community"]].round(4)
         return pa.table(table)
 
     own = np.flatnonzero(home[pairs[:, 0]] == backend.slice_number)

@@ -1,7 +1,11 @@
 """Tables of links, of nodes and of communities."""
 
+import csv
+import io
+import re
+from collections.abc import Iterable
 from contextlib import suppress
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import IO, Any
 
 import numpy as np
@@ -10,9 +14,11 @@ from numpy.typing import NDArray
 from ...graph import Graph
 from ...graph.attributes import as_words, listed
 from ..result import NAME_COLUMNS, Result, Sure, labels_links, with_attributes, with_confidence
-from .text import as_cells, as_text, cell_maker, column_of_cells
+from .text import as_cell, as_text
 
 _ROWS_AT_ONCE = 200_000
+# Other countries' spreadsheets split at other marks, and # starts a comment, so these get quotes.
+_SPECIAL = re.compile(r"[,;\t\r]|^[\s#%]")
 
 
 def write_table(
@@ -28,9 +34,9 @@ def write_table(
     if table == "summary":
         kind, columns = "communities", found._community_table()
     elif labels_links(found) and table != "nodes":
-        wanted = ("source", "target", "community", *["bridge"] * bridges)
-        links = found._link_table()
-        kind, columns = "links", {name: links[name] for name in wanted}
+        kind, columns = "links", found._link_table()
+        if not bridges:
+            columns["community"] = np.where(columns.pop("bridge"), -1, columns["community"])
     elif table == "links":
         raise ValueError("communities of nodes have no table of links; write that of the nodes")
     else:
@@ -47,24 +53,38 @@ def write_columns(
     """Those with one of `NAME_COLUMNS` for a name hold positions of the result's nodes."""
     if suffix == ".parquet":
         return _write_parquet(found, columns, stream)
-    separator = "," if suffix == ".csv" else "\t"
-    names = np.array(as_cells(found.graph, separator), object)
-    _write_rows(stream, [[cell] for cell in map(cell_maker(separator), columns)], separator)
-    for start in range(0, len(next(iter(columns.values()))), _ROWS_AT_ONCE):
-        parts = {name: values[start : start + _ROWS_AT_ONCE] for name, values in columns.items()}
-        cells = [
-            names[part].tolist() if name in NAME_COLUMNS else column_of_cells(part, separator)
-            for name, part in parts.items()
-        ]
-        _write_rows(stream, cells, separator)
+    names = _cells(found.nodes, as_text(found.graph))
+    cells = [names[own] if name in NAME_COLUMNS else _cells(own) for name, own in columns.items()]
+    texts = [own for name, own in zip(columns, cells, strict=True) if name not in NAME_COLUMNS]
+    _write_rows(stream, [header := list(map(as_cell, columns))], suffix, header)
+    parts = (
+        [own[k : k + _ROWS_AT_ONCE].tolist() for own in cells]
+        for k in range(0, len(cells[0]), _ROWS_AT_ONCE)
+    )
+    rows = chain.from_iterable(zip(*part, strict=True) for part in parts)
+    _write_rows(stream, rows, suffix, chain(*(x for x in (names, *texts) if x.dtype == object)))
 
 
-def _write_rows(stream: IO[bytes], columns: list[list[str]], separator: str) -> None:
-    step = 2 * len(columns)
-    texts = ([separator] * (step - 1) + ["\n"]) * len(columns[0])
-    for place, cells in enumerate(columns):
-        texts[2 * place :: step] = cells
-    stream.write("".join(texts).encode(errors="backslashreplace"))
+def _cells(values: NDArray[Any], texts: list[str] | None = None) -> NDArray[Any]:
+    """Numbers as they are, None for a missing value, and the rest as text."""
+    if values.dtype.kind in "biu" or (values.dtype.kind == "f" and not np.isnan(values).any()):
+        return values
+    plain = texts or [
+        x if x is None or type(x) in (int, float) else as_words(x) for x in listed(values)
+    ]
+    return np.fromiter((as_cell(x) if isinstance(x, str) else x for x in plain), object)
+
+
+def _write_rows(stream: IO[bytes], rows: Iterable[Any], suffix: str, texts: Iterable[Any]) -> None:
+    is_plain = not any(isinstance(text, str) and _SPECIAL.search(text) for text in set(texts))
+    text = io.TextIOWrapper(stream, "utf-8", "backslashreplace", newline="")
+    csv.writer(
+        text,
+        delimiter="," if suffix == ".csv" else "\t",
+        lineterminator="\n",
+        quoting=csv.QUOTE_MINIMAL if is_plain else csv.QUOTE_NONNUMERIC,
+    ).writerows(rows)
+    text.detach()
 
 
 def _write_parquet(found: Result, columns: dict[str, NDArray[Any]], stream: IO[bytes]) -> None:
@@ -94,17 +114,15 @@ def arrow_names(graph: Graph) -> Any:
 
 
 def _write_communities(found: Result, stream: IO[bytes], suffix: str) -> None:
+    (members, starts), names = found._members(), np.array(as_text(found.graph), object)
     if suffix in (".csv", ".tsv"):
-        separator = "," if suffix == ".csv" else "\t"
-        names = as_cells(found.graph, separator)
-    else:
-        names = as_text(found.graph)
-        separator = "\t" if any(" " in name for name in names) else " "
-        if any(not name or set(name) & set("\t\r\n") for name in names):
-            raise ValueError(
-                "a name is empty or holds a tab or line break; write .csv, which quotes it"
-            )
-    members, starts = found._members()
-    in_turn = np.array(names, object)[members].tolist()
-    for low, high in pairwise(starts.tolist()):
-        stream.write((separator.join(in_turn[low:high]) + "\n").encode())
+        names = _cells(found.nodes, names.tolist())
+    rows = (names[members[low:high]].tolist() for low, high in pairwise(starts.tolist()))
+    if suffix in (".csv", ".tsv"):
+        return _write_rows(stream, rows, suffix, names)
+    if any(not name or set(name) & set("\t\r\n") for name in names):
+        raise ValueError(
+            "a name is empty or holds a tab or line break; write .csv, which quotes it"
+        )
+    separator = "\t" if any(" " in name for name in names) else " "
+    stream.writelines((separator.join(row) + "\n").encode() for row in rows)

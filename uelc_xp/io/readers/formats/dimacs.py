@@ -5,14 +5,14 @@ from array import array
 import numpy as np
 
 from ....graph.core import DIRECTED_NOTE, Graph, build_graph
-from ..reading import Reading, declared_nodes, lines_of, weight_on_line, whole
+from ..reading import Reading, check_count, declared_nodes, lines_of, weights_on_lines, whole
 
 # Comments, and what some problems say of single nodes or of themselves.
 _NO_LINKS = ("c", "n", "v", "d", "x", "#", "%")
 
 
 def read(data: bytes, reading: Reading) -> Graph:
-    lines, ends, weights = lines_of(data, _NO_LINKS), array("i"), []
+    lines, ends, values, numbers = lines_of(data, _NO_LINKS), array("i"), [], array("i")
     line, text = next(lines, (1, ""))
     if len(problem := text.split()) != 4 or problem[0] != "p":
         raise ValueError(
@@ -31,10 +31,9 @@ def read(data: bytes, reading: Reading) -> Graph:
                 "correct it or the line that starts with p"
             )
         ends.extend(pair)
-        if reading.weighted:
-            weights.append(weight_on_line(cells[-1] if len(cells) > 2 else None, line))
+        values.append(cells[-1] if len(cells) > 2 else "")
+        numbers.append(line)
     u, v = np.array(ends, np.int32).reshape(-1, 2).T - 1
-    if n_links not in (len(u), 2 * len(u), len(u) / 2):  # some count each link from both ends
-        reading.doubt(f"it declares {n_links:,} links but has {len(u):,}; it may be cut short")
-    notes = [DIRECTED_NOTE] * directed
-    return build_graph(np.arange(1, size + 1), u, v, weights if reading.weighted else None, notes)
+    check_count(n_links, len(u))
+    weights = weights_on_lines(values, numbers, reading)
+    return build_graph(np.arange(1, size + 1), u, v, weights, [DIRECTED_NOTE] * directed)

@@ -13,8 +13,9 @@ import scipy.sparse as sp
 from ....graph.core import Graph
 from ...guessing import Grid
 from ...guessing.cells import entry
+from ...guessing.columns import listed
 from ...objects.matrices import from_grid
-from ..reading import Reading, check_unnamed, declared_nodes, listed, whole
+from ..reading import Reading, check_unnamed, declared_nodes, whole
 
 Entries = Iterator[tuple[int, int, int, str]]  # relation, row, column and value
 
@@ -102,6 +103,7 @@ def read(data: bytes, reading: Reading) -> Graph:
     row, column = (np.array([each[k] for each in entries], np.int64) for k in (1, 2))
     values = np.array([entry(each[3]) for each in entries], float)
     matrix = sp.coo_array((values, (row, column)), shape=(rows.size, columns.size))
+    reading.takes_weight = False  # its values may be ranks, or the sums of several relations
     left, top = (each.labels(data) if each.places else None for each in sides)
     two_mode |= "nr" in settings and bool(left and top and set(left).isdisjoint(top))
     if two_mode:

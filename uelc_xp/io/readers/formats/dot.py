@@ -75,7 +75,7 @@ class _Parser:
     """By recursive descent, along the grammar in Graphviz's manual."""
 
     def __init__(self, data: bytes, reading: Reading) -> None:
-        self.found = Declared(reading, ("name", "label"), as_text=True, default_weight="1")
+        self.found = Declared(reading, ("name", "label"), as_text=True, default_weight=1)
         self.tokens, self.size = _tokens(data.decode()), len(data)
         self.next = next(self.tokens)
 

@@ -12,7 +12,7 @@ _TYPE = re.compile(r"\s+(varchar|int|integer|tinyint|long|float|double|boolean|b
 
 
 def read(data: bytes, reading: Reading) -> Graph:
-    found, section, separator = Declared(reading, ("label",), default_weight="1"), "", ","
+    found, section, separator = Declared(reading, ("label",), default_weight=1), "", ","
     columns: list[tuple[str, str]] = []
     for line, text in lines_of(data):
         if heading := _HEADING.fullmatch(text):

@@ -21,7 +21,7 @@ def fits(data: bytes) -> bool:
 
 
 def read(data: bytes, reading: Reading) -> Graph:
-    found, source = Declared(reading, as_text=True, default_weight="1"), None
+    found, source = Declared(reading, as_text=True, default_weight=1), None
     for line, text in lines_of(data):
         cells = text.removeprefix("#").split()
         if text.startswith("#") and len(cells) == 1:

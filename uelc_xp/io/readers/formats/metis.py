@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....graph.core import Graph, build_graph, link_keys
-from ..reading import Reading, declared_nodes, weight_on_line, whole
+from ..reading import Reading, declared_nodes, weights_on_lines, whole
 
 _WAY_OUT = "if this is not a METIS file, name its format"
 
@@ -31,7 +31,7 @@ def read(data: bytes, reading: Reading) -> Graph:
     rows = lines[start + 1 :]
     if extra := next((n for n, text in rows[size:] if text.strip()), None):
         raise ValueError(f"line {extra} is past the {size:,} nodes declared; {_WAY_OUT}")
-    neighbours, weights = [], []
+    neighbours, values, numbers = [], list[str](), list[int]()
     for line, text in rows[:size]:
         cells = text.split()[skipped:]
         ends = cells[:: 1 + has_weights]
@@ -40,8 +40,8 @@ def read(data: bytes, reading: Reading) -> Graph:
         ):
             raise ValueError(f"line {line} is not a list of nodes from 1 to {size:,}; {_WAY_OUT}")
         neighbours.append(np.array(list(map(int, ends)), np.int32) - 1)
-        if reading.weighted:
-            weights += [weight_on_line(cell.decode(), line) for cell in cells[1::2]]
+        values += map(bytes.decode, cells[1::2] * has_weights)
+        numbers += [line] * len(ends)
     u = np.repeat(np.arange(len(neighbours), dtype=np.int32), list(map(len, neighbours)))
     v = np.concatenate([u[:0], *neighbours])
     forward, backward = (np.sort(link_keys(u[side], v[side]) >> 1) for side in (u < v, u > v))
@@ -51,5 +51,7 @@ def read(data: bytes, reading: Reading) -> Graph:
             f"{len(u):,} entries that do not pair up so; it may be cut short, and {_WAY_OUT}"
         )
     once = u <= v
-    kept = np.array(weights)[once] if reading.weighted else None
+    kept = (
+        None if (weights := weights_on_lines(values, numbers, reading)) is None else weights[once]
+    )
     return build_graph(np.arange(1, size + 1), u[once], v[once], kept, is_ordered=False)

@@ -8,9 +8,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from ....graph.core import Graph
+from ...guessing.columns import listed
 from ...npy import read_array, read_member
 from ..matrices import from_numbers
-from ..reading import Reading, damage_to, declared_nodes, listed
+from ..reading import Reading, damage_to, declared_nodes
 
 _SPARSE = ("format", "shape", "data")
 

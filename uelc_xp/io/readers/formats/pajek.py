@@ -10,15 +10,16 @@ import numpy as np
 from ....graph.attributes import Attributes, distinct_names, in_node_order
 from ....graph.core import DIRECTED_NOTE, Graph, build_graph
 from ....graph.kinds import sides_of, with_sides
-from ....graph.names import number_text
+from ....graph.names import identity, number_text
 from ...guessing.cells import entry, is_number, of_text
+from ...guessing.columns import listed
 from ..reading import (
     Reading,
+    check_count,
     check_unnamed,
     declared_nodes,
     lines_of,
-    listed,
-    weight_on_line,
+    weights_on_lines,
     whole,
 )
 from ..tables.head import split
@@ -108,11 +109,8 @@ class _Network:
             if section.kind == "bipartite":  # Infomap's, with the first node of the second side
                 self.second_from = whole(section.rest, f"line {section.line}: its first vertex")
             counted = section.rest.isdecimal() and section.kind in ("edges", "arcs", "links")
-            if counted and section.rest != str(len(section.rows)):
-                reading.doubt(
-                    f"line {section.line} declares {section.rest} links, but "
-                    f"{len(section.rows):,} follow; the file may be cut short"
-                )
+            if counted:
+                check_count(int(section.rest[:18]), len(section.rows), f"line {section.line}")
 
     def _vertices(self, section: _Section) -> None:
         sizes = [declared_nodes(text, self.data) for text in section.rest.split()[:2]]
@@ -159,7 +157,11 @@ class _Network:
                 f"fit {size:,} vertices; it may be cut short"
             )
         for place, (line, cell) in enumerate(cells):
-            if cell != "0" and (entry(cell) != 0 and weight_on_line(cell.lstrip("-"), line)):
+            if cell != "0" and entry(cell) != 0:
+                if not is_number(cell):
+                    raise ValueError(
+                        f"line {line} of the matrix has {cell[:40]!r}; make it a number"
+                    )
                 yield place // width + 1, self.first_mode + place % width + 1, cell, line
 
     def graph(self, described: dict[str, list[str]]) -> Graph:
@@ -177,7 +179,7 @@ class _Network:
         if self.labels:
             check_unnamed(len(numbers) - len(self.labels), self.data)
             names = [self.labels.get(number) or str(number) for number in numbers.tolist()]
-            if len(set(names)) == len(names):
+            if len(set(map(identity, names))) == len(names):
                 nodes, (rank,) = number_text(names)
             else:
                 self.reading.notes.append(
@@ -185,9 +187,8 @@ class _Network:
                 )
                 titles, columns = ["label", *titles], [of_text(names), *columns]
         u, v = rank[np.searchsorted(numbers, ends)].T
-        weights = (
-            [weight_on_line(*link[2:]) for link in self.links] if self.reading.weighted else None
-        )
+        values, lines = ([link[k] for link in self.links] for k in (2, 3))
+        weights = weights_on_lines(values, lines, self.reading)  # type: ignore[arg-type]
         on_nodes: Attributes = dict(zip(distinct_names(titles), columns, strict=True))
         notes = [DIRECTED_NOTE] * self.directed
         on_nodes = in_node_order(on_nodes, rank)

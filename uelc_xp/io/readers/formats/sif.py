@@ -2,6 +2,7 @@
 
 from ....graph.core import Graph, build_graph
 from ....graph.names import number_text
+from ...guessing.cells import text_of
 from ..reading import Reading
 
 
@@ -12,8 +13,8 @@ def read(data: bytes, reading: Reading) -> Graph:
     separator = "\t" if b"\t" in data else None
     sources, targets, alone = [], [], []
     for line, text in enumerate(data.decode().split("\n"), 1):
-        cells = [cell.strip() for cell in text.rstrip().split(separator)]
-        if not any(cells):
+        cells = list(map(text_of, text.rstrip().split(separator)))
+        if not any(cells) or (line == 1 and cells == ["0", "1", "2"]):  # the header of pandas
             continue
         if len(cells) == 2 or not cells[0]:
             raise ValueError(

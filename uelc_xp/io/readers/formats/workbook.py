@@ -12,10 +12,10 @@ from ....graph.core import Graph
 from ....graph.remarks import Remarks
 from ... import limits
 from ...guessing.cells import as_cell
-from ...guessing.columns import named_ends
+from ...guessing.columns import listed, named_ends
 from ...guessing.signs import look_over
 from .. import tables
-from ..reading import Reading, damage_to, listed, part_option
+from ..reading import Reading, damage_to, part_option
 
 Rows = Iterable[Iterable[Any]]
 
@@ -32,10 +32,13 @@ def read(data: bytes, reading: Reading) -> Graph:
         rows = _cells(sheets[name], len(data))
         form = None if reading.format == "excel" else reading.format
         own = replace(reading, format=form, separator="\t", notes=[], doubts=[])
+        own.is_told = form is not None
         named = any(named_ends(row) for row in rows[:20])
         hint = bool(_OF_LINKS.search(name)) - bool(_OF_NODES.search(name))
         try:
             graph = tables.read(_as_text(rows), own)
+        except limits.LimitError:
+            raise
         except ValueError as error:
             cause = re.sub(r"\bline(s?)\b", r"row\1", str(error))
             failures.append(((named, hint, len(rows)), f"in the sheet {name!r}, {cause}"))
@@ -58,6 +61,8 @@ def read(data: bytes, reading: Reading) -> Graph:
         )
     elif len(names) > 1:
         reading.notes.append(f"of {len(names)} sheets, {name!r} was read")
+    found = ("titles", "is_table", "is_told", "has_two_kinds", "has_named_weights")
+    vars(reading).update({name: getattr(own, name) for name in found})
     reading.notes += [re.sub(r"^line\b", "row", note) for note in own.notes]
     reading.doubts += [re.sub(r"^line\b", "row", doubt) for doubt in own.doubts]
     return graph

@@ -8,12 +8,15 @@ from ...guessing import adjacency_list_of, grid_of
 from ..reading import Reading
 from . import adjacency_list, edge_list, matrix
 from .comments import without_end_comments
+from .delimited import Records, parse
 from .head import Head, read_head, usual_width
 from .layout import Layout
 from .printed import as_plain_table
 
 
 def read(data: bytes, reading: Reading) -> Graph:
+    if reading.separator and not reading.separator.isascii():  # Arrow takes one byte
+        data, reading.separator = data.replace(reading.separator.encode(), b"\x1f"), "\x1f"
     data = as_plain_table(data, reading)
     if reading.format == "adjlist" or (reading.format is None and adjacency_list.has_colons(data)):
         return adjacency_list.read(data, reading)
@@ -28,12 +31,11 @@ def read(data: bytes, reading: Reading) -> Graph:
     return edge_list.read(data, head, reading)
 
 
-def rows_of(data: bytes, reading: Reading) -> list[list[str]]:
-    """All the rows of any table."""
+def records_of(data: bytes, reading: Reading) -> Records:
+    """Of any table, header and all."""
     head = read_head(data, reading)
     width = usual_width([row for _, row in head.rows])
-    layout = Layout(head.separator, width, None, head.lines[0][0] - 1, numbered=False)
-    return [row for _, row in edge_list.rows_with_lines(data, layout, reading)]
+    return parse(data, Layout(head.separator, width, None, head.lines[0][0] - 1, False), reading)
 
 
 def _as_matrix(data: bytes, head: Head, reading: Reading) -> Graph | None:

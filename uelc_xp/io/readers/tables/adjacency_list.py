@@ -5,8 +5,9 @@ from collections import Counter
 from itertools import pairwise
 
 from ....graph.core import Graph, build_graph
-from ....graph.names import number_text
-from ...guessing.columns import named_ends, words_of
+from ....graph.names import number_text, words_of
+from ...guessing.cells import text_of
+from ...guessing.columns import named_ends
 from ..reading import Reading, lines_of
 from .head import split
 
@@ -86,15 +87,15 @@ def read(data: bytes, reading: Reading) -> Graph:
             cells[1:] = (
                 [c.strip() for c in cells[1].split(inner[0])] if inner and cells[1:] else cells[1:]
             )
-        if cells := list(filter(None, cells)):
+        if cells := list(filter(None, map(text_of, cells))):
             rows.append(cells)
     if rows and has_header(rows, reading):
         reading.notes.append(f"the first row was taken for the header: {lines[0][:60]!r}")
         del rows[0]
     if separator == " " and (name := _name_with_a_space(rows)):
-        reading.doubt(
-            f"names such as {name!r} seem to hold a space, and were cut into several nodes; "
-            "quote such names, or write the file with tabs between them"
+        reading.refuse(
+            f"names such as {name!r} seem to hold a space, and would be cut into several nodes; "
+            "quote such names, or write tabs between them, or else name the separator"
         )
     sources, targets = (
         [row[0] for row in rows for _ in row[1:]],

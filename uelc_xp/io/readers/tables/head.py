@@ -8,14 +8,14 @@ from dataclasses import dataclass
 from ....graph.names import is_integer
 from ... import limits
 from ...guessing import sharing
+from ...guessing.cells import MOST_TITLE_ROWS
 from ..reading import Reading
 
 Row = tuple[int, list[str]]  # the line's number, and its cells
 _SAMPLE_BYTES, _SAMPLE_ROWS = 2**20, 2000
 _SEPARATORS = ("\t", ";", ",", "|", " ")
-MOST_TITLE_ROWS = 20
 _QUOTED_OR_BARE = re.compile(r'"((?:[^"]|"")*)"(?=[ \t]|$)|([^ \t]+)')
-_QUOTED_WORD = re.compile(r'(?<![^ ])"[^"]*"(?![^ ])')
+_QUOTED = re.compile(r'(?<![^ \t;,|])"[^"]*"(?![^ \t;,|])')
 
 
 @dataclass(frozen=True)
@@ -103,8 +103,8 @@ def _separator(lines: list[str]) -> str:
         "\t" in line and " " not in line.split("\t")[0].strip() for line in body
     ):
         return " "
-    # A mark within quotes that stand between spaces separates nothing.
-    evenness, unquoted = {}, [_QUOTED_WORD.sub("q", line) for line in lines[-400:]]
+    # A mark within quotes separates nothing.
+    evenness, unquoted = {}, [_QUOTED.sub("q", line) for line in lines[-400:]]
     for separator in _SEPARATORS:
         rows = [split(line, separator) for line in unquoted]
         if 2 * sum(len(row) > 1 for row in rows) >= len(rows):
@@ -129,4 +129,6 @@ def _is_within_names(mark: str, lines: list[str]) -> bool:
     for rows in (by_space, by_mark):
         width = usual_width(rows)
         shared.append(sharing([row for row in rows if len(row) == width] or [[]]))
+    if shared[1] > 0.15 and not any(mark in cell for row in by_space for cell in row[1:]):
+        return False  # the spaces are those of a last column of words
     return shared[0] > 0.15 and shared[0] >= shared[1] - 0.05

@@ -1,68 +1,52 @@
-"""Rows that may be a header or a link: a repeat of the header, and an odd first link."""
+"""A first row that may be a link or not, as far as the whole graph tells."""
 
-from collections.abc import Sequence
-
-import numpy as np
-
-from ....graph.names import Codes, Names
-from ...guessing.cells import is_number
-from ..reading import Reading
-from .head import Head
+from ....graph.core import Graph
+from ..reading import Reading, check_count
 from .layout import Layout, counts_from_zero
 
 
-def header_repeats(rows: list[list[str]], ends: Sequence[int], layout: Layout) -> set[int]:
-    """The positions of the rows that repeat the header, as in files put end to end.
-
-    A link can have the header's names as its ends too, such as 0 and 1, or A and B.
-    """
-    names, (i, j) = layout.names, ends
-    if names is None or (layout.numbered and all(map(is_number, names))):
-        return set()
-    source, target = header = names[i], names[j]
-    alike = {k for k, row in enumerate(rows) if row[i] == source and row[j] == target}
-    if alike and len(names) == 2:
-        others = (row for k, row in enumerate(rows) if k not in alike)
-        if any(row[i] in header or row[j] in header for row in others):
-            return set()
-    return {
-        k
-        for k in alike
-        if not any(is_number(x) and x != name for x, name in zip(rows[k], names, strict=False))
-    }
+def is_line_of_counts(graph: Graph, layout: Layout, reading: Reading) -> bool:
+    """Whether the first link joins the number of nodes to a number of links that is no node."""
+    if graph.nodes.dtype == object or layout.width > 2 or graph.report.rows < 5:
+        return False
+    is_last = graph.row_links[0] == graph.n_links - 1 if graph.degrees[-1] == 1 else False
+    n_nodes, n_links = graph.nodes[-2:].tolist()
+    if not is_last or graph.pairs[-1, 0] != graph.n_nodes - 2 or graph._row_keys[0] & 1:
+        return False
+    if not (0.5 * n_nodes < graph.n_nodes and n_links > 1.1 * n_nodes + 1):
+        return False
+    line = f"line {layout.skipped_lines + 1}"
+    check_count(n_links, graph.report.rows - 1, line, "if it is a link, give header=False")
+    if is_count := 2 * n_links >= graph.report.rows - 1:
+        reading.notes.append(f"{line} was taken for the counts of nodes and links")
+    return bool(is_count)
 
 
-def question_first_row(
-    nodes: Names, u: Codes, v: Codes, head: Head, layout: Layout, reading: Reading
-) -> None:
-    """Warn if the first link of a table without a header may be one after all."""
-    if len(u) < (10 if nodes.dtype == object else 5):
+def question_first_row(graph: Graph, layout: Layout, reading: Reading) -> None:
+    n_rows, line = graph.report.rows, layout.skipped_lines
+    if layout.names is not None:
+        may_be_link = layout.numbered and counts_from_zero(layout.names) and layout.width == 2
+        lacks_it = graph.nodes[:2].tolist() == [0, 1] != graph.pairs[0].tolist()
+        goes_on_from_it = graph.nodes[0] == 1 and graph._row_keys[0] >> 32 == 0
+        if may_be_link and (lacks_it or goes_on_from_it):
+            reading.doubt(
+                f"line {line} was taken for the header that pandas writes; if it is a link from 0 "
+                "to 1, give header=False or --no-header"
+            )
         return
-    source, target = nodes[[u[0], v[0]]].tolist()
-    if nodes.dtype == object:
+    if (key := graph._row_keys[0]) == -1 or n_rows < (10 if graph.nodes.dtype == object else 5):
+        return
+    ends = (
+        [-2 - key] * 2 if key < 0 else [key >> 32, (key >> 1) & (2**31 - 1)][:: 1 - 2 * (key & 1)]
+    )
+    source, target = graph.nodes[ends].tolist()
+    if graph.nodes.dtype == object:
         # Where most links touch no other, one more means nothing.
-        is_odd = _first_is_apart(u, v) and len(nodes) <= 1.5 * len(u)
+        is_odd = (graph.degrees[ends] == 1).all() and graph.n_nodes <= 1.5 * n_rows
     else:
-        counts_the_graph = target == len(u) - 1 and abs(source - len(nodes)) <= 2
-        is_odd = counts_the_graph or (layout.skipped_lines == 0 and _may_be_of_pandas(u, v, head))
+        is_odd = target == n_rows - 1 and abs(source - graph.n_nodes) <= 2
     if is_odd:
         reading.doubt(
-            f"line {layout.skipped_lines + 1} was read as a link from {source!r} to {target!r}; "
+            f"line {line + 1} was read as a link from {source!r} to {target!r}; "
             "if it is a header, say so with the header option"
         )
-
-
-def _first_is_apart(u: Codes, v: Codes) -> bool:
-    ends = u[0], v[0]
-    return int(np.count_nonzero(np.isin(u, ends) | np.isin(v, ends))) == 1
-
-
-def _may_be_of_pandas(u: Codes, v: Codes, head: Head) -> bool:
-    """Many lists start with the link 0,1, but they go on from it, and node 0 has other links."""
-    top, *below = (row for _, row in head.rows)
-    if head.separator == " " or not counts_from_zero(top):
-        return False
-    first, second = (int(u[0]), int(v[0])), (int(u[1]), int(v[1]))
-    goes_on = second != first and (bool({*first} & {*second}) or second == (2, 3))
-    rest_fits = all(any(row[k : k + 1] == [top[k]] for row in below) for k in range(2, len(top)))
-    return not (goes_on and rest_fits and (first[0] in u[1:] or first[0] in v[1:]))

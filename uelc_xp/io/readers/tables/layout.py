@@ -4,15 +4,19 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ....graph.names import is_integer
-from ...guessing.cells import is_number, is_time
-from ...guessing.columns import LETTER_ENDS, named_ends, words_of
+from ....graph.names import is_integer, words_of
+from ...guessing.cells import MOST_TITLE_ROWS, is_number, is_time
+from ...guessing.columns import LETTER_ENDS, named_ends
+from ...guessing.weights import weight_named
 from ..reading import Reading
-from .head import MOST_TITLE_ROWS, Head, is_plain_comment, split, usual_width
+from .head import Head, is_plain_comment, split, usual_width
 
 _FEW_ROWS = 3
 _NO_VALUE = {"", "na", "nan", "null", "none", "n/a", "-", "inf"}
 _SHEET_ERROR = re.compile(r"#(N/A|NAME\?|(DIV/0|NULL|NUM|REF|SPILL|VALUE)!)")
+_DESCRIBES = re.compile(
+    r"[(\[<].*[)\]>]|(?i:str|string|text|character|int\w*|object|category|factor)"
+)
 # A first row of these words alone, which no other row repeats, is a header.
 _HEADER_WORDS = frozenset(
     "node vertex id name label gene protein user item person author paper actor movie drug "  # noqa: SIM905
@@ -68,6 +72,10 @@ def find_layout(head: Head, reading: Reading) -> Layout:
         reading.notes.append(f"the comment above line {number} was taken for the header")
         return Layout(separator, width, above[0], number - 1, numbered)
     if has_header:
+        rest = [row for _, row in rows[start + 1 :]]
+        if rest[1:] and _is_second_header(names, rest[0], rest[1:], guess):
+            reading.notes.append(f"line {number} and the next were taken for the header")
+            start, number, names = start + 1, rows[start + 1][0], _one_header(names, rest[0])
         names = [names[0].lstrip("#% "), *names[1:]]
         if (
             len(names) == width - 1
@@ -86,6 +94,40 @@ def find_layout(head: Head, reading: Reading) -> Layout:
 def counts_from_zero(row: list[str]) -> bool:
     """As pandas does over columns that have no names."""
     return row == [str(k) for k in range(len(row))]
+
+
+def _is_second_header(
+    first: list[str], row: list[str], below: list[list[str]], guess: Layout
+) -> bool:
+    """Such as units or types below the names. No end of its own is a node further down."""
+    nodes = {cell for other in below for cell in other[:2]}
+    if row == first or any(cell in nodes or is_number(cell) for cell in row[:2] if cell):
+        return False
+    described = all(not cell or _DESCRIBES.fullmatch(cell) for cell in row[:2])
+    return described or _is_header(row, below, guess)
+
+
+def _one_header(first: list[str], second: list[str]) -> list[str]:
+    if named_ends(second) and not (named_ends(first) and weight_named(first)):
+        return second
+    pairs = zip(first, [*second, *[""] * len(first)], strict=False)
+    return [lower if weight_named([lower]) or not upper else upper for upper, lower in pairs]
+
+
+def _is_header_of_pandas(row: list[str], below: list[list[str]], separator: str) -> bool:
+    """Many lists start with the link 0,1, but they go on from it, and node 0 has other links."""
+    columns = list(
+        zip(*(other for other in below if len(other) == len(row) and other != row), strict=True)
+    )
+    if any(all(x.lower() not in _NO_VALUE and not is_number(x) for x in c) for c in columns):
+        return True  # numbers above a column of words
+    if separator == " " or len(below) < 4 or not columns:
+        return False
+    following = below[0][:2]
+    goes_on = following != row[:2] and (bool({"0", "1"} & {*following}) or following == ["2", "3"])
+    rest_fits = all(row[k] in columns[k] for k in range(2, len(row)))
+    counts_on = [other[:2] for other in below[:2]] == [["1", "2"], ["2", "3"]]
+    return not (goes_on and rest_fits and (counts_on or "0" in columns[0] + columns[1]))
 
 
 def _is_commented_header(
@@ -142,10 +184,7 @@ def _stands_apart(above: list[list[str]], below: list[list[str]]) -> bool:
 
 def _is_header(row: list[str], below: list[list[str]], guess: Layout) -> bool:
     if len(row) == guess.width and counts_from_zero(row) and len(below) >= _FEW_ROWS:
-        # Numbers above a column of words.
-        full = [other for other in below if len(other) == len(row) and other != row]
-        columns = zip(*full, strict=True)
-        return any(all(x.lower() not in _NO_VALUE and not is_number(x) for x in c) for c in columns)
+        return _is_header_of_pandas(row, below, guess.separator)
     if len(row) < 2 or sum(map(bool, row)) < 2 or any(is_number(cell) for cell in row[:2]):
         return row[:2] == ["", "0"]  # pandas, with its row numbers and no column names
     below = [other for other in below if other != row]

@@ -79,7 +79,7 @@ def read(data: bytes, first: list[Row], separator: str, grid: Grid, reading: Rea
     parts = np.concatenate(values), np.concatenate(columns), starts
     matrix = sp.csr_array(parts, shape=(len(side), width))
     if not grid.two_mode and len(side) != width:
-        reading.doubt(
+        reading.refuse(
             f"the matrix has {len(side):,} rows for {width:,} columns; it may be cut short, "
             f"and if they are different nodes, give {format_option('incidence')}"
         )

@@ -2,7 +2,7 @@
 
 import re
 
-from ..reading import Reading
+from ..reading import Reading, check_count
 
 _LOOK = 20_000
 _COMMENTS = rb"(?:\s*#.*\n)*+\s*"
@@ -42,21 +42,24 @@ def _without_counts(data: bytes, reading: Reading) -> bytes:
     ]
     if len(set(map(len, rows))) != 1 or len(rows[0]) < 2 or max(ids) > max(sizes):
         return data
-    if n_links != len(re.findall(rb"(?m)^ *\d", data[head.start(2) :])):
+    if (n_rows := len(re.findall(rb"(?m)^ *\d", data[head.start(2) :]))) > n_links:
         return data
+    check_count(n_links, n_rows, "its first line")
     reading.notes.append("its first numbers were taken for the counts of nodes and links")
     return data[: head.start(1)] + b"\n" * head[1].count(b"\n") + data[head.end(1) :]
 
 
 def _without_dicts(data: bytes, reading: Reading) -> bytes:
     """NetworkX ends each line with one. Keep the weight alone, if it is wanted."""
-    if reading.weighted:
-        name = re.escape("weight" if reading.weight is True else str(reading.weight)).encode()
+    is_unasked = reading.takes_weight and b"'weight': " in data
+    if reading.weighted or is_unasked:
+        name = re.escape(reading.weight if isinstance(reading.weight, str) else "weight").encode()
         data = re.sub(
             rb"(?m)\{.*'" + name + rb"': (?:np\.\w+\()?([^,})]*).*\}[ \t]*$", rb"\1", data
         )
-        reading.weight = True
-    return re.sub(rb"(?m)[ \t,;]\{('.*)?\}[ \t]*$", b"", data)
+        reading.weight, reading.has_named_weights = True, True
+    # As in NetworkX, a link without one counts 1.
+    return re.sub(rb"(?m)([ \t,;])\{('.*)?\}[ \t]*$", rb"\g<1>1" * is_unasked, data)
 
 
 def _quoted(found: re.Match[bytes]) -> bytes:

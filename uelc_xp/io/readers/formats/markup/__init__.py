@@ -8,7 +8,7 @@ from xml.parsers import expat
 
 from .....graph.core import Graph
 from ....limits import check_nesting
-from ...reading import Reading
+from ...reading import Reading, check_count
 from ...unread import refuse_root
 from .dialect import Dialect
 from .gexf import Gexf
@@ -31,6 +31,7 @@ def read(data: bytes, reading: Reading) -> Graph:
             f"line {error.lineno + walk.first_line} is not well-formed XML "
             f"({expat.ErrorString(error.code)}); correct it, or export the file again"
         ) from None
+    check_count(walk.dialect.n_declared, len(walk.dialect.found.links))
     return walk.dialect.graph()
 
 

@@ -3,7 +3,7 @@
 from typing import Any, ClassVar, NamedTuple
 
 from .....graph.core import Graph
-from ...declared import Declared, Values
+from ...declared import Declared, Values, typed
 from ...reading import Reading
 
 
@@ -18,16 +18,18 @@ class Dialect:
     label_names: ClassVar[tuple[str, ...]] = ("label", "name", "shared name")
 
     def __init__(self, reading: Reading) -> None:
-        self.found, self.n_graphs = Declared(reading, self.label_names), 0
+        self.found, self.n_graphs, self.n_declared = Declared(reading, self.label_names), 0, 0
         self.items: list[Item] = []  # the open nodes and edges
         self.defaults: dict[str, Values] = {"node": {}, "edge": {}}
 
     def start(self, tag: str, attributes: dict[str, str], line: int) -> None:
+        if (count := attributes.get("count" if tag == "edges" else "parse.edges", "")).isdecimal():
+            self.n_declared += int(count[:18])
         if tag in ("node", "edge"):
             own = {key: attributes[key] for key in ("label", "weight") if attributes.get(key)}
             self.items.append(Item(tag, attributes, own, line))
             if "weight" in own:
-                self.store("weight", _number(own["weight"]))
+                self.store("weight", typed(own["weight"], "real"))
         elif tag == "graph" and not self.items:
             if self.n_graphs:
                 raise ValueError(f"line {line} starts a second graph; keep one graph in a file")
@@ -54,10 +56,3 @@ class Dialect:
 
     def graph(self) -> Graph:
         return self.found.graph()
-
-
-def _number(text: str) -> float | str:
-    try:
-        return float(text)
-    except ValueError:
-        return text

@@ -8,7 +8,7 @@ from .dialect import Dialect
 class Gexf(Dialect):
     def __init__(self, reading: Reading) -> None:
         super().__init__(reading)
-        self.found.default_weight = "1"
+        self.found.default_weight = 1
         self.keys: dict[tuple[str, str], tuple[str, str]] = {}  # (class, id) to title and type
         self.scope = self.key = ""
 

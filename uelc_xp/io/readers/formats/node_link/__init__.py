@@ -5,12 +5,12 @@ import json
 from typing import Any
 
 from .....graph.core import Graph
-from ....guessing.columns import asked_ends, named_ends
+from ....guessing.columns import asked_ends, listed, named_ends
 from ....objects.arrays import from_rows
 from ....objects.frames import of_records
 from ....objects.tables import from_table
 from ...declared import Declared, Values
-from ...reading import Reading, listed
+from ...reading import Reading
 from .shapes import IDS, is_matrix, name_of, nodes_and_links, unwrapped
 
 _SHORT_ENDS = (("s", "t"), ("u", "v"), ("v", "w"), ("start", "end"), ("_outv", "_inv"))

@@ -5,9 +5,8 @@ from itertools import product
 from typing import Any
 
 from ....guessing.cells import as_cell
-from ....guessing.columns import named_ends, surely_named_ends
+from ....guessing.columns import listed, named_ends, surely_named_ends
 from ...declared import Values
-from ...reading import listed
 
 _NODES, _LINKS = ("nodes", "vertices", "items"), ("links", "edges", "relationships", "rels")
 IDS = ("id", "@id", "key", "_id", "name", "label", "v")
