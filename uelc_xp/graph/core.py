@@ -271,7 +271,7 @@ def build_graph(
     row_keys, loops = link_keys(u, v), np.flatnonzero(u == v)
     row_keys[loops], n_left_out = -2 - u[loops], len(loops)
     if n_left_out == len(u):
-        cause = "holds only self-loops" if n_left_out else "is empty"
+        cause = "holds only self-loops or rows with one name" if n_left_out else "is empty"
         raise ValueError(f"the graph {cause}: at least one link between two nodes is needed")
     row_weights = None if weights is None else real_weights(weights, len(u), "row")
     if row_weights is not None:

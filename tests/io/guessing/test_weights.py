@@ -130,3 +130,25 @@ def test_a_table_of_nodes_reads_numbers_as_a_table_of_links_does(cells, numbers)
     links = "from;to;weight\na;b;{}\nb;c;{}\nc;d;{}\n".format(*cells)
     graph = read(links, attributes=io.StringIO("id;size\na;{}\nb;{}\nc;{}\n".format(*cells)))
     assert graph.weights.tolist() == graph.node_attributes["size"].tolist()[:3] == numbers
+
+
+@pytest.mark.parametrize(
+    ("separator", "cells"),
+    [
+        (",", ["600", '"4,200"', '"1,312,500"']),
+        (",", ["600.0", "4200.0", "1312500.0"]),
+        (";", ["600", "4.200", "1.312.500"]),
+        (";", ["600", "4 200", "1 312 500,0"]),
+        ("\t", ["600", "4\u00a0200", "1'312'500"]),
+        ("\t", ["\uff16\uff10\uff10", "4200", "1312500"]),
+    ],
+)
+def test_both_kinds_of_table_read_numbers_alike(separator, cells):
+    def table(*rows):
+        return io.StringIO("".join(separator.join(row) + "\n" for row in rows))
+
+    links = table(["from", "to", "weight"], *zip("abc", "bcd", cells, strict=True))
+    nodes = table(["name", "size"], *zip("abcd", [*cells, "#DIV/0!"], strict=True))
+    graph = ux.read_graph(links, attributes=nodes)
+    assert graph.weights.tolist() == [600, 4200, 1312500]
+    assert repr(graph.node_attributes["size"].tolist()) == "[600, 4200, 1312500, None]"

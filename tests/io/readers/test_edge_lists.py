@@ -164,7 +164,8 @@ def test_a_spoilt_row_is_not_taken_for_a_title_or_a_comment(place):
 @pytest.mark.parametrize("twin", ["zoë", "Zoë."])
 def test_names_that_are_nearly_the_same_are_kept_apart_and_reported(twin):
     assert "kept apart" not in str(read(CLEAN).report)
-    graph = read(f"{CLEAN}Bob,{twin},1\n")
+    with pytest.warns(ux.UelcWarning, match="spell it in one way"):
+        graph = read(f"{CLEAN}Bob,{twin},1\n")
     assert graph.n_nodes == 5
     assert "only in how they are written: 1," in str(graph.report)
 

@@ -22,7 +22,9 @@ _CODE = re.compile(r"-?0\d|-?\d+[eE]\d|\+\d+$|-?\d{16}", re.A)
 _MAY_BE_WORDS = {".", "?", "--", "{}", "None", "null", "undefined"}
 MOST_TITLE_ROWS = 20
 TOTALS = {"total", "totals", "grand total", "total:", "sum", "all"}
-_THOUSANDS = {mark: re.compile(rf"-?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
+# Full-width digits, and the marks of thousands that are never anything else.
+_AS_ASCII = {k + 0xFEE0: k for k in range(0x2B, 0x3A)} | dict.fromkeys((0xA0, 0x202F, 0x2019), 0x27)
+SHEET_ERROR = re.compile(r"#(N/A|NAME\?|(DIV/0|NULL|NUM|REF|SPILL|VALUE)!)")
 # What a spreadsheet would compute, behind any number of apostrophes.
 _FORMULA = re.compile(r"'*(\s*[=+@-]|[\t\r])")
 _SIGNED = re.compile(r"[-+]?\d+(\.\d+)?([eE][-+]\d+)?|[-+]")
@@ -75,24 +77,44 @@ def as_cell(value: object) -> str:
 
 def numbers_in(cells: Collection[str], separator: str | None = None) -> dict[str, float] | None:
     """Of those cells of one column that are numbers. None if it is unclear what its commas mark."""
-    plain = {cell: cell for cell in cells}
-    if commas := [cell for cell in cells if "," in cell and re.fullmatch(r"[-+\d.,eE]+", cell)]:
-        both = next((cell for cell in commas if "." in cell), None)
-        point = "," if both is None else max(",.", key=both.rfind)
-        may_group = separator != ";" and all(map(_THOUSANDS[","].fullmatch, commas))
-        if both is None and (may_group or any("." in cell for cell in cells)):
-            return None
-        group = ".,".replace(point, "")
-        for cell in cells:
-            whole, *rest = cell.split(point)
-            whole = whole.replace(group, "") if _THOUSANDS[group].fullmatch(whole) else whole
-            plain[cell] = "" if group in whole else ".".join([whole, *rest])
+    plain = {cell: cell if cell.isascii() else cell.translate(_AS_ASCII) for cell in cells}
+    if (marks := _marks_of(plain.values(), separator)) is None:
+        return None
+    point, group = marks[0], marks[1]
+    for cell, text in plain.items():
+        whole, *rest = text.split(point)
+        if not whole.isdigit() and _grouped(whole, group + "'" + " " * (separator == ";")):
+            whole = re.sub(r"[^-\d]", "", whole)
+        plain[cell] = "" if group in whole else ".".join([whole, *rest])
     return {cell: float(text) for cell, text in plain.items() if is_number(text)}
+
+
+def _marks_of(texts: Collection[str], separator: str | None) -> str | None:
+    """The mark of decimals, and that of thousands."""
+    marked = [x for x in texts if ("," in x or "." in x) and re.fullmatch(r"[-+\d.,eE' ]+", x)]
+    commas = [text for text in marked if "," in text]
+    if both := next((text for text in commas if "." in text), None):
+        return ".," if both.rfind(".") > both.rfind(",") else ",."
+    # A program that writes 600 would write 4.2, and not 4.200.
+    is_padded = any(text[-1] == "0" for text in marked) and any(map(str.isdigit, texts))
+    if not commas:
+        is_grouped = separator == ";" and is_padded and all(_grouped(x, ".") for x in marked)
+        return ",." if is_grouped else ".,"
+    if len(commas) < len(marked):
+        return None
+    if all(_grouped(text, ",") for text in commas) and (is_padded or separator != ";"):
+        return ".," if is_padded else None
+    return ",."
+
+
+def _grouped(text: str, marks: str) -> bool:
+    return re.fullmatch(rf"-?[1-9]\d{{0,2}}([{marks}]\d{{3}})+", text) is not None
 
 
 def of_text(cells: Sequence[str | None], separator: str | None = None) -> NDArray[Any]:
     """Numbers if every cell that is filled holds one, and else the text."""
     filled = {cell for cell in set(cells) if cell is not None and cell not in MISSING}
+    filled = {cell for cell in filled if cell[0] != "#" or not SHEET_ERROR.fullmatch(cell)}
     value: Mapping[Any, Any] = {cell: cell for cell in set(cells) if cell}
     if filled and all(map(is_integer, filled)):
         value = {cell: int(cell) for cell in filled}
@@ -100,5 +122,6 @@ def of_text(cells: Sequence[str | None], separator: str | None = None) -> NDArra
         not any(map(_CODE.match, filled))
         and len(found := numbers_in(filled, separator) or {}) == len(filled) > 0
     ):
-        value = found
+        is_whole = all(x.is_integer() and abs(x) < 2**53 for x in found.values())
+        value = {cell: int(x) for cell, x in found.items()} if is_whole else found
     return of_values([value.get(cell) for cell in cells])

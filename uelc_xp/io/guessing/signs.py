@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 
@@ -59,7 +60,8 @@ def look_over_names(graph: Graph, remarks: Remarks) -> None:
             *_dates_among_names(names),
             *_twins([] if remarks.is_table else graph.nodes.tolist()),
         ]
-        remarks.notes += [*_words_among_integers(graph, names), *_twins_in_case(names)]
+        remarks.notes += _words_among_integers(graph, names)
+        _tell_of_slips(graph, names, remarks)
     for message in doubts:
         remarks.doubt(message)
 
@@ -135,11 +137,19 @@ def _words_among_integers(graph: Graph, names: list[str]) -> Iterator[str]:
         yield f"names that are not integers, unlike the rest: {len(names):,}, such as {names[0]!r}"
 
 
-def _twins_in_case(names: list[str]) -> Iterator[str]:
+def _tell_of_slips(graph: Graph, names: list[str], remarks: Remarks) -> None:
+    """Case can tell two genes apart. A spelling that a table has only once is likelier a slip."""
     first: dict[str, str] = {}
-    twins = [(old, n) for n in names if (old := first.setdefault(n.casefold().rstrip("."), n)) != n]
-    if twins:
-        yield (
-            f"nodes that differ from another only in how they are written: {len(twins):,}, "
-            f"such as {twins[0][0]!a} and {twins[0][1]!a}; they are kept apart"
-        )
+    plain = (normalize("NFKC", name).casefold().rstrip(".") for name in names)
+    pairs = ((first.setdefault(own, name), name) for own, name in zip(plain, names, strict=True))
+    if not (twins := [pair for pair in pairs if pair[0] != pair[1]]):
+        return
+    message = (
+        f"nodes that differ from another only in how they are written: {len(twins):,}, "
+        f"such as {twins[0][0]!a} and {twins[0][1]!a}; they are kept apart"
+    )
+    are_few = remarks.is_table and len(twins) <= max(1, len(names) / 50) and len(twins[0][0]) > 2
+    if are_few and any(graph.degrees[graph.node_index(x)] == 1 for pair in twins for x in pair):
+        remarks.doubt(f"{message}, so if they are one node, spell it in one way")
+    else:
+        remarks.notes.append(message)

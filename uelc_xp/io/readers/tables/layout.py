@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ....graph.names import is_integer, words_of
-from ...guessing.cells import MOST_TITLE_ROWS, is_number, is_time
+from ...guessing.cells import MOST_TITLE_ROWS, SHEET_ERROR, is_number, is_time
 from ...guessing.columns import LETTER_ENDS, named_ends
 from ...guessing.weights import weight_named
 from ..reading import Reading
@@ -13,7 +13,6 @@ from .head import Head, is_plain_comment, split, usual_width
 
 _FEW_ROWS = 3
 _NO_VALUE = {"", "na", "nan", "null", "none", "n/a", "-", "inf"}
-_SHEET_ERROR = re.compile(r"#(N/A|NAME\?|(DIV/0|NULL|NUM|REF|SPILL|VALUE)!)")
 _DESCRIBES = re.compile(
     r"[(\[<].*[)\]>]|(?i:str|string|text|character|int\w*|object|category|factor)"
 )
@@ -36,7 +35,7 @@ class Layout:
     def is_comment(self, line: str) -> bool:
         """Whether a line is a comment, not a link from a node named like #this."""
         line = line.lstrip()
-        if not line.startswith(("#", "%")) or _SHEET_ERROR.match(line):
+        if not line.startswith(("#", "%")) or SHEET_ERROR.match(line):
             return False
         return (
             self.numbered
