@@ -14,8 +14,8 @@ git ls-files -z --cached --others --exclude-standard |
     tar --null --ignore-failed-read -T - -cf - | tar -xf - -C "$scratch/project"
 cd "$scratch/project"
 
-# These take the time that the tests leave a core idle.
-others() { for part in install lowest device; do nice bash "ci/$part.sh" "$scratch" || return; done; }
+# Side by side with the tests, so that no core waits for a download.
+others() { for part in device lowest install; do bash "ci/$part.sh" "$scratch" || return; done; }
 others >"$scratch/others.log" 2>&1 &
 status=0
 bash ci/tests.sh "$scratch" || status=$?

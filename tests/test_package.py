@@ -97,3 +97,12 @@ print(sorted(heavy & set(sys.modules)))
 """
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (run.stdout, run.stderr) == ("[]\n", "")
+
+
+def test_a_table_of_text_is_read_without_pandas():
+    script = """
+import io, sys, uelc_xp as ux
+ux.read_graph(io.StringIO("from,to,weight\\na,b,1\\nb,c,2\\n"))
+sys.exit("pandas" in sys.modules)
+"""
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0

@@ -17,6 +17,8 @@ Codes = NDArray[np.int32]
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 # As pandas, R and NumPy write whole numbers. Not 007 or 1e5, which are names more often.
+# A name a line, as most are: each has only one spelling.
+_PLAIN_WORDS = re.compile(r"(?:[A-Za-z_][!-~]*+\n?+)*+")
 _WHOLE = re.compile(r"(0|-?[1-9]\d{0,38})(\.0+)?|-?\d(\.\d+)?[eE]\+\d\d", re.A)
 _CODE = re.compile(r"0\d+|\d+\.\d+", re.A)
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
@@ -80,9 +82,20 @@ def number_names(
     In the names of a file, `as_text`, whole numbers become integers if most names are such.
     """
     nodes, codes = number_objects(*columns)
-    if nodes.dtype != object:
+    if (merged := one_spelling(nodes, as_text, notes)) is None:
         return nodes, codes
+    return merged[0], [merged[1][column] for column in codes]
+
+
+def one_spelling(
+    nodes: Names, as_text: bool, notes: list[str] | None
+) -> tuple[Names, Codes] | None:
+    """The new names, and each old one's place among them. None if they stay as they are."""
+    if nodes.dtype != object:
+        return None
     given = nodes.tolist()
+    if set(map(type, given)) == {str} and _PLAIN_WORDS.fullmatch("\n".join(given)):
+        return None
     ids = [identity(name) if isinstance(name, str | float) else name for name in given]
     words = [own for own in ids if type(own) is not int]
     is_numbered = (
@@ -96,13 +109,13 @@ def number_names(
         elif chosen.setdefault(own, name) != name and isinstance(chosen[own], str):
             chosen[own] = str(own)
     if (names := [chosen[own] for own in ids]) == given and float not in set(map(type, given)):
-        return nodes, codes
+        return None
     if notes is not None and len(chosen) < len(given):
         notes.append(
             f"other spellings of a name, such as 2.0 for 2, merged: {len(given) - len(chosen):,}"
         )
     nodes, (rank,) = number_objects(names)
-    return nodes, [rank[column] for column in codes]
+    return nodes, rank
 
 
 def number_text(*columns: Sequence[str]) -> tuple[Names, list[Codes]]:

@@ -140,10 +140,11 @@ def _words_among_integers(graph: Graph, names: list[str]) -> Iterator[str]:
 def _tell_of_slips(graph: Graph, names: list[str], remarks: Remarks) -> None:
     """Case can tell two genes apart. A spelling that a table has only once is likelier a slip."""
     first: dict[str, str] = {}
-    plain = (normalize("NFKC", name).casefold().rstrip(".") for name in names)
-    pairs = ((first.setdefault(own, name), name) for own, name in zip(plain, names, strict=True))
-    if not (twins := [pair for pair in pairs if pair[0] != pair[1]]):
+    plain = [normalize("NFKC", name).casefold().rstrip(".") for name in names]
+    if len(set(plain)) == len(plain):
         return
+    pairs = ((first.setdefault(own, name), name) for own, name in zip(plain, names, strict=True))
+    twins = [pair for pair in pairs if pair[0] != pair[1]]
     message = (
         f"nodes that differ from another only in how they are written: {len(twins):,}, "
         f"such as {twins[0][0]!a} and {twins[0][1]!a}; they are kept apart"

@@ -39,3 +39,9 @@ def _cast_plain(chunk: Any, out: NDArray[Any]) -> bool:
     first = np.frombuffer(chunk.buffers()[2], np.uint8).take(starts[:-1])
     odd = np.flatnonzero(first <= ord("0"))
     return bool((starts[odd + 1] - starts[odd] == 1).all())
+
+
+def rows_of(column: Any, rows: NDArray[np.int64]) -> Any:
+    """Given a NumPy array, Arrow would import pandas, which takes longer than a small file."""
+    places = [None, pa.py_buffer(rows.astype(np.int64))]
+    return column.take(pa.Array.from_buffers(pa.int64(), len(rows), places))

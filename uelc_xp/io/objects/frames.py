@@ -64,7 +64,11 @@ class Frame:
 
     def values(self, position: int, rows: NDArray[np.int64] | None = None) -> list[Any]:
         series = self.series[position]
-        if rows is not None:
+        if rows is not None and self.separator:
+            from .arrow import rows_of
+
+            series = rows_of(series, rows)
+        elif rows is not None:
             series = series.gather(rows) if hasattr(series, "gather") else series.take(rows)
         lister = next(n for n in ("to_pylist", "tolist", "to_list") if hasattr(series, n))
         values: list[Any] = getattr(series, lister)()
@@ -108,7 +112,8 @@ class Frame:
         """A column as floats if that is quickly done, and else as it is."""
         column = self.column(position)
         with suppress(AttributeError, ValueError, NotImplementedError):
-            column = column.cast("float64", safe=False)
+            column = column.cast("float64", safe=False).combine_chunks()
+            return np.asarray(column) if column.null_count else np.from_dlpack(column)
         return np.asarray(column)
 
     def attribute(self, position: int) -> NDArray[Any]:

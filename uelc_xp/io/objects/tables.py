@@ -8,7 +8,7 @@ import numpy as np
 
 from ...graph.attributes import Attributes, distinct_names
 from ...graph.core import Graph, build_graph
-from ...graph.names import Codes, Names, number_integers, number_names, number_objects
+from ...graph.names import Codes, Names, number_integers, number_names, number_objects, one_spelling
 from ...graph.remarks import Remarks
 from ...graph.weights import may_be_negative
 from ..guessing import Ends, Sample, ends_of
@@ -128,10 +128,11 @@ def _ends_of_rows(
             f"rows that name only one node: {len(alone):,}, such as {frame.where(int(alone[0]))}"
         )
     place = np.full(len(names), -1, np.int32)
-    kept = names[~is_gone].tolist()
-    nodes, (place[~is_gone],) = number_names(
-        kept, as_text=bool(frame.separator), notes=remarks.notes
-    )
+    nodes, place[~is_gone] = names[~is_gone], np.arange(np.count_nonzero(~is_gone))
+    if is_gone.any():  # the rest may be of one type
+        nodes, (place[~is_gone],) = number_objects(nodes.tolist())
+    if merged := one_spelling(nodes, bool(frame.separator), remarks.notes):
+        nodes, place[~is_gone] = merged[0], merged[1][place[~is_gone]]
     is_link = ~(is_gone[u] | is_gone[v])
     if remarks.has_two_kinds and any(
         isinstance(node, str) for node in nodes[: len(nodes) // 2 + 1]
