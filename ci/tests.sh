@@ -8,13 +8,13 @@ command=$(grep -m1 '^python3 .*pytest' README.md)
 echo "$command"
 time bash -c "$command"
 
-stage "The slow tests"
-.venv/bin/pytest -q -n 2 --dist loadfile -m slow
-
 stage "ruff and mypy"
 .venv/bin/ruff check .
 .venv/bin/ruff format --check .
 .venv/bin/mypy
+
+stage "The slow tests"
+.venv/bin/pytest -q -n 2 --dist loadfile -m slow
 
 stage "The newest CuPy: without a driver, and then with its kernels on the CPU"
 .venv/bin/pip install -q "cupy-cuda12x" "cuda-toolkit[cublas,cudart,cusparse,nvjitlink,nvrtc]==12.*"

@@ -93,7 +93,9 @@ def test_a_click_gives_a_communitys_members_links_and_neighbours(explore):
     assert listed == {c: count for c, count in shared.items() if count}
     page.click("summary:has-text('Its links')")
     own = NOVEL.to_frame().query("community == 3 and not bridge")[["source", "target", "weight"]]
-    assert sorted(rows(page, "Links")) == sorted(own.astype(str).to_numpy().tolist())
+    assert sorted(rows(page, "Links")) == sorted(
+        own.astype({"weight": int}).astype(str).to_numpy().tolist()
+    )
     page.get_by_role("button", name="Copy members").click()
     expect(page.locator("#status")).to_contain_text("Copied 17 names")
     assert set(pasted(page)) == communities[3]
@@ -206,11 +208,11 @@ def test_sorting_and_filtering(explore):
 
 def test_attributes_and_what_is_typical(explore):
     club = nx.karate_club_graph()
-    nx.set_node_attributes(club, {node: f"Member{node:02}" for node in club}, "called")
+    nx.set_node_attributes(club, {node: f"Member{node:02}" for node in club}, "display name")
     page = explore(ux.link_communities(club))
     page.select_option("#colouring", label="club")
     expect(page.locator("#legend li")).to_have_text(["Officer", "Mr. Hi", "nothing typical"])
-    page.select_option("#naming", label="called")
+    page.select_option("#naming", label="display name")
     open_community(page, 0)
     expect(page.locator("#panel dl")).to_contain_text("club: Officer17 of the 19 members")
     assert rows(page, "Members")[0] == ["Member33", "15", "", "Officer", "Member33"]

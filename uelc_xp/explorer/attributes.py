@@ -1,6 +1,7 @@
 """The user's attributes on the page, and what is typical of each community."""
 
 import math
+import re
 from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
 
@@ -19,14 +20,8 @@ _CHANCE = 0.05
 # Whole numbers with more values than this may be amounts as well as kinds.
 _FEW_KINDS = 12
 _MOST_TYPICAL = 4
-_NAMES_A_NODE = (
-    ["name"],
-    ["label"],
-    ["symbol"],
-    ["id"],
-    ["gene"],
-    ["gene", "name"],
-    ["gene", "symbol"],
+_NAMES_A_NODE = re.compile(
+    r"((node|gene|protein|preferred|display|shared) )?(name|label|id)|(\w+ )?symbol|gene"
 )
 
 
@@ -47,7 +42,7 @@ class _Finding(NamedTuple):
 def fit_to_share(graph: Graph, show: Collection[str]) -> tuple[list[Attributes], list[str]]:
     """Those of nodes and of links, without free text unless it is in `show`; and its names."""
     show, own = check_shown(graph, show), [graph.node_attributes, graph.link_attributes]
-    naming = [name for name in own[0] if words_of(name) in _NAMES_A_NODE]
+    naming = [name for name in own[0] if _NAMES_A_NODE.fullmatch(" ".join(words_of(name)))]
     kept = [
         {name: x for name, x in some.items() if name in wanted or not is_free_text(name, x)}
         for some, wanted in zip(own, ([*show, *naming], show), strict=True)
