@@ -10,7 +10,7 @@ from .kernel import Kernel, awaited, over_rows
 from .links import SlicedLinks
 from .merging import JOINED, KEPT, LEAST, MOST, OFFSETS, SAME, SUM
 from .shuffle import shuffled
-from .store import Sliced, Slices, whole_offsets
+from .store import Sliced, Slices, each_in_turn, whole_offsets
 
 __all__ = [
     "JOINED",
@@ -25,6 +25,7 @@ __all__ = [
     "SlicedLinks",
     "Slices",
     "awaited",
+    "each_in_turn",
     "over_rows",
     "shuffled",
     "whole_offsets",

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias, TypeVar
 
 from numpy.typing import NDArray
 
@@ -69,6 +69,17 @@ class Sliced:
     def of_slice(self, number: int) -> "Sliced":
         """With this one's part in every slice."""
         return replace(self, bundles=[self.bundles[number]] * len(self.bundles))
+
+
+Nest = TypeVar("Nest", bound=tuple[Any, ...])
+
+
+def each_in_turn(arrays: Nest) -> list[Nest]:
+    """Each slice's part of a named tuple of arrays, to be sent to all slices."""
+    if not isinstance(first := arrays[0], Sliced):
+        return [arrays]
+    parts = ([array.of_slice(k) for array in arrays] for k in range(first.slices.count))
+    return [type(arrays)(*part) for part in parts]
 
 
 def whole_offsets(starts: Offsets | Sliced) -> Offsets:

@@ -2,7 +2,7 @@
 
 from ...backends.arrays import Array, Floats
 from ...backends.base import Backend
-from ...slices import KEPT, over_rows
+from ...slices import KEPT, each_in_turn, over_rows
 from ..portable import closure as portable
 from ..subgraphs import Rows, SubgraphBatch
 
@@ -12,11 +12,8 @@ def closure_strengths(
     backend: Backend, graph: SubgraphBatch, introduced: Rows, strength: Floats
 ) -> Floats:
     """Each slice's introductions go to all the others in turn, so none ever holds them all."""
-    starts: Array = introduced.indptr
-    guests: Array = introduced.indices
     total: Array = None
-    for number in range(starts.slices.count):
-        theirs = Rows(starts.of_slice(number), guests.of_slice(number))
+    for theirs in each_in_turn(introduced):
         total = _with_strengths(backend, graph, theirs, strength, total)
     return total  # type: ignore[no-any-return]
 

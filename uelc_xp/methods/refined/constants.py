@@ -44,6 +44,14 @@ class Constants:
     # and one that counts. It is also the factor between a hasty, a usual and a thorough tolerance.
     much: float = 0.1
 
+    # THE PERSONAS
+    # So many of a node's neighbours stand for all, so that the work is linear in the links.
+    most_asked: int = 16
+    # A community's rate of personas is shrunk to its component's, as if by so many more members.
+    imagined_members: float = 20.0
+    # That rate has all but settled after so many rounds.
+    persona_rounds: int = 12
+
     # THE SCALES
     # Generated graphs stay far below this share of bridges made by closure, and real ones above.
     closed_bridges: float = 0.02

@@ -24,7 +24,6 @@ from .model.weights import WeightClasses, weight_classes, with_local_ranks, with
 from .scales.components import components_of
 from .scales.count import counted_partition
 from .scales.hierarchy import Hierarchy
-from .scales.overlaps import with_overlaps, without_usual_ties
 from .scales.persistence import mean_persistence
 from .search import search
 from .starts import first_fit, fit_of_cover, fit_of_memberships
@@ -43,15 +42,14 @@ class Search:
 
     def labels(self, settings: Settings) -> Labels:
         if settings.n_communities is not None:
-            division = self._counted(settings.n_communities)
-            return self._as_labels(division, division is self._likeliest)
+            return self._as_labels(self._counted(settings.n_communities))
         if (change := self.start.change) is not None and settings.resolution == 1:
             return self._continued(change)
-        return self._as_level(self._hierarchy.at(settings.resolution))
+        return self._as_labels(self._hierarchy.at(settings.resolution))
 
     def levels(self, count: int) -> dict[float, Labels]:
         """By resolution, the levels that go with a result of `count` communities."""
-        return {r: self._as_level(level) for r, level in self._hierarchy.levels(count).items()}
+        return {r: self._as_labels(level) for r, level in self._hierarchy.levels(count).items()}
 
     def description_length(self, cover: Cover) -> float:
         """Of any cover, given in host arrays."""
@@ -119,16 +117,7 @@ class Search:
     def _hierarchy(self) -> Hierarchy:
         parts = components_of(self.problem.backend, self._likeliest, self._fit)
         parts = parts._replace(patchy=parts.patchy | self.problem.of_points)
-        return Hierarchy(self.problem, self._likeliest, parts, self.seed)
-
-    def _as_level(self, division: Division) -> Labels:
-        is_likeliest = division is self._likeliest
-        if self._model is not None and self.items is Items.LINKS:
-            if not is_likeliest:
-                division = with_overlaps(self._model, division, self.seed)
-            if self._hierarchy.is_patchy or not is_likeliest:
-                division = without_usual_ties(self.problem.backend, division)
-        return self._as_labels(division, is_likeliest)
+        return Hierarchy(self.problem, self._likeliest, parts, self.seed, self.items)
 
     def _continued(self, change: Change) -> Labels:
         """At the earlier result's level, so that a near tie between two levels changes nothing."""
@@ -136,7 +125,7 @@ class Search:
         if change.main is not None:
             earlier, changed = change.main.astype(np.int32), change.links.astype(np.float64)
             division = continued_default(self._hierarchy, upload(earlier), upload(changed))
-        return self._as_level(division)
+        return self._as_labels(division)
 
     def _counted(self, wanted: int) -> Division:
         """A partition into so many, with the overlaps that leave them all standing."""
@@ -160,15 +149,15 @@ class Search:
                 return division
         return of_partition(backend, self._whole, found.label, found.count)
 
-    def _as_labels(self, division: Division, is_likeliest: bool) -> Labels:
+    def _as_labels(self, division: Division) -> Labels:
         labels = (
             Labels(division.main)
             if self.items is Items.NODES
-            else with_bridges(self.problem, division)
+            else with_bridges(self.problem, self._hierarchy.as_cover(division))
         )
         if self._fit is None:
             return labels
-        length = _total_length(self._fit) if is_likeliest else None
+        length = _total_length(self._fit) if division is self._likeliest else None
         return labels._replace(state=self._kept, description_length=length)
 
     @lazy

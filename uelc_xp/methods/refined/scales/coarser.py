@@ -10,15 +10,19 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from ....backends.arrays import Floats, Indices
+from ....backends.arrays import Floats, Indices, Mask
 from ....backends.base import Backend
 from ....guards import require
 from ....kernels.partitions import AggregateGraph, Partition
 from ....kernels.portable.covers import fixed
+from ....kernels.portable.labels import renamed
+from ....kernels.portable.subgraphs import count_stubs, stubs_where
 from ....kernels.portable.tallies import aggregate, tally
+from ....kernels.subgraphs import SubgraphBatch
 from ....lazy import lazy
 from ....options import MOST_LEVELS
-from ....slices import SUM, over_rows
+from ....slices import KEPT, MOST, SUM, over_rows
+from ..attachment import with_every_node
 from ..constants import CONSTANTS
 from ..division import Division, of_partition
 from ..louvain import Louvain
@@ -60,12 +64,21 @@ class Ladder:
         return Rung(rung.resolution, merged.label, merged.count)
 
     def at(self, rung: Rung) -> Division:
-        """After the nodes have moved, unless that leaves a group without links."""
-        louvain, label = self.louvain, rung.group[self.start.label]
+        """A node that is in several communities stays in them all. The others may move."""
+        louvain, first, label = self.louvain, self.division, rung.group[self.start.label]
+        backend, xp, graph = louvain.backend, louvain.backend.xp, self.division.graph
         moved = louvain.move_nodes(louvain.of_labels(label), rung.resolution)
-        if moved.count == rung.size and not louvain.backend.count_true(moved.stats.inner == 0):
-            label = moved.label
-        return of_partition(louvain.backend, self.division.graph, label, rung.size)
+        if moved.count == rung.size:
+            stays = _are_shared(backend, graph, first.label, first.main)
+            moved = louvain.of_labels(xp.where(stays, label, moved.label))
+        is_whole = moved.count == rung.size and not backend.count_true(moved.stats.inner == 0)
+        main = moved.label if is_whole else label
+        (group := xp.full(first.count, -1, dtype=xp.int32))[first.main] = label
+        by_link = of_partition(backend, graph, main, rung.size).label
+        by_link = _with_kept(
+            backend, graph, by_link, renamed(backend, first.label, group), main == label
+        )
+        return with_every_node(backend, graph, by_link, rung.size)
 
     def supported_rungs(self, are_apart: Callable[[int, int], bool], trusted: bool) -> list[int]:
         """The best first. Each is judged between the nearest ones that were taken before it.
@@ -99,6 +112,24 @@ class Ladder:
     def _communities(self) -> AggregateGraph:
         start = self.start
         return aggregate(self.louvain.backend, self.louvain.graph, start.label, start.count)
+
+
+@over_rows(MOST)
+def _are_shared(backend: Backend, graph: SubgraphBatch, by_link: Indices, main: Indices) -> Mask:
+    label, row = backend.take(by_link, graph.link), backend.segment_ids(graph.indptr, graph.n_stubs)
+    return count_stubs(backend, graph, (label >= 0) & (label != backend.take(main, row))) > 0
+
+
+@over_rows(KEPT)
+def _with_kept(
+    backend: Backend, graph: SubgraphBatch, by_link: Indices, earlier: Indices, stays: Mask
+) -> Indices:
+    """A link between two nodes that stay keeps its `earlier` label, if it had one."""
+    near, stubs = stubs_where(backend, graph, backend.take(earlier >= 0, graph.link))
+    kept = graph.link[stubs[backend.where_true(stays[near] & stays[graph.indices[stubs]])]]
+    by_link = backend.xp.asarray(by_link, copy=True)
+    by_link[kept] = earlier[kept]
+    return by_link
 
 
 def bunch_size(louvain: Louvain, partition: Partition) -> float:
