@@ -78,15 +78,14 @@ def _odds_of_counts(
     wanted = backend.distinct(pairs := backend.pair_keys(here, there))
     ties = _bridges_between(backend, graph, division.label, division.main, wanted)
     all_ties = backend.segment_sum(leaving, component, graph.n_local)[component[here]]
-    usual = (
-        ties[backend.places_in(wanted, pairs)] - links + leaving[here] * leaving[there] / all_ties
-    )
-    share = degrees[node] / backend.segment_sum(degrees, division.main, division.count)[here]
-    stray = (
-        backend.log_gamma(usual + links) - backend.log_gamma(usual) - backend.log_gamma(links + 1)
-    )
-    persona = xp.log(usual / (2 * leaving[here]) / (links * (links - 1)))
-    return persona - stray - links * xp.log(share / 2)
+    others = ties[backend.places_in(wanted, pairs)] - links
+    usual = others + (leaving[here] - links + 1) * (leaving[there] - links + 1) / all_ties
+    volume = backend.segment_sum(degrees, division.main, division.count)[here]
+    own, log_gamma = degrees[node], backend.log_gamma
+    ways = log_gamma(own + 1) - log_gamma(own - links + 1) - log_gamma(links + 1)
+    stray = ways + log_gamma(usual + links) - log_gamma(usual)
+    stray -= links * xp.log(xp.maximum(2 * volume - own - usual, 1.0))
+    return xp.log(usual / (2 * leaving[here]) / (links * (links - 1))) - stray
 
 
 def _chances(
