@@ -64,7 +64,7 @@ for _name in ("bool_", "int32", "int64", "uint64", "float32", "float64", "intege
     NAMES[_name] = getattr(np, _name)
 for _name in ("abs", "ceil", "exp", "expm1", "isfinite", "log", "log1p", "sqrt"):
     offered(_name, _elementwise(getattr(np, _name)))
-for _name in ("add", "maximum", "minimum"):
+for _name in ("add", "maximum", "minimum", "multiply"):
     offered(_name, _elementwise(getattr(np, _name))).at = _scatter(_name)
 for _name in ("arange", "full", "ones", "zeros"):
     offered(_name, getattr(np, _name))

@@ -21,9 +21,11 @@ from .labels import cohesive_rest, connected_parts, labels_by_link, with_bridges
 from .louvain import louvain_on
 from .model.model import Fit, Model, model_of
 from .model.weights import WeightClasses, weight_classes, with_local_ranks, with_ranks
+from .personas import with_personas
 from .scales.components import components_of
 from .scales.count import counted_partition
 from .scales.hierarchy import Hierarchy
+from .scales.overlaps import without_usual_ties
 from .scales.persistence import mean_persistence
 from .search import search
 from .starts import first_fit, fit_of_cover, fit_of_memberships
@@ -117,7 +119,7 @@ class Search:
     def _hierarchy(self) -> Hierarchy:
         parts = components_of(self.problem.backend, self._likeliest, self._fit)
         parts = parts._replace(patchy=parts.patchy | self.problem.of_points)
-        return Hierarchy(self.problem, self._likeliest, parts, self.seed, self.items)
+        return Hierarchy(self.problem, self._likeliest, parts, self.seed)
 
     def _continued(self, change: Change) -> Labels:
         """At the earlier result's level, so that a near tie between two levels changes nothing."""
@@ -149,11 +151,21 @@ class Search:
                 return division
         return of_partition(backend, self._whole, found.label, found.count)
 
+    def _as_cover(self, division: Division) -> Division:
+        """With the further lives that its nodes have at that level."""
+        if division.count == 1:
+            return division
+        backend, hierarchy = self.problem.backend, self._hierarchy
+        if hierarchy.is_patchy:
+            division = without_usual_ties(backend, division)
+        weighted = replace(division, graph=hierarchy.graph)
+        return with_personas(backend, weighted, hierarchy.components.of_node)
+
     def _as_labels(self, division: Division) -> Labels:
         labels = (
             Labels(division.main)
             if self.items is Items.NODES
-            else with_bridges(self.problem, self._hierarchy.as_cover(division))
+            else with_bridges(self.problem, self._as_cover(division))
         )
         if self._fit is None:
             return labels

@@ -55,7 +55,8 @@ def with_personas(backend: Backend, division: Division, component: Indices) -> D
         return division
     keys = backend.pair_keys(*(bundles := bundles.only(hopeful))[:2])
     ties = (_ties(backend, *known, keys, rows) for rows in each_in_turn(graph.rows))
-    within, across = sum(ties, start=next(ties))
+    counted = sum(ties, start=next(ties))
+    within, across = counted[0], counted[1]
     odds = xp.where(within > 0, if_closed[hopeful], if_open[hopeful])
     ratio = xp.where(across <= within, xp.exp(xp.minimum(odds, 50.0)), 0.0)
 
@@ -76,7 +77,7 @@ def _odds_of_counts(
     xp, graph, (node, there, links) = backend.xp, division.graph, bundles
     here, degrees = division.main[node], xp.astype(graph.degrees, xp.float64)
     wanted = backend.distinct(pairs := backend.pair_keys(here, there))
-    ties = _bridges_between(backend, graph, division.label, division.main, wanted)
+    ties = bridges_between(backend, graph, division.label, division.main, wanted)
     all_ties = backend.segment_sum(leaving, component, graph.n_local)[component[here]]
     others = ties[backend.places_in(wanted, pairs)] - links
     usual = others + (leaving[here] - links + 1) * (leaving[there] - links + 1) / all_ties
@@ -93,17 +94,18 @@ def _chances(
 ) -> Floats:
     """That each bundle is a persona, by EM on each community's number of personas a node.
 
-    A small community is judged by the rest of its component too.
+    A bundle does not vouch for itself, and a small community is judged by its component too.
     """
     xp, count, imagined = backend.xp, nodes.shape[0], CONSTANTS.imagined_members
     size = int(xp.max(component)) + 1
     all_nodes = backend.segment_sum(nodes, component, size)[component]
-    rate = 0 * nodes + CONSTANTS.much
+    rate = 0 * ratio + CONSTANTS.much
     for _ in range(CONSTANTS.persona_rounds):
-        chance = fixed(backend, 1 - 1 / (1 + ratio * rate[here]))
+        chance = fixed(backend, 1 - 1 / (1 + ratio * rate))
         found = exact_sums(backend, chance, here, count)
-        usual = backend.segment_sum(found, component, size)[component] / all_nodes
-        rate = (found + imagined * usual) / (nodes + imagined)
+        in_all = backend.segment_sum(found, component, size)[component]
+        usual = xp.maximum(in_all - 1, CONSTANTS.much) / all_nodes  # one is put down to chance
+        rate = ((found + imagined * usual)[here] - chance) / (nodes + imagined)[here]
     return chance
 
 
@@ -144,7 +146,7 @@ def _bundles(
 
 
 @over_rows(SUM)
-def _bridges_between(
+def bridges_between(
     backend: Backend, graph: SubgraphBatch, by_link: Indices, main: Indices, wanted: Keys
 ) -> Floats:
     """For some pairs of communities."""

@@ -10,14 +10,13 @@ from typing import NamedTuple
 from ....backends.base import Backend
 from ....kernels.subgraphs import SubgraphBatch
 from ....lazy import lazy
-from ....options import MOST_LEVELS, Items
+from ....options import MOST_LEVELS
 from ...problem import Problem
 from ..constants import CONSTANTS
 from ..division import Division
 from ..labels import connected_division
 from ..louvain import Louvain, louvain_on
 from ..model.weights import with_local_ranks
-from ..personas import with_personas
 from .coarser import Ladder, Rung
 from .components import Components
 from .finer import subdivisions
@@ -36,20 +35,12 @@ class Hierarchy:
     likeliest: Division
     components: Components
     seed: int
-    items: Items
 
     @lazy
     def default(self) -> Division:
         if not self._backend.count_true(self.components.is_open) or self.rivals.are_hopeless:
             return self.likeliest
         return connected_division(self._backend, self.likeliest, self.rivals.winners())
-
-    def as_cover(self, division: Division) -> Division:
-        """With the further lives that its nodes have at that level."""
-        if self.items is Items.NODES or division.count == 1:
-            return division
-        weighted = replace(division, graph=self.graph)
-        return with_personas(self._backend, weighted, self.components.of_node)
 
     def at(self, resolution: float) -> Division:
         """The scale that comes nearest to `resolution` times the default's communities."""
@@ -142,7 +133,7 @@ class Hierarchy:
 
     @lazy
     def _ladder(self) -> Ladder:
-        return Ladder(self.louvain, self.as_cover(self.default))
+        return Ladder(self.louvain, self.default)
 
     def _coarser(self) -> list[Scale]:
         return list(map(self._of_rung, self._ladder.rungs[1:]))
