@@ -61,8 +61,9 @@ def test_they_are_none_if_they_know_the_nodes_other_neighbours():
 def test_they_are_none_if_their_links_are_light():
     graph, double = with_pairs(60)
     inside = np.array([u // SIZE == v // SIZE for u, v in graph.edges])
-    assert overlapping(graph, np.where(inside, 9.0, 1.0)) == set()
-    assert overlapping(graph, np.where(inside, 1.0, 9.0)) == double
+    noise = np.random.default_rng(0).random(len(inside))
+    assert overlapping(graph, noise + inside) == set()
+    assert overlapping(graph, noise + ~inside) == double
 
 
 @pytest.mark.parametrize("seed", range(3))

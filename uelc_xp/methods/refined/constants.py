@@ -47,7 +47,7 @@ class Constants:
     # THE PERSONAS
     # So many of a node's neighbours stand for all, so that the work is linear in the links.
     most_asked: int = 16
-    # A community's rate of personas is shrunk to its component's, as if by so many more members.
+    # A community's rate of personas is shrunk to its region's, as if by so many more members.
     imagined_members: float = 20.0
     # That rate has all but settled after so many rounds.
     persona_rounds: int = 12

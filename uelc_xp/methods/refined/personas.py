@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from ...backends.arrays import Counts, Floats, Indices, Keys, Mask
 from ...backends.base import Backend
-from ...kernels.portable.covers import exact_sums, fixed
+from ...kernels.portable.covers import fixed
 from ...kernels.portable.ranges import look_up, row_ranges, segment_keys
 from ...kernels.portable.subgraphs import count_stubs, stubs_where
 from ...kernels.portable.tallies import tally
@@ -60,7 +60,7 @@ def with_personas(backend: Backend, division: Division, component: Indices) -> D
     odds = xp.where(within > 0, if_closed[hopeful], if_open[hopeful])
     ratio = xp.where(across <= within, xp.exp(xp.minimum(odds, 50.0)), 0.0)
 
-    chance = _chances(backend, ratio, main[bundles.node], nodes, of_community)
+    chance = _chances(backend, ratio, main[bundles.node], bundles.community, nodes)
     if not (kept := backend.where_true(chance > CONSTANTS.much)).shape[0]:
         return division
     return replace(division, label=_joined(backend, *known, keys[kept], bundles.links[kept]))
@@ -90,21 +90,24 @@ def _odds_of_counts(
 
 
 def _chances(
-    backend: Backend, ratio: Floats, here: Indices, nodes: Floats, component: Indices
+    backend: Backend, ratio: Floats, here: Indices, there: Indices, nodes: Floats
 ) -> Floats:
     """That each bundle is a persona, by EM on each community's number of personas a node.
 
-    A bundle does not vouch for itself, and a small community is judged by its component too.
+    A small community is judged by those that bundles tie it to as well. A bundle does not vouch
+    for itself, and one in each such region is put down to chance.
     """
     xp, count, imagined = backend.xp, nodes.shape[0], CONSTANTS.imagined_members
-    size = int(xp.max(component)) + 1
-    all_nodes = backend.segment_sum(nodes, component, size)[component]
-    rate = 0 * ratio + CONSTANTS.much
+    tied = tally(backend, xp.concat([here, there]), xp.concat([there, here]), None, count)
+
+    def in_region(values: Floats) -> Floats:
+        return values + backend.segment_sum(values[tied.label], tied.row, count)
+
+    rate, region = 0 * ratio + CONSTANTS.much, xp.maximum(in_region(nodes), 1.0)
     for _ in range(CONSTANTS.persona_rounds):
         chance = fixed(backend, 1 - 1 / (1 + ratio * rate))
-        found = exact_sums(backend, chance, here, count)
-        in_all = backend.segment_sum(found, component, size)[component]
-        usual = xp.maximum(in_all - 1, CONSTANTS.much) / all_nodes  # one is put down to chance
+        found = backend.segment_sum(chance, here, count)
+        usual = xp.maximum(in_region(found) - 1, CONSTANTS.much) / region
         rate = ((found + imagined * usual)[here] - chance) / (nodes + imagined)[here]
     return chance
 
