@@ -72,7 +72,8 @@ def overlays(_):
     header = ["nodes in both", "given both lives", "overlapping NMI", "Leiden", "searched apart"]
     report.table("Two real networks in one", header, [*rows, ["all", *table.mean(axis=0)]])
     report.target("nodes given both lives", table[:, 0].mean(), at_least=0.75)
-    report.target("overlapping NMI", table[:, 1].mean(), at_least=0.36)
+    ratio = table[:, 1].mean() / table[:, 3].mean()
+    report.target("overlapping NMI, over that of the two searched apart", ratio, at_least=0.9)
 
 
 def words(_):

@@ -18,15 +18,13 @@ from .fits import search_of
 SIZE, COUNT = 12, 30
 
 
-def with_pairs(n_nodes, is_introduced=False):
+def with_pairs(n_nodes):
     """A ring of cliques. Some nodes also know two members of a distant one."""
     graph = nx.ring_of_cliques(COUNT, SIZE)
     double = [SIZE * (k % COUNT) + 2 + k // COUNT for k in range(n_nodes)]
     for k, node in enumerate(double):
         first = SIZE * ((node // SIZE + 5 + 3 * (k // COUNT)) % COUNT) + 6 + 2 * (k // COUNT)
         graph.add_edges_from([(node, first), (node, first + 1)])
-        if is_introduced:
-            graph.add_edges_from((node // SIZE * SIZE + j, first + j) for j in (0, 1))
     return graph, set(double)
 
 
@@ -53,9 +51,16 @@ def test_two_linked_neighbours_far_away_are_a_second_life():
     assert overlapping(graph) == double
 
 
-def test_they_are_none_if_they_know_the_nodes_other_neighbours():
-    graph, double = with_pairs(30, is_introduced=True)
-    assert not overlapping(graph) & double
+@pytest.mark.parametrize(("across", "expected"), [(3, COUNT), (9, 0)])
+def test_four_that_know_each_other_are_none_if_they_know_more_at_home(across, expected):
+    size = 30
+    graph = nx.ring_of_cliques(COUNT, size)
+    for home in range(0, COUNT * size, size):
+        far = (home + 5 * size) % (COUNT * size) + 20
+        graph.add_edges_from((home + 2, far + k) for k in range(4))
+        graph.add_edges_from((home + 3 + k, far + k % 4) for k in range(across))
+    held = members_at(graph, np.arange(len(graph)) // size)
+    assert sum(len(held[node]) > 1 for node in range(2, len(graph), size)) == expected
 
 
 def test_they_are_none_if_their_links_are_light():
