@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import uelc_xp as ux
 from tests.graphs import crowded, planted, quietly
+from tests.methods.refined.test_personas import with_pairs
 from tests.shapes import maybe_weighted, small_graphs
 from uelc_xp.backends.numpy_backend import NumpyBackend
 from uelc_xp.execution import slicing
@@ -47,6 +48,7 @@ GRAPHS = {
     "directed": weighted(directed(), directed=True),
     "senders and receivers": weighted(directed(cohesion=0), directed=True),
     "hub and scraps": with_hub_and_scraps(),
+    "personas": ux.as_graph(with_pairs(60)[0]),
     "points": ux.neighbor_graph(RNG.normal(size=(120, 2)) + 8 * RNG.integers(0, 3, (120, 1)), k=8),
 }
 

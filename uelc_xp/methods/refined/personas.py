@@ -6,6 +6,7 @@ their far ends know each other, and that they do not know the node's other neigh
 personas are is fitted for each community, so where all ties are stray, none is found.
 """
 
+import math
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -51,7 +52,7 @@ def with_personas(backend: Backend, division: Division, component: Indices) -> D
     if_closed, if_open = (
         fixed(backend, odds + xp.log(x)) for x in (0.5 + 0.5 / by_chance, 0 * odds + 0.5)
     )
-    if not (hopeful := backend.where_true(xp.exp(if_closed) > CONSTANTS.much)).shape[0]:
+    if not (hopeful := backend.where_true(if_closed > math.log(CONSTANTS.much))).shape[0]:
         return division
     keys = backend.pair_keys(*(bundles := bundles.only(hopeful))[:2])
     ties = (_ties(backend, *known, keys, rows) for rows in each_in_turn(graph.rows))
