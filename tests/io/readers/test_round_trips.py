@@ -111,6 +111,7 @@ def mutated(content, rng):
 
 
 @pytest.mark.parametrize("name", LAYOUTS)
+@pytest.mark.slow
 def test_a_damaged_file_gives_a_graph_or_a_refusal(tmp_path, name):
     path, rng = written(name, network_of(3), tmp_path), np.random.default_rng(0)
     content, outcomes = path.read_bytes(), set()
