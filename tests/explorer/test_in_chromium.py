@@ -72,7 +72,7 @@ def pasted(page):
 
 def test_it_opens_on_the_map_and_its_table(explore):
     page, table = explore(NOVEL), NOVEL.to_frame("communities")
-    expect(page.locator("#counts")).to_contain_text("77 nodes and 254 links in 7 communities; 1 ")
+    expect(page.locator("#counts")).to_contain_text("77 nodes and 254 links in 7 communities; 2 ")
     radii = [page.get_attribute(f"circle[data-community='{c}']", "r") for c in range(7)]
     areas = np.array(radii, float) ** 2
     assert areas / areas.sum() == pytest.approx(table["nodes"] / table["nodes"].sum(), rel=0.01)
@@ -203,7 +203,7 @@ def test_sorting_and_filtering(explore):
     expect(page.locator("circle[data-community][opacity='1']")).to_have_count(3)
     page.fill("#filter", "")
     page.get_by_label("Fewest members").fill("15")
-    assert sorted(int(row[1]) for row in rows(page, "Communities")) == [17, 17]
+    assert sorted(int(row[1]) for row in rows(page, "Communities")) == [17, 18]
 
 
 def test_attributes_and_what_is_typical(explore):

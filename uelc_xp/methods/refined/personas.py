@@ -132,7 +132,7 @@ def _bundles(
     """
     xp, (near, stubs) = backend.xp, _bridges(backend, graph, by_link, main)
     found = tally(backend, near, main[graph.indices[stubs]], None, count, graph.n_local)
-    is_bundle = found.total > 1
+    is_bundle = (links := xp.round(found.total)) > 1
     row = backend.segment_ids(graph.indptr, graph.n_stubs)
     if graph.weight is not None:
         weight = xp.astype(graph.weight, xp.float64)
@@ -143,7 +143,7 @@ def _bundles(
         backend, graph, backend.take(main, row) == backend.take(main, graph.indices)
     )
     return (
-        Bundles(*found[:3]).only(backend.where_true(is_bundle)),
+        Bundles(found.row, found.label, links).only(backend.where_true(is_bundle)),
         backend.segment_sum(found.total, main[found.row], count),
         backend.segment_sum(xp.astype(inner, xp.float64), main, count),
     )
