@@ -19,5 +19,9 @@ echo "== Its rehearsal, on CuPy 14.2 with the CPU as the device"
 "$bin/python" -m bench.device --rehearse --minutes 15 --out "$1/figures" ||
     { cat "$1"/figures/*.log; exit 1; }
 
+echo "== After uelc doctor, nothing is left to compile"
+"$bin/pip" install -q networkx
+"$bin/pytest" -q --cupy-on-cpu -m cupy -k doctor tests/backends/test_compile_notice.py
+
 echo "== All those kernels, with NVIDIA's compiler"
 "$bin/python" -m ci.compile_kernels

@@ -19,5 +19,5 @@ stage "The slow tests"
 stage "The newest CuPy: without a driver, and then with its kernels on the CPU"
 .venv/bin/pip install -q "cupy-cuda12x" "cuda-toolkit[cublas,cudart,cusparse,nvjitlink,nvrtc]==12.*"
 .venv/bin/python ci/check_no_driver.py
-UELC_KERNEL_CACHE=$1/newest-kernels .venv/bin/pytest -q --cupy-on-cpu -m cupy \
+UELC_KERNEL_CACHE=$1/newest-kernels .venv/bin/pytest -q --cupy-on-cpu -m cupy -k "not doctor" \
     tests/backends/test_primitives.py tests/backends/test_compile_notice.py tests/walks/test_spectral.py

@@ -119,7 +119,8 @@ def _every_option(place: dict[str, Any]) -> tuple[bool, str]:
             return True, "nothing is compiled, as UELC_KERNELS asks"
         compile_kernels()
         return True, "their kernels are compiled"
-    planted = as_graph(planted_overlap(300, sizes=(20, 60)).edges)
+    links = planted_overlap(300, sizes=(20, 60)).edges
+    planted = as_graph(links, weight=1 + links.sum(axis=1) % 5)
     graphs = (example("karate"), example("les-miserables", weight=True), planted)
     options: tuple[dict[str, Any], ...] = (
         {},
