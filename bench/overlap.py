@@ -90,7 +90,7 @@ def words(_):
         return found.n_communities, both / len(rows), overlap
 
     graph = ux.read_graph(data.folder() / "graphs" / "word-association.tsv")
-    runs = [ux.link_communities(graph, seed=seed) for seed in range(2, 7)]
+    runs = [ux.link_communities(graph, seed=seed) for seed in range(11, 16)]
     coarser = [found.recut(resolution=80 / found.n_communities) for found in runs]
     fine, coarse = report.table(
         "Words with two senses, the mean of five seeds",

@@ -16,6 +16,7 @@ from uelc_xp.results.confidence import agreement
 from . import data, report
 from .ablation import CRITERIA, STEPS, without
 from .families import draw
+from .overlap import SHARES, both_lives, overlay
 from .paper.rivals import lfr
 
 SEEDS = (0, 1, 2)
@@ -96,7 +97,7 @@ def real(_):
         ["kind", "graphs", *header],
         ([kind, len(own), *data.mean_by_source(own)] for kind, own in kinds.items()),
     )
-    report.target("the default", default, at_least=0.375)
+    report.target("the default", default, at_least=0.39)
     report.target("the best level", best, at_least=0.42)
     report.target("two seeds, against each other", same, at_least=0.8)
 
@@ -119,7 +120,7 @@ def criteria(_):
         best = data.mean_by_source(others).argmax()
         held_out[name], picks[source[name]] = own[best], list(CRITERIA)[best]
     print(f"\npicked without a source: {dict(Counter(picks.values()))}")
-    report.target("the sources that were left out", data.mean_by_source(held_out), at_least=0.375)
+    report.target("the sources that were left out", data.mean_by_source(held_out), at_least=0.39)
 
 
 def directions(_):
@@ -139,9 +140,10 @@ def _cliques(groups):
 
 
 def steps(_):
-    draws = [draw(2, number) for number in range(140)]
+    draws = [draw(2, number) for number in range(70)]
     families = [[n for n in names if n not in data.LARGE] for names in data.families().values()]
     small = [name for name, row in data.real_graphs().items() if int(row["links"]) < 30_000]
+    overlays = [overlay(np.random.default_rng([2, k]), SHARES[k % 3])[0] for k in range(12)]
 
     def row(title, replacements=(), **options):
         def found(graph):
@@ -158,14 +160,31 @@ def steps(_):
             )
             means = [np.mean(list(map(score, names))) for names in families]
             real = data.mean_by_source({name: score(name) for name in small})
-        return [title, np.mean(drawn), sum(score < 0.8 for score in drawn), *means, real, exact]
+            lives = np.mean([both_lives(pair, found(np.vstack(pair))) for pair in overlays])
+        return [
+            title,
+            np.mean(drawn),
+            sum(score < 0.8 for score in drawn),
+            *means,
+            real,
+            lives,
+            exact,
+        ]
 
     def rows():
         yield row("the default")
         yield from (row(f"without {step}", replacements) for step, replacements in STEPS.items())
         yield row("the paper's method", method="paper")
 
-    header = ["", "140 draws", "of them under 0.8", *data.families(), "real", "cliques"]
+    header = [
+        "",
+        "70 draws",
+        "of them under 0.8",
+        *data.families(),
+        "real",
+        "both lives",
+        "cliques",
+    ]
     report.table("What each step adds, in mean overlapping NMI", header, rows())
 
 

@@ -69,6 +69,7 @@ def test_scikit_learns_checks(estimator, check):
         ({"affinity": "precomputed"}, NEIGHBOURS),
         ({"metric": "precomputed"}, pairwise_distances(POINTS)),
         ({"metric": "precomputed"}, kneighbors_graph(POINTS, 15, mode="distance")),
+        ({"metric": "precomputed"}, kneighbors_graph(POINTS, 200, mode="distance")),
     ],
 )
 def test_points_graphs_and_distances(options, data):

@@ -113,10 +113,9 @@ class LinkClustering(_base.ClusterMixin, _base.BaseEstimator):  # type: ignore[m
             _validation.check_non_negative(X, "LinkClustering")
         if self.affinity == "precomputed":
             return as_graph(sp.csr_array(X), weight=True, two_mode=False)
-        if self.metric == "precomputed" and sp.issparse(X):
-            links = sp.csr_array((np.ones(X.nnz), X.indices, X.indptr), X.shape)
-            return as_graph(links + links.T, two_mode=False)
         k = min(whole_number("n_neighbors", self.n_neighbors, 1), X.shape[0] - 1)
+        if self.metric == "precomputed" and sp.issparse(X):
+            return as_graph(_nearest_of_stored(sp.coo_array(X), k), two_mode=False)
         return neighbor_graph(X, k, metric=self.metric)
 
     @property
@@ -128,3 +127,13 @@ class LinkClustering(_base.ClusterMixin, _base.BaseEstimator):  # type: ignore[m
         tags.input_tags.sparse = True
         tags.input_tags.pairwise = tags.input_tags.positive_only = self._is_square
         return tags
+
+
+def _nearest_of_stored(distances: sp.coo_array, k: int) -> sp.csr_array:
+    """Each row's `k` nearest other points, linked both ways."""
+    others = np.flatnonzero(distances.row != distances.col)
+    others = others[np.lexsort((distances.data[others], distances.row[others]))]
+    row, column = distances.row[others], distances.col[others]
+    is_near = np.arange(len(row)) - np.searchsorted(row, row) < k
+    links = sp.csr_array((np.ones(is_near.sum()), (row[is_near], column[is_near])), distances.shape)
+    return links + links.T

@@ -17,6 +17,7 @@ _LEAST_OF_A_KIND = {
     "two mode": 0.97,
     "two mode overlapping": 0.97,
     "senders and receivers": 0.9,
+    "overlapping roles": 0.9,
     "nothing of a kind": 1,
 }
 
@@ -63,7 +64,7 @@ def plain(options):
     draws = [draw(options.seed, number) for number in range(options.draws)]
     scores = scored(draws, ("family", "nuisance"), ("Leiden", "Infomap", "LFM") * options.peers)
     split = np.count_nonzero(scores[[one.family == "nothing" for one in draws]] < 1)
-    report.target("mean", scores.mean(), at_least=0.95)
+    report.target("mean", scores.mean(), at_least=0.985)
     report.target("share of the draws under 0.8", np.mean(scores < 0.8), at_most=0.02)
     report.target("graphs with nothing to find that were divided", split, at_most=0)
 

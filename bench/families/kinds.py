@@ -40,12 +40,13 @@ def two_mode_overlapping(rng):
     return two_mode(rng, round(between(rng, 4, 40)), round(rng.uniform(0.05, 0.5), 2))
 
 
-def directed(rng, count=None, cohesion=1.0):
+def directed(rng, count=None, cohesion=1.0, overlap=0.0):
     count = count or round(between(rng, 3, 40))
     n = int(between(rng, max(25 * count, 100), 4000))
     options = _sparse(rng, count) | {
         "mean_degree": round(between(rng, 6, 30)),
         "cohesion": cohesion,
+        "overlap": overlap,
     }
     planted = ux.generators.planted_directed(n, **options)
     network = _network(planted, f"{n} nodes, {options}", directed=True)
@@ -54,6 +55,41 @@ def directed(rng, count=None, cohesion=1.0):
 
 def senders_and_receivers(rng):
     return directed(rng, cohesion=round(max(rng.uniform(-0.5, 0.7), 0), 2))
+
+
+def overlapping_roles(rng):
+    count, cohesion = round(between(rng, 6, 40)), round(rng.random(), 2)
+    return directed(rng, count, cohesion, overlap=round(rng.uniform(0.1, 0.6), 2))
+
+
+def _lfr(rng, degree, largest_degree, memberships):
+    """As in Lancichinetti and Fortunato (2009): exact degrees, shared evenly among memberships."""
+    n, mixing = int(between(rng, 2000, 5000)), rng.uniform(0.1, 0.35)
+    degrees = np.minimum(degree / 2 * (1 + rng.pareto(1.5, n)), largest_degree).round()
+    counts = np.where(rng.random(n) < rng.uniform(0.05, 0.15), memberships, 1)
+    seats = np.repeat(np.arange(n), counts)
+    inner = np.round((1 - mixing) * degrees / counts).astype(int)[seats]
+    sizes = between(rng, 20, max(100, 1.5 * inner.max()), n).astype(int)
+    free = sizes[: np.searchsorted(np.cumsum(sizes), len(seats)) + 1]
+    sizes, community = free.copy(), np.empty(len(seats), int)
+    for seat in np.argsort(-inner):  # the hubs first, since only large communities can hold them
+        room = free * (sizes > inner[seat]) + 1e-9 * sizes
+        community[seat] = rng.choice(len(free), p=room / room.sum())
+        free[community[seat]] = max(free[community[seat]] - 1, 0)
+    stubs = [np.repeat(seats, inner * (community == c)) for c in range(len(sizes))]
+    stubs.append(np.repeat(np.arange(n), np.round(mixing * degrees).astype(int)))
+    links = [rng.permutation(own)[: len(own) // 2 * 2].reshape(-1, 2) for own in stubs]
+    groups = [np.unique(seats[community == c]) for c in np.unique(community)]
+    about = f"{n} nodes, degrees to {largest_degree:.0f}, mixing {mixing:.2f}"
+    return Network(simple(np.concatenate(links)), groups, degrees / counts / degree, about)
+
+
+def lfr_with_hubs(rng):
+    return _lfr(rng, between(rng, 15, 30), between(rng, 150, 600), 2)
+
+
+def lfr_with_six_memberships(rng):
+    return _lfr(rng, between(rng, 25, 45), 80, 6)
 
 
 def _sizes(rng, smallest, most_nodes, count=None):
@@ -114,6 +150,9 @@ KINDS = {
         points,
         curved_points,
         nothing_of_a_kind,
+        overlapping_roles,
+        lfr_with_hubs,
+        lfr_with_six_memberships,
     )
 }
 

@@ -91,11 +91,11 @@ def test_the_memory_estimate_holds_and_all_is_released(gpu, shape, weighted):
 def test_the_graph_goes_up_once_and_the_result_comes_down_once(gpu, method):
     with quietly():
         found = ux.link_communities(planted().edges, method=method, backend="cupy")
-    # The rest is the fitted priors, and a few sums.
+    # The rest is a few sums.
     assert 0 <= gpu.bytes_up - found.graph.pairs.nbytes < (3000 if method == "refined" else 1)
     count = len(found.labels)
-    if method == "refined":  # the state comes down too, with the order of its nodes
-        result_bytes = 5 * count + sum(part.nbytes for part in found._state) + 8 * len(found.nodes)
+    if method == "refined":  # the likeliest cover comes down too
+        result_bytes = 5 * count + sum(part.nbytes for part in found._state)
     else:
         result_bytes = 16 * len(found.tree) + 4 * count
     assert 0 <= gpu.bytes_down - result_bytes < (6000 if method == "refined" else 2000)

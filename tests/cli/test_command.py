@@ -35,9 +35,9 @@ def uelc(capsys, tmp_path, monkeypatch):
 
 def test_a_saved_result_starts_the_search(uelc, monkeypatch):
     assert uelc("detect links.csv --n-communities 2 -o two.uelc -q")[0] == 0
-    monkeypatch.setattr("uelc_xp.methods.refined.method.search", lambda start, *_: start)
+    monkeypatch.setattr("uelc_xp.methods.refined.method.search", lambda start, *_: start.state)
     assert uelc("detect links.csv --init two.uelc -o again.uelc -q")[0] == 0
-    assert len(ux.load("again.uelc")._state.rate) == 2
+    assert set(ux.load("again.uelc")._state.community) == {0, 1}
     for wrong, cause in (("links.csv", "not a result"), ("none.uelc", "none.uelc")):
         status, _, errors = uelc(f"detect links.csv --init {wrong}")
         assert status == 1

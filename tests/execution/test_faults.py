@@ -19,8 +19,8 @@ from uelc_xp.execution import placement
 from uelc_xp.guards import InvariantError
 from uelc_xp.kernels.portable import subgraphs
 from uelc_xp.methods import deep_tree
+from uelc_xp.methods.refined import count
 from uelc_xp.methods.refined.method import Search
-from uelc_xp.methods.refined.scales import count
 from uelc_xp.walks import tree
 
 NOVEL = ux.example("les-miserables", weight=True)

@@ -82,7 +82,7 @@ def test_a_helper_compiles_its_own_twins_first_and_ends_with_the_job(tmp_path):
         from uelc_xp.kernels.threaded.subgraphs import _count_ends
         import pathlib
         sys.path.append(pathlib.Path("elsewhere"))
-        kernel_form.HEAVIEST = ("community_totals", "whole_graph")
+        kernel_form.HEAVIEST = ("exact_sums", "whole_graph")
         walk(threads=2)
         kernel_form._process.portable_seconds = 1e9
         print(bool(_count_ends.signatures))
@@ -91,7 +91,7 @@ def test_a_helper_compiles_its_own_twins_first_and_ends_with_the_job(tmp_path):
             time.sleep(0.2)
             walk(threads=2)
         helper.stdin.close()
-        print(helper.wait(), "_add_members" in min(cached(), key=os.path.getmtime))
+        print(helper.wait(), "_add_to_groups" in min(cached(), key=os.path.getmtime))
         print(len(cached()) < 10)
     """
     assert in_new_process(script, tmp_path) == ["False", "0", "True", "True"]

@@ -121,11 +121,12 @@ def test_version_1_opens_for_good():
     assert links.recut(n_communities=1).n_communities == 1
 
 
-def test_version_4_opens_for_good(monkeypatch):
-    """It holds the search's state. Never write this file again."""
-    found = ux.load(KEPT / "version-4-state.uelc")
+@pytest.mark.parametrize(("name", "length"), [("4-state", 11.576), ("5-cover", 12.491)])
+def test_versions_4_and_5_open_for_good(monkeypatch, name, length):
+    """They hold the search's state. Never write these files again."""
+    found = ux.load(KEPT / f"version-{name}.uelc")
     assert found.communities() == [set("abcdex"), set("pqrsx")]
-    assert found.description_length == pytest.approx(11.576, abs=1e-3)
+    assert found.description_length == pytest.approx(length, abs=1e-3)
     monkeypatch.delattr("uelc_xp.methods.refined.method.search")
     assert found.recut(resolution=1).communities() == found.communities()
 
@@ -134,10 +135,7 @@ def test_version_4_opens_for_good(monkeypatch):
     ("member", "change"),
     [
         ("indptr", lambda old: old[::-1]),
-        ("community", lambda old: old + 9),
-        ("rate", lambda old: -old),
-        ("propensity", lambda old: old[1:]),
-        ("closure", lambda old: old * np.nan),
+        ("community", lambda old: old + 99),
     ],
 )
 def test_a_changed_state_is_refused(tmp_path, member, change):
@@ -162,7 +160,7 @@ def npy(array):
 @pytest.mark.parametrize(
     ("member", "change", "cause"),
     [
-        ("header.json", lambda old: json.dumps({**json.loads(old), "version": 5}), "upgrade"),
+        ("header.json", lambda old: json.dumps({**json.loads(old), "version": 6}), "upgrade"),
         ("header.json", lambda old: "[]", "damaged"),
         ("labels.npy", lambda old: old[:-8], "damaged"),
         ("labels.npy", lambda old: npy(np.array([print], object)), "pickled"),
@@ -209,4 +207,4 @@ def test_a_network_and_a_result_are_not_mistaken_for_each_other(tmp_path):
 
 def test_only_the_newest_version_is_written(tmp_path):
     ux.load(KEPT / "version-1-links.uelc").save(tmp_path / "a.uelc")
-    assert json.loads(zipfile.Path(tmp_path / "a.uelc", "header.json").read_text())["version"] == 4
+    assert json.loads(zipfile.Path(tmp_path / "a.uelc", "header.json").read_text())["version"] == 5

@@ -13,8 +13,7 @@ from uelc_xp.backends.cupy_backend import CupyBackend
 from uelc_xp.cli.doctor import _fused_twins
 from uelc_xp.kernels import dispatch
 from uelc_xp.kernels.comparison import compared_twins
-from uelc_xp.kernels.covers import Cover, Network, Rates
-from uelc_xp.kernels.portable import covers, links, subgraphs
+from uelc_xp.kernels.portable import covers, subgraphs
 
 
 @pytest.fixture
@@ -35,14 +34,14 @@ def samples():
 
 @pytest.mark.parametrize("hub", [2048, 12], ids=["no hubs", "many hubs"])
 def test_each_kernel_equals_its_twin(fused, monkeypatch, hub):
-    for module in (fused.moves, fused.memberships, fused.communities):
+    for module in (fused.moves, fused.communities):
         monkeypatch.setattr(module, "HUB", hub)
     with compared_twins() as verdicts:
         for graph in list(samples())[:: 1 if hub > 100 else 3]:
             with quietly():
                 found, expected = (ux.link_communities(graph, backend=b) for b in ("cupy", "numpy"))
             assert np.array_equal(found.labels, expected.labels)
-    assert len(verdicts) == 15
+    assert len(verdicts) == 6
     assert verdicts == dict.fromkeys(verdicts, True)
 
 
@@ -65,22 +64,9 @@ def test_chains_of_array_calls_give_numpys_values(fused, real_cupy, monkeypatch)
 
 
 def test_empty_rows_and_a_row_that_spans_many_threads(fused):
-    gpu, rng = CupyBackend(None), np.random.default_rng(0)
+    gpu = CupyBackend(None)
     star = sp.coo_array((np.ones(200), (np.full(200, 70), np.arange(100, 300))), (400, 400))
     matrix = sp.csr_array(star + star.T)
-    member = rng.random((400, 3)) < 0.6
-    cover = np.r_[0, member.sum(axis=1).cumsum()], np.nonzero(member)[1]
-    network = matrix.indptr, matrix.indices, np.zeros(400), np.zeros(400)
-    network = [*(x.astype(np.int32) for x in network), np.zeros(400, np.float32)]
-    rates = np.array([0.5, 0.25, 1.0]), *np.ones((2, 400)), *np.full((2, 1), 0.01), np.zeros(0)
-    given = (
-        Network(*map(gpu.upload, [*network, np.zeros(0, np.int8), np.zeros(0)])),
-        Cover(*(gpu.upload(x.astype(np.int32)) for x in cover)),
-        Rates(*map(gpu.upload, rates)),
-    )
-    for kernel in (links.link_evidence, links.explain_links):
-        for found, same in zip(kernel(gpu, *given), kernel.portable(gpu, *given), strict=True):
-            np.testing.assert_allclose(1.0 * found.get(), 1.0 * same.get(), atol=1e-5)
     starts = matrix.indptr.astype(np.int32)
     rows = gpu.segment_ids(gpu.upload(starts), 400).get()
     assert rows.tolist() == np.repeat(np.arange(400), np.diff(starts)).tolist()
@@ -132,8 +118,8 @@ def test_the_portable_form_can_be_asked_for(fused, monkeypatch):
 
 
 def test_the_doctor_names_a_wrong_twin(fused, monkeypatch):
-    graph, twin = ux.example("karate"), covers.node_sums.fused
-    assert _fused_twins(graph, {"backend": "cupy"}) == (True, "15 gave what the portable ones give")
-    monkeypatch.setattr(covers.node_sums, "fused", lambda *given: twin(*given) * (1 + 1e-4))
+    graph, twin = ux.example("karate"), covers.exact_sums.fused
+    assert _fused_twins(graph, {"backend": "cupy"}) == (True, "6 gave what the portable ones give")
+    monkeypatch.setattr(covers.exact_sums, "fused", lambda *given: twin(*given) * (1 + 1e-4))
     passed, text = _fused_twins(graph, {"backend": "cupy"})
-    assert (passed, text.split(";")[0]) == (False, "node_sums went wrong")
+    assert (passed, text.split(";")[0]) == (False, "exact_sums went wrong")

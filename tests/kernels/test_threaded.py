@@ -104,7 +104,7 @@ def test_each_kernel_equals_its_twin(threaded, monkeypatch):
     for graph in samples():
         assert all(len(found.tree) for found in run_all(graph))
     assert len(ux.link_communities(hierarchy(4, 4, 15, (12, 9, 1))).levels) == 2
-    ux.node_communities(planted().edges, n_communities=2)
+    ux.link_communities(planted().edges, n_communities=2)
     with jobs_in_slices(1):
         ux.link_communities(planted(200).edges)
     assert called == {*KERNELS, "elementwise", "mapped"} - {"depth_first_subtrees"}

@@ -11,7 +11,7 @@ from bench.changes import changed, moved
 from tests.graphs import as_sets, assert_valid, cliques, planted, unusual
 from tests.shapes import clustered_graphs
 from uelc_xp.cli import main
-from uelc_xp.methods.refined.moves import splits
+from uelc_xp.methods.refined import refinement
 
 GROUPS = np.arange(200).reshape(20, 10).tolist()
 RING = [*cliques(GROUPS), *((k, (k + 11) % 200) for k in range(0, 200, 10))]
@@ -36,8 +36,10 @@ def test_a_death_moves_only_the_highest_number():
 
 
 def test_untouched_communities_are_not_tried_again(monkeypatch):
-    regions, regions_of = [], splits.regions_of
-    monkeypatch.setattr(splits, "regions_of", lambda *x: regions.append(x[2]) or regions_of(*x))
+    regions, louvain = [], refinement.louvain_on_each
+    monkeypatch.setattr(
+        refinement, "louvain_on_each", lambda *x: regions.append(x[1].n_subgraphs) or louvain(*x)
+    )
     merged = ux.link_communities([*RING, *cliques([GROUPS[0] + GROUPS[1]])], init=FOUND)
     assert set(range(20)) in merged.communities()
     assert 0 < max(regions) <= 2

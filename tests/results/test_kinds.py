@@ -53,14 +53,12 @@ def test_networkx_gets_directions_and_sides():
 
 
 def test_a_saved_result_keeps_its_kind(tmp_path):
-    blob = ux.neighbor_graph(np.random.default_rng(0).normal(size=(330, 2)))
     sided = ux.bipartition(WOMEN.graph)
-    for found in (WOMEN, WEB, sided, ux.link_communities(blob)):
+    for found in (WOMEN, WEB, sided):
         found.save(tmp_path / "kind.uelc")
         again = ux.load(tmp_path / "kind.uelc")
         assert again.to_frame("nodes").equals(found.to_frame("nodes"))
         assert again.to_frame().equals(found.to_frame())
-    assert again.recut(resolution=1).n_communities == 1
 
 
 def test_pictures_have_squares_and_arrows():

@@ -19,7 +19,7 @@ CLIQUES = [set(range(first, first + 7)) for first in range(0, 42, 7)]
 @pytest.fixture
 def no_search(monkeypatch):
     """The start is then the result."""
-    monkeypatch.setattr(method, "search", lambda start, *_: start)
+    monkeypatch.setattr(method, "search", lambda start, *_: start.state)
 
 
 PAIRED = [CLIQUES[0] | CLIQUES[1], CLIQUES[2] | CLIQUES[3], CLIQUES[4] | CLIQUES[5]]

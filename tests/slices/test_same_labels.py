@@ -15,7 +15,7 @@ from tests.shapes import maybe_weighted, small_graphs
 from uelc_xp.backends.numpy_backend import NumpyBackend
 from uelc_xp.execution import slicing
 from uelc_xp.methods.problem import problem_of, upload
-from uelc_xp.methods.refined.model.weights import weight_classes
+from uelc_xp.methods.refined.weights import weight_classes
 from uelc_xp.slices import merging
 from uelc_xp.slices.links import director, fetched
 
@@ -130,5 +130,4 @@ def test_weights_fall_into_the_same_classes(seed, distinct, count):
     with local_slices(count) as slices:
         problem = problem_of(director(), graph, *slicing.in_slices(slices, graph))
         found = weight_classes(problem)
-    assert np.array_equal(fetched(director(), found.of_link, problem.counted), expected.of_link)
-    assert np.array_equal(found.rank, expected.rank)
+    assert np.array_equal(fetched(director(), found, problem.counted), expected)

@@ -30,7 +30,6 @@ NAMES = {
     "cupy.linalg": functions.LINALG,
     "cupyx": {},
     "cupyx.scipy": {},
-    "cupyx.scipy.special": {"gammaln": functions.gammaln},
     "cupyx.scipy.sparse": {"csr_array": sparse.csr_array},
     "cupyx.scipy.sparse.linalg": {"eigsh": sparse.eigsh},
 }

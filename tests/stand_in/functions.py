@@ -1,7 +1,6 @@
 """The functions of ``cupy`` that the library uses."""
 
 import numpy as np
-import scipy.special
 
 from .array import checked_index, inside, ndarray
 from .device import gpu
@@ -82,7 +81,6 @@ for _name in (
     offered(_name, _of_array(getattr(np, _name)))
 for _name in ("concatenate", "stack"):
     offered(_name, _of_arrays(getattr(np, _name)))
-gammaln = offered("gammaln", _elementwise(scipy.special.gammaln), into={})
 offered("where", lambda mask, a, b: np.where(inside(mask), inside(a), inside(b)))
 
 

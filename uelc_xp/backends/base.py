@@ -90,12 +90,6 @@ class Backend(ArrayLibrary):
         keys = self.in_order(keys)
         return keys[self.where_true(self.run_starts(keys))]
 
-    def distinct_below(self, index: Indices, bound: int) -> Indices:
-        """The same without a sort, for positions in an array of that length."""
-        is_listed = self.xp.zeros(bound, dtype=self.xp.bool)
-        is_listed[index] = True
-        return self.xp.astype(self.where_true(is_listed), self.xp.int32)
-
     def run_starts(self, keys: Keys) -> Mask:
         """Whether each key differs from the one before it."""
         first = self.xp.ones(keys.shape[0], dtype=self.xp.bool)

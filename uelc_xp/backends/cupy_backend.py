@@ -200,9 +200,6 @@ class CupyBackend(Backend):
     def in_order(self, keys: Keys) -> Keys:
         return cast(Keys, self.cupy.sort(keys))
 
-    def log_gamma(self, values: Floats) -> Floats:
-        return cast(Floats, importlib.import_module("cupyx.scipy.special").gammaln(values))
-
     def minimum_at(self, out: Array, index: Indices, values: Array) -> None:
         self._extreme_at(self.cupy.minimum, out, index, values)
 

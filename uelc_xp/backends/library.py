@@ -38,9 +38,6 @@ class ArrayLibrary(ABC):
     def second_eigenvector(self, matrix: SparseMatrix, start: Floats, max_products: int) -> Floats:
         """The eigenvector of a symmetric matrix's second largest eigenvalue, unchecked."""
 
-    @abstractmethod
-    def log_gamma(self, values: Floats) -> Floats: ...
-
     @contextmanager
     def active(self) -> Iterator[None]:
         """Hold what a job needs, such as threads or a device, and release it afterwards."""

@@ -59,11 +59,6 @@ class NumpyBackend(Backend):
     def sort_in_place(self, values: Array) -> None:
         values.sort()
 
-    def log_gamma(self, values: Floats) -> Floats:
-        from scipy.special import gammaln
-
-        return cast(Floats, gammaln(values))
-
     def second_eigenvector(self, matrix: SparseMatrix, start: Floats, max_products: int) -> Floats:
         from scipy.sparse.linalg import ArpackError, eigsh
 

@@ -32,7 +32,7 @@ _PORTABLE_LINK, _LOADING, _COMPILING = 12e-6, 0.7, 24.0
 _LARGE_SHARE = 1 / 3
 _TWINS = "uelc_xp.kernels.threaded"
 # The twins that save a job the most, by their use for the time that they take to compile.
-HEAVIEST = ("link_evidence", "choose_memberships", "sweep", "explain_links")
+HEAVIEST = ("choose_memberships", "sweep", "shared_communities", "aggregate")
 
 
 @dataclass

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from ..backends.arrays import Array
 from ..backends.base import Backend
 from ..guards import require
-from ..methods.problem import KeptState, Labels, Problem
+from ..kernels.covers import Cover
+from ..methods.problem import Labels, Problem
 from ..options import Items, Settings
 from ..slices.links import fetched
 from ..walks.tree import SortedTree, check_tree
@@ -23,7 +24,7 @@ class Outcome:
     label: NDArray[np.integer]
     bridges: NDArray[np.bool_] | None
     backend: str
-    state: KeptState | None = None
+    state: Cover | None = None
     description_length: float | None = None
 
 

@@ -72,6 +72,7 @@ def planted_directed(
     mean_degree: float = 15.0,
     mixing: float = 0.2,
     cohesion: float = 1.0,
+    overlap: float = 0.0,
     degree_range: float = 5.0,
     seed: int | None = 0,
 ) -> Planted:
@@ -87,6 +88,8 @@ def planted_directed(
     cohesion : float
         The share of the nodes that receive in the community in which they send. With 1 the
         communities are ordinary ones. With 0 each group of senders points at another group.
+    overlap : float
+        The share of the nodes that send in a second community, and receive in a second one.
 
     Returns
     -------
@@ -102,8 +105,9 @@ def planted_directed(
     count, rng = whole_number("n_communities", n_communities, 1), np.random.default_rng(seed)
     check_range("cohesion", cohesion, 0, 1)
     label = _drawn_labels(rng, whole_number("n_nodes", n_nodes, count + 1), 3 ** rng.random(count))
-    senders = _cover(label, count)
-    receivers = _cover((label + (rng.random(len(label)) >= cohesion)) % count, count)
+    check_range("overlap", overlap, 0, 1)
+    labels = label, (label + (rng.random(len(label)) >= cohesion)) % count
+    senders, receivers = (_cover(own, count, overlap, rng if overlap else None) for own in labels)
     edges = _links_across(rng, senders, receivers, mean_degree, mixing, degree_range)
     return Planted(
         edges=edges, memberships=senders + receivers, senders=senders, receivers=receivers

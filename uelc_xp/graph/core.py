@@ -107,7 +107,6 @@ class Graph:
     _has_unasked_weights: bool = False  # which the paper's functions leave out
     _titles: tuple[str, ...] = ()  # of the two sides
     _device: int | None = None
-    _of_points: bool = False  # whether `neighbor_graph` made it
     node_attributes: Attributes = field(default_factory=dict)
     _row_attributes: Callable[[], Attributes] = dict  # few runs ask, so they are made on use
     _links: ClassVar[Any] = None  # unless they are in slices: see `SlicedGraph`

@@ -178,7 +178,6 @@ def _with_directions(graph: Graph, remarks: Remarks) -> Graph:
         weights=None if weights is None else summed_weights(links, weights[kept], len(keys)),
         report=replace(graph.report, reversed=0),
         directed=True,
-        _of_points=False,
     )
 
 

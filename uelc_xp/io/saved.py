@@ -20,11 +20,10 @@ from .npy import read_member
 from .result import Result, labels_links
 from .values import attribute_entries, attributes_of, decoded, encoded
 
-FORMAT, VERSION = "uelc-xp result", 4
+FORMAT, VERSION = "uelc-xp result", 5
 _HEADER = "header.json"
 _TREE = ("parent", "depth", "n_links", "n_nodes", "leaf")
-_PER_COMPONENT = ("background", "closure", "weight_offset", "weight_slope")
-_STATE = ("indptr", "community", "rate", "propensity", *_PER_COMPONENT)
+_STATE = ("indptr", "community")
 
 
 class Saved(NamedTuple):
@@ -54,7 +53,6 @@ def write_saved(found: Result, path: str | os.PathLike[str]) -> None:
         "report": asdict(graph.report),
         "graph": {
             "directed": graph.directed,
-            "points": graph._of_points,
             "ordered": graph._is_ordered,
             "unasked_weights": graph._has_unasked_weights,
             "titles": graph._titles,
@@ -169,14 +167,13 @@ def _results(header: Any, arrays: dict[str, NDArray[Any]]) -> tuple[Saved, list[
         directed=kind.get("directed") is True,
         _is_ordered=kind.get("ordered") is not False,
         _row_weights=arrays.get("row_weights"),
-        _of_points=kind.get("points") is True,
         _has_unasked_weights=kind.get("unasked_weights") is True,
         _titles=tuple(map(str, kind.get("titles", ()))),
         node_attributes=attributes_of(header, arrays, "node", len(nodes)),
         _row_attributes=attributes_of(header, arrays, "row", len(arrays["rows"])).copy,
     )
     _check_graph(graph)
-    state = _state(graph, arrays) if "state_rate" in arrays else None
+    state = _state(graph, arrays) if "state_indptr" in arrays else None
     found, levels = _result(graph, header, arrays, state), []
     trees = {name: array for name, array in arrays.items() if name.startswith("tree_")}
     for number, entry in enumerate(header.get("levels", ())):
@@ -205,19 +202,14 @@ def _check_graph(graph: Graph) -> None:
 
 def _state(graph: Graph, arrays: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
     state = {name: arrays[f"state_{name}"] for name in _STATE}
-    indptr, community, rate = (state[name] for name in _STATE[:3])
+    indptr, community = state.values()
     count = int(np.count_nonzero(graph.degrees))
     if graph.directed and len(indptr) != count + 1:  # senders and receivers are apart
         count = sum(len(np.unique(ends)) for ends in graph.pairs.T)
     _check(indptr, (count + 1,), 0, len(community) + 1)
-    _check(community, (indptr[-1],), 0, len(rate))
+    _check(community, (indptr[-1],), 0, len(community))
     node = np.repeat(np.arange(count), np.diff(indptr))
-    _require(indptr[0] == 0 and (np.diff(node * len(rate) + community) > 0).all())
-    sizes = dict.fromkeys(_PER_COMPONENT, len(state["background"]))
-    for name, size in {"rate": len(rate), "propensity": count, **sizes}.items():
-        values, kind = state[name], np.float32 if name == "propensity" else np.float64
-        _require(values.shape == (size,) and values.dtype == kind and (abs(values) < 2**40).all())
-        _require(name.startswith("weight") or (values > 0).all())
+    _require(indptr[0] == 0 and (np.diff(node * len(community) + community) > 0).all())
     return state
 
 

@@ -17,14 +17,10 @@ MOST_SWEEPS = 8
 
 # A node offers its neighbours this many communities at most, so a hub costs no more.
 MOST_OFFERED = 32
-# A node that joins a community expects at least about this share of a full member's links there.
-LEAST_EXPOSURE = 0.25
-# At this rate a link is certain for all purposes, and exp() is still far from overflowing.
-CERTAIN_RATE = 40.0
-# The frequencies of 0, 1, ... memberships are kept apart up to this many. More are counted alike.
-COUNT_CLASSES = 16
-# Communities' rates are multiples of 1/RATE_GRID, so that their sums are exact.
-RATE_GRID = 2.0**32
+# Communities are of like size up to this factor, and then explain a link about equally well.
+LIKE_SIZE = 2.0
+# At least this share of a node's links into a community is taken to be more than chance.
+LEAST_EXCESS = 0.05
 # Weights and evidence are summed in multiples of 1/FIXED_POINT, which is exact in any order.
 FIXED_POINT = 2.0**20
 

@@ -1,103 +1,80 @@
-"""Covers, and what the kernels of `methods.refined.model` take and give."""
+"""Covers, and what a node needs to know to choose its communities."""
 
 from typing import NamedTuple
 
-from ..backends.arrays import Counts, Floats, Indices, Mask, Offsets
+from ..backends.arrays import Counts, Floats, Indices, Offsets
 
 
 class Cover(NamedTuple):
-    """The communities of each node, in rising order. A node may have none."""
+    """The communities of each node, in rising order. Each entry is one *persona*."""
 
     indptr: Offsets  # int32, nodes + 1
-    community: Indices  # int32, per membership
+    community: Indices  # int32, per persona
 
     @property
     def counts(self) -> Counts:
         return self.indptr[1:] - self.indptr[:-1]
 
 
-class Network(NamedTuple):
+class Links(NamedTuple):
     """A graph as the model sees it."""
 
     indptr: Offsets
     indices: Indices
-    component: Indices  # int32, per node
-    side: Indices  # int8, per node: 1 or -1 if its component has two modes, and else 0
-    closure: Floats  # float32, per stub: how strongly common neighbours introduce its ends
-    weight_class: Indices  # int8, per stub; empty without weights
-    class_score: Floats  # per class of weights: how heavy it is, in standard deviations
+    closure: Indices  # uint8, per stub: how closely triangles tie it to its node's largest group
 
 
-class Rates(NamedTuple):
-    """The model's parameters."""
+class Shared(NamedTuple):
+    """How a cover divides the links."""
 
-    community: Floats  # λ, in multiples of 1/RATE_GRID
-    propensity: Floats  # w, per node; float32 holds it exactly
-    activity: Floats  # b, per node, likewise
-    background: Floats  # μ, per component
-    closure: Floats  # τ, per component
-    lift: Floats  # per component, then class: how much likelier a weight is within a community
+    label: Indices  # per stub: the smallest community of both its ends, or -1 for a bridge
+    # Per persona, sums over its links. One that communities of like size share is split among them.
+    weight: Floats
+    closure: Floats  # of those that are not
+    choices: Floats  # its weight, times the logarithm of their number
 
 
-class Totals(NamedTuple):
-    """Sums over the members of some groups of nodes."""
+class Personas(NamedTuple):
+    """A cover with its fitted parameters."""
 
+    indptr: Offsets
+    community: Indices
+    volume: Floats  # per persona, like the next: its part of the node's links
+    lift: Floats  # ln(that share, over the share that the node leaves to the background)
+    strength: Floats  # per node, like the next: its links
+    stray: Floats  # those of them that the background is expected to make
+
+
+class Terms(NamedTuple):
+    """For each community. The last five are those of its component."""
+
+    volume: Floats
     size: Floats
-    mass: Floats  # of their propensities
-    squares: Floats  # of the squares of those
+    cohesion: Floats  # the share of its volume that it makes itself
+    price: Floats  # in nats, of a further persona for one of its nodes
+    evenness: Floats  # in nats, for each factor of e by which a persona is under an even share
+    background: Floats  # the stray links of all nodes
+    personas: Floats
+    density: Floats  # of the bridges
+    is_simple: Floats  # 1 if each link counts once, and 0 if they have weights
 
 
-class Evidence(NamedTuple):
-    """Sums over the links, in multiples of 1/FIXED_POINT, with a row for each name below."""
+class Ties(NamedTuple):
+    """For each community, the others to which it has more bridges than the background explains."""
 
-    of_node: Floats  # LINKS and CURVATURE, for all the rates that its propensity scales
-    of_community: Floats  # the same, for its own rate
-    of_component: Floats  # the same for its background, and then all the others
-
-
-# LINKS: how many a rate accounts for, which is the E step. CURVATURE: that of the log-likelihood in
-# the rate's logarithm. LOG_ODDS: the sum of the links' log-odds. CLOSED: the links that only
-# closure made, with their curvature; CLOSED_INSIDE: those of them that lie in a community. INSIDE:
-# the links that a community made; SCORE: the sum of their weights' scores.
-LINKS, CURVATURE, LOG_ODDS, CLOSED, CLOSED_CURVATURE, CLOSED_INSIDE, INSIDE, SCORE = range(8)
+    indptr: Offsets
+    community: Indices
+    excess: Floats  # as a factor
 
 
-class Explained(NamedTuple):
-    """What the communities do for the links."""
-
-    gain: Floats  # per community: how much lower the sum of the log-odds would be without it
-    label: Indices  # per stub: the densest community of both its ends, or -1
-    residual: Mask  # per stub: whether it is likelier that no community made it
-
-
-class Prices(NamedTuple):
-    """What a node needs to know to weigh sets of communities. Costs are in nats."""
-
-    naming: Floats  # per community: the cost of saying that it is this one
-    overlap: Floats  # per component: the surcharge on each membership after a node's first
-    shape: Floats  # per node, like the next three: of the gamma prior on its activity
-    rate: Floats
-    counted: Indices  # int32: the entry of `frequency` that counts the node itself
-    elsewhere: Counts  # int32: its memberships outside this cover
-    frequency: Floats  # of nodes with 0, 1, ... memberships, in tables of COUNT_CLASSES
-    count_cost: Floats  # what else it costs to have 0, 1, ...; the last entry serves for more
-    spread: Floats  # b / w for 0, 1, ... memberships; the last entry serves for more
-    most: int  # memberships that a node may have
-
-
-class Masses(NamedTuple):
-    """Sums of propensities. Row s of a table sums over the nodes that side s can link to."""
-
-    community: Floats  # a table
-    typical: Floats  # per community: the mean
-    component: Floats  # a table, of the activities
+class Rules(NamedTuple):
+    overlaps: bool  # whether a node may have several personas
+    closure: float  # in nats, for each unit of closure that binds a persona to its node's main one
+    margin: float  # in nats: a node also joins a community that comes so near to its best
 
 
 class Choices(NamedTuple):
-    """The nodes that want other communities than they have, in rising order."""
+    """The nodes that want other communities than they have, with an entry for each they want."""
 
     node: Indices
-    counts: Counts  # of each one's communities
-    propensity: Floats
-    gain: Floats  # the nats that it would save if it alone moved
-    community: Indices  # node after node
+    community: Indices

@@ -120,9 +120,3 @@ def fused(function: Function) -> Function:
 def subroutine(function: Function) -> Function:
     """Compile a function that only kernels may call."""
     return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
-
-
-def unordered(function: Function) -> Function:
-    """A subroutine that may add in any order, and so on several lanes at once."""
-    options = {"no_cpython_wrapper": True, "fastmath": {"reassoc", "nsz"}, **_OPTIONS}
-    return cast(Function, numba.njit(**options)(function))

@@ -31,7 +31,6 @@ class Problem:
     n_nodes: int  # that have links
     n_isolated: int = 0
     given_weights: NDArray[np.float64] | None = None  # on the host, with all their digits
-    of_points: bool = False  # whether the links join nearest neighbours
     # A directed graph's nodes are its senders and then its receivers. Per role: its linked node.
     owner: Array = None
     # Per node, if the graph is in slices: its own. A slice has all links that touch its nodes.
@@ -61,19 +60,6 @@ class Problem:
         vars(self).pop("batch", None)
 
 
-class KeptState(NamedTuple):
-    """The refined method's fitted state, on the host. Nodes count among those that have links."""
-
-    indptr: NDArray[Any]  # of each node's communities
-    community: NDArray[Any]
-    rate: NDArray[Any]  # per community
-    propensity: NDArray[Any]  # per node
-    background: NDArray[Any]  # per component, in the order of their first nodes, like the rest
-    closure: NDArray[Any]
-    weight_offset: NDArray[Any]
-    weight_slope: NDArray[Any]
-
-
 class Change(NamedTuple):
     """How a graph differs from that of an earlier result. Both are per node that has a link."""
 
@@ -82,10 +68,11 @@ class Change(NamedTuple):
 
 
 class Start(NamedTuple):
-    """Where the refined method begins, in host arrays. A state is of this very graph."""
+    """Where the refined method begins, in host arrays."""
 
-    given: KeptState | Cover | None = None
-    is_searched: bool = False  # whether that state is to stand as it is
+    given: Cover | None = None
+    is_own: bool = False  # whether a search of this very graph ended with it
+    is_searched: bool = False  # whether it is to stand as it is
     change: Change | None = None  # if only what it touches is to be searched
 
 
@@ -94,7 +81,7 @@ class Labels(NamedTuple):
 
     label: Indices  # per link, or per node that has a link
     bridges: Mask | None = None  # per link
-    state: KeptState | None = None
+    state: Cover | None = None  # the likeliest cover, on the host
     description_length: float | None = None  # if the labels are those of the state
 
 
@@ -109,7 +96,6 @@ def problem_of(
     whole = with_weights(Problem(backend, pairs, None, graph.n_nodes, home=home), weights)
     if graph.directed:
         return _of_roles(whole)
-    whole = replace(whole, of_points=graph._of_points)
     linked = whole.batch.degrees > 0
     if (count := backend.count_true(linked)) == graph.n_nodes:
         return whole

@@ -21,7 +21,7 @@ from ..execution.resampling import rerun, resamples
 from ..graph import Graph
 from ..io.saved import write_saved
 from ..kernels.covers import Cover
-from ..methods.problem import KeptState, Start
+from ..methods.problem import Start
 from ..options import (
     BackendName,
     Items,
@@ -58,7 +58,7 @@ class Communities(Members):
     tree: Tree = cast(Tree, _TreeOnFirstUse())  # noqa: RUF009
     backend: str
     parameters: dict[str, Any]
-    _state: KeptState | None = None  # what the search ended with
+    _state: Cover | None = None  # what the search ended with
     _length: float | None = None  # its description length, if these are its own communities
     _version: str = VERSION
 
@@ -293,7 +293,7 @@ class Communities(Members):
     @property
     def _searched(self) -> Start:
         """Other scales go on from the state, if there is one."""
-        return Start(self._state, is_searched=True)
+        return Start(self._state, is_own=True, is_searched=True)
 
     @property
     def _is_from_a_file(self) -> bool:

@@ -26,7 +26,7 @@ def start_after_change(earlier: Communities, graph: Graph) -> Start | None:
         return None
     place = graph._index.places_of_nodes(old._index)
     changed = _changed_links(old, graph, place)
-    if not 0 < changed.sum() <= 2 * _MOST_CHANGED * graph.n_links or not len(state.rate):
+    if not 0 < changed.sum() <= 2 * _MOST_CHANGED * graph.n_links or not len(state.community):
         return None
     held = sp.csr_array((np.ones(len(state.community), bool), state.community, state.indptr))
     cover, linked = _moved(held, place[old.degrees > 0], graph.n_nodes), graph.degrees > 0

@@ -5,7 +5,7 @@ import os
 import scipy.sparse as sp
 
 from ..io.saved import Saved, read_saved
-from ..methods.problem import KeptState
+from ..kernels.covers import Cover
 from .base import as_levels
 from .confidence import Confidence
 from .links import LinkCommunities
@@ -43,7 +43,7 @@ def load(path: str | os.PathLike[str], /) -> LinkCommunities | NodeCommunities:
 
 def _result(saved: Saved) -> LinkCommunities | NodeCommunities:
     fields = {**saved._asdict(), "tree": Tree(**saved.tree)}
-    fields["_state"] = None if (state := fields.pop("state")) is None else KeptState(**state)
+    fields["_state"] = None if (state := fields.pop("state")) is None else Cover(**state)
     fields["_length"] = fields.pop("description_length")
     fields["_version"] = fields.pop("version")
     del fields["confidence"]

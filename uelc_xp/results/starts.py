@@ -27,7 +27,7 @@ def start_of(init: Init, graph: Graph, items: Items) -> Start:
     if isinstance(init, Communities) and init._length is not None:
         fits = items is Items.LINKS or init._items is Items.NODES
         if fits and _is_same(init.graph, graph):
-            return Start(init._state)
+            return Start(init._state, is_own=True)
     if (
         isinstance(init, Communities)
         and init._items is items

@@ -96,18 +96,18 @@ def slowest_mode(backend: Backend, batch: SubgraphBatch, seed: int) -> Floats:
     return chebyshev_filter(backend, batch, values, 8 * linked, 0.0)
 
 
-def spectral_gap_bounds(backend: Backend, batch: SubgraphBatch) -> Floats:
-    """For each subgraph, the Rayleigh quotient of its slowest mode, up to 1."""
-    return _rayleigh_quotients(backend, batch, slowest_mode(backend, batch, 0))
+def crossing_rates(backend: Backend, batch: SubgraphBatch) -> Floats:
+    """For each subgraph, the geometric mean of its spectral gap and its bisection's conductance.
 
-
-def bottlenecks(backend: Backend, batch: SubgraphBatch) -> Floats:
-    """For each subgraph, the conductance of its bisection. A long, thin one gets sharp filters."""
+    The gap is that which a short walk sees, so that a long, thin subgraph is not counted down
+    for its mere length. Its narrowest place is found by sharper filters.
+    """
     xp, mode, start = backend.xp, slowest_mode(backend, batch, 0), random_start(backend, batch, 0)
     subgraph, bound = (
         backend.segment_ids(batch.node_ptr, batch.n_local),
         _rayleigh_quotients(backend, batch, mode),
     )
+    gap = bound
     for cutoff, steps in _SHARP_FILTERS:
         is_slow = xp.astype(bound < 3 * (1 - cutoff), xp.int32)
         sharp = chebyshev_filter(backend, batch, start, steps * is_slow, cutoff)
@@ -122,7 +122,7 @@ def bottlenecks(backend: Backend, batch: SubgraphBatch) -> Floats:
             (1 - side) * strength,
         )
     )
-    return cut / xp.maximum(xp.minimum(first, second), 1e-9)
+    return xp.sqrt(gap * cut / xp.maximum(xp.minimum(first, second), 1e-9))
 
 
 def _rayleigh_quotients(backend: Backend, batch: SubgraphBatch, mode: Floats) -> Floats:

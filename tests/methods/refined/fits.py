@@ -9,7 +9,8 @@ from uelc_xp.backends.numpy_backend import NumpyBackend
 from uelc_xp.execution.jobs import no_report
 from uelc_xp.methods.problem import Start, upload
 from uelc_xp.methods.refined.method import Search
-from uelc_xp.methods.refined.starts import fit_of_cover
+from uelc_xp.methods.refined.moves import Step
+from uelc_xp.methods.refined.resuming import state_of_cover
 from uelc_xp.options import Items
 from uelc_xp.results.starts import start_of
 
@@ -20,21 +21,19 @@ def search_of(graph, backend=CPU, seed=0):
     return Search(upload(backend, unusual(graph)), Items.LINKS, seed, Start(), no_report)
 
 
-def fitted(graph, groups):
-    """The fit of some sets of nodes, with every node free to move."""
+def step_of(graph, groups):
+    """From some sets of nodes, with every node waiting."""
     graph = unusual(graph)
     model = search_of(graph)._model
-    return fit_of_cover(model, start_of(groups, graph, Items.LINKS).given).unsettled()
+    state = state_of_cover(model, start_of(groups, graph, Items.LINKS).given)
+    return Step(state, np.ones(model.graph.n_local, bool))
 
 
-def total(fit):
-    return float(fit.lengths.sum())
-
-
-def groups_in(fit):
-    """For a graph whose nodes are 0, 1, ..., and all have links."""
-    (starts, member), node = fit.state.members, fit.model.graph.node
-    return [set(part.tolist()) for part in np.split(node[member], starts[1:-1])]
+def groups_in(state):
+    """In order, for a graph whose nodes are 0, 1, ..., and all have links."""
+    node = state.model.graph.node[state.node]
+    groups = (set(node[state.cover.community == c].tolist()) for c in range(state.count))
+    return sorted(groups, key=sorted)
 
 
 def blocks(count, size, inside, outside, seed=0):

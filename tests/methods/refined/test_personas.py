@@ -1,4 +1,4 @@
-"""A node's further lives, and overlap at the coarser levels."""
+"""The walk across triangles, and the overlaps that come of it."""
 
 from itertools import combinations
 
@@ -8,14 +8,67 @@ import pytest
 from hypothesis import given
 
 import uelc_xp as ux
-from tests.shapes import clustered_graphs
-from uelc_xp.backends.numpy_backend import NumpyBackend
+from tests.graphs import cliques
+from tests.shapes import clustered_graphs, small_graphs
 from uelc_xp.methods.refined import personas
-from uelc_xp.methods.refined.division import of_partition
 
-from .fits import search_of
+from .fits import CPU, search_of
 
 SIZE, COUNT = 12, 30
+
+
+def groups_of(links):
+    """For each node, its neighbours by persona."""
+    graph = search_of(links).problem.batch
+    place, found = personas.divided_links(CPU, graph, np.ones(1)).place, []
+    for low, high in zip(graph.indptr, graph.indptr[1:], strict=False):
+        far, own = graph.indices[low:high], place[low:high]
+        found.append(sorted((set(far[own == k].tolist()) for k in set(own)), key=min))
+    return found
+
+
+@given(small_graphs() | clustered_graphs())
+def test_no_persona_spans_two_groups_that_do_not_know_each_other(links):
+    graph = nx.Graph(search_of(links).problem.pairs.tolist())
+    for node, groups in enumerate(groups_of(links)):
+        assert set().union(*groups) == set(graph[node])
+        if graph.degree[node] < 10:  # then all its pairs are compared
+            parts = [
+                part
+                for part in nx.connected_components(graph.subgraph(graph[node]))
+                if len(part) > 1
+            ]
+            assert all(sum(bool(group & part) for part in parts) <= 1 for group in groups)
+            assert len(groups) >= len(parts)
+
+
+@pytest.mark.parametrize(("across", "count"), [(0, 2), (1, 2), (10, 1)])
+def test_two_groups_are_apart_while_few_links_join_them(across, count):
+    joins = [(u, v) for v in range(5, 9) for u in range(1, 5)][:across]
+    found = groups_of(cliques([range(5), [0, *range(5, 9)]]) + joins)[0]
+    assert len(found) == count
+
+
+def test_the_bisection_is_recursive():
+    parts = [set(range(first, first + 5)) for first in (1, 6, 11)]
+    assert groups_of([*cliques([{0} | part for part in parts]), (5, 6), (10, 11)])[0] == parts
+
+
+def test_a_hub_has_a_persona_for_each_clique():
+    parts = [set(range(first, first + 4)) for first in range(1, 401, 4)]
+    assert groups_of(cliques([{0} | part for part in parts]))[0] == parts
+
+
+@given(clustered_graphs())
+def test_the_personas_have_the_links_of_their_nodes(links):
+    graph = search_of(links).problem.batch
+    split = personas.persona_graph(CPU, graph, personas.divided_links(CPU, graph, np.ones(1)))
+    stubs = set(zip(np.repeat(np.arange(split.n_local), split.degrees), split.indices, strict=True))
+    assert stubs == {(v, u) for u, v in stubs}
+    near = np.repeat(np.arange(graph.n_local), graph.degrees)
+    assert {(split.node[u], split.node[v]) for u, v in stubs} == set(
+        zip(near, graph.indices, strict=True)
+    )
 
 
 def with_pairs(n_nodes):
@@ -28,47 +81,9 @@ def with_pairs(n_nodes):
     return graph, set(double)
 
 
-def members_at(graph, main, weight=None):
-    """Each node's communities, once the partition `main` has its personas."""
-    search = search_of(ux.as_graph(list(graph.edges), weight=weight))
-    backend, main = search.problem.backend, np.array(main, np.int32)
-    division = of_partition(backend, search._hierarchy.graph, main, main.max() + 1)
-    label = personas.with_personas(backend, division, 0 * main).label
-    held = {node: set() for node in graph}
-    for (u, v), community in zip(search.problem.pairs.tolist(), label.tolist(), strict=True):
-        for node in (u, v) * (community >= 0):
-            held[node].add(community)
-    return held
-
-
-def overlapping(graph, weight=None):
-    held = members_at(graph, np.arange(len(graph)) // SIZE, weight)
-    return {node for node, own in held.items() if len(own) > 1}
-
-
 def test_two_linked_neighbours_far_away_are_a_second_life():
     graph, double = with_pairs(60)
-    assert overlapping(graph) == double
-
-
-@pytest.mark.parametrize(("across", "expected"), [(3, COUNT), (9, 0)])
-def test_four_that_know_each_other_are_none_if_they_know_more_at_home(across, expected):
-    size = 30
-    graph = nx.ring_of_cliques(COUNT, size)
-    for home in range(0, COUNT * size, size):
-        far = (home + 5 * size) % (COUNT * size) + 20
-        graph.add_edges_from((home + 2, far + k) for k in range(4))
-        graph.add_edges_from((home + 3 + k, far + k % 4) for k in range(across))
-    held = members_at(graph, np.arange(len(graph)) // size)
-    assert sum(len(held[node]) > 1 for node in range(2, len(graph), size)) == expected
-
-
-def test_they_are_none_if_their_links_are_light():
-    graph, double = with_pairs(60)
-    inside = np.array([u // SIZE == v // SIZE for u, v in graph.edges])
-    noise = np.random.default_rng(0).random(len(inside))
-    assert overlapping(graph, noise + inside) == set()
-    assert overlapping(graph, noise + ~inside) == double
+    assert ux.link_communities(graph).overlapping_nodes == double
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -78,38 +93,33 @@ def test_pairs_that_chance_explains_are_none(seed):
         np.bincount([v // SIZE for v in graph[u] if v // SIZE != u // SIZE] or [0]) for u in graph
     ]
     assert sum(own.max() > 1 for own in bundles) > 40
-    assert len(overlapping(graph)) < 0.01 * len(graph)
+    assert len(ux.link_communities(graph).overlapping_nodes) < 0.01 * len(graph)
 
 
-def test_a_large_part_without_personas_does_not_hide_those_of_another():
+def test_a_large_part_without_overlaps_does_not_hide_those_of_another():
     graph, double = with_pairs(60)
     other = nx.fast_gnp_random_graph(600 * SIZE, 1 / 2000, seed=0)
     other.add_edges_from(nx.ring_of_cliques(600, SIZE).edges)
     joined = nx.disjoint_union(graph, other)
     joined.add_edge(0, len(graph))
-    assert overlapping(joined) & set(graph) == double
+    assert ux.link_communities(joined).overlapping_nodes & set(graph) == double
 
 
-@given(clustered_graphs())
-def test_the_ties_of_a_bundle_are_those_that_a_loop_counts(links):
-    problem, backend = search_of(ux.as_graph(links)).problem, NumpyBackend()
-    graph, main = nx.Graph(problem.pairs.tolist()), np.arange(problem.n_nodes, dtype=np.int32) % 3
-    known = problem.batch, of_partition(backend, problem.batch, main, 3).label, main
-    bundles = personas._bundles(backend, *known, 3)[0]
-    if len(bundles.node) and max(degree for _, degree in graph.degree) <= 16:
-        expected = []
-        for node, there in zip(*bundles[:2], strict=True):
-            ends, home = ([v for v in graph[node] if main[v] == c] for c in (there, main[node]))
-            within = sum(graph.has_edge(*pair) for pair in combinations(ends, 2))
-            expected.append([within, nx.cut_size(graph, ends, home)])
-        keys = backend.pair_keys(*bundles[:2])
-        assert personas._ties(backend, *known, keys, problem.batch.rows).T.tolist() == expected
+def test_a_link_to_a_region_of_patches_removes_no_overlap():
+    chain = cliques(range(first, first + 6) for first in range(1000, 1040, 5))
+    cloud = nx.random_geometric_graph(300, 0.16, seed=2).edges
+    found = ux.link_communities([*chain, *cloud, (0, 1002)])
+    assert found.overlapping_nodes >= set(range(1005, 1040, 5))
 
 
-def test_a_hubs_ties_are_estimated_from_a_sample():
-    graph = nx.barbell_graph(60, 0)
-    graph.add_edges_from((0, node) for node in range(60, 110))
-    assert members_at(graph, np.arange(120) // 60)[0] == {0, 1}
+def test_a_node_that_is_tied_between_two_communities_is_in_both():
+    groups = [range(first, first + 10) for first in range(0, 60, 10)]
+    between = [
+        (60 + k, 10 * group + k % 10)
+        for k, pair in enumerate(combinations(range(6), 2))
+        for group in pair
+    ]
+    assert ux.link_communities(cliques(groups) + between).overlapping_nodes == set(range(60, 75))
 
 
 def test_marius_is_with_his_family_and_with_the_students():

@@ -7,12 +7,10 @@ from hypothesis import given, settings
 from scipy.spatial import KDTree
 
 import uelc_xp as ux
-from tests.graphs import assert_valid, crowded, planted
+from tests.graphs import assert_valid, cliques, crowded, planted
 from tests.shapes import clustered_graphs, hierarchy, small_graphs
 from uelc_xp.execution import jobs
 from uelc_xp.metrics import nmi
-
-from .fits import search_of
 
 EACH_KIND = pytest.mark.parametrize("find", [ux.link_communities, ux.node_communities])
 RESOLUTIONS = (1e-9, 0.1, 0.3, 0.5, 0.8, 0.99, 1, 1.01, 1.3, 2, 3, 8, 1e9)
@@ -84,7 +82,6 @@ def test_nodes_move_again_at_a_coarser_level():
 def test_protein_complexes_overlap(data):
     found = ux.link_communities(data / "real/yeast-collins-w.edges.gz", weight=True)
     assert len(found.overlapping_nodes) > 50
-    assert len(found.levels) == 5
 
 
 def test_the_political_blogs(data):
@@ -109,13 +106,11 @@ def test_the_political_blogs(data):
 def test_both_levels_of_a_hierarchy(find, shape):
     groups, blocks, size, _ = shape
     found = find(hierarchy(*shape))
-    coarse, *between, fine = found.levels
-    # With one membership a node the search takes the groups, and their parts come in two steps.
-    assert len(between) == (find is ux.node_communities and size == 60)
+    coarse, fine = found.levels
     assert agrees(coarse, found.nodes // (size * blocks)) > 0.97
     assert agrees(fine, found.nodes // size) > 0.95
     assert found.levels[found.level] is found
-    assert (coarse.level, fine.level) == (0, 1 + len(between))
+    assert (coarse.level, fine.level) == (0, 1)
     assert coarse.parents.tolist() == [-1] * groups
     above = found.levels[-2].communities()
     for nodes, parent in zip(fine.communities(), fine.parents, strict=True):
@@ -158,9 +153,16 @@ def test_levels_are_made_once_and_on_first_use(monkeypatch):
     assert [request.threads for _, _, _, request, *_ in calls] == [1]
 
 
-def test_hopeless_rivals_are_not_improved_and_would_have_lost():
-    scales = search_of(nx.watts_strogatz_graph(500, 10, 0.2, seed=0))._hierarchy
-    assert scales.components.is_open.all()
-    assert scales.default is scales.likeliest
-    assert "_attempts" not in vars(scales.rivals)
-    assert (scales.rivals.winners() == -1).all()
+def test_cliques_within_blocks_show_at_a_finer_level():
+    graph = nx.planted_partition_graph(5, 70, 0.2, 0.004, seed=2)
+    inside = [set(range(first, first + 16)) for first in range(0, 350, 70)]
+    graph.add_edges_from(cliques(inside))
+    seen = [nodes for level in ux.link_communities(graph).levels for nodes in level.communities()]
+    assert all(any(len(nodes ^ clique) < 5 for nodes in seen) for clique in inside)
+
+
+def test_the_default_is_coarse_in_one_region_and_fine_in_another():
+    ring = 1000 + np.array(nx.ring_of_cliques(40, 6).edges)
+    found = ux.node_communities([*clouds(), *ring, (0, 1000)])
+    assert nmi(found.labels[:1000], np.arange(1000) // 200) > 0.85
+    assert nmi(found.labels[1000:], np.arange(240) // 6) > 0.95

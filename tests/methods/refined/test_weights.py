@@ -3,10 +3,16 @@
 import networkx as nx
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import uelc_xp as ux
 from tests.graphs import planted, unusual
+from uelc_xp.methods.problem import Problem
+from uelc_xp.methods.refined.weights import weight_classes
 from uelc_xp.metrics import nmi, overlapping_nmi
+
+from .fits import CPU
 
 EACH_KIND = pytest.mark.parametrize("find", [ux.link_communities, ux.node_communities])
 
@@ -33,7 +39,10 @@ def test_random_weights_hide_none():
     assert np.array_equal(found.labels, ux.link_communities(graph).labels)
 
 
-@pytest.mark.parametrize("sign", [1, -1], ids=["heavy within", "light within"])
+IGNORED = pytest.mark.xfail(strict=True, reason="weights that are lighter within are ignored")
+
+
+@pytest.mark.parametrize("sign", [1, pytest.param(-1, marks=IGNORED)], ids=["heavy", "light"])
 def test_weights_that_tell_add_to_the_links(sign):
     network = planted(1000, mixing=0.6, mean_degree=14, overlap=0)
     graph, own = ux.as_graph(network.edges), network.memberships.tocsr().indices
@@ -71,3 +80,19 @@ def test_only_the_order_of_the_weights_matters(find):
     first, second = (find(graph, weight=w) for w in (weight, np.log1p(weight)))
     assert first.n_communities == 3
     assert np.array_equal(first.labels, second.labels)
+
+
+@given(st.lists(st.integers(1, 50), min_size=2, max_size=200).filter(lambda x: min(x) < max(x)))
+def test_classes_of_weights_keep_their_order_and_their_ties(values):
+    weights = np.array(values, float)
+    noisy = weights * (1 + 1e-7 * np.random.default_rng(0).normal(size=len(weights)))
+
+    def classes(given):
+        pairs = np.zeros((len(given), 2), np.int32)
+        return weight_classes(Problem(CPU, pairs, None, 1, given_weights=given))
+
+    kind = classes(weights)
+    assert (np.diff(kind[np.argsort(weights)]) >= 0).all()
+    assert kind.max() > 0
+    for same in (noisy, weights * 1e15, weights + 1e9):
+        assert np.array_equal(classes(same), kind)

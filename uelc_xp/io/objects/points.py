@@ -1,7 +1,6 @@
 """A graph from points, each linked to its nearest neighbours."""
 
 import numbers
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -79,10 +78,9 @@ def neighbor_graph(points: Any, /, k: int = 15, *, metric: str = "euclidean") ->
     rows = np.unique(u.astype(np.int64) * count + v, return_index=True)[1]
     on_rows = {"distance": distance.ravel()[rows]}
     on_nodes = in_node_order(attributes, rank)
-    graph = build_graph(
+    return build_graph(
         nodes, u[rows], v[rows], None, notes, on_nodes, on_rows.copy, is_ordered=False
     )
-    return replace(graph, _of_points=True)
 
 
 def _numbers(points: Any) -> Any:

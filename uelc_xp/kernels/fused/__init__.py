@@ -5,15 +5,6 @@ in registers. Threads never wait for each other: they meet only in atomic steps.
 so the order of those steps does not matter.
 """
 
-from . import closure, communities, components, covers, links, memberships, moves, walks
+from . import communities, components, covers, moves, walks
 
-__all__ = [
-    "closure",
-    "communities",
-    "components",
-    "covers",
-    "links",
-    "memberships",
-    "moves",
-    "walks",
-]
+__all__ = ["communities", "components", "covers", "moves", "walks"]

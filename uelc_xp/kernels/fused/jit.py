@@ -10,7 +10,7 @@ from cupyx import jit
 from ...backends.arrays import Array
 from ...errors import silenced
 from ..compiler import NotCompiledError
-from ..constants import CERTAIN_RATE, FIXED_POINT
+from ..constants import FIXED_POINT
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -56,16 +56,6 @@ def on_grid(value: Array) -> Array:
 
 
 @rawkernel_part
-def odds_of(rate: Array) -> Array:
-    return cupy.expm1(min(rate, CERTAIN_RATE))
-
-
-@rawkernel_part
-def beyond_certain(rate: Array) -> Array:
-    return max(rate - CERTAIN_RATE, 0.0)
-
-
-@rawkernel_part
 def rounded(product: Array) -> Array:
     """A GPU would fuse a bare product with the next sum, and so round otherwise than a CPU."""
     return max(product, np.float32(-3e38))
@@ -81,10 +71,3 @@ def last_up_to(values: Array, low: Array, high: Array, wanted: Array) -> Array:
             place += half
         count -= half
     return place
-
-
-@rawkernel_part
-def holds(values: Array, low: Array, high: Array, wanted: Array) -> Array:
-    if low == high:
-        return False
-    return values[last_up_to(values, low, high, wanted)] == wanted

@@ -1,16 +1,12 @@
 """Loops over the members of each community."""
 
-from collections.abc import Iterator
-
-from ...backends.arrays import Floats, Indices, Mask
+from ...backends.arrays import Indices, Mask
 from ...backends.base import Backend
 from ...slices import MOST, over_rows
-from ..constants import MOST_OFFERED
 from ..covers import Cover
 from ..dispatch import Twinned
 from ..subgraphs import BATCH, SubgraphBatch
 from .ranges import look_up, row_ranges, segment_keys
-from .tallies import row_best, tally
 
 
 @over_rows(BATCH)
@@ -42,51 +38,6 @@ def induced_subgraphs(backend: Backend, graph: SubgraphBatch, members: Cover) ->
     row, indices, stubs = (xp.concat(list(column)) for column in zip(*parts, strict=True))
     indptr = backend.offsets(backend.segment_count(row, nodes.shape[0]))
     return SubgraphBatch(starts, indptr, indices, stubs, None, nodes)
-
-
-@Twinned
-def closest_partners(
-    backend: Backend, graph: SubgraphBatch, cover: Cover, members: Cover, scale: Floats
-) -> tuple[Indices, Floats]:
-    """For each community, the other with most links to it over the product of their `scale`.
-
-    `members` is the transposed cover. Nodes in more than `MOST_OFFERED` are passed over.
-    """
-    count = scale.shape[0]
-    found = [
-        closest_of_ties(backend, *tally(backend, near, far, None, count, count)[:3], scale, part)
-        for part, near, far in community_links(backend, graph, cover, members)
-    ]
-    partners, closeness = (backend.xp.concat(list(column)) for column in zip(*found, strict=True))
-    return partners, closeness
-
-
-def community_links(
-    backend: Backend, graph: SubgraphBatch, cover: Cover, members: Cover
-) -> Iterator[tuple[slice, Indices, Indices]]:
-    """For one range of communities after another, those at the two ends of each of their links."""
-    xp, count, nodes = backend.xp, members.indptr.shape[0] - 1, members.community
-    offered = xp.where(cover.counts > MOST_OFFERED, 0, cover.counts)
-    degrees = xp.where(offered > 0, graph.degrees, 0)
-    holder = backend.segment_ids(members.indptr, nodes.shape[0])
-    work = backend.segment_sum(xp.astype(degrees[nodes], xp.int64), holder, count)
-    work = work * int(xp.sum(xp.astype(offered, xp.int64) * graph.degrees)) // (graph.n_stubs or 1)
-    for part in row_ranges(backend, work, graph.n_stubs):
-        low, high = backend.download(
-            members.indptr[part.start : part.stop + 1 : part.stop - part.start]
-        ).tolist()
-        member, stubs = backend.expand(graph.indptr[nodes[low:high]], degrees[nodes[low:high]])
-        far = graph.indices[stubs]
-        stub, listed = backend.expand(cover.indptr[far], offered[far])
-        yield part, holder[low:high][member[stub]], cover.community[listed]
-
-
-def closest_of_ties(
-    backend: Backend, near: Indices, far: Indices, links: Floats, scale: Floats, part: slice
-) -> tuple[Indices, Floats]:
-    value = links * (near != far) / (scale[near] * scale[far])
-    top, best = row_best(backend, near - part.start, value, far, part.stop - part.start)
-    return backend.xp.where(top > 0, best, -1), backend.xp.maximum(top, 0.0)
 
 
 @over_rows(MOST)

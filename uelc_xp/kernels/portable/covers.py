@@ -1,11 +1,13 @@
-"""Sums over the memberships of a cover, and changes to it."""
+"""Sums that are exact in any order, and the communities that linked nodes share."""
 
-from ...backends.arrays import Floats, Indices, Keys
+from ...backends.arrays import Floats, Indices, Keys, Weights
 from ...backends.base import Backend
-from ..constants import FIXED_POINT
-from ..covers import Choices, Cover, Totals
+from ...slices import KEPT, SUM, over_rows
+from ..constants import FIXED_POINT, LIKE_SIZE
+from ..covers import Cover, Links, Shared
 from ..dispatch import Twinned, elementwise
-from .ranges import look_up, segment_keys
+from .ranges import look_up, row_ranges, segment_keys, stubs_of
+from .tallies import row_best
 
 
 @elementwise
@@ -19,51 +21,42 @@ def exact_sums(backend: Backend, values: Floats, groups: Indices, n_groups: int)
     return backend.segment_sum(fixed(backend, values), groups, n_groups)
 
 
+def cover_of(backend: Backend, row: Indices, column: Indices, n_rows: int) -> Cover:
+    """Each row's distinct columns."""
+    keys = backend.distinct(backend.pair_keys(row, column))
+    starts = backend.offsets(backend.segment_count(keys >> 31, n_rows))
+    return Cover(starts, _second_of_pair(backend, keys))
+
+
+@elementwise
+def _second_of_pair(backend: Backend, keys: Keys) -> Indices:
+    return backend.xp.astype(keys & (2**31 - 1), backend.xp.int32)
+
+
+@over_rows(Shared(KEPT, SUM, SUM, SUM))
 @Twinned
-def community_sums(backend: Backend, cover: Cover, of_node: Floats, count: int) -> Floats:
-    """For each community, the sum over its members."""
-    holder = backend.segment_ids(cover.indptr, cover.community.shape[0])
-    return exact_sums(backend, of_node[holder], cover.community, count)
-
-
-@Twinned
-def node_sums(backend: Backend, cover: Cover, of_community: Floats) -> Floats:
-    """For each node, the sum over its communities. The values must lie on a grid already."""
-    holder = backend.segment_ids(cover.indptr, cover.community.shape[0])
-    return backend.segment_sum(of_community[cover.community], holder, cover.indptr.shape[0] - 1)
-
-
-@Twinned
-def community_totals(backend: Backend, cover: Cover, propensity: Floats, count: int) -> Totals:
-    terms = (backend.xp.ones_like(propensity), propensity, propensity * propensity)
-    return Totals(*(community_sums(backend, cover, term, count) for term in terms))
-
-
-def common_communities(
-    backend: Backend, cover: Cover, keys: Keys, u: Indices, v: Indices
-) -> tuple[Indices, Indices]:
-    """An entry for each community that a pair shares: the pair's number, and the community."""
-    xp, starts = backend.xp, cover.indptr
-    of_u, of_v = starts[u + 1] - starts[u], starts[v + 1] - starts[v]
-    swap = of_u > of_v
-    pair, listed = backend.expand(starts[xp.where(swap, v, u)], xp.minimum(of_u, of_v))
-    community = cover.community[listed]
-    kept = backend.where_true(look_up(backend, keys, xp.where(swap, u, v)[pair], community)[1])
-    return pair[kept], community[kept]
-
-
-@Twinned
-def shared_rates(backend: Backend, cover: Cover, rate: Floats, u: Indices, v: Indices) -> Floats:
-    """For each pair of nodes, the sum of λ over the communities that hold both."""
-    pair, community = common_communities(backend, cover, segment_keys(backend, *cover), u, v)
-    return backend.segment_sum(rate[community], pair, u.shape[0])
-
-
-@Twinned
-def with_choices(backend: Backend, cover: Cover, choices: Choices) -> Cover:
-    xp = backend.xp
-    starts, lengths = xp.asarray(cover.indptr[:-1], copy=True), cover.counts
-    starts[choices.node] = backend.offsets(choices.counts)[:-1] + cover.community.shape[0]
-    lengths[choices.node] = choices.counts
-    listed = backend.expand(starts, lengths)[1]
-    return Cover(backend.offsets(lengths), xp.concat([cover.community, choices.community])[listed])
+def shared_communities(
+    backend: Backend, rows: Links, weight: Weights | None, cover: Cover, size: Floats
+) -> Shared:
+    xp, keys, (starts, community) = backend.xp, segment_keys(backend, *cover), cover
+    label = xp.full(n_stubs := rows.indices.shape[0], -1, dtype=xp.int32)
+    sums, counts = xp.zeros((3, community.shape[0]), dtype=xp.float64), cover.counts
+    for part in row_ranges(backend, rows.indptr[1:] - rows.indptr[:-1], n_stubs):
+        near, stubs = stubs_of(backend, rows.indptr, part)
+        far = rows.indices[stubs]
+        fewer = xp.where(counts[near] > counts[far], far, near)
+        stub, listed = backend.expand(starts[fewer], counts[fewer])
+        held = look_up(backend, keys, (near + far - fewer)[stub], community[listed])[1]
+        stub, shared = (x[backend.where_true(held)] for x in (stub, community[listed]))
+        least, best = row_best(backend, stub, -size[shared], shared, far.shape[0])
+        label[stubs] = xp.where(best < size.shape[0], best, -1)
+        alike = backend.where_true(size[shared] <= -LIKE_SIZE * least[stub])
+        stub, shared = stub[alike], shared[alike]
+        among = 1.0 * backend.segment_count(stub, far.shape[0])[stub]
+        own = 1 / among if weight is None else weight[stubs][stub] / among
+        persona = look_up(backend, keys, near[stub], shared)[0]
+        for row, values in enumerate(
+            (own, rows.closure[stubs][stub] * (1.0 * (among == 1)), own * xp.log(among))
+        ):
+            backend.add_at(sums[row], persona, fixed(backend, values))
+    return Shared(label, sums[0], sums[1], sums[2])

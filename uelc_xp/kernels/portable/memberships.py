@@ -1,221 +1,170 @@
 """Let nodes choose their communities, each as if the others stood still."""
 
-import math
-from typing import NamedTuple
-
-from ...backends.arrays import Counts, Floats, Indices, Keys, Mask
+from ...backends.arrays import Floats, Indices, Keys, Weights
 from ...backends.base import Backend
-from ..constants import COUNT_CLASSES, FIXED_POINT, LEAST_EXPOSURE, MOST_OFFERED, RATE_GRID
-from ..covers import Choices, Cover, Masses, Network, Prices, Rates
+from ...slices import JOINED, over_rows
+from ..constants import LEAST_EXCESS, MOST_OFFERED
+from ..covers import Choices, Cover, Links, Personas, Rules, Terms, Ties
 from ..dispatch import Twinned, elementwise
 from .covers import fixed
-from .links import LinkOdds, beyond_certain, link_odds
 from .ranges import look_up, row_ranges, segment_keys
 from .tallies import row_best, tally
 
 
-class _Offers(NamedTuple):
-    """An entry for each stub with a candidate of its node at the far end."""
-
-    stub: Indices
-    candidate: Indices
-    odds: LinkOdds  # per stub
-    rate: Floats  # per candidate: its λ
-
-
-def count_costs(
-    backend: Backend, prices: Prices, node: Indices | slice, count: Counts, overlap: Floats | float
-) -> Floats:
-    """What it costs some nodes to have `count` memberships in this cover."""
-    xp, counted, count = backend.xp, prices.counted[node], count + prices.elsewhere[node]
-    entry = _entries(backend, counted, count)
-    cost = backend.take(prices.count_cost, xp.minimum(count, prices.count_cost.shape[0] - 1))
-    return _costs(
-        backend, cost, count, overlap, backend.take(prices.frequency, entry), entry == counted
-    )
-
-
-@elementwise
-def _entries(backend: Backend, counted: Indices, count: Counts) -> Indices:
-    return counted // COUNT_CLASSES * COUNT_CLASSES + backend.xp.minimum(count, COUNT_CLASSES - 1)
-
-
-@elementwise
-def _costs(
-    backend: Backend,
-    cost: Floats,
-    count: Counts,
-    overlap: Floats | float,
-    frequency: Floats,
-    is_counted: Mask,
-) -> Floats:
-    xp = backend.xp
-    surcharge = overlap * xp.maximum(xp.astype(count, xp.float64) - 1, 0.0)
-    return cost + surcharge - xp.log(frequency - xp.astype(is_counted, xp.float64))
-
-
+@over_rows(JOINED)
 @Twinned
 def choose_memberships(
-    backend: Backend,
-    network: Network,
-    nodes: Indices,
-    cover: Cover,
-    rates: Rates,
-    masses: Masses,
-    prices: Prices,
-) -> Choices:
-    """Those of the listed nodes for which another set of communities is better than their own.
+    backend: Backend, rows: Links, weight: Weights | None, nodes: Indices,
+    personas: Personas, terms: Terms, ties: Ties, rules: Rules,
+) -> Choices:  # fmt: skip
+    """Each of a node's links goes to the most promising community of its far end.
 
-    A new community is a candidate if two links lead into it, or if no community has two.
-    Candidates are ranked by a quick estimate. Each is then scored on what the better ones leave
-    unexplained, and the best run of those with the highest scores is compared with the node's
-    own set. A node does not leave its last community: only that community's death frees it.
+    A single link makes no candidate, unless it weighs over half as much as those into any other.
+    The node joins the one that would suit it best alone. Two links or more into another are a
+    further persona, if they are more evidence than its price.
     """
-    xp, keys, n_stubs = backend.xp, segment_keys(backend, *cover), network.indices.shape[0]
-    degrees = xp.astype(network.indptr[1:] - network.indptr[:-1], xp.int64)
+    xp, cover, n_stubs = backend.xp, Cover(*personas[:2]), rows.indices.shape[0]
+    degrees = xp.astype(rows.indptr[1:] - rows.indptr[:-1], xp.int64)
     offers = int(xp.sum(xp.minimum(cover.counts, MOST_OFFERED) * degrees)) + n_stubs
-    parts = [
-        _choose(backend, network, nodes[rows], (cover, keys), rates, masses, prices)
-        for rows in row_ranges(backend, degrees[nodes] * offers // n_stubs, n_stubs)
+    keys = segment_keys(backend, *cover), segment_keys(backend, *ties[:2])
+    nodes = nodes[backend.where_true(degrees[nodes] > 0)]
+    parts = [Choices(nodes[:0], nodes[:0])] + [
+        _choose(backend, rows, weight, nodes[part], personas, terms, ties, rules, keys)
+        for part in row_ranges(backend, degrees[nodes] * offers // max(n_stubs, 1), n_stubs)
     ]
     return Choices(*(xp.concat(list(column)) for column in zip(*parts, strict=True)))
 
 
 def _choose(
-    backend: Backend,
-    network: Network,
-    nodes: Indices,
-    known: tuple[Cover, Keys],
-    rates: Rates,
-    masses: Masses,
-    prices: Prices,
-) -> Choices:
-    xp, count, (cover, keys) = backend.xp, nodes.shape[0], known
-    first, component = network.indptr[nodes], network.component[nodes]
-    at, stubs = backend.expand(first, network.indptr[nodes + 1] - first)
-    stub, offered = _offers(backend, cover, keys, nodes[at], network.indices[stubs])
-    held = cover.indptr[nodes + 1] - cover.indptr[nodes]
-    holder, listed = backend.expand(cover.indptr[nodes], held)
-    rows, labels = xp.concat([at[stub], holder]), xp.concat([offered, cover.community[listed]])
-    near = tally(backend, rows, labels, None, rates.community.shape[0])
-    own = xp.zeros(near.row.shape[0], dtype=xp.bool)
-    own[near.place[stub.shape[0] :]] = True
-    links = near.total - xp.astype(own, xp.float64)
-    repeated = backend.segment_sum(xp.maximum(links - 1, 0.0), near.row, count)[near.row] > 0
+    backend: Backend, rows: Links, weight: Weights | None, nodes: Indices,
+    personas: Personas, terms: Terms, ties: Ties, rules: Rules, keys: tuple[Keys, Keys],
+) -> Choices:  # fmt: skip
+    xp, count, starts = backend.xp, nodes.shape[0], rows.indptr[nodes]
+    near, stubs = backend.expand(starts, rows.indptr[nodes + 1] - starts)
+    stub, offer = _offers(backend, Cover(*personas[:2]), keys[0], nodes[near], rows.indices[stubs])
+    each = xp.ones(stub.shape[0], dtype=xp.float64)
+    each = each if weight is None else each * weight[stubs[stub]]
+    offered, lift = personas.community[offer], each * personas.lift[offer]
+    row, community, links, place = tally(backend, near[stub], offered, each, len(terms.size), count)
+    node, size = nodes[row], row.shape[0]
+    own, is_own = look_up(backend, keys[0], node, community)
+    own = xp.minimum(own, personas.volume.shape[0] - 1)
+    of = Terms(*(backend.take(column, community) for column in terms))
+    volume, members = of.volume - personas.volume[own] * is_own, of.size - 1.0 * is_own
+    stray = personas.stray[node]
 
-    w, mixing = rates.propensity[nodes], rates.background[component]
-    rate, naming, mine = rates.community[near.label], prices.naming[near.label], w[near.row]
-    side = xp.astype(network.side[nodes], xp.int32) % 3
-    others = masses.community[side[near.row], near.label] - mine * (own & (side == 0)[near.row])
-    exposure = fixed(backend, rate * xp.maximum(others, 0.0))
-    pair = mine * masses.typical[near.label]
-    noise, more = (
-        (rates.activity[nodes] * mixing)[near.row] * masses.typical[near.label],
-        pair * rate,
-    )
-    promise = fixed(backend, links * (xp.log(xp.expm1(-noise - more) / xp.expm1(-noise)) + more))
-    promise = xp.where(own | (links > 1) | ~repeated, promise - naming, -math.inf)
-    order, rank = _ranked(backend, near.row, promise - mine * exposure, count)
-    rank = rank[backend.inverse(order)]
-    hopeful = own | (rank == 0) | (promise > LEAST_EXPOSURE * mine * exposure)
+    def judged(links: Floats, lifts: Floats) -> tuple[Floats, Floats]:
+        pull = _pull(backend, links, lifts, volume, of.background)
+        return pull, _naming(backend, links, members, of.personas, of.density, of.is_simple)
 
-    odds = link_odds(backend, network, rates, nodes[at], stubs)
-    offers = _Offers(stub, near.place[: stub.shape[0]], odds, rate)
-    unexplained = backend.segment_sum(_explained(backend, odds, 0.0 * odds.pair)[2], at, count)
-    b, most = rates.activity[nodes], prices.spread.shape[0] - 1
-    others = masses.component[side, component] - b * (side == 0)
-    background = fixed(backend, mixing * xp.maximum(others, 0.0))
+    pull, naming = judged(links, backend.segment_sum(lift, place, size))
+    most = row_best(backend, row, links, community, count)[0][row]
+    is_candidate = (backend.segment_count(place, size) > 1) | (2 * links > most)
+    promise = xp.where(is_candidate, _evidence(backend, links, stray / pull, naming), -1e300)
+    best = row_best(backend, stub, promise[place], offered, stubs.shape[0])[1]
+    claimed = backend.where_true((offered == best[stub]) & is_candidate[place])
+    links, lifts = (backend.segment_sum(x[claimed], place[claimed], size) for x in (each, lift))
+    pull, naming = judged(links, lifts)
+    alone = _alone(backend, links, personas.strength[node], of.cohesion, pull, naming)
+    top, home = row_best(backend, row, alone, community, count)
+    chosen = is_home = community == home[row]
 
-    def score(row: Indices, size: Counts, *sums: Floats) -> tuple[Floats, Floats]:
-        """At the propensity that suits the set, by the bound of expectation maximisation."""
-        (gain, links, noise, exposure), node = sums, nodes[row]
-        growth = prices.spread[xp.minimum(size, most)] / prices.spread[xp.minimum(held[row], most)]
-        noise = xp.maximum(noise + unexplained[row], 0.0) + prices.shape[node]
-        links = xp.maximum(links, 0.0) + noise
-        outside = (background[row] + prices.rate[node]) * (b[row] / w[row] * growth)
-        fitted, gain = links / (exposure + outside), gain + noise * xp.log(growth)
-        cost = count_costs(backend, prices, node, size, prices.overlap[component[row]])
-        return fixed(backend, gain + links * (xp.log(fitted / w[row]) - 1.0) - cost), fitted
-
-    def score_of_set(chosen: Mask, size: Counts) -> tuple[Floats, Floats]:
-        gain, *links = _gains(backend, offers, chosen, rank)
-        terms = (x * chosen for x in (gain - naming, *links, exposure))
-        return score(everyone, size, *(backend.segment_sum(x, near.row, count) for x in terms))
-
-    gain, *shares = _gains(backend, offers, hopeful, rank)
-    kept, everyone = backend.where_true(hopeful), xp.arange(count, dtype=xp.int32)
-    order, place = _ranked(backend, near.row[kept], (gain - naming - mine * exposure)[kept], count)
-    kept = kept[order]
-    row, terms = near.row[kept], (gain - naming, *shares, exposure)
-    sums = (_running_sums(backend, x[kept], place, FIXED_POINT) for x in terms)
-    runs = xp.where(place < prices.most, score(row, place + 1, *sums)[0], -math.inf)
-    top, last = row_best(backend, row, runs, place, count)
-    nothing = score(everyone, 0 * held, *[0.0 * w] * 4)[0]
-    may_have_none = (held == 0) | (prices.elsewhere[nodes] > 0)
-    size = xp.where(may_have_none & (nothing >= top), -1, last) + 1
-    chosen = xp.zeros_like(own)
-    chosen[kept] = place < size[row]
-
-    (new, fitted), (old, _) = score_of_set(chosen, size), score_of_set(own, held)
-    moving = backend.where_true(new > old)
-    community = near.label[backend.where_true(chosen & (new > old)[near.row])]
-    return Choices(nodes[moving], size[moving], fitted[moving], (new - old)[moving], community)
+    held = personas.indptr[nodes + 1] - personas.indptr[nodes]
+    if rules.overlaps:
+        tie, is_tied = look_up(backend, keys[1], home[row], community)
+        excess = xp.concat([ties.excess, xp.ones(1, dtype=xp.float64)])[tie]
+        expected = stray / pull * xp.where(is_tied, excess, 1.0)
+        evidence, made = (
+            _evidence(backend, links, expected, naming),
+            _made(backend, links, expected),
+        )
+        is_hopeful = (backend.segment_count(place[claimed], size) > 1) & (evidence > 0)
+        total, lives = (
+            backend.segment_sum(x * (is_hopeful | is_home), row, count)[row] for x in (made, 1.0)
+        )
+        price = _price(backend, made, total, lives, terms.price[home[row]], of.evenness)
+        closure = xp.astype(rows.closure[stubs[stub[claimed]]], xp.float64)
+        closure = backend.segment_sum(closure, place[claimed], size)
+        price += rules.closure * xp.minimum(
+            closure, backend.segment_sum(closure * is_home, row, count)[row]
+        )
+        chosen = is_home | (is_hopeful & (evidence > price)) | (alone > top[row] - rules.margin)
+    counts, kept = (backend.segment_sum(1.0 * x, row, count) for x in (chosen, chosen & is_own))
+    moving = backend.where_true(chosen & ((counts != held) | (kept != held))[row])
+    return Choices(node[moving], community[moving])
 
 
 def _offers(
     backend: Backend, cover: Cover, keys: Keys, u: Indices, v: Indices
 ) -> tuple[Indices, Indices]:
-    """For stubs from u to v, an entry for each community that v offers.
+    """For stubs from u to v, an entry for each persona that v offers.
 
-    A hub with more than `MOST_OFFERED` offers only those that u has already.
+    A hub with more than `MOST_OFFERED` offers only those in the communities of u.
     """
     xp, counts = backend.xp, cover.counts
     source = xp.where(counts[v] > MOST_OFFERED, u, v)
     stub, listed = backend.expand(cover.indptr[source], counts[source])
-    community = cover.community[listed]
-    if not (from_hubs := backend.where_true(source[stub] != v[stub])).shape[0]:
-        return stub, community
+    if not (of_hubs := backend.where_true(source[stub] != v[stub])).shape[0]:
+        return stub, listed
     offered = xp.ones(stub.shape[0], dtype=xp.bool)
-    offered[from_hubs] = look_up(backend, keys, v[stub[from_hubs]], community[from_hubs])[1]
+    asked = v[stub[of_hubs]], cover.community[listed[of_hubs]]
+    theirs, offered[of_hubs] = look_up(backend, keys, *asked)
+    listed[of_hubs] = xp.astype(theirs, xp.int32)
     kept = backend.where_true(offered)
-    return stub[kept], community[kept]
+    return stub[kept], listed[kept]
 
 
-def _explained(backend: Backend, links: LinkOdds, rate: Floats) -> list[Floats]:
-    """What this rate adds to the log-odds, and the links that it and the background account for."""
-    odds, slope = links.at(backend, rate)
-    nats = backend.xp.log(odds / links.bare) + beyond_certain(backend, rate)
-    return [fixed(backend, x) for x in (nats, rate * slope, links.background * (1.0 + 1.0 / odds))]
-
-
-def _gains(backend: Backend, offers: _Offers, taken: Mask, rank: Indices) -> list[Floats]:
-    """What each candidate that is `taken` adds to those three, after those of a better rank."""
-    xp, entries = backend.xp, backend.where_true(taken[offers.candidate])
-    stub, candidate = offers.stub[entries], offers.candidate[entries]
-    order = backend.stable_order(xp.astype(stub, xp.int64) << 31 | rank[candidate])
-    stub, candidate = stub[order], candidate[order]
-    rate, odds = offers.rate[candidate], offers.odds.of(stub)
-    position = _positions(backend, stub, offers.odds.pair.shape[0])
-    after = _running_sums(backend, rate, position, RATE_GRID)
-    high, low = (_explained(backend, odds, odds.pair * x) for x in (after, after - rate))
-    return [backend.segment_sum(high[k] - low[k], candidate, taken.shape[0]) for k in range(3)]
-
-
-def _positions(backend: Backend, row: Indices, n_rows: int) -> Indices:
-    """Each entry's place within its row. Rows must be in order."""
-    starts = backend.offsets(backend.segment_count(row, n_rows))
-    return backend.xp.arange(row.shape[0], dtype=backend.xp.int32) - starts[row]
-
-
-def _ranked(backend: Backend, row: Indices, value: Floats, n_rows: int) -> tuple[Indices, Indices]:
-    """The entries row by row and by falling value, and the rank of each in that order."""
-    order = backend.xp.argsort(0.0 - value, stable=True)
-    return order[backend.stable_order(row[order])], _positions(backend, row, n_rows)
-
-
-def _running_sums(backend: Backend, values: Floats, position: Indices, grid: float) -> Floats:
-    """Within each row, of multiples of 1/`grid`. The total may wrap round; differences do not."""
+@elementwise
+def _pull(
+    backend: Backend, links: Floats, lifts: Floats, volume: Floats, background: Floats
+) -> Floats:
+    """How much likelier the community is than the background to draw these far ends."""
     xp = backend.xp
-    sums = xp.cumulative_sum(xp.astype(values * grid, xp.int64), include_initial=True)
-    start = xp.arange(position.shape[0], dtype=xp.int32) - position
-    return xp.astype(sums[1:] - sums[start], xp.float64) * (1 / grid)
+    return xp.exp(lifts / xp.maximum(links, 1e-9)) * background / xp.maximum(volume, 1e-3)
+
+
+@elementwise
+def _naming(
+    backend: Backend, links: Floats, size: Floats,
+    personas: Floats, density: Floats, is_simple: Floats,
+) -> Floats:  # fmt: skip
+    """The cost of naming the community, less what is saved since no member is drawn twice."""
+    xp = backend.xp
+    strangers, miss = xp.maximum(size - links, 0.0), xp.log1p(-density)
+    inside = links + strangers * xp.log((strangers + 0.1) / (size + 0.1))
+    saved = inside + links * miss - size * (miss + density)
+    return xp.log(personas / (size + 1)) - is_simple * saved
+
+
+@elementwise
+def _made(backend: Backend, links: Floats, expected: Floats) -> Floats:
+    return fixed(backend, backend.xp.maximum(links - expected, LEAST_EXCESS * links))
+
+
+@elementwise
+def _evidence(backend: Backend, links: Floats, expected: Floats, naming: Floats) -> Floats:
+    """That so many links are no Poisson count of stray ones."""
+    xp = backend.xp
+    links = xp.maximum(links, 1e-9)
+    expected = xp.minimum(expected, (1 - LEAST_EXCESS) * links)
+    return fixed(backend, links * xp.log(links / expected) - links + expected - naming)
+
+
+@elementwise
+def _alone(
+    backend: Backend, links: Floats, strength: Floats,
+    cohesion: Floats, pull: Floats, naming: Floats,
+) -> Floats:  # fmt: skip
+    """The log-likelihood of a node's links if this were its only community."""
+    xp = backend.xp
+    nats = strength * xp.log1p(-cohesion) + links * xp.log1p(pull * cohesion / (1 - cohesion))
+    return xp.where(links > 0, fixed(backend, nats - naming), -1e300)
+
+
+@elementwise
+def _price(
+    backend: Backend, made: Floats, total: Floats, lives: Floats, price: Floats, evenness: Floats
+) -> Floats:
+    xp = backend.xp
+    shortfall = xp.maximum(total / (lives * xp.maximum(made, 1e-9)), 1.0)
+    return fixed(backend, price - xp.log(lives) + evenness * xp.log(shortfall))

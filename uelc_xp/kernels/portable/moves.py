@@ -13,7 +13,6 @@ from .ranges import own_rows
 from .tallies import row_best, tally
 
 
-@Twinned
 def community_scores(backend: Backend, stats: Statistics, score: Score) -> Floats:
     """Twice the log-likelihood that a community's own rate of links gains on the background's."""
     xp = backend.xp

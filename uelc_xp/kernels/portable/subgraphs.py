@@ -80,6 +80,19 @@ def stubs_where(backend: Backend, batch: SubgraphBatch, mask: Mask) -> tuple[Ind
     return backend.segment_ids(batch.indptr, batch.n_stubs)[stubs], stubs
 
 
+@over_rows(BATCH)
+def with_stubs(backend: Backend, batch: SubgraphBatch, mask: Mask) -> SubgraphBatch:
+    """All the nodes, with only these of their stubs."""
+    before, kept = backend.numbered(mask)
+    return replace(
+        batch,
+        indptr=before[batch.indptr],
+        indices=backend.take(batch.indices, kept),
+        link=backend.take(batch.link, kept),
+        weight=None if batch.weight is None else backend.take(batch.weight, kept),
+    )
+
+
 @Twinned
 def divide(backend: Backend, batch: SubgraphBatch, side: Mask, chosen: Mask) -> SubgraphBatch:
     """Split the links of the chosen subgraphs by `side`, and drop the other subgraphs.
@@ -156,24 +169,6 @@ def connected_components(backend: Backend, batch: SubgraphBatch) -> Indices:
     """For each local node, the first local node of its connected component."""
     row = backend.segment_ids(batch.indptr, batch.n_stubs)
     return lowest_connected(backend, batch.n_local, row, batch.indices)
-
-
-def two_colouring(backend: Backend, batch: SubgraphBatch) -> Indices:
-    """For each local node, 1 or -1 so that neighbours differ; or 0 if no such colouring exists.
-
-    Each node is doubled, and links join unlike copies. Only an odd cycle connects a node's two.
-    """
-    xp, n = backend.xp, batch.n_local
-    root = connected_components(backend, _doubled(backend, batch))
-    return xp.astype(root[:n] < root[n:], xp.int8) - xp.astype(root[:n] > root[n:], xp.int8)
-
-
-@over_rows(BATCH)
-def _doubled(backend: Backend, batch: SubgraphBatch) -> SubgraphBatch:
-    xp, n = backend.xp, batch.n_local
-    indptr = xp.concat([batch.indptr, batch.indptr[1:] + batch.n_stubs])
-    far, ends = xp.concat([batch.indices + n, batch.indices]), xp.arange(2, dtype=xp.int32) * 2 * n
-    return SubgraphBatch(ends, indptr, far, far, None, xp.arange(2 * n, dtype=xp.int32))
 
 
 @Twinned

@@ -1,27 +1,25 @@
 """Numba twins of the portable kernels. Importing this package puts them to use."""
 
 from . import (
-    closure,
     communities,
     covers,
-    links,
     memberships,
     moves,
     subgraphs,
     subtrees,
     tallies,
+    triangles,
     walks,
 )
 
 __all__ = [
-    "closure",
     "communities",
     "covers",
-    "links",
     "memberships",
     "moves",
     "subgraphs",
     "subtrees",
     "tallies",
+    "triangles",
     "walks",
 ]

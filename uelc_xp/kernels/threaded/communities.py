@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from ...backends.arrays import Counts, Floats, Indices, Mask, Offsets
+from ...backends.arrays import Counts, Indices, Mask, Offsets
 from ...backends.threaded_backend import ThreadedBackend
-from ..constants import MOST_OFFERED
 from ..covers import Cover
 from ..jit import AHEAD, ahead, at, kernel, prefetch, wide
 from ..portable import communities as portable
@@ -65,60 +64,6 @@ def _gather(
                     used += far >= first
             degree[member] = used - before
     return used
-
-
-@portable.closest_partners.twin
-def closest_partners(
-    backend: ThreadedBackend, graph: SubgraphBatch, cover: Cover, members: Cover, scale: Floats
-) -> tuple[Indices, Floats]:
-    found = np.empty(len(scale), np.int32), np.empty(len(scale))
-
-    def search(low: int, high: int) -> None:
-        scratch = np.zeros((2, len(scale) + 1), np.int32)
-        _closest(graph.rows, cover, members, scale, scratch, found, low, high)
-
-    backend.pool.over(_work_before(graph, *members), search)
-    return found
-
-
-@kernel
-def _closest(
-    rows: Rows,
-    cover: Cover,
-    members: Cover,
-    scale: Floats,
-    scratch: Counts,
-    found: tuple[Indices, Floats],
-    low: int,
-    high: int,
-) -> None:
-    (indptr, indices), (starts, community), links, near = rows, cover, scratch[0], scratch[1]
-    nodes = members.community
-    for c in range(low, high):
-        count = 0
-        for member in range(members.indptr[c], members.indptr[c + 1]):
-            node = at(nodes[member])
-            if starts[node + 1] - starts[node] > MOST_OFFERED:
-                continue
-            prefetch(indptr, ahead(nodes, member + 2 * AHEAD))
-            prefetch(indices, indptr[ahead(nodes, member + AHEAD)])
-            first = indptr[ahead(nodes, member + 1)] - indptr[node]
-            second = indptr[ahead(nodes, member + 2)] - indptr[node]
-            for stub in range(at(indptr[node]), at(indptr[node + 1])):
-                prefetch(starts, ahead(indices, stub + second))
-                prefetch(community, starts[ahead(indices, stub + first)])
-                begin, end = starts[at(indices[stub])], starts[at(indices[stub] + 1)]
-                for listed in range(begin, end if end - begin <= MOST_OFFERED else begin):
-                    near[at(count)] = other = community[at(listed)]
-                    count += links[at(other)] == 0
-                    links[at(other)] += 1
-        top, best = 0.0, -1
-        for other in near[:count]:
-            value = links[at(other)] / (scale[c] * scale[at(other)])
-            if other != c and (value > top or (value == top and other < best)):
-                top, best = value, other
-            links[at(other)] = 0
-        found[0][c], found[1][c] = best, top
 
 
 @portable.with_neighbours.twin

@@ -1,41 +1,37 @@
 """Threaded twins of `portable.covers`."""
 
-from collections.abc import Callable
+import math
 from functools import reduce
 
 import numpy as np
 
-from ...backends.arrays import Array, Floats, Indices
+from ...backends.arrays import Floats, Indices, Weights
 from ...backends.threaded_backend import ThreadedBackend
-from ..covers import Choices, Cover, Totals
-from ..jit import at, kernel, wide
+from ..constants import FIXED_POINT, LIKE_SIZE
+from ..covers import Cover, Links, Shared
+from ..jit import AHEAD, ahead, at, inlined, kernel, prefetch, wide
 from ..portable import covers as portable
-from .common.logarithms import on_grid
 from .common.search import place_of
 
 
-def _summed(
-    backend: ThreadedBackend,
-    count: int,
-    shape: tuple[int, ...],
-    loop: Callable[..., None],
-    *given: Array,
-) -> Floats:
-    """Each thread adds its share of `count` items to sums of its own."""
-    parts: list[Floats] = []
-
-    def add(low: int, high: int) -> None:
-        loop(*given, own := np.zeros(shape), low, high)
-        parts.append(own)
-
-    backend.pool.split(count, add, per_thread=1)
-    return reduce(np.add, parts)
+@inlined
+def on_grid(value: float) -> float:
+    rounded: float = np.rint(value * FIXED_POINT) * (1 / FIXED_POINT)
+    return rounded
 
 
 @portable.exact_sums.twin
 def exact_sums(backend: ThreadedBackend, values: Floats, groups: Indices, n_groups: int) -> Floats:
+    """Each thread adds its share to sums of its own."""
     given = np.ascontiguousarray(values, np.float64), groups.astype(np.int32, copy=False)
-    return _summed(backend, len(values), (n_groups,), _add_to_groups, *given)
+    parts: list[Floats] = []
+
+    def add(low: int, high: int) -> None:
+        _add_to_groups(*given, own := np.zeros(n_groups), low, high)
+        parts.append(own)
+
+    backend.pool.split(len(values), add, per_thread=1)
+    return reduce(np.add, parts)
 
 
 @kernel
@@ -48,91 +44,63 @@ def _add_to_groups(values: Floats, groups: Indices, sums: Floats, low: int, high
             total = 0.0
 
 
-@portable.community_sums.twin
-def community_sums(backend: ThreadedBackend, cover: Cover, of_node: Floats, count: int) -> Floats:
-    return portable.community_totals.threaded(backend, cover, of_node, count).mass
+@portable.shared_communities.twin
+def shared_communities(
+    backend: ThreadedBackend, rows: Links, weight: Weights | None, cover: Cover, size: Floats
+) -> Shared:
+    label, links = np.empty_like(rows.indices), np.zeros((3, len(cover.community)))
 
+    def find(low: int, high: int) -> None:
+        persona, shared = np.full(len(size), -1, np.int32), np.empty(len(size), np.int32)
+        _find_shared(rows, weight, cover, size, persona, shared, label, links, low, high)
 
-@portable.community_totals.twin
-def community_totals(
-    backend: ThreadedBackend, cover: Cover, propensity: Floats, count: int
-) -> Totals:
-    sums = _summed(backend, len(propensity), (count, 3), _add_members, *cover, propensity)
-    return Totals(*sums.T.copy())
-
-
-@kernel
-def _add_members(
-    starts: Indices, community: Indices, propensity: Floats, sums: Floats, low: int, high: int
-) -> None:
-    current, size, mass, squares = at(0), 0.0, 0.0, 0.0
-    for node in range(at(low), at(high)):
-        own, square = on_grid(propensity[node]), on_grid(propensity[node] * propensity[node])
-        for listed in range(at(starts[node]), at(starts[node + 1])):
-            # Members mostly follow each other, and sums in registers need not wait for memory.
-            if at(community[listed]) != current:
-                sums[current, 0], sums[current, 1], sums[current, 2] = size, mass, squares
-                current = at(community[listed])
-                size, mass, squares = sums[current, 0], sums[current, 1], sums[current, 2]
-            size, mass, squares = size + 1.0, mass + own, squares + square
-    if len(sums):
-        sums[current, 0], sums[current, 1], sums[current, 2] = size, mass, squares
-
-
-@portable.node_sums.twin
-def node_sums(backend: ThreadedBackend, cover: Cover, of_community: Floats) -> Floats:
-    sums = np.empty(len(cover.indptr) - 1)
-    backend.pool.split(len(sums), _add_communities, *cover, of_community, sums, per_thread=1)
-    return sums
+    backend.pool.over(rows.indptr, find)
+    return Shared(label, *links)
 
 
 @kernel
-def _add_communities(
-    starts: Indices, community: Indices, of_community: Floats, sums: Floats, low: int, high: int
-) -> None:
-    for node in range(at(low), at(high)):
-        total = 0.0
-        for listed in range(at(starts[node]), at(starts[node + 1])):
-            total += of_community[at(community[listed])]
-        sums[node] = total
-
-
-@portable.shared_rates.twin
-def shared_rates(_: ThreadedBackend, cover: Cover, rate: Floats, u: Indices, v: Indices) -> Floats:
-    _add_shared(cover, rate, u, v, sums := np.zeros(len(u)))
-    return sums
-
-
-@kernel
-def _add_shared(cover: Cover, rate: Floats, u: Indices, v: Indices, sums: Floats) -> None:
-    starts, community = cover
-    for pair in range(len(u)):
-        few, many = at(u[pair]), at(v[pair])
-        if starts[few + 1] - starts[few] > starts[many + 1] - starts[many]:
-            few, many = many, few
-        for c in community[starts[few] : starts[few + 1]]:
-            place = place_of(community, wide(starts[many]), wide(starts[many + 1]), wide(c))
-            sums[pair] += rate[at(c)] * (community[at(place)] == c)
-
-
-@portable.with_choices.twin
-def with_choices(_: ThreadedBackend, cover: Cover, choices: Choices) -> Cover:
-    room = len(cover.community) + len(choices.community)
-    _splice(cover, choices, new := Cover(np.empty_like(cover.indptr), np.empty(room, np.int32)))
-    return new._replace(community=new.community[: new.indptr[-1]])
-
-
-@kernel
-def _splice(old: Cover, choices: Choices, new: Cover) -> None:
-    n_nodes, begin, shift, taken = len(old.indptr) - 1, 0, 0, 0
-    for k in range(len(choices.node) + 1):
-        mover = choices.node[k] if k < len(choices.node) else n_nodes
-        for node in range(at(begin), at(mover + 1)):
-            new.indptr[node] = old.indptr[node] + shift
-        for listed in range(old.indptr[begin], old.indptr[mover]):
-            new.community[at(listed + shift)] = old.community[at(listed)]
-        if mover < n_nodes:
-            for entry in range(choices.counts[k]):
-                new.community[new.indptr[mover] + entry] = choices.community[taken + entry]
-            shift += choices.counts[k] - (old.indptr[mover + 1] - old.indptr[mover])
-            begin, taken = mover + 1, taken + choices.counts[k]
+def _find_shared(
+    rows: Links, weight: Weights | None, cover: Cover, size: Floats,
+    persona: Indices, shared: Indices, label: Indices, links: Floats, low: int, high: int,
+) -> None:  # fmt: skip
+    """What earlier nodes have left in `persona` is below this one's first."""
+    (indptr, indices, closure), (starts, community) = rows, cover
+    for node in range(low, high):
+        first, last = wide(starts[node]), wide(starts[node + 1])
+        for held in range(first, last):
+            persona[at(community[at(held)])] = held
+        for stub in range(at(indptr[node]), at(indptr[node + 1])):
+            prefetch(starts, ahead(indices, stub + 4 * AHEAD))
+            prefetch(community, starts[ahead(indices, stub + 2 * AHEAD)])
+            begin, end = wide(starts[at(indices[stub])]), wide(starts[at(indices[stub] + 1)])
+            if end - begin == 1:  # as most are
+                c = wide(community[at(begin)])
+                is_shared = persona[at(c)] >= first
+                label[stub] = c if is_shared else -1
+                if is_shared:
+                    links[0, at(persona[at(c)])] += 1.0 if weight is None else weight[stub]
+                    links[1, at(persona[at(c)])] += closure[stub]
+                continue
+            is_hub, best, count = end - begin > 4 * (last - first), -1, 0
+            for listed in range(first if is_hub else begin, last if is_hub else end):
+                c = wide(community[at(listed)])
+                if is_hub:
+                    is_shared = community[at(place_of(community, begin, end, c))] == c
+                else:
+                    is_shared = persona[at(c)] >= first
+                if is_shared:
+                    shared[count], count = c, count + 1
+                    if best < 0 or size[at(c)] < size[at(best)]:
+                        best = c
+            label[stub], among = best, 0
+            for k in range(count):
+                shared[among] = shared[k]
+                among += size[at(shared[k])] <= LIKE_SIZE * size[at(best)]
+            for k in range(among):
+                own = at(persona[at(shared[k])])
+                each = (1.0 if weight is None else np.float64(weight[stub])) / among
+                links[0, own] += on_grid(each)
+                if among == 1:
+                    links[1, own] += closure[stub]
+                else:
+                    links[2, own] += on_grid(each * math.log(among))

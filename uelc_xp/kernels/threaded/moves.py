@@ -3,7 +3,6 @@
 Supernodes go in blocks, so that the scores of many communities are worked out at once.
 """
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,7 @@ from ...backends.arrays import Array, Floats, Indices, Mask, Weights
 from ...backends.threaded_backend import ThreadedBackend
 from ..constants import LEAST_GAIN
 from ..jit import AHEAD, ahead, at, kernel, prefetch, subroutine, wide
-from ..partitions import AggregateGraph, Partition, Score, Statistics
+from ..partitions import AggregateGraph, Partition, Score
 from ..portable import moves as portable
 from ..portable.ranges import own_rows
 from .common.logarithms import to_logs
@@ -45,12 +44,6 @@ def _sweep_of(graph: AggregateGraph, partition: Partition, score: Score) -> _Swe
         tuple(map(float, score)),
         8 + 2 * len(graph.indices) // graph.n_supernodes,
     )
-
-
-@portable.community_scores.twin
-def community_scores(backend: ThreadedBackend, stats: Statistics, score: Score) -> Floats:
-    scores = partial(portable.community_scores.portable, backend, score=score)
-    return backend.mapped(lambda *part: scores(Statistics(*part)), *stats)
 
 
 @portable.best_moves.twin

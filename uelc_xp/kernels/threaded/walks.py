@@ -49,7 +49,7 @@ def _plan(
 ) -> tuple[Indices, Indices, Offsets]:
     """Return the large subgraphs, the small ones, and the running total of the latter's work."""
     links = batch.link_counts.astype(np.int64)
-    work = links * steps
+    work = links * np.maximum(steps, 0)
     too_much_for_one = np.minimum(work.sum() // (2 * backend.pool.threads), 200_000_000)
     large = (links > _LARGE_SUBGRAPH) & (work > too_much_for_one)
     small = np.flatnonzero(~large & (steps >= 0) & (links > 0))

@@ -9,58 +9,74 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Constants:
     # THE MODEL
-    # The prior on a node's activity is worth this many links, so its own links soon outweigh it.
-    activity_shape: float = 2.0
     # Two nodes are a link, not a community.
     smallest_community: int = 3
     # A hub that is linked to this share of its component has next to no choice in its links.
     universal: float = 0.9
-    # A node introduces about this many neighbours at most, so that closure is linear in the links.
-    most_introduced: int = 32
-    # If closure makes a tenth of the links within communities, the dispersion is 0.3 nats a link.
-    dispersion_scale: float = 30.0
-    # Weights fall into this many classes of rank; the links within ten blocks still get three.
-    weight_classes: int = 32
-    # Weights that differ by less than this share are equal. Rounding to float32 stays well below.
-    weight_precision: float = 1e-5
+    # The least and the most nats for each factor of e by which a persona is under an even share.
+    evenness: tuple[float, float] = (2.0, 4.0)
+    # A community's rate of overlaps is shrunk to its component's, as if by so many more members.
+    imagined_members: float = 20.0
+    # A persona without links keeps the share of this many, so that it can still win some.
+    imagined_links: float = 0.1
+    # A further persona costs so many nats for each link that triangles bind fully to the main one.
+    closure: float = 12.0
 
-    # THE FIT
-    # A clique's rate stops rising at this curvature a pair: a missing link then costs about 5 nats.
-    saturation: float = 0.2
-    # Newton's step may add this much to the logarithm of a parameter, beyond the safe step of EM.
-    longest_stride: float = 0.4
+    # THE WEIGHTS
+    # They fall into this many classes of rank, which are as good as the ranks themselves.
+    weight_classes: int = 1024
+    # Those that differ by less than this share are equal. Rounding to float32 stays well below.
+    weight_precision: float = 1e-5
+    # In the model, a node's heaviest links weigh about alike, up to this share of them.
+    rank_offset: float = 1 / 32
+
+    # THE WALK ACROSS TRIANGLES
+    # Each of a node's links is compared with so many others, so the work is linear in the links.
+    links_compared: int = 8
+    # Two groups of a node's links are apart if under this share of the steps lead across.
+    leak: float = 0.2
 
     # THE SEARCH
-    # A change is followed up if it saves this many nats a link, beyond the dispersion.
-    tolerance: float = 0.002
-    # Overlaps need each other to pay, so proposals imagine as many nodes again that have them.
-    openness: float = 1.0
-    # Two communities try a merge if the density between them is this share of their own.
-    closeness: float = 0.25
-    # A union's nodes have yet to move, so a group may fall short by this many nats a node.
-    slack: float = 0.5
-    # A share of the nodes or communities that is not worth another pass over all links,
-    few: float = 0.01
-    # and one that counts. It is also the factor between a hasty, a usual and a thorough tolerance.
-    much: float = 0.1
+    # The search goes on while a round adds this share to what has been saved,
+    tolerance: float = 0.02
+    # in components that have this share of the links or of the components.
+    least_importance: float = 0.05
+    # Communities that save under so many nats a link may be mere traces of others.
+    faint: float = 0.5
+    # With over so many personas a node, scraps may share nodes in place of having bridges.
+    crowded: float = 1.15
+    # Louvain's moves end once no more than this share of the nodes make one.
+    few_movers: float = 0.01
+    # A newborn community has yet to grow, so it may fall short by this many nats a node.
+    slack: float = 2.0
+    # A node that one link holds in its community also joins any that is within so many nats.
+    tie_margin: float = 1.5
+    # After a change, a community is searched again once this share of its links have changed.
+    changed_share: float = 0.1
 
-    # THE PERSONAS
-    # So many of a node's neighbours stand for all, so that the work is linear in the links.
-    most_asked: int = 16
-    # A community's rate of personas is shrunk to its region's, as if by so many more members.
-    imagined_members: float = 20.0
-    # That rate has all but settled after so many rounds.
-    persona_rounds: int = 12
-
-    # THE SCALES
-    # Generated graphs stay far below this share of bridges made by closure, and real ones above.
-    closed_bridges: float = 0.02
-    # Modularity's partitions at so many resolutions compete with the likeliest cover,
-    rivals: int = 3
-    # and if the first is near to winning, it is improved in so many more rounds.
-    consensus_rounds: int = 4
-    # The best patches of a featureless cloud of points have about this persistence.
-    patch_persistence: float = 0.65
+    # THE LEVELS
+    # A community is half persistent if it is crossed at so many times its conductance.
+    leak_weight: float = 0.5
+    # A connected part with under this share of a community's nodes does not count in its crossing.
+    loose_share: float = 0.1
+    # Coarser levels compete where this share of the bridges are in ties,
+    least_tied: float = 0.01
+    # or where they have this closure. Planted graphs have less of both.
+    least_closure: float = 0.02
+    # Both are shrunk to the whole graph's, as if by so many more bridges.
+    imagined_bridges: float = 100.0
+    # A community that is more persistent than this is no patch of a larger one.
+    distinct: float = 0.9
+    # Where all bridges are in ties, as among points, a mere patch has about this persistence.
+    patch_persistence: float = 0.6
+    # A near tie, within this share of its support, goes to the likeliest cover and its overlaps.
+    margin: float = 0.03
+    # The level of a region follows its whole component by this share.
+    component_say: float = 0.9
+    # A level with less than this share of the best one's support is a valley between levels.
+    least_support: float = 0.75
+    # Communities are grouped only if this much more of their bridges stay within than by chance.
+    least_modularity: float = 0.1
     # Neighbouring levels differ by this factor in their number of communities.
     levels_apart: float = 1.5
 

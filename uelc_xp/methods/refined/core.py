@@ -7,11 +7,9 @@ most links stay in the cache.
 """
 
 from dataclasses import replace
-from typing import NamedTuple
 
 from ...backends.arrays import Indices, Mask
 from ...backends.base import Backend
-from ...kernels.partitions import Partition
 from ...kernels.portable.subgraphs import connected_components, regroup, reordered
 from ...kernels.portable.walks import neighbour_sums
 from ...kernels.subgraphs import SubgraphBatch
@@ -20,13 +18,8 @@ from .constants import CONSTANTS
 from .louvain import louvain_on
 
 
-class Core(NamedTuple):
-    graph: SubgraphBatch  # a subgraph for each component; `node` and `link` are the problem's
-    rough: Partition
-
-
-def core_of(problem: Problem) -> tuple[Core | None, Indices]:
-    """The core, which is the same for every seed, and the universal hubs. A star has no core."""
+def core_of(problem: Problem) -> tuple[SubgraphBatch | None, Indices]:
+    """The core, with a subgraph for each component, and the universal hubs. A star has no core."""
     backend, xp = problem.backend, problem.backend.xp
     graph = _without_leaves(backend, replace(problem.batch, weight=None))
     problem.release_batch()
@@ -52,12 +45,14 @@ def core_of(problem: Problem) -> tuple[Core | None, Indices]:
     order = xp.astype(order, xp.int32)
     starts = backend.offsets(backend.segment_count(number[root], int(number[-1])))
     graph = replace(reordered(backend, graph, order), node=graph.node[order], node_ptr=starts)
-    return Core(graph, replace(rough, label=rough.label[order])), hubs
+    return graph, hubs
 
 
-def induced(backend: Backend, graph: SubgraphBatch, kept: Mask) -> SubgraphBatch:
-    """The links among the nodes that are `kept`, with their ends."""
-    xp = backend.xp
+def induced(
+    backend: Backend, graph: SubgraphBatch, kept: Mask, names: Indices | None = None
+) -> SubgraphBatch:
+    """The links among the nodes that are `kept`, with their ends, which may get other `names`."""
+    xp, graph = backend.xp, graph if names is None else replace(graph, node=names)
     if backend.count_true(kept) == graph.n_local:
         return graph
     linked = neighbour_sums(backend, graph, xp.astype(kept, xp.float64)) > 0

@@ -18,10 +18,10 @@ from ...kernels.portable.covers import fixed
 from ...kernels.portable.labels import label_count, no_labels, without_gaps
 from ...options import Items, Settings
 from ...slices import KEPT, LEAST, SUM, over_rows
-from ..problem import KeptState, Labels, Problem, Report, Start, only_counted, with_weights
+from ..problem import Labels, Problem, Report, Start, only_counted, with_weights
+from .distribution import at_ranks, distribution
 from .louvain import louvain_on
 from .method import Search
-from .model.distribution import at_ranks, distribution
 
 
 @dataclass(frozen=True)
@@ -114,7 +114,7 @@ def search_of(
     if problem.owner is None:
         return Search(problem, items, seed, start, report)
     view = _likelier_view(problem, items, start)
-    if isinstance(start.given, Cover):
+    if start.given is not None and not start.is_own:
         start = start._replace(given=_seen_cover(problem, view, start.given))
     return DirectedSearch(problem, view, Search(view.problem, items, seed, start, report))
 
@@ -123,8 +123,8 @@ def _likelier_view(roles: Problem, items: Items, start: Start) -> View:
     """The same for every seed. A node with one community sends and receives in it."""
     if items is Items.NODES or roles.n_owners == roles.n_nodes:
         return tied(roles)
-    if isinstance(start.given, KeptState):
-        return (tied if len(start.given.propensity) == roles.n_owners else apart)(roles)
+    if start.given is not None and start.is_own:
+        return (tied if len(start.given.counts) == roles.n_owners else apart)(roles)
     return min(tied(roles), apart(roles), key=lambda view: _rough_length(roles, view))
 
 

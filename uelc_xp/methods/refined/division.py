@@ -6,11 +6,11 @@ from ...backends.arrays import Indices
 from ...backends.base import Backend
 from ...kernels.covers import Cover
 from ...kernels.portable.communities import induced_subgraphs
+from ...kernels.portable.covers import cover_of
 from ...kernels.portable.labels import link_count, of_stubs
 from ...kernels.portable.subgraphs import stubs_where
 from ...kernels.subgraphs import BATCH, SubgraphBatch
 from ...slices import JOINED, KEPT, over_rows
-from .model.state import cover_of
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,6 @@ They are proposals: the start of the search, births, groups to merge, and other 
 (Karrer and Newman, 2011) in which each community has its own rate, which finds small dense groups.
 """
 
-import itertools
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from ...backends.arrays import Floats, Indices, Mask
@@ -15,8 +13,8 @@ from ...kernels.constants import FIXED_POINT, MOST_SWEEPS
 from ...kernels.dispatch import elementwise
 from ...kernels.partitions import AggregateGraph, Partition, Score, Statistics, take_statistics
 from ...kernels.portable.covers import fixed
-from ...kernels.portable.moves import community_scores, swept
-from ...kernels.portable.tallies import aggregate, label_statistics, tally
+from ...kernels.portable.moves import swept
+from ...kernels.portable.tallies import aggregate, label_statistics
 from ...kernels.portable.walks import strengths
 from ...kernels.subgraphs import SubgraphBatch
 from ...slices import KEPT, SUM, over_rows
@@ -26,7 +24,7 @@ from .constants import CONSTANTS
 @dataclass(frozen=True)
 class Louvain:
     backend: Backend
-    graph: AggregateGraph  # with single nodes as its supernodes
+    graph: AggregateGraph
     seed: int
     total: float  # the volume of the whole graph
     copies: int = 1  # how many separate graphs of that volume are searched at once
@@ -38,8 +36,14 @@ class Louvain:
         backend, xp, graph = self.backend, self.backend.xp, self.graph
         volume = backend.segment_sum(graph.stats.volume, part, count)
         total = 2.0**16
-        weight, scaled = _scaled(backend, graph, (total / xp.maximum(volume, 1e-9))[part])
-        graph = replace(graph, weight=weight, stats=graph.stats._replace(volume=scaled))
+        factor = (total / xp.maximum(volume, 1e-9))[part]
+        (weight, cut), inner = (
+            _scaled(backend, graph, factor),
+            fixed(backend, graph.stats.inner * factor),
+        )
+        graph = replace(
+            graph, weight=weight, stats=Statistics(inner, inner + cut, graph.stats.nodes)
+        )
         return Louvain(backend, graph, self.seed, total, backend.count_true(volume > 0))
 
     def partition(self, resolution: float) -> Partition:
@@ -58,26 +62,6 @@ class Louvain:
         supernodes = aggregate(self.backend, self.graph, partition.label, partition.count)
         merged = self.merge_supernodes(supernodes, resolution)
         return replace(merged, label=self.backend.take(merged.label, partition.label))
-
-    def consensus(self, start: Partition, resolution: float) -> Iterator[Partition]:
-        """The best so far, after each fresh run and a run from the groups on which the two agree.
-
-        These are the core groups of Ovelgönne and Geyer-Schulz (2013).
-        """
-        backend, best = self.backend, start
-
-        def score(found: Partition) -> float:
-            scores = community_scores(backend, found.stats, Score(self.total, 1.0, resolution))
-            return float(backend.xp.sum(fixed(backend, scores)))
-
-        for run in itertools.count(1):
-            louvain = replace(self, seed=self.seed + 2**10 * run)
-            fresh = louvain.partition(resolution)
-            agreed = self.of_labels(
-                tally(backend, best.label, fresh.label, None, fresh.count).place
-            )
-            joint = louvain.improve(louvain.improve(agreed, resolution), resolution)
-            yield (best := max(best, fresh, joint, key=score))
 
     def of_labels(self, label: Indices) -> Partition:
         """Labels that no node has are left out."""
@@ -117,7 +101,7 @@ class Louvain:
                 column[:count] = alone
             grouped = self._move(supernodes, Partition(own, stats), score, own >= 0, count)
             group = grouped.label[group]
-            if count - grouped.count <= CONSTANTS.few * count:
+            if count - grouped.count <= CONSTANTS.few_movers * count:
                 return Partition(group, grouped.stats)
             count = grouped.count
             supernodes = aggregate(self.backend, supernodes, grouped.label, count)
@@ -131,7 +115,7 @@ class Louvain:
         alone_from: int,
     ) -> Partition:
         """Sweep until few supernodes move. See `swept` for the arguments."""
-        backend, few = self.backend, CONSTANTS.few * graph.n_supernodes
+        backend, few = self.backend, CONSTANTS.few_movers * graph.n_supernodes
         salts = [(self.seed * MOST_SWEEPS + number) % 2**63 for number in range(MOST_SWEEPS)]
         partition = swept(backend, graph, partition, score, salts, waiting, alone_from, few)
         _check_statistics(backend, graph, partition)

@@ -1,35 +1,33 @@
-"""The refined method, from top to bottom: moves propose, and a description length decides."""
+"""The refined method, from top to bottom: a model, a search, its levels, and labels for links."""
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from ...backends.arrays import Indices
 from ...kernels.covers import Cover
+from ...kernels.portable.covers import cover_of
 from ...kernels.portable.labels import label_count, no_labels
+from ...kernels.portable.subgraphs import connected_components
 from ...kernels.subgraphs import SubgraphBatch
 from ...lazy import lazy
 from ...options import Items, Settings
-from ..problem import Change, KeptState, Labels, Problem, Report, Start
+from ..problem import Labels, Problem, Report, Start
 from .attachment import with_every_node, with_hubs
 from .constants import CONSTANTS
-from .core import Core, core_of
-from .descent import settle_memberships
+from .core import core_of
+from .count import counted_partition, merged_division
 from .division import Division, of_partition
-from .kept import kept_state, restored_fit
-from .labels import cohesive_rest, connected_parts, labels_by_link, with_bridges
+from .labels import link_labels, with_bridges
+from .ladder import Ladder
+from .levels import Levels
 from .louvain import louvain_on
-from .model.model import Fit, Model, model_of
-from .model.weights import WeightClasses, weight_classes, with_local_ranks, with_ranks
-from .personas import with_personas
-from .scales.components import components_of
-from .scales.count import counted_partition
-from .scales.hierarchy import Hierarchy
-from .scales.overlaps import without_usual_ties
-from .scales.persistence import mean_persistence
+from .model import Model, State
+from .moves import Step, move_nodes
+from .persistence import mean_support
+from .personas import Groups, divided_links
+from .resuming import after_change, continued_default, state_of_cover, state_on_core
 from .search import search
-from .starts import first_fit, fit_of_cover, fit_of_memberships
-from .updating import continued_default, with_awake
+from .starts import first_state
+from .weights import weight_classes, with_local_ranks, with_telling_weights
 
 
 @dataclass(frozen=True)
@@ -43,139 +41,160 @@ class Search:
     report: Report
 
     def labels(self, settings: Settings) -> Labels:
+        change, state = self.start.change, self._state
         if settings.n_communities is not None:
             return self._as_labels(self._counted(settings.n_communities))
-        if (change := self.start.change) is not None and settings.resolution == 1:
-            return self._continued(change)
-        return self._as_labels(self._hierarchy.at(settings.resolution))
+        if state is None:
+            return self._as_labels(self._likeliest)
+        if change is not None and settings.resolution == 1:
+            return self._as_labels(self._divided(continued_default(self._ladder, change)))
+        return self._as_labels(self._levels.at(settings.resolution))
 
     def levels(self, count: int) -> dict[float, Labels]:
         """By resolution, the levels that go with a result of `count` communities."""
-        return {r: self._as_labels(level) for r, level in self._hierarchy.levels(count).items()}
+        levels = {} if self._state is None else self._levels.around(count)
+        return {resolution: self._as_labels(level) for resolution, level in levels.items()}
 
     def description_length(self, cover: Cover) -> float:
         """Of any cover, given in host arrays."""
-        return 0.0 if self._model is None else _total_length(fit_of_cover(self._model, cover))
+        return 0.0 if self._model is None else _total_length(state_of_cover(self._model, cover))
 
     def support(self, by_link: Indices) -> float:
-        """Of any labels of the links: the persistence of their communities, from 0 to 1."""
+        """Of any labels of the links: the mean support of their communities, from 0 to 1."""
         backend, count = self.problem.backend, int(label_count(self.problem.backend, by_link))
-        main = with_every_node(backend, self._whole, by_link, max(count, 1)).main
-        graph = with_local_ranks(self.problem, self._whole)
-        return mean_persistence(louvain_on(backend, graph, 0), graph, main)
+        louvain = louvain_on(backend, self._weighted, 0)
+        main = louvain.of_labels(with_every_node(backend, self._whole, by_link, max(count, 1)).main)
+        return mean_support(louvain, self._weighted, main)
 
     @lazy
-    def _parts(self) -> tuple[Core | None, Indices]:
-        return core_of(self.problem)
-
-    @property
-    def _core(self) -> Core | None:
-        return self._parts[0]
-
-    @lazy
-    def _classes(self) -> WeightClasses | None:
+    def _classes(self) -> Indices | None:
         return weight_classes(self.problem)
-
-    @lazy
-    def _model(self) -> Model | None:
-        if self._core is None:
-            return None
-        most = 1 if self.items is Items.NODES else self.problem.n_nodes
-        return model_of(self.problem.backend, self._core.graph, self._classes, most)
-
-    @lazy
-    def _fit(self) -> Fit | None:
-        self.report("starting", 0.0)
-        model, core, (given, is_searched, change) = self._model, self._core, self.start
-        if model is None or core is None:
-            return None
-        if given is None:
-            return search(
-                first_fit(model, core.rough, self._classes, self.seed), self.seed, self.report
-            )
-        fit = (
-            restored_fit(model, given)
-            if isinstance(given, KeptState)
-            else fit_of_cover(model, given)
-        )
-        if change is not None:
-            changed = model.backend.upload(change.links.astype(np.float64))[model.graph.node]
-            return search(with_awake(fit, changed, self.seed), self.seed, self.report)
-        return fit if is_searched else search(fit.unsettled(), self.seed, self.report)
 
     @lazy
     def _whole(self) -> SubgraphBatch:
         return replace(self.problem.batch, weight=None)
 
     @lazy
-    def _likeliest(self) -> Division:
-        backend, fit = self.problem.backend, self._fit
-        labels = no_labels(backend, self.problem.pairs), 0
-        if fit is not None:
-            labels = cohesive_rest(fit, *connected_parts(fit, labels[0]))
-        return with_hubs(backend, self._whole, self._parts[1], *labels)
+    def _weighted(self) -> SubgraphBatch:
+        return with_local_ranks(self.problem.backend, self._whole, self._classes)
 
     @lazy
-    def _hierarchy(self) -> Hierarchy:
-        parts = components_of(self.problem.backend, self._likeliest, self._fit)
-        parts = parts._replace(patchy=parts.patchy | self.problem.of_points)
-        return Hierarchy(self.problem, self._likeliest, parts, self.seed)
+    def _core(self) -> tuple[SubgraphBatch | None, Indices]:
+        core, hubs = core_of(self.problem)
+        return core and with_local_ranks(self.problem.backend, core, self._classes), hubs
 
-    def _continued(self, change: Change) -> Labels:
-        """At the earlier result's level, so that a near tie between two levels changes nothing."""
-        division, upload = self._likeliest, self.problem.backend.upload
-        if change.main is not None:
-            earlier, changed = change.main.astype(np.int32), change.links.astype(np.float64)
-            division = continued_default(self._hierarchy, upload(earlier), upload(changed))
-        return self._as_labels(division)
+    @lazy
+    def _divided_links(self) -> tuple[Model, Groups] | None:
+        backend, core = self.problem.backend, self._core[0]
+        if core is None:
+            return None
+        graph, is_simple = with_telling_weights(backend, core)
+        groups = divided_links(backend, core, is_simple)
+        return Model(backend, graph, is_simple, groups.closure, self.items is Items.LINKS), groups
+
+    @lazy
+    def _model(self) -> Model | None:
+        return self._divided_links and self._divided_links[0]
+
+    @lazy
+    def _state(self) -> State | None:
+        self.report("starting", 0.0)
+        if (model := self._model) is None:
+            return None
+        (given, _, is_searched, change), everyone = self.start, model.component >= 0
+        groups = vars(self).pop("_divided_links")[1]  # per stub, so not kept through the search
+        state = (
+            first_state(model, groups, self.seed) if given is None else state_of_cover(model, given)
+        )
+        del groups
+        if given is not None and is_searched:
+            return state
+        waiting, awake = (
+            (everyone, everyone) if change is None else after_change(state, change, self.seed)
+        )
+        return search(Step(state, waiting), awake, self.seed, self.report)
+
+    @lazy
+    def _ladder(self) -> Ladder:
+        assert self._state is not None
+        assert self._core[0] is not None
+        return Ladder(self._state, self._core[0], self.seed)
+
+    @property
+    def _levels(self) -> Levels:
+        backend = self.problem.backend
+        root = connected_components(backend, self._whole)
+        count = backend.count_true(root == backend.xp.arange(root.shape[0], dtype=root.dtype))
+        return Levels(self._ladder, lambda: self._weighted, self._divided, self._merged, count)
+
+    @lazy
+    def _likeliest(self) -> Division:
+        if self._state is not None:
+            return self._division(self._state)
+        backend, none = self.problem.backend, no_labels(self.problem.backend, self.problem.pairs)
+        return with_hubs(backend, self._whole, self._core[1], none, 0)
+
+    def _divided(self, state: State) -> Division:
+        return self._likeliest if state is self._state else self._division(state)
+
+    def _division(self, state: State, connected: bool = True) -> Division:
+        """A node that is tied between two communities joins both."""
+        model, backend = state.model, self.problem.backend
+        if model.overlaps:
+            step = Step(state, model.graph.degrees - state.bridges.degrees < 2)
+            state = move_nodes(step, self.seed, settle=True, margin=CONSTANTS.tie_margin).state
+        labels = link_labels(state, self.problem.pairs, connected)
+        return with_hubs(backend, self._whole, self._core[1], *labels)
+
+    def _merged(self, division: Division, wanted: int) -> Division:
+        if division.count <= wanted:
+            return division
+        merged = merged_division(
+            louvain_on(self.problem.backend, self._weighted, self.seed), division, wanted
+        )
+        return self._settled(merged, connected=True)
 
     def _counted(self, wanted: int) -> Division:
-        """A partition into so many, with the overlaps that leave them all standing."""
-        backend, model, likeliest = self.problem.backend, self._model, self._likeliest
-        isolated = self.problem.n_isolated if self.items is Items.NODES else 0
+        backend, likeliest = self.problem.backend, self._likeliest
         if likeliest.count == wanted and self.items is Items.LINKS:
             return likeliest
-        graph = self._whole
-        if self._classes and self._fit and backend.count_true(self._fit.state.weight_slope > 0):
-            graph = with_ranks(backend, graph, self._classes)
-        louvain = louvain_on(backend, graph, self.seed)
+        isolated = self.problem.n_isolated if self.items is Items.NODES else 0
+        tell = self._model is not None and self._model.graph.weight is not None
+        louvain = louvain_on(backend, self._weighted if tell else self._whole, self.seed)
         found = counted_partition(louvain, likeliest, wanted, isolated)
-        if model is not None and self.items is Items.LINKS:
-            node = backend.xp.arange(model.graph.n_local, dtype=backend.xp.int32)
-            fit = fit_of_memberships(model, node, found.label[model.graph.node])
-            fit = settle_memberships(fit, self.seed, CONSTANTS.openness)
-            division = with_hubs(
-                backend, self._whole, self._parts[1], *labels_by_link(fit, self.problem)
-            )
-            if division.count == wanted:
-                return division
-        return of_partition(backend, self._whole, found.label, found.count)
+        division = of_partition(backend, self._whole, found.label, found.count)
+        return division if self.items is Items.NODES else self._settled(division, connected=False)
 
-    def _as_cover(self, division: Division) -> Division:
-        """With the further lives that its nodes have at that level."""
-        if division.count == 1:
+    def _settled(self, division: Division, connected: bool) -> Division:
+        """After its nodes have chosen again, if that leaves as many communities."""
+        if (model := self._model) is None:
             return division
-        backend, hierarchy = self.problem.backend, self._hierarchy
-        if hierarchy.is_patchy:
-            division = without_usual_ties(backend, division)
-        weighted = replace(division, graph=hierarchy.graph)
-        return with_personas(backend, weighted, hierarchy.components.of_node)
+        members = division.subgraphs(model.backend)
+        community = model.backend.segment_ids(members.node_ptr, members.n_local)
+        cover = cover_of(model.backend, members.node, community, self.problem.n_nodes)
+        step = Step(state_on_core(model, cover), model.component >= 0)
+        if not connected:
+            step = Step(move_nodes(step, self.seed).state, step.waiting)
+        settled = self._division(move_nodes(step, self.seed, settle=True).state, connected)
+        return settled if settled.count == division.count else division
 
     def _as_labels(self, division: Division) -> Labels:
-        labels = (
-            Labels(division.main)
-            if self.items is Items.NODES
-            else with_bridges(self.problem, self._as_cover(division))
-        )
-        if self._fit is None:
+        is_disjoint = self.items is Items.NODES
+        labels = Labels(division.main) if is_disjoint else with_bridges(self.problem, division)
+        if self._state is None:
             return labels
-        length = _total_length(self._fit) if division is self._likeliest else None
+        length = _total_length(self._state) if division is vars(self).get("_likeliest") else None
         return labels._replace(state=self._kept, description_length=length)
 
     @lazy
-    def _kept(self) -> KeptState | None:
-        return None if self._fit is None else kept_state(self._fit, self.problem.n_nodes)
+    def _kept(self) -> Cover | None:
+        """The likeliest cover on the host, in the problem's own order of nodes."""
+        if (state := self._state) is None:
+            return None
+        backend, node = self.problem.backend, state.model.graph.node[state.node]
+        cover = cover_of(backend, node, state.cover.community, self.problem.n_nodes)
+        return Cover(*map(backend.download, cover))
 
 
-def _total_length(fit: Fit) -> float:
-    return float(fit.model.backend.xp.sum(fit.lengths))
+def _total_length(state: State) -> float:
+    return float(state.model.backend.xp.sum(state.lengths))

@@ -1,239 +1,152 @@
-"""A node's further lives, at any level.
+"""Divide each node's links where its neighbours fall into groups that do not know each other.
 
-A node's bridges into one other community are either stray ties or a *persona*: a part of its life
-that lies there. The evidence is how unusual so many ties are between those two communities, whether
-their far ends know each other, and that they do not know the node's other neighbours. How common
-personas are is fitted for each community, so where all ties are stray, none is found.
+This is the walk of He et al. (2012) on the links of one node, where it steps only between two that
+close a triangle. All nodes' walks are one block-diagonal sparse matrix, which is bisected
+recursively. Each group is a *persona* (Epasto, Lattanzi and Paes Leme, 2017).
 """
 
-import math
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from ...backends.arrays import Counts, Floats, Indices, Keys, Mask
+from ...backends.arrays import Counts, Floats, Indices, Keys
 from ...backends.base import Backend
-from ...kernels.portable.covers import fixed
-from ...kernels.portable.ranges import look_up, row_ranges, segment_keys
-from ...kernels.portable.subgraphs import count_stubs, stubs_where
-from ...kernels.portable.tallies import tally
-from ...kernels.subgraphs import Rows, SubgraphBatch
-from ...slices import JOINED, KEPT, SUM, each_in_turn, over_rows
+from ...kernels.portable.labels import label_count, reconciled
+from ...kernels.portable.ranges import row_ranges, stubs_of
+from ...kernels.portable.subgraphs import connected_components, regroup, whole_graph
+from ...kernels.portable.tallies import row_best
+from ...kernels.portable.triangles import closed_triangles, later_link
+from ...kernels.portable.walks import chebyshev_filter, neighbour_sums
+from ...kernels.subgraphs import BATCH, SubgraphBatch
+from ...slices import KEPT, SUM, each_in_turn, over_rows
 from .constants import CONSTANTS
-from .division import Division
+
+_STEPS = 8  # the degree of the filter that damps the walk's faster modes
+CLOSURE_UNIT = 2.0**-7
 
 
-class Bundles(NamedTuple):
-    """Each is two or more bridges of one node, to nodes of one other main community."""
-
-    node: Indices
-    community: Indices
-    links: Floats
-
-    def only(self, places: Indices) -> "Bundles":
-        return Bundles(self.node[places], self.community[places], self.links[places])
+class Groups(NamedTuple):
+    place: Indices  # per stub, like the next: which of its node's personas has it
+    closure: Indices  # the squared share of its triangles that close, in CLOSURE_UNIT
+    counts: Counts  # per node: its personas
 
 
-def with_personas(backend: Backend, division: Division, component: Indices) -> Division:
-    """The bridges of each persona go to its community. `component` is each node's."""
-    xp, graph, main, count = backend.xp, division.graph, division.main, division.count
-    known = graph, division.label, main
-    bundles, leaving, inner = _bundles(backend, *known, count)
-    if not bundles.node.shape[0]:
-        return division
-    (of_community := xp.zeros(count, dtype=xp.int32))[main] = component
-    nodes = xp.astype(backend.segment_count(main, count), xp.float64)
-    bundles = bundles.only(backend.stable_order(backend.pair_keys(*bundles[:2])))
-    odds = _odds_of_counts(backend, division, bundles, leaving, of_community)
-
-    # Half of all personas are taken to hold a triangle, and the others to be like any bundle.
-    asked = xp.minimum(bundles.links, CONSTANTS.most_asked)
-    density = (inner / xp.maximum(nodes, 1.0) ** 2)[bundles.community]
-    by_chance = xp.maximum(1 - (1 - density) ** (asked * (asked - 1) / 2), 1e-9)
-    if_closed, if_open = (
-        fixed(backend, odds + xp.log(x)) for x in (0.5 + 0.5 / by_chance, 0 * odds + 0.5)
-    )
-    if not (hopeful := backend.where_true(if_closed > math.log(CONSTANTS.much))).shape[0]:
-        return division
-    keys = backend.pair_keys(*(bundles := bundles.only(hopeful))[:2])
-    ties = (_ties(backend, *known, keys, rows) for rows in each_in_turn(graph.rows))
-    counted = sum(ties, start=next(ties))
-    within, across = counted[0], counted[1]
-    odds = xp.where(within > 0, if_closed[hopeful], if_open[hopeful])
-    ratio = xp.where(across <= within, xp.exp(xp.minimum(odds, 50.0)), 0.0)
-
-    chance = _chances(backend, ratio, main[bundles.node], bundles.community, nodes)
-    if not (kept := backend.where_true(chance > CONSTANTS.much)).shape[0]:
-        return division
-    return replace(division, label=_joined(backend, *known, keys[kept], bundles.links[kept]))
+def divided_links(backend: Backend, graph: SubgraphBatch, is_simple: Floats) -> Groups:
+    """In a component whose links count once each, closure is that beyond its density."""
+    closed: Any = None
+    for theirs in each_in_turn(graph.rows):
+        closed = closed_triangles(backend, graph.rows, theirs, CONSTANTS.links_compared, closed)
+    density = is_simple * 2 * graph.link_counts / (graph.node_counts * (graph.node_counts - 1.0))
+    component = backend.segment_ids(graph.node_ptr, graph.n_local)
+    return _divided(backend, graph, closed, density[component])
 
 
-def _odds_of_counts(
-    backend: Backend, division: Division, bundles: Bundles, leaving: Floats, component: Indices
-) -> Floats:
-    """In nats, for a persona of so many links against as many stray ties.
-
-    The rate of stray ties between two communities is learnt from their other nodes, under a gamma
-    prior around a random graph's. A persona has k links or more with the chance 1 / (k - 1).
-    """
-    xp, graph, (node, there, links) = backend.xp, division.graph, bundles
-    here, degrees = division.main[node], xp.astype(graph.degrees, xp.float64)
-    wanted = backend.distinct(pairs := backend.pair_keys(here, there))
-    ties = bridges_between(backend, graph, division.label, division.main, wanted)
-    all_ties = backend.segment_sum(leaving, component, graph.n_local)[component[here]]
-    others = ties[backend.places_in(wanted, pairs)] - links
-    usual = others + (leaving[here] - links + 1) * (leaving[there] - links + 1) / all_ties
-    volume = backend.segment_sum(degrees, division.main, division.count)[here]
-    own, log_gamma = degrees[node], backend.log_gamma
-    ways = log_gamma(own + 1) - log_gamma(own - links + 1) - log_gamma(links + 1)
-    stray = ways + log_gamma(usual + links) - log_gamma(usual)
-    stray -= links * xp.log(xp.maximum(2 * volume - own - usual, 1.0))
-    return xp.log(usual / (2 * leaving[here]) / (links * (links - 1))) - stray
+def persona_graph(backend: Backend, graph: SubgraphBatch, division: Groups) -> SubgraphBatch:
+    """The same links between personas, whose `node` is a row of the `graph`."""
+    first = backend.offsets(division.counts)
+    near, by_link = _numbered(backend, graph, division.place, first)
+    return _by_persona(backend, graph, near, reconciled(backend, graph, by_link, "add"), first)
 
 
-def _chances(
-    backend: Backend, ratio: Floats, here: Indices, there: Indices, nodes: Floats
-) -> Floats:
-    """That each bundle is a persona, by EM on each community's number of personas a node.
+@over_rows(Groups(KEPT, KEPT, SUM))
+def _divided(backend: Backend, graph: SubgraphBatch, closed: Indices, density: Floats) -> Groups:
+    """A link that closes no triangle goes with its node's largest persona."""
+    xp = backend.xp
 
-    A small community is judged by those that bundles tie it to as well. A bundle does not vouch
-    for itself, and one in each such region is put down to chance.
-    """
-    xp, count, imagined = backend.xp, nodes.shape[0], CONSTANTS.imagined_members
-    tied = tally(backend, xp.concat([here, there]), xp.concat([there, here]), None, count)
+    def of_rows(backend: Backend, rows: slice) -> Groups:
+        near, stubs = stubs_of(backend, graph.indptr, rows)
+        own, size = xp.arange(near.shape[0], dtype=xp.int32), rows.stop - rows.start
+        steps = _steps(backend, graph, near, closed[stubs], own + stubs.start) - stubs.start
+        names = backend.pair_keys(graph.node[near], graph.node[graph.indices[stubs]])
+        group = _groups(backend, steps, backend.hashed(names, 0))
+        links, near = backend.segment_count(group, own.shape[0]), near - rows.start
+        largest = row_best(backend, near, 1.0 * links, own, size)[1]
+        triangles = backend.segment_count(xp.reshape(steps, (-1,)), own.shape[0])
+        compared = xp.minimum(xp.maximum(degrees[rows][near] - 1, 1), 2 * CONSTANTS.links_compared)
+        chance = density[rows][near]
+        closure = xp.maximum(triangles / compared - chance, 0.0) / (1 + CLOSURE_UNIT - chance)
+        closure = xp.astype(closure * closure * (group == largest[near]) / CLOSURE_UNIT, xp.uint8)
+        group = xp.where(links[group] > 1, group, largest[near])
+        before, starts = backend.offsets(group == own), graph.indptr[rows.start : rows.stop + 1]
+        starts = before[starts - stubs.start]
+        return Groups(before[group] - starts[near], closure, starts[1:] - starts[:-1])
 
-    def in_region(values: Floats) -> Floats:
-        return values + backend.segment_sum(values[tied.label], tied.row, count)
-
-    rate, region = 0 * ratio + CONSTANTS.much, xp.maximum(in_region(nodes), 1.0)
-    for _ in range(CONSTANTS.persona_rounds):
-        chance = fixed(backend, 1 - 1 / (1 + ratio * rate))
-        found = backend.segment_sum(chance, here, count)
-        usual = xp.maximum(in_region(found) - 1, CONSTANTS.much) / region
-        rate = ((found + imagined * usual)[here] - chance) / (nodes + imagined)[here]
-    return chance
-
-
-def _bridges(
-    backend: Backend, graph: SubgraphBatch, by_link: Indices, main: Indices
-) -> tuple[Indices, Indices]:
-    """The stubs of those between two main communities, after their nodes."""
-    near, stubs = stubs_where(backend, graph, backend.take(by_link < 0, graph.link))
-    between = backend.where_true(main[near] != main[graph.indices[stubs]])
-    return near[between], stubs[between]
+    degrees = graph.indptr[1:] - graph.indptr[:-1]
+    parts = backend.each_apart(of_rows, list(row_ranges(backend, 4 * degrees, graph.n_stubs)))
+    return Groups(*(xp.concat(list(column)) for column in zip(*parts, strict=True)))
 
 
-@over_rows((Bundles(JOINED, JOINED, JOINED), SUM, SUM))
-def _bundles(
-    backend: Backend, graph: SubgraphBatch, by_link: Indices, main: Indices, count: int
-) -> tuple[Bundles, Floats, Floats]:
-    """Also, for each community, its nodes' bridges and their stubs to each other.
-
-    Links that weigh under half of what is usual for their node are no life of its own.
-    """
-    xp, (near, stubs) = backend.xp, _bridges(backend, graph, by_link, main)
-    found = tally(backend, near, main[graph.indices[stubs]], None, count, graph.n_local)
-    is_bundle = (links := xp.round(found.total)) > 1
-    row = backend.segment_ids(graph.indptr, graph.n_stubs)
-    if graph.weight is not None:
-        weight = xp.astype(graph.weight, xp.float64)
-        own = backend.segment_sum(weight[stubs], found.place, found.row.shape[0])
-        strength = backend.segment_sum(weight, row, graph.n_local)[found.row]
-        is_bundle &= 2 * own * graph.degrees[found.row] >= strength * found.total
-    inner = count_stubs(
-        backend, graph, backend.take(main, row) == backend.take(main, graph.indices)
-    )
-    return (
-        Bundles(found.row, found.label, links).only(backend.where_true(is_bundle)),
-        backend.segment_sum(found.total, main[found.row], count),
-        backend.segment_sum(xp.astype(inner, xp.float64), main, count),
-    )
+def _steps(
+    backend: Backend, graph: SubgraphBatch, near: Indices, closed: Indices, stubs: Indices
+) -> Indices:
+    """The pairs of stubs between which the walk can step, in order."""
+    xp, keys, most = backend.xp, [], CONSTANTS.links_compared
+    for number in range(most):
+        found = backend.where_true(closed >> number & 1 > 0)
+        first, own = graph.indptr[near[found]], stubs[found]
+        other = first + later_link(backend, own - first, graph.degrees[near[found]], number, most)
+        keys.append(backend.pair_keys(xp.minimum(own, other), xp.maximum(own, other)))
+    pairs = backend.distinct(xp.concat(keys))
+    return xp.astype(xp.stack([pairs >> 31, pairs & (2**31 - 1)], axis=1), xp.int32)
 
 
-@over_rows(SUM)
-def bridges_between(
-    backend: Backend, graph: SubgraphBatch, by_link: Indices, main: Indices, wanted: Keys
-) -> Floats:
-    """For some pairs of communities."""
-    near, stubs = _bridges(backend, graph, by_link, main)
-    place, is_wanted = _find(backend, wanted, main[near], main[graph.indices[stubs]])
-    return backend.segment_sum(
-        backend.xp.astype(is_wanted, backend.xp.float64), place, wanted.shape[0]
-    )
-
-
-@over_rows(SUM)
-def _ties(
-    backend: Backend,
-    graph: SubgraphBatch,
-    by_link: Indices,
-    main: Indices,
-    bundles: Keys,
-    rows: Rows,
-) -> Floats:
-    """The links among each bundle's far ends, and those from there to the node's communities.
-
-    Both are estimated from a sample, so a hub costs no more. Only links in these `rows` count.
-    """
-    xp, count, (near, stubs) = backend.xp, bundles.shape[0], _bridges(backend, graph, by_link, main)
-    place, is_wanted = _find(backend, bundles, near, main[far := graph.indices[stubs]])
-    order = (wanted := backend.where_true(is_wanted))[backend.stable_order(place[wanted])]
-    ends, sizes = far[order], backend.segment_count(place[order], count)
-    is_inside, node = backend.take(by_link >= 0, graph.link), xp.astype(bundles >> 31, xp.int32)
-    others = backend.take(graph.indices, backend.where_true(is_inside))
-    starts, other_starts = backend.offsets(sizes), backend.offsets(is_inside)[graph.indptr]
-    other_sizes = other_starts[node + 1] - other_starts[node]
-
-    links, found = segment_keys(backend, *rows), xp.zeros((2, count), dtype=xp.float64)
-    asked, other_asked = (xp.minimum(x, CONSTANTS.most_asked) for x in (sizes, other_sizes))
-    for part in row_ranges(backend, 4 * asked * (asked + other_asked), graph.n_stubs):
-        bundle, first = _sample(backend, starts[part], sizes[part])
-        own = bundle + part.start
-        lists: Any = (
-            (ends, starts[own], sizes[own]),
-            (others, other_starts[node[own]], other_sizes[own]),
+def _groups(backend: Backend, steps: Indices, draws: Keys) -> Indices:
+    """For each stub, the first of its group."""
+    xp, count = backend.xp, draws.shape[0]
+    group, start = xp.arange(count, dtype=xp.int32), xp.astype(draws >> 39, xp.float32) / 2**24
+    batch = whole_graph(backend, steps, count, None) if steps.shape[0] else None
+    while batch is not None:
+        root = connected_components(backend, batch)
+        group[batch.node] = batch.node[root]
+        size, volume = (
+            backend.segment_sum(x, root, batch.n_local) for x in (0 * root + 1, batch.degrees)
         )
-        for row, (listed, *ranges) in enumerate(lists):
-            end, second = _sample(backend, *ranges)
-            linked = look_up(backend, links, ends[first[end]], listed[second])[1]
-            found[row, part] = backend.segment_count(
-                bundle[end[backend.where_true(linked)]], part.stop - part.start
-            )
-    factor = sizes / xp.maximum(asked, 1)
-    within = factor * (sizes - 1) / xp.maximum(asked - 1, 1) / 2
-    return found * fixed(
-        backend, xp.stack([within, factor * other_sizes / xp.maximum(other_asked, 1)])
-    )
+        # Two pairs are the least that can be divided, and a near clique cannot be.
+        number, due = backend.numbered((size > 3) & (volume < 0.75 * size * (size - 1.0)))
+        if not due.shape[0]:
+            break
+        part = xp.where(number[root + 1] > number[root], number[root], -1)
+        batch = _bisected(backend, regroup(backend, batch, part, due.shape[0]), start)
+    return group
 
 
-def _sample(backend: Backend, starts: Indices, sizes: Counts) -> tuple[Indices, Indices]:
-    """Like `expand`, with evenly spread places in a range that is too long."""
-    xp, asked = backend.xp, backend.xp.minimum(sizes, CONSTANTS.most_asked)
-    run, step = backend.expand(0 * starts, asked)
-    return run, starts[run] + xp.astype(step, xp.int64) * sizes[run] // asked[run]
+def _bisected(backend: Backend, batch: SubgraphBatch, start: Any) -> SubgraphBatch | None:
+    """The halves of those subgraphs whose slowest mode finds a cut that leaks little."""
+    xp, count = backend.xp, batch.n_subgraphs
+    steps = xp.full(count, _STEPS, dtype=xp.int32)
+    part = backend.segment_ids(batch.node_ptr, batch.n_local)
+    slowest = chebyshev_filter(backend, batch, start[batch.node], steps, 1 - 2 * CONSTANTS.leak)
+    side = 1.0 * (slowest > 1e-3)
+    of_nodes = side * neighbour_sums(backend, batch, 1 - side), side * batch.degrees, side
+    cut, volume, size = (backend.segment_sum(x, part, count) for x in of_nodes)
+    is_apart = cut < CONSTANTS.leak * xp.minimum(volume, 2 * batch.link_counts - volume)
+    number, apart = backend.numbered(is_apart & (xp.minimum(size, batch.node_counts - size) > 1))
+    if not apart.shape[0]:
+        return None
+    half = xp.where(number[part + 1] > number[part], 2 * number[part] + (side > 0), -1)
+    return regroup(backend, batch, half, 2 * apart.shape[0])
 
 
 @over_rows(KEPT)
-def _joined(
-    backend: Backend,
-    graph: SubgraphBatch,
-    by_link: Indices,
-    main: Indices,
-    personas: Keys,
-    sizes: Floats,
-) -> Indices:
-    """A link that personas claim at both ends goes with the larger."""
-    xp, (near, stubs) = backend.xp, _bridges(backend, graph, by_link, main)
-    here, there = main[near], main[far := graph.indices[stubs]]
-    claims = _find(backend, personas, near, there), _find(backend, personas, far, here)
-    own, theirs = (sizes[place] * is_claimed for place, is_claimed in claims)
-    goes = (own > theirs) | ((own == theirs) & (near < far))
-    by_link = xp.asarray(by_link, copy=True)
-    by_link[graph.link[stubs]] = xp.where(own + theirs > 0, xp.where(goes, there, here), -1)
-    return by_link
+def _numbered(
+    backend: Backend, graph: SubgraphBatch, place: Indices, first: Indices
+) -> tuple[Indices, Indices]:
+    """The persona of each stub, and for each link the sum of those at its ends."""
+    near = backend.take(first, backend.segment_ids(graph.indptr, graph.n_stubs)) + place
+    return near, backend.segment_sum(near, graph.link, int(label_count(backend, graph.link)))
 
 
-def _find(backend: Backend, keys: Keys, first: Indices, second: Indices) -> tuple[Indices, Mask]:
-    """Where each pair stands among some keys of pairs, and whether it is there at all."""
-    xp, wanted = backend.xp, backend.pair_keys(first, second)
-    place = xp.astype(xp.minimum(xp.searchsorted(keys, wanted), keys.shape[0] - 1), xp.int32)
-    return place, keys[place] == wanted
+@over_rows(BATCH)
+def _by_persona(
+    backend: Backend, graph: SubgraphBatch, near: Indices, by_link: Indices, first: Indices
+) -> SubgraphBatch:
+    order, count = backend.stable_order(near), int(first[-1])
+    far = backend.take(backend.take(by_link, graph.link) - near, order)
+    return replace(
+        graph,
+        node_ptr=first[graph.node_ptr],
+        indptr=backend.offsets(backend.segment_count(near, count)),
+        indices=far,
+        link=far,
+        weight=None if graph.weight is None else backend.take(graph.weight, order),
+        node=backend.segment_ids(first, count),
+    )

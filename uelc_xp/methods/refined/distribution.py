@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....backends.arrays import Array, Counts, Floats, Indices, Mask
-from ....backends.base import Backend
-from ....slices import JOINED, KEPT, LEAST, MOST, SUM, over_rows, shuffled
-from ...problem import only_counted
+from ...backends.arrays import Array, Counts, Floats, Indices, Mask
+from ...backends.base import Backend
+from ...slices import JOINED, KEPT, LEAST, MOST, SUM, over_rows, shuffled
+from ..problem import only_counted
 
 _SAMPLES = 256
 

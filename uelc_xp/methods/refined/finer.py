@@ -6,14 +6,14 @@ The largest and loosest communities go first, and a node that was shared stays s
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ....backends.base import Backend
-from ....kernels.portable.labels import no_labels, with_links_of
-from ....kernels.portable.subgraphs import connected_components, regroup
-from ....kernels.portable.walks import strengths
-from ..attachment import with_every_node
-from ..constants import CONSTANTS
-from ..division import Division
-from ..louvain import louvain_on
+from ...backends.base import Backend
+from ...kernels.portable.labels import no_labels, with_links_of
+from ...kernels.portable.subgraphs import connected_components, regroup
+from ...kernels.portable.walks import strengths
+from .attachment import with_every_node
+from .constants import CONSTANTS
+from .division import Division
+from .louvain import louvain_on
 
 
 def subdivisions(backend: Backend, division: Division, seed: int) -> Iterator[Division]:

@@ -4,17 +4,18 @@ As Clauset, Newman and Moore (2004) do for modularity, it makes the merges that 
 the planted-partition score of `louvain.py`.
 """
 
-from ....backends.arrays import Floats, Indices
-from ....backends.base import Backend
-from ....errors import InputError
-from ....guards import countdown
-from ....kernels.partitions import AggregateGraph, Partition, Score
-from ....kernels.portable.moves import best_moves
-from ....kernels.portable.subgraphs import connected_components, lowest_connected
-from ....kernels.portable.tallies import aggregate
-from ....slices import LEAST, MOST, over_rows
-from ..division import Division
-from ..louvain import Louvain
+from ...backends.arrays import Floats, Indices
+from ...backends.base import Backend
+from ...errors import InputError
+from ...guards import countdown
+from ...kernels.partitions import AggregateGraph, Partition, Score
+from ...kernels.portable.labels import renamed
+from ...kernels.portable.moves import best_moves
+from ...kernels.portable.subgraphs import connected_components, lowest_connected
+from ...kernels.portable.tallies import aggregate
+from ...slices import KEPT, LEAST, MOST, over_rows
+from .division import Division, of_partition
+from .louvain import Louvain
 
 
 def counted_partition(louvain: Louvain, start: Division, wanted: int, isolated: int) -> Partition:
@@ -40,6 +41,24 @@ def counted_partition(louvain: Louvain, start: Division, wanted: int, isolated: 
         most = max(most, partition.count)
     moved = louvain.move_nodes(partition, 0.0)
     return moved if moved.count == wanted and bool(xp.all(moved.stats.inner > 0)) else partition
+
+
+def merged_division(louvain: Louvain, division: Division, wanted: int) -> Division:
+    """Every overlap stays, unless its two communities have become one."""
+    backend, graph = louvain.backend, division.graph
+    merged = merged_down(louvain, louvain.of_labels(division.main), wanted)
+    # A community that is no node's main one goes with one of its members.
+    members, group = division.subgraphs(backend), backend.xp.zeros(division.count, dtype="int32")
+    group[:] = merged.label[members.node[members.node_ptr[:-1]]]
+    group[division.main] = merged.label
+    inside = of_partition(backend, graph, merged.label, merged.count).label
+    label = _either(backend, renamed(backend, division.label, group), inside)
+    return Division(graph, label, merged.label, merged.count)
+
+
+@over_rows(KEPT)
+def _either(backend: Backend, first: Indices, second: Indices) -> Indices:
+    return backend.xp.where(first < 0, second, first)
 
 
 def merged_down(louvain: Louvain, partition: Partition, wanted: int) -> Partition:

@@ -1,1 +1,0 @@
-"""The model: what a state of the search is, and the length of its description."""

@@ -1,1 +1,0 @@
-"""Moves, which only propose. The search keeps what shortens the description."""

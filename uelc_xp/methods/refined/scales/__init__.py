@@ -1,1 +1,0 @@
-"""Coarser and finer communities than the likeliest. Start reading at `hierarchy.py`."""
