@@ -96,11 +96,10 @@ def slowest_mode(backend: Backend, batch: SubgraphBatch, seed: int) -> Floats:
     return chebyshev_filter(backend, batch, values, 8 * linked, 0.0)
 
 
-def crossing_rates(backend: Backend, batch: SubgraphBatch) -> Floats:
-    """For each subgraph, the geometric mean of its spectral gap and its bisection's conductance.
+def gaps_and_bottlenecks(backend: Backend, batch: SubgraphBatch) -> tuple[Floats, Floats]:
+    """For each subgraph, the spectral gap that a short walk sees, and its bisection's conductance.
 
-    The gap is that which a short walk sees, so that a long, thin subgraph is not counted down
-    for its mere length. Its narrowest place is found by sharper filters.
+    The narrowest place of a subgraph that mixes slowly is found by sharper filters.
     """
     xp, mode, start = backend.xp, slowest_mode(backend, batch, 0), random_start(backend, batch, 0)
     subgraph, bound = (
@@ -122,7 +121,7 @@ def crossing_rates(backend: Backend, batch: SubgraphBatch) -> Floats:
             (1 - side) * strength,
         )
     )
-    return xp.sqrt(gap * cut / xp.maximum(xp.minimum(first, second), 1e-9))
+    return gap, cut / xp.maximum(xp.minimum(first, second), 1e-9)
 
 
 def _rayleigh_quotients(backend: Backend, batch: SubgraphBatch, mode: Floats) -> Floats:

@@ -68,7 +68,7 @@ class Constants:
     # A community that is more persistent than this is no patch of a larger one.
     distinct: float = 0.9
     # Where all bridges are in ties, as among points, a mere patch has about this persistence.
-    patch_persistence: float = 0.6
+    patch_persistence: float = 0.7
     # A near tie, within this share of its support, goes to the likeliest cover and its overlaps.
     margin: float = 0.03
     # The level of a region follows its whole component by this share.

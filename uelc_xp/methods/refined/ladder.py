@@ -74,7 +74,8 @@ class Ladder:
         if not backend.count_true(self._are_patches):
             return self.likeliest
         label, taken = -1 + 0 * self._start.label, 0
-        best = self._in_context(self.first.merit + CONSTANTS.margin * self.first.support)
+        margin = CONSTANTS.margin * (1 - self._spatial)
+        best = self._in_context(self.first.merit + margin * self.first.support)
         highest = self._total(self.first.support)
         for partition, is_open, support, merit in self.rungs():
             merit = self._in_context(merit)
@@ -115,6 +116,11 @@ class Ladder:
         return self._per_bridge(tied)
 
     @lazy
+    def _spatial(self) -> Floats:
+        """Per node: near 1 if communities touch only their neighbours, as among points."""
+        return (self._tied_share**2)[self.likeliest.model.component]
+
+    @lazy
     def _are_patches(self) -> Mask:
         """Per node: whether its community leaks by bridges, where those are no mere background.
 
@@ -137,8 +143,10 @@ class Ladder:
     def _coarser(self, last: Partition, number: int) -> Rung | None:
         backend, louvain = self.louvain.backend, replace(self.louvain, seed=self.seed + 2 * number)
         found = louvain.improve(last, 2.0**-number)
-        if not number:  # the longest step
-            found = louvain.improve(found, 1.0)
+        if not number:  # the longest step, so it is refined as in Leiden and taken again
+            parts = backend.pair_keys(found.label, louvain.rough_partition(1.0).label)
+            parts = backend.xp.astype(backend.places_in(backend.distinct(parts), parts), "int32")
+            found = louvain.improve(louvain.of_labels(parts), 1.0)
         elif found.count >= last.count:
             return None
         patches = backend.segment_sum(1.0 * self._are_patches, found.label, found.count)
@@ -147,11 +155,12 @@ class Ladder:
         return Rung(*rung[:2], *(backend.xp.where(rung.is_open, *pair) for pair in both))
 
     def _rung(self, partition: Partition, is_open: Mask, largest: float = 1.0) -> Rung:
-        """Where all bridges are in ties, as among points, a mere patch is fairly persistent."""
+        """In a space, a mere patch is fairly persistent."""
         louvain, label = self.louvain, partition.label
         weight = say(louvain, partition, largest)[label] * louvain.graph.stats.volume
-        own = persistence(louvain, self.graph, partition)[label]
-        patch = CONSTANTS.patch_persistence * self._tied_share[self.likeliest.model.component] ** 2
+        (spatial := louvain.backend.xp.empty_like(partition.stats.volume))[label] = self._spatial
+        own = persistence(louvain, self.graph, partition, spatial)[label]
+        patch = CONSTANTS.patch_persistence * self._spatial**2
         return Rung(partition, is_open, weight * own, weight * (own - patch))
 
     def _total(self, of_nodes: Floats) -> Floats:

@@ -11,13 +11,19 @@ from ...kernels.partitions import Partition
 from ...kernels.portable.covers import fixed
 from ...kernels.portable.subgraphs import connected_components, regroup
 from ...kernels.subgraphs import SubgraphBatch
-from ...walks.bisection import crossing_rates
+from ...walks.bisection import gaps_and_bottlenecks
 from .constants import CONSTANTS
 from .louvain import Louvain
 
 
-def persistence(louvain: Louvain, graph: SubgraphBatch, partition: Partition) -> Floats:
-    """For each community. One more link is imagined to leave it."""
+def persistence(
+    louvain: Louvain, graph: SubgraphBatch, partition: Partition, spatial: Floats | float = 0.0
+) -> Floats:
+    """For each community. One more link is imagined to leave it.
+
+    A long community mixes slowly for its mere length, so the more `spatial` its surroundings are,
+    the more its bottleneck alone counts.
+    """
     backend, label, (inner, volume, _) = louvain.backend, partition.label, partition.stats
     link = volume / backend.segment_sum(graph.degrees, label, partition.count)
     inside = regroup(backend, graph, label, partition.count)
@@ -32,7 +38,8 @@ def persistence(louvain: Louvain, graph: SubgraphBatch, partition: Partition) ->
     )
     if backend.count_true(is_loose):
         inside = regroup(backend, inside, backend.xp.where(is_loose, -1, own), partition.count)
-    crossing = crossing_rates(backend, inside) * (inner > 0)
+    gap, bottleneck = gaps_and_bottlenecks(backend, inside)
+    crossing = gap ** ((1 - spatial) / 2) * bottleneck ** ((1 + spatial) / 2) * (inner > 0)
     leaving = CONSTANTS.leak_weight * (volume - inner + link) / volume
     return fixed(backend, crossing / (crossing + leaving))
 
