@@ -34,10 +34,11 @@ def _rounds(step: Step, awake: Mask, seed: int, report: Report) -> State:
         idle = 0 if not turn or _saves_much(best, step.state) else idle + 1
         best = shorter(best, step.state).bare()
         # Where much may still be missing, both large and small new communities get a turn.
-        if idle > _matter(best.model, _is_faint(best)):
+        is_faint = _have_many_links(best.model, _is_faint(best))
+        if idle > is_faint:
             break
         step = split(step, awake, salt)
-        step = add_communities(step, awake, salt, resolution=1 - turn % 2)
+        step = add_communities(step, awake, salt, resolution=is_faint * (1 - turn % 2))
     return best
 
 
@@ -45,12 +46,14 @@ def _with_further_starts(best: State, awake: Mask, seed: int, report: Report) ->
     """Small groups are a poor start for large, faint communities, and may only share nodes."""
     model = best.model
     is_crowded = best.n_personas > CONSTANTS.crowded * model.graph.node_counts
-    if _matter(model, _is_faint(best) | is_crowded):
+    if _have_many_links(model, _is_faint(best) | is_crowded):
         rival = without_overlaps(best, seed)
         is_near = _is_faint(best) & (4 * _saved(rival) > _saved(best))
-        if _matter(model, is_near) or (2 * rival.count < best.count and _saves_much(best, rival)):
+        if _have_many_links(model, is_near) or (
+            2 * rival.count < best.count and _saves_much(best, rival)
+        ):
             best = shorter(best, _rounds(Step(rival, awake), awake, seed + 1, report))
-    if _matter(model, _is_faint(best) & (best.n_communities <= 2)):
+    if _have_many_links(model, _is_faint(best) & (best.n_communities <= 2)):
         best = shorter(best, _rounds(Step(bisected(model, seed), awake), awake, seed + 2, report))
     return best
 
@@ -60,16 +63,17 @@ def _saved(state: State) -> Floats:
 
 
 def _is_faint(state: State) -> Mask:
-    return _saved(state) < CONSTANTS.faint * state.model.volume / 2
+    return state.model.plain_length - state.lengths < CONSTANTS.faint * state.model.volume / 2
 
 
 def _saves_much(before: State, after: State) -> bool:
-    least = CONSTANTS.tolerance * after.model.backend.xp.abs(_saved(after)) + 1
-    return _matter(after.model, before.lengths - after.lengths > least)
-
-
-def _matter(model: Model, components: Mask) -> bool:
     """A few small components among very many are not worth another pass over all links."""
-    graph, xp = model.graph, model.backend.xp
-    links, number = (int(xp.sum(x * components)) for x in (graph.link_counts, 1))
-    return 2 * links / graph.n_stubs + number / graph.n_subgraphs > CONSTANTS.least_importance
+    graph, xp = after.model.graph, after.model.backend.xp
+    gains = before.lengths - after.lengths > CONSTANTS.tolerance * xp.abs(_saved(after)) + 1
+    share = 2 * graph.link_counts / graph.n_stubs + 1 / graph.n_subgraphs
+    return bool(xp.sum(share * gains) > CONSTANTS.least_importance)
+
+
+def _have_many_links(model: Model, components: Mask) -> bool:
+    links = int(model.backend.xp.sum(model.graph.link_counts * components))
+    return 2 * links > CONSTANTS.least_importance * model.graph.n_stubs
