@@ -6,6 +6,7 @@ from unittest.mock import patch
 
 from uelc_xp.methods.refined import (
     aggregation,
+    bridges,
     core,
     ladder,
     method,
@@ -37,7 +38,7 @@ def _untied(*given):
     return found._replace(saving=0 * found.saving)
 
 
-_LIKELIEST = _constant(ladder, least_tied=2.0, least_closure=2.0)
+_LIKELIEST = _constant(bridges, least_tied=2.0, least_closure=2.0)
 # What stands in for each step.
 STEPS = {
     "the walk's personas": [(method, "divided_links", _undivided)],

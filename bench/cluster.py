@@ -15,8 +15,8 @@ import pyarrow as pa
 import pyarrow.parquet
 
 import uelc_xp as ux
-from uelc_xp.execution.dask_slices import DaskSlices
-from uelc_xp.slices.nests import leaves
+from uelc_xp.cluster.dask_slices import DaskSlices
+from uelc_xp.cluster.nests import leaves
 
 from . import report
 from .measure import apart, load_kernels, peak_bytes, timed

@@ -8,8 +8,7 @@ import numpy as np
 
 import uelc_xp as ux
 from tests import cupy_on_cpu, stand_in
-from uelc_xp.backends import choice
-from uelc_xp.execution import costs
+from uelc_xp.backends import choice, costs
 
 from . import data, report
 from .measure import apart, timed

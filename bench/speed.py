@@ -14,7 +14,7 @@ import numpy as np
 
 import uelc_xp as ux
 from uelc_xp.backends.choice import allowed_cores
-from uelc_xp.execution.kernel_form import cpu_backend
+from uelc_xp.kernels.choice import cpu_backend
 from uelc_xp.kernels.portable.walks import chebyshev_filter
 from uelc_xp.methods.problem import upload
 from uelc_xp.walks.bisection import CUTOFF

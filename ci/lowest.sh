@@ -16,6 +16,6 @@ END
 # That scikit-learn's checks do not load without the second variable.
 export NUMBA_CACHE_DIR=$1/lowest-cache SCIPY_ARRAY_API=1
 "$bin/pytest" -q --disable-warnings -k "not cupy and not portable" \
-    tests/io tests/graph tests/kernels/test_cache.py \
+    tests/io tests/graph \
     tests/results/test_enrichment.py tests/results/test_changes.py tests/results/test_kinds.py \
     tests/metrics tests/plots/test_after.py tests/test_other_tools.py

@@ -10,7 +10,7 @@ import pytest
 from uelc_xp import BackendError
 from uelc_xp.backends import cupy_backend
 from uelc_xp.backends.threaded_backend import ThreadedBackend
-from uelc_xp.execution import kernel_form
+from uelc_xp.kernels import choice
 
 from . import bare, cupy_on_cpu, stand_in
 
@@ -108,7 +108,7 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture
 def threaded(monkeypatch):
     """Send even a tiny graph through the Numba kernels, and share it among three threads."""
-    monkeypatch.setattr(kernel_form, "allowed_cores", lambda: 3)
+    monkeypatch.setattr(choice, "allowed_cores", lambda: 3)
     monkeypatch.setattr("uelc_xp.backends.pool._WORTH_SHARING", 300)
     monkeypatch.setattr("uelc_xp.backends.threaded_backend._CHUNK", 128)
     monkeypatch.setattr(ThreadedBackend, "smallest_part", 100)

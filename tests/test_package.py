@@ -9,6 +9,7 @@ import networkx as nx
 import pytest
 
 import uelc_xp
+from uelc_xp.io.readers.catalogue import FORMATS
 
 ROOT = Path(uelc_xp.__file__).parent
 MODULES = {
@@ -17,8 +18,8 @@ MODULES = {
 }
 # A part may import those that follow it.
 PARTS = """__main__ cli warm_up anndata sklearn plots metrics generators examples writing explorer
-api results execution methods walks kernels io graph slices options backends guards errors
-lazy version""".split()  # noqa: SIM905
+api results execution cluster progress methods walks kernels io graph options backends guards
+errors lazy version""".split()  # noqa: SIM905
 
 
 def imported_by(module):
@@ -35,6 +36,8 @@ def imported_by(module):
 
 
 IMPORTS = [(module, name) for module in MODULES for name in imported_by(module)]
+CATALOGUE = "uelc_xp.io.readers.catalogue"  # which imports each format on use
+IMPORTS += [(CATALOGUE, f"uelc_xp.io.readers.{kind.module}") for kind in FORMATS.values()]
 OURS = [(module, name) for module, name in IMPORTS if name in MODULES]
 
 
@@ -63,13 +66,12 @@ def test_imports_point_one_way():
     assert [(a, b) for a, b in parts if "uelc_xp" not in (a, b) and rank[b] < rank[a]] == []
 
 
-def test_only_backends_and_twins_know_the_libraries_underneath():
+def test_only_backends_and_loop_forms_know_the_libraries_underneath():
     libraries = ("numba", "llvmlite", "cupy", "cupyx", "array_api_compat")
     users = {module for module, name in IMPORTS if name.split(".")[0] in libraries}
     assert {module for module in users if not module.startswith("uelc_xp.kernels.fused.")} == {
         "uelc_xp.backends.numpy_backend",
-        "uelc_xp.kernels.cache",
-        "uelc_xp.kernels.jit",
+        "uelc_xp.kernels.threaded.jit",
     }
 
 
@@ -78,13 +80,15 @@ def test_backends_know_nothing_of_communities():
         assert not re.search("communit|partition[^(,]|subgraph", path.read_text("utf-8"), re.I)
 
 
-def test_kernels_are_twins_file_for_file():
-    portable, threaded = (
-        {path.name for path in (ROOT / "kernels" / form).glob("*.py")}
-        for form in ("portable", "threaded")
-    )
-    assert portable - {"ranges.py", "labels.py"} == threaded  # those two have no loop to compile
-    assert {path.name for path in (ROOT / "kernels" / "sliced").glob("*.py")} <= portable
+def test_the_search_knows_nothing_of_slices():
+    for folder in ("methods", "walks", "kernels"):
+        for path in (ROOT / folder).rglob("*.py"):
+            assert not re.search(r"\bslices\b|sliced|dask", path.read_text("utf-8"), re.I), path
+
+
+def test_no_import_is_hidden_from_these_tests():
+    for path in set(MODULES.values()) - {MODULES["uelc_xp"], MODULES[CATALOGUE]}:
+        assert not re.search(r"import_module\(f?[\"'](\.|uelc)", path.read_text("utf-8")), path
 
 
 def test_a_small_job_prints_nothing_and_loads_nothing_heavy():

@@ -6,14 +6,13 @@ from typing import Any, TypeAlias
 
 from .backends.arrays import Array, SparseMatrix
 from .backends.choice import Request
+from .cluster.dask_executor import checked_client
+from .cluster.stored.inputs import client_of, graph_on_cluster
 from .errors import warn
 from .execution import jobs
 from .execution.counts import warn_of_small_components
-from .execution.dask_executor import checked_client
 from .execution.jobs import whole_steps
 from .execution.placement import on_backend
-from .execution.progress import progress_bar
-from .execution.stored import client_of, graph_on_cluster
 from .graph import Graph, GraphLike, Weight
 from .io.inputs import as_graph, for_the_paper, graph_for
 from .kernels.portable.subgraphs import connected_components
@@ -31,6 +30,7 @@ from .options import (
     checked_settings,
     checked_steps,
 )
+from .progress import progress_bar
 from .results import LinkCommunities, NodeCommunities
 from .results.base import Found, parameters_of
 from .results.changes import numbered_as

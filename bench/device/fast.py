@@ -10,7 +10,7 @@ import numpy as np
 
 import uelc_xp as ux
 from uelc_xp.backends.choice import GPU_FROM_LINKS, size_text
-from uelc_xp.execution.costs import gpu_bytes
+from uelc_xp.backends.costs import gpu_bytes
 from uelc_xp.io.limits import memory
 
 from ..measure import timed

@@ -12,7 +12,7 @@ import numpy as np
 
 import uelc_xp as ux
 from uelc_xp.backends.cupy_backend import CupyBackend
-from uelc_xp.kernels.comparison import compared_twins
+from uelc_xp.kernels.comparison import compared_loops
 
 from ..data import score
 from ..measure import timed
@@ -124,7 +124,7 @@ def _fused_kernels(n_links):
     edges = graphs.planted(n_links).edges
     weights = np.random.default_rng(0).lognormal(size=len(edges))
     samples = ux.as_graph(edges, weight=weights), ux.example("les-miserables", weight=True)
-    with compared_twins() as verdicts:
+    with compared_loops() as verdicts:
         for graph in samples:
             on_gpu(ux.link_communities, graph)
     wrong = [name for name, agrees in verdicts.items() if not agrees]

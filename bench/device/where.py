@@ -10,7 +10,6 @@ from unittest.mock import patch
 import uelc_xp as ux
 from tests import cupy_on_cpu
 from tests.cupy_on_cpu.runtime import intercept
-from uelc_xp.kernels.dispatch import Twinned
 
 from ..measure import timed
 from . import graphs
@@ -130,7 +129,9 @@ def _profile(network, rehearse):
 
 
 def _by_kernel(job, synchronise):
-    tally, inner_seconds, run = _Tally(), [0.0], Twinned._run_here
+    from uelc_xp.kernels import fused
+
+    tally, inner_seconds = _Tally(), [0.0]
 
     def own_time(name, call):
         synchronise()
@@ -142,11 +143,13 @@ def _by_kernel(job, synchronise):
         inner_seconds[-1] += seconds
         return result
 
-    def measured(kernel, *args, **options):
-        form = "portable" if kernel.fused is kernel.portable else "fused"
-        return own_time(f"{kernel.__name__}, {form}", partial(run, kernel, *args, **options))
+    class Measured(dict):
+        def get(self, kernel, definition):
+            run = super().get(kernel, definition)
+            name = f"{kernel.__name__}, {'portable' if run is definition else 'fused'}"
+            return lambda *given: own_time(name, partial(run, *given))
 
-    with patch.object(Twinned, "_run_here", measured):
+    with patch.object(fused, "TABLE", Measured(fused.TABLE)):
         own_time("between the kernels", job)
     return tally
 

@@ -9,9 +9,8 @@ import pytest
 import uelc_xp as ux
 from tests.graphs import assert_valid, planted, quietly, unusual
 from tests.shapes import SHAPES
-from uelc_xp.backends import choice
+from uelc_xp.backends import choice, costs
 from uelc_xp.backends.cupy_backend import CupyBackend
-from uelc_xp.execution import costs
 from uelc_xp.methods.problem import upload
 from uelc_xp.walks.bisection import approximate_fiedler_vector
 

@@ -9,8 +9,8 @@ import scipy.sparse as sp
 
 import uelc_xp as ux
 from tests.graphs import assert_valid, caves, cliques, planted, quietly
+from uelc_xp.backends.costs import gpu_bytes
 from uelc_xp.execution import placement
-from uelc_xp.execution.costs import gpu_bytes
 
 CAVES = ux.as_graph(caves(20, 8, 30))
 GRAPHS = {

@@ -306,10 +306,9 @@ def test_a_check_rides_on_the_next_read_or_on_the_end_of_the_job(gpu):
 
 
 def test_a_tree_that_comes_down_wrong_is_refused(gpu, monkeypatch):
-    scatter = subgraphs.scatter_to_links.portable
+    scatter = subgraphs.scatter_to_links
     monkeypatch.setattr(
-        subgraphs.scatter_to_links,
-        "portable",
+        "uelc_xp.walks.tree.scatter_to_links",
         lambda backend, *rest: None if backend.name == "cupy" else scatter(backend, *rest),
     )
     karate = ux.example("karate")

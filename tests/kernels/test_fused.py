@@ -1,7 +1,6 @@
 """Each fused GPU kernel against its portable definition, on the real CuPy."""
 
 import importlib
-import warnings
 
 import numpy as np
 import pytest
@@ -10,10 +9,10 @@ import scipy.sparse as sp
 import uelc_xp as ux
 from tests.graphs import cliques, crowded, planted, quietly
 from uelc_xp.backends.cupy_backend import CupyBackend
-from uelc_xp.cli.doctor import _fused_twins
-from uelc_xp.kernels import dispatch
-from uelc_xp.kernels.comparison import compared_twins
-from uelc_xp.kernels.portable import covers, subgraphs
+from uelc_xp.backends.numpy_backend import NumpyBackend
+from uelc_xp.cli.doctor import _fused_loops
+from uelc_xp.kernels.comparison import compared_loops
+from uelc_xp.kernels.portable import covers
 
 
 @pytest.fixture
@@ -33,10 +32,10 @@ def samples():
 
 
 @pytest.mark.parametrize("hub", [2048, 12], ids=["no hubs", "many hubs"])
-def test_each_kernel_equals_its_twin(fused, monkeypatch, hub):
+def test_each_kernel_equals_its_array_form(fused, monkeypatch, hub):
     for module in (fused.moves, fused.communities):
         monkeypatch.setattr(module, "HUB", hub)
-    with compared_twins() as verdicts:
+    with compared_loops() as verdicts:
         for graph in list(samples())[:: 1 if hub > 100 else 3]:
             with quietly():
                 found, expected = (ux.link_communities(graph, backend=b) for b in ("cupy", "numpy"))
@@ -46,7 +45,7 @@ def test_each_kernel_equals_its_twin(fused, monkeypatch, hub):
 
 
 def test_chains_of_array_calls_give_numpys_values(fused, real_cupy, monkeypatch):
-    cpu, seen, run = dispatch.ThreadedBackend(1), set(), CupyBackend.elementwise
+    cpu, seen, run = NumpyBackend(), set(), CupyBackend.elementwise
 
     def checked(backend, function, *values):
         found = run(backend, function, *values)
@@ -78,48 +77,35 @@ def test_components_are_those_of_scipy(fused, seed):
     path = rng.permutation(3000) if seed else np.arange(3000)
     ends = np.r_[np.column_stack([path[:-1], path[1:]]), rng.integers(6000, size=(1500 * seed, 2))]
     low, high = np.sort(ends, axis=1).astype(np.int32).T
-    found = subgraphs.lowest_connected.fused(gpu, 6000, gpu.upload(high), gpu.upload(low)).get()
+    found = fused.components.lowest_connected(gpu, 6000, gpu.upload(high), gpu.upload(low)).get()
     matrix = sp.coo_array((np.ones(len(low)), (low, high)), (6000, 6000))
     _, component = sp.csgraph.connected_components(matrix, directed=False)
     assert np.array_equal(found, np.unique(component, return_index=True)[1][component])
 
 
-def test_a_kernel_that_does_not_compile_gives_way(fused, monkeypatch):
+def test_a_kernel_that_does_not_compile_is_a_failure_of_the_device(fused, monkeypatch):
     def refuse(*_):
         raise NotImplementedError("no such construct")
 
-    graph, sweep = planted(150).edges, fused.moves.portable.swept
-    monkeypatch.setattr(sweep, "fused", sweep.fused)
+    graph = planted(150).edges
     monkeypatch.setattr(fused.moves, "_move", refuse)
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        found = ux.link_communities(graph, backend="cupy")
-    (message,) = (str(warning.message) for warning in caught)
-    assert "swept does not compile (no such construct)" in message
+    with pytest.raises(ux.BackendError, match=r"no such construct.*CUDA_LAUNCH_BLOCKING"):
+        ux.link_communities(graph, backend="cupy")
+    with pytest.warns(ux.UelcWarning, match=r"no such construct.*finishing on the CPU"):
+        found = ux.link_communities(graph, device=0)
     assert np.array_equal(found.labels, ux.link_communities(graph, backend="numpy").labels)
-
-
-def test_a_crash_is_not_taken_for_a_kernel_that_does_not_compile(fused, real_cupy, monkeypatch):
-    def crash(*_):
-        raise real_cupy.cuda.runtime.CUDARuntimeError(700)
-
-    sweep = fused.moves.portable.swept
-    monkeypatch.setattr(sweep, "fused", twin := sweep.fused)
-    monkeypatch.setattr(fused.moves, "_move", crash)
-    with pytest.raises(ux.BackendError, match=r"cudaErrorIllegalAddress.*CUDA_LAUNCH_BLOCKING"):
-        ux.link_communities(planted(150).edges, backend="cupy")
-    assert sweep.fused is twin
 
 
 def test_the_portable_form_can_be_asked_for(fused, monkeypatch):
     monkeypatch.setenv("UELC_KERNELS", "portable")
-    with compared_twins() as verdicts:
+    with compared_loops() as verdicts:
         ux.link_communities(cliques([range(5), range(4, 9)]), backend="cupy")
     assert set(verdicts.values()) == {None}
 
 
-def test_the_doctor_names_a_wrong_twin(fused, monkeypatch):
-    graph, twin = ux.example("karate"), covers.exact_sums.fused
-    assert _fused_twins(graph, {"backend": "cupy"}) == (True, "6 gave what the portable ones give")
-    monkeypatch.setattr(covers.exact_sums, "fused", lambda *given: twin(*given) * (1 + 1e-4))
-    passed, text = _fused_twins(graph, {"backend": "cupy"})
+def test_the_doctor_names_a_wrong_loop(fused, monkeypatch):
+    graph, loop = ux.example("karate"), fused.covers.exact_sums
+    assert _fused_loops(graph, {"backend": "cupy"}) == (True, "6 gave what the portable ones give")
+    monkeypatch.setitem(fused.TABLE, covers.exact_sums, lambda *given: loop(*given) * (1 + 1e-4))
+    passed, text = _fused_loops(graph, {"backend": "cupy"})
     assert (passed, text.split(";")[0]) == (False, "exact_sums went wrong")

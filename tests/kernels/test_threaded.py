@@ -1,4 +1,4 @@
-"""Each Numba kernel against its portable twin, on the very arguments that real runs give it."""
+"""Each Numba kernel against its array form, on the very arguments that real runs give it."""
 
 import copy
 import dataclasses
@@ -16,25 +16,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import uelc_xp as ux
+from tests.cluster.watched import jobs_in_slices
 from tests.graphs import cliques, crowded, planted, quietly
 from tests.shapes import clustered_graphs, hierarchy, maybe_weighted, small_graphs
-from tests.slices.watched import jobs_in_slices
 from uelc_xp.backends.base import Backend
 from uelc_xp.backends.numpy_backend import NumpyBackend
 from uelc_xp.backends.threaded_backend import ThreadedBackend
-from uelc_xp.kernels import threaded as twins
-from uelc_xp.kernels.dispatch import Twinned
+from uelc_xp.kernels.dispatch import array_form
 from uelc_xp.kernels.partitions import AggregateGraph
 from uelc_xp.kernels.portable.walks import neighbour_sums
 from uelc_xp.kernels.subgraphs import SubgraphBatch
-
-ONLY_FUSED = ("chebyshev_steps", "lowest_connected", "swept")
-KERNELS = {
-    name: kernel
-    for file in twins.__all__
-    for name, kernel in vars(getattr(twins, file).portable).items()
-    if isinstance(kernel, Twinned) and name not in ONLY_FUSED
-}
+from uelc_xp.kernels.threaded import TABLE
 
 
 def arrays_in(value):
@@ -72,15 +64,15 @@ def samples():
 
 
 @pytest.mark.slow
-def test_each_kernel_equals_its_twin(threaded, monkeypatch):
+def test_each_kernel_equals_its_array_form(threaded, monkeypatch):
     called = set()
 
-    def checked(name, portable, twin):
+    def checked(name, portable, loop):
         def call(backend, *args, **keywords):
             args = (*args, *keywords.values())
             # Arguments are compared too, since some primitives write to theirs.
             copies = [a if callable(a) else copy.deepcopy(a) for a in args]
-            expected, found = portable(NumpyBackend(), *copies), twin(backend, *args)
+            expected, found = portable(NumpyBackend(), *copies), loop(backend, *args)
             for a, b in zip(arrays_in((found, *args)), arrays_in((expected, *copies)), strict=True):
                 assert a.dtype == b.dtype, name
                 if not np.array_equal(a, b):  # most are, and that is far quicker to see
@@ -92,12 +84,8 @@ def test_each_kernel_equals_its_twin(threaded, monkeypatch):
 
         return call
 
-    for name, kernel in KERNELS.items():
-        assert kernel.threaded is not kernel.portable
-        # That one stands for many rounds of the others, and is checked by whole trees below.
-        skipped = name == "depth_first_subtrees"
-        call = kernel.portable if skipped else checked(name, kernel.portable, kernel.threaded)
-        monkeypatch.setattr(kernel, "threaded", call)
+    for kernel, loop in TABLE.items():
+        monkeypatch.setitem(TABLE, kernel, checked(kernel.__name__, array_form(kernel), loop))
     for name in ("elementwise", "mapped"):
         pair = (getattr(Backend, name), getattr(ThreadedBackend, name))
         monkeypatch.setattr(ThreadedBackend, name, checked(name, *pair))
@@ -107,7 +95,7 @@ def test_each_kernel_equals_its_twin(threaded, monkeypatch):
     ux.link_communities(planted().edges, n_communities=2)
     with jobs_in_slices(1):
         ux.link_communities(planted(200).edges)
-    assert called == {*KERNELS, "elementwise", "mapped"} - {"depth_first_subtrees"}
+    assert called == {*(kernel.__name__ for kernel in TABLE), "elementwise", "mapped"}
 
 
 def assert_same_as_portable(graph, monkeypatch, thread_counts):
@@ -145,7 +133,7 @@ def test_rows_of_any_lengths_have_scipys_sums(lengths, repeats, weighted):
     weight = rng.random(stubs, np.float32) if weighted else None
     batch = SubgraphBatch(None, indptr, indices, None, weight, np.arange(count))
     matrix = sp.csr_array((weight if weighted else np.ones(stubs), indices, indptr), (count, count))
-    found = neighbour_sums(ThreadedBackend(1), batch, values)
+    found = neighbour_sums(ThreadedBackend(1, TABLE), batch, values)
     np.testing.assert_allclose(found, matrix @ values, atol=1e-10)
 
 

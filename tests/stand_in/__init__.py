@@ -45,5 +45,6 @@ def install():
             setattr(sys.modules[parent], last, module)
     # Fused kernels need a compiler.
     cupy_backend.asked_form = lambda: "portable"
-    sys.modules["uelc_xp.kernels.fused"] = ModuleType("uelc_xp.kernels.fused")
+    sys.modules["uelc_xp.kernels.fused"] = fused = ModuleType("uelc_xp.kernels.fused")
+    fused.TABLE = {}
     gpu.reset(driver=False)

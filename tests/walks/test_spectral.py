@@ -9,7 +9,7 @@ import uelc_xp as ux
 from tests import reference
 from tests.graphs import planted, unusual
 from tests.shapes import maybe_weighted, small_graphs
-from uelc_xp.execution.costs import gpu_bytes
+from uelc_xp.backends.costs import gpu_bytes
 
 
 @pytest.mark.parametrize(("name", "published"), [("karate", 15.1203), ("les-miserables", 22.6927)])

@@ -1,14 +1,11 @@
 """A backend: an array library, with the operations on segments that are built on it."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from typing import TypeVar
+from collections.abc import Callable, Mapping
+from types import MappingProxyType
+from typing import Any
 
 from .arrays import Array, Computed, Counts, Floats, Indices, Keys, Mask, Offsets, SparseMatrix
 from .library import ArrayLibrary
-
-Item = TypeVar("Item")
-Result = TypeVar("Result")
 
 # SplitMix64's increment and multipliers.
 GOLDEN, MIX_1, MIX_2 = 0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB
@@ -17,24 +14,8 @@ GOLDEN, MIX_1, MIX_2 = 0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111E
 class Backend(ArrayLibrary):
     """A segment is a run of consecutive elements, or the elements that have one label."""
 
-    # Whether the links are elsewhere, in slices, and only what is per node is here.
-    directs_slices = False
-    # Which slice the kernels are given, of how many.
-    slice_number, n_slices = 0, 1
-
-    @contextmanager
-    def on_slice(self, number: int, count: int) -> Iterator[None]:
-        self.slice_number, self.n_slices = number, count
-        try:
-            yield
-        finally:
-            del self.slice_number, self.n_slices
-
-    def each_apart(
-        self, work: Callable[["Backend", Item], Result], items: Sequence[Item]
-    ) -> list[Result]:
-        """Work on items that share nothing, and so may be taken side by side."""
-        return [work(self, item) for item in items]
+    # For some kernels, what runs in the place of their array form.
+    kernels: Mapping[Callable[..., Any], Callable[..., Any]] = MappingProxyType({})
 
     def offsets(self, counts: Counts | Mask) -> Offsets:
         """Where each segment starts, given the segments' lengths; the last entry is their total."""

@@ -15,9 +15,9 @@ def asked_form() -> str:
 
 
 @contextmanager
-def portable_form() -> Iterator[None]:
+def forced_form(form: str) -> Iterator[None]:
     """As if the user had asked for it."""
-    asked, os.environ["UELC_KERNELS"] = asked_form(), "portable"
+    asked, os.environ["UELC_KERNELS"] = asked_form(), form
     try:
         yield
     finally:

@@ -19,7 +19,7 @@ class ArrayLibrary(ABC):
     xp: Computed
     # Long arrays are worked on in parts, to save memory, but on this many entries at least.
     smallest_part = 2**16
-    # Whether the kernels' fused twins run.
+    # Whether chains of array calls are compiled into one.
     fuses = False
 
     @abstractmethod

@@ -4,10 +4,11 @@ Numba's own `parallel=True` compiles several times as slowly, and its default th
 layer is not safe to call from two threads or after a fork.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import pairwise
+from operator import call
 from typing import Any, TypeVar
 
 import numpy as np
@@ -25,49 +26,15 @@ _LONGEST_TASK = 100_000_000
 class Pool:
     def __init__(self, threads: int) -> None:
         self.threads = threads
-        self._executor: ThreadPoolExecutor | None = None
+        self._executor = ThreadPoolExecutor(threads, thread_name_prefix="uelc")
 
     def close(self) -> None:
-        if self._executor is not None:
-            self._executor.shutdown(cancel_futures=True)
-            self._executor = None
+        self._executor.shutdown(cancel_futures=True)
 
-    def run(self, tasks: Sequence[Callable[[], object]]) -> None:
-        """Do the tasks, in any order, the calling thread among the workers."""
-        if len(tasks) == 1:
-            tasks[0]()
-            return None
-        waiting = list(reversed(tasks))
-
-        def work() -> None:
-            while True:
-                try:
-                    task = waiting.pop()
-                except IndexError:
-                    return
-                task()
-
-        n_helpers = min(self.threads, len(tasks)) - 1
-        if n_helpers < 1:
-            return work()
-        helpers = [self._helpers().submit(work) for _ in range(n_helpers)]
-        try:
-            work()
-        finally:
-            waiting.clear()
-        for helper in helpers:
-            helper.result()
-
-    def each(self, tasks: Sequence[Callable[[], Result]]) -> Iterator[Result]:
-        """The tasks' results in order, so that one can be used while the next are worked out."""
-        if self.threads == 1:
-            return (task() for task in tasks)
-        return self._helpers().map(lambda task: task(), tasks)
-
-    def _helpers(self) -> ThreadPoolExecutor:
-        if self._executor is None:
-            self._executor = ThreadPoolExecutor(self.threads, thread_name_prefix="uelc")
-        return self._executor
+    def run(self, tasks: Sequence[Callable[[], Result]]) -> list[Result]:
+        if min(len(tasks), self.threads) < 2:
+            return [task() for task in tasks]
+        return list(self._executor.map(call, tasks))
 
     def shares(
         self, work_before: Offsets, per_thread: int, longest: int = _LONGEST_TASK

@@ -1,14 +1,13 @@
 """NumPy with a pool of threads. Its own loops release the GIL, and so can be shared out."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
 from .arrays import Array, Computed, Indices
-from .base import Backend, Item, Result
 from .numpy_backend import NumpyBackend
 from .pool import Pool
 
@@ -18,10 +17,10 @@ _ON_ONE_THREAD = NumpyBackend()
 
 
 class ThreadedBackend(NumpyBackend):
-    """On this backend a kernel's threaded twin runs, once `kernels.threaded` is imported."""
-
-    def __init__(self, threads: int) -> None:
-        self.pool = Pool(threads)
+    def __init__(
+        self, threads: int, kernels: Mapping[Callable[..., Any], Callable[..., Any]]
+    ) -> None:
+        self.pool, self.kernels = Pool(threads), kernels
 
     @contextmanager
     def active(self) -> Iterator[None]:
@@ -29,13 +28,6 @@ class ThreadedBackend(NumpyBackend):
             yield
         finally:
             self.pool.close()
-
-    def each_apart(
-        self, work: Callable[[Backend, Item], Result], items: Sequence[Item]
-    ) -> list[Result]:
-        if len(items) < 2 * self.pool.threads:
-            return super().each_apart(work, items)
-        return list(self.pool.each([partial(work, ThreadedBackend(1), item) for item in items]))
 
     def mapped(self, function: Callable[..., Array], *arrays: Array) -> Computed:
         count = len(arrays[0])

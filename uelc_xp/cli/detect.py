@@ -10,9 +10,9 @@ from typing import Any
 from .. import writing
 from ..api import link_communities, node_communities
 from ..backends.choice import gpu_backend
+from ..cluster.dask_executor import connect
+from ..cluster.stored.inputs import graph_on_cluster
 from ..examples import example
-from ..execution.dask_executor import connect
-from ..execution.stored import graph_on_cluster
 from ..explorer.attributes import check_shown
 from ..graph import Graph
 from ..graph.kinds import checked_kind

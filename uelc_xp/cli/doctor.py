@@ -12,13 +12,13 @@ from typing import Any
 from .. import __version__
 from ..api import bipartition, link_communities, node_communities, spectral_gap, walk
 from ..backends.choice import allowed_cores, size_text, survey_gpus
-from ..backends.forms import asked_form, portable_form
+from ..backends.forms import asked_form, forced_form
 from ..errors import UelcWarning
 from ..examples import example
 from ..generators import planted_overlap
 from ..graph import Graph
 from ..io.inputs import as_graph
-from ..kernels.comparison import compared_twins
+from ..kernels.comparison import compared_loops
 from ..metrics.agreement import nmi, overlapping_nmi
 from ..options import whole_number
 from ..warm_up import compile_kernels
@@ -70,8 +70,8 @@ def doctor(options: Namespace) -> int:
             text += f", NMI {agreement:.3f} with the CPU, {ratio:.2f} times its speed"
         return quality > 0.85 and agreement > 0.95, text
 
-    def without_twins(place: dict[str, Any]) -> tuple[bool, str]:
-        with portable_form():
+    def without_loops(place: dict[str, Any]) -> tuple[bool, str]:
+        with forced_form("portable"):
             return large(place)
 
     checks: dict[str, Callable[[dict[str, Any]], tuple[bool, str]]] = {
@@ -89,8 +89,8 @@ def doctor(options: Namespace) -> int:
         f"{graph.n_links:,} generated links": large,
     }
     on_gpu: dict[str, Callable[[dict[str, Any]], tuple[bool, str]]] = {
-        "the same with the portable kernels": without_twins,
-        "the fused kernels": lambda p: _fused_twins(graph, p),
+        "the same with the portable kernels": without_loops,
+        "the fused kernels": lambda p: _fused_loops(graph, p),
     }
     failures = 0
     for place in places:
@@ -143,8 +143,8 @@ def _every_option(place: dict[str, Any]) -> tuple[bool, str]:
     return least > 0.95, f"{len(runs)} runs, NMI at least {least:.3f} with the CPU"
 
 
-def _fused_twins(graph: Graph, place: dict[str, Any]) -> tuple[bool, str]:
-    with compared_twins() as verdicts:
+def _fused_loops(graph: Graph, place: dict[str, Any]) -> tuple[bool, str]:
+    with compared_loops() as verdicts:
         for sample in (graph, example("les-miserables", weight=True)):
             link_communities(sample, **place)
     if wrong := [name for name, agrees in verdicts.items() if agrees is False]:

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from ..backends.base import Backend
 from ..backends.choice import Notify, Request
+from ..cluster.batches import Executor, grow_in_batches
+from ..cluster.dask_executor import DaskExecutor
 from ..errors import warn
 from ..graph import Graph
 from ..kernels.covers import Cover
@@ -19,6 +21,7 @@ from ..methods.paper import PaperRule, walk_lengths
 from ..methods.problem import Labels, Problem, Report, Start
 from ..methods.refined.directions import search_of
 from ..options import Items, Settings
+from ..progress import no_report
 from ..walks.bisection import link_sides
 from ..walks.random_numbers import random_sources
 from ..walks.spectral import too_few_steps
@@ -31,11 +34,8 @@ from ..walks.tree import (
     in_canonical_order,
     split_components,
 )
-from .batches import Executor, grow_in_batches
-from .dask_executor import DaskExecutor
 from .outcome import Outcome, leaves_as_outcome, outcome_of
 from .placement import on_backend, whole_or_in_slices
-from .progress import no_report
 
 
 def find(

@@ -6,13 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..backends.arrays import Array
 from ..backends.base import Backend
 from ..guards import require
 from ..kernels.covers import Cover
 from ..methods.problem import Labels, Problem
 from ..options import Items, Settings
-from ..slices.links import fetched
 from ..walks.tree import SortedTree, check_tree
 
 
@@ -45,15 +43,14 @@ def outcome_of(
 ) -> Outcome:
     """Of the refined method's labels, if they can be right. Those that stay are checked there."""
     backend, n_linked, of_nodes = problem.backend, problem.n_owners, items is Items.NODES
-    pairs: Array = problem.pairs
-    name = "cupy" if backend.directs_slices and "cupy" in pairs.slices.backends else backend.name
+    name = problem.backend_name
     if links_stay and not of_nodes:
         return Outcome(tree, labels.label, labels.bridges, name, *labels[2:])
-    label = fetched(backend, labels.label, None if of_nodes else problem.counted)
+    label = (backend if of_nodes else problem).download(labels.label)
     require(len(label) == (n_linked if of_nodes else problem.n_links), "nothing is left unlabelled")
     require(label.min() >= 0 and label.max() < len(label), "labels are in range")
     if settings.n_communities is not None:
         count = np.count_nonzero(np.bincount(label)) + of_nodes * problem.n_isolated
         require(count == settings.n_communities, "there are as many communities as were asked for")
-    bridges = None if labels.bridges is None else fetched(backend, labels.bridges, problem.counted)
+    bridges = None if labels.bridges is None else problem.download(labels.bridges)
     return Outcome(tree, label, bridges, name, *labels[2:])

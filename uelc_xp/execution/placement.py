@@ -5,15 +5,15 @@ from functools import partial
 from typing import Any, TypeVar
 
 from ..backends.base import Backend
-from ..backends.choice import Notify, Request, gpu_backend, run_guarded, size_text
+from ..backends.choice import Notify, Request, run_guarded, size_text
+from ..backends.costs import gpu_bytes, slice_bytes
+from ..cluster.batches import Executor, SerialExecutor
+from ..cluster.dask_slices import cluster_slices
+from ..cluster.slicing import SerialSlices, in_slices, on_slices
 from ..errors import warn
 from ..graph import Graph
+from ..kernels.choice import cpu_backend, gpu_with_kernels
 from ..methods.problem import Problem, upload
-from .batches import Executor, SerialExecutor
-from .costs import gpu_bytes, slice_bytes
-from .dask_slices import cluster_slices
-from .kernel_form import cpu_backend
-from .slicing import SerialSlices, in_slices, on_slices
 
 Result = TypeVar("Result")
 
@@ -78,7 +78,7 @@ def _on_gpu_or_cpu(
     notify: Notify,
 ) -> Result:
     on_cpu = partial(_on_cpu, graph, request, work)
-    if (gpu := gpu_backend(request, graph.n_links, graph._device, notify)) is None:
+    if (gpu := gpu_with_kernels(request, graph.n_links, graph._device, notify)) is None:
         return on_cpu()
     needed = gpu_bytes(graph.n_links, graph.n_nodes)
 

@@ -217,6 +217,10 @@ class Graph:
     def _is_weighted(self) -> bool:
         return self.weights is not None
 
+    def _spanning_pairs(self) -> NDArray[np.integer]:
+        """Some links with the same components as all."""
+        return self.pairs
+
     def _with(self, **parts: Any) -> Self:
         """With other things said of the same links."""
         return replace(self, **parts)

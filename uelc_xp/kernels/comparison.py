@@ -1,46 +1,41 @@
-"""Check the fused twins against the portable kernels, on the arguments that real jobs give them."""
+"""Check a GPU's loop forms against the array forms, on the arguments that real jobs give them."""
 
 import copy
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields, is_dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..backends.arrays import Array
 from ..backends.base import Backend
+from .choice import gpu_loops
 from .constants import FIXED_POINT
-from .dispatch import KERNELS, Twinned, load_fused_twins
 
 
 @contextmanager
-def compared_twins() -> Iterator[dict[str, bool | None]]:
-    """For each twin, by name: whether its calls within the block agreed, or None if none came."""
-    load_fused_twins()
-    twins = {kernel: kernel.fused for kernel in KERNELS if kernel.fused is not kernel.portable}
-    verdicts: dict[str, bool | None] = {kernel.portable.__name__: None for kernel in twins}
+def compared_loops() -> Iterator[dict[str, bool | None]]:
+    """For each, by name: whether its calls within the block agreed, or None if none came."""
+    loops = dict(table := gpu_loops())
+    verdicts: dict[str, bool | None] = {kernel.__name__: None for kernel in loops}
 
-    def checked(kernel: Twinned[..., Any]) -> Callable[..., Any]:
-        def call(backend: Backend, *given: Any) -> Any:
-            plain, name = copy.copy(backend), kernel.portable.__name__
-            plain.fuses = False
-            copies = copy.deepcopy(given) if name == "swept" else given  # it uses them up
-            expected, found = kernel.portable(plain, *copies), twins[kernel](backend, *given)
-            ours, theirs = (list(_arrays(x)) for x in (found, expected))
-            agree = all(a is b or _agree(backend, a, b) for a, b in zip(ours, theirs, strict=True))
-            verdicts[name] = agree and verdicts[name] is not False
-            return found
+    def checked(kernel: Callable[..., Any], backend: Backend, *given: Any) -> Any:
+        plain, name = copy.copy(backend), kernel.__name__
+        plain.fuses, plain.kernels = False, {}
+        copies = copy.deepcopy(given) if name == "swept" else given  # it uses them up
+        expected, found = kernel(plain, *copies), loops[kernel](backend, *given)
+        ours, theirs = (list(_arrays(x)) for x in (found, expected))
+        agree = all(a is b or _agree(backend, a, b) for a, b in zip(ours, theirs, strict=True))
+        verdicts[name] = agree and verdicts[name] is not False
+        return found
 
-        return call
-
+    table.update({kernel: partial(checked, kernel) for kernel in loops})
     try:
-        for kernel in twins:
-            kernel.fused = checked(kernel)
         yield verdicts
     finally:
-        for kernel, twin in twins.items():
-            kernel.fused = twin
+        table.update(loops)
 
 
 def _arrays(value: Any) -> Iterator[Array]:

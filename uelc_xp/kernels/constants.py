@@ -15,6 +15,14 @@ LEAST_SAVING = 1e-3
 # Moves that are made in batches can go round in circles, so Louvain's get this many sweeps.
 MOST_SWEEPS = 8
 
+# The walk across triangles: the degree of the filter that damps its faster modes,
+PERSONA_STEPS = 8
+# the least value of a mode that is no rounding error,
+LEAST_MODE = 1e-3
+# and the density from which a group cannot be divided.
+NEAR_CLIQUE = 0.75
+CLOSURE_UNIT = 2.0**-7
+
 # A node offers its neighbours this many communities at most, so a hub costs no more.
 MOST_OFFERED = 32
 # Communities are of like size up to this factor, and then explain a link about equally well.

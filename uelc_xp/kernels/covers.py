@@ -24,6 +24,17 @@ class Links(NamedTuple):
     closure: Indices  # uint8, per stub: how closely triangles tie it to its node's largest group
 
 
+class Groups(NamedTuple):
+    place: Indices  # per stub, like the next: which of its node's personas has it
+    closure: Indices  # the squared share of its triangles that close, in CLOSURE_UNIT
+    counts: Counts  # per node: its personas
+
+
+class TriangleWalk(NamedTuple):
+    compared: int  # each of a node's links, with so many later ones
+    leak: float  # two groups are apart if under this share of the steps lead across
+
+
 class Shared(NamedTuple):
     """How a cover divides the links."""
 

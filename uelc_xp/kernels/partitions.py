@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..backends.arrays import Counts, Floats, Indices, Offsets, Weights
 from ..backends.base import Backend
-from .subgraphs import Rows, row_lengths
+from .subgraphs import Rows
 
 
 class Statistics(NamedTuple):
@@ -40,7 +40,7 @@ class AggregateGraph:
 
     @cached_property
     def degrees(self) -> Counts:
-        return row_lengths(self.indptr)
+        return self.indptr[1:] - self.indptr[:-1]
 
     @cached_property
     def highest_degree(self) -> int:

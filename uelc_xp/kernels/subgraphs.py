@@ -1,4 +1,4 @@
-"""Many subgraphs in one sparse matrix, and the plan and result of bisecting them."""
+"""Many subgraphs in one sparse matrix."""
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
@@ -7,9 +7,8 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-from ..backends.arrays import Array, Counts, Indices, Keys, Offsets, Weights
+from ..backends.arrays import Array, Counts, Indices, Offsets, Weights
 from ..backends.base import Backend
-from ..slices import KEPT, OFFSETS, SAME, whole_offsets
 
 
 @dataclass(frozen=True)
@@ -42,12 +41,12 @@ class SubgraphBatch:
 
     @cached_property
     def degrees(self) -> Counts:
-        return row_lengths(self.indptr)
+        return self.indptr[1:] - self.indptr[:-1]
 
     @cached_property
     def stub_ptr(self) -> Offsets:
         """The first stub of each subgraph."""
-        return whole_offsets(self.indptr)[self.node_ptr]
+        return self.indptr[self.node_ptr]
 
     @cached_property
     def node_counts(self) -> Counts:
@@ -87,39 +86,8 @@ class SubgraphBatch:
         return SubgraphBatch(*moved)
 
 
-# How the slices' parts of a batch are merged.
-BATCH = SubgraphBatch(SAME, OFFSETS, KEPT, KEPT, KEPT, SAME)
-
-
-def row_lengths(indptr: Offsets) -> Counts:
-    starts = whole_offsets(indptr)
-    return starts[1:] - starts[:-1]
-
-
 class Rows(NamedTuple):
     """The rows of a sparse matrix, as a compiled kernel takes them."""
 
     indptr: Offsets
     indices: Indices
-
-
-class BisectionPlan(NamedTuple):
-    """How the refined method bisects subgraphs."""
-
-    seed: int
-    leaf_size: int  # a subgraph whose `effective_nodes` is no more than this is a leaf
-    bounds: tuple[int, ...]  # a subgraph with more links than k of these takes steps[k]
-    steps: tuple[int, ...]
-    cutoff: float  # as in `chebyshev_filter`
-
-
-class Subtrees(NamedTuple):
-    """Whole subtrees below some subgraphs of a batch. The next four arrays list the roots first."""
-
-    roots: Indices
-    parent: Indices
-    n_links: Counts
-    n_nodes: Counts
-    name: Keys
-    link: Indices
-    leaf: Indices  # for each of `link`

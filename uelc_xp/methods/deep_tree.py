@@ -4,16 +4,15 @@ A link (u, v) goes by the sign of x_u + x_v, where x is an approximate Fiedler v
 subgraph. Splitting goes on until a subgraph is tiny.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from ..backends.arrays import Array, Counts, Mask
 from ..backends.base import Backend
 from ..kernels.portable.subgraphs import divide, threshold_links
-from ..kernels.portable.subtrees import depth_first_subtrees, effective_nodes
-from ..kernels.subgraphs import BisectionPlan, SubgraphBatch, Subtrees
+from ..kernels.subgraphs import SubgraphBatch
 from ..options import Items, Settings
-from ..walks.bisection import CUTOFF, approximate_fiedler_vector
+from ..walks.bisection import approximate_fiedler_vector
 from ..walks.tree import Frontier, TreeBuilder, keep_subgraphs, split_components
 from .paper import PaperRule
 
@@ -28,14 +27,15 @@ _WHOLE_NODE = 2**30
 
 @dataclass(frozen=True)
 class DeepRule:
-    plan: BisectionPlan
+    seed: int
+    n_links: int  # of the whole graph
     link_share: Counts  # int32, per node: the part of the node that each of its links is
     plain_walk: PaperRule | None  # in place of the accelerated one, if steps were asked for
     items: Items = Items.LINKS
 
     def __call__(self, builder: TreeBuilder, frontier: Frontier) -> Frontier:
         backend, xp = builder.backend, builder.backend.xp
-        chosen = effective_nodes(backend, frontier.batch, self.link_share) > self.plan.leaf_size
+        chosen = self._effective_nodes(backend, frontier.batch) > LEAF_NODES * _WHOLE_NODE
         chosen = chosen & (frontier.ids >= 0)
         if self.plain_walk is None:
             halves = self._halves(backend, frontier.batch, chosen)
@@ -54,37 +54,28 @@ class DeepRule:
         # A single walker never leaves its component.
         return frontier if self.plain_walk is None else split_components(builder, frontier)
 
+    def _effective_nodes(self, backend: Backend, batch: SubgraphBatch) -> Counts:
+        worth = backend.xp.astype(batch.degrees, backend.xp.int64) * self.link_share[batch.node]
+        sums = backend.xp.cumulative_sum(worth, include_initial=True)[batch.node_ptr]
+        return sums[1:] - sums[:-1]
+
     def _halves(self, backend: Backend, batch: SubgraphBatch, chosen: Mask) -> SubgraphBatch:
         xp = backend.xp
-        links, steps = (
-            batch.link_counts,
-            xp.full(batch.n_subgraphs, self.plan.steps[0], dtype=xp.int32),
-        )
-        for bound, more in zip(self.plan.bounds, self.plan.steps[1:], strict=True):
-            steps = xp.where(links > bound, more, steps)
-        values = approximate_fiedler_vector(backend, batch, steps * chosen, self.plan.seed)
+        steps = xp.full(batch.n_subgraphs, STEPS[0], dtype=xp.int32)
+        for place, more in enumerate(STEPS[1:], 1):
+            steps = xp.where(batch.link_counts > self.n_links >> len(STEPS) - place, more, steps)
+        values = approximate_fiedler_vector(backend, batch, steps * chosen, self.seed)
         side = threshold_links(
             backend, batch, values, xp.zeros(batch.n_subgraphs, dtype=xp.float32)
         )
         return divide(backend, batch, side, chosen)
 
-    def subtrees(self, backend: Backend, frontier: Frontier) -> Iterator[Subtrees] | None:
-        if self.plain_walk is not None:
-            return None
-        return depth_first_subtrees(
-            backend, frontier.batch, frontier.ids >= 0, self.link_share, self.plan
-        )
-
     def moved(self, move: Callable[[Array], Array]) -> "DeepRule":
         return replace(self, link_share=move(self.link_share))
 
 
-def deep_rule(whole: SubgraphBatch, settings: Settings, leaf_nodes: int = LEAF_NODES) -> DeepRule:
+def deep_rule(whole: SubgraphBatch, settings: Settings) -> DeepRule:
     plain = None
     if settings.steps is not None:
         plain = PaperRule(Items.LINKS, settings.seed, settings.steps, settings.operator)
-    bounds = tuple(whole.n_stubs // 2 >> halvings for halvings in range(len(STEPS) - 1, 0, -1))
-    plan = BisectionPlan(
-        settings.seed, max(leaf_nodes, LEAF_NODES) * _WHOLE_NODE, bounds, STEPS, CUTOFF
-    )
-    return DeepRule(plan, _WHOLE_NODE // whole.degrees, plain)
+    return DeepRule(settings.seed, whole.n_stubs // 2, _WHOLE_NODE // whole.degrees, plain)

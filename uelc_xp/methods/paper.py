@@ -62,9 +62,6 @@ class PaperRule:
         ids = builder.add(halves, xp.concat([frontier.ids] * 2), xp.concat([denser] * 2))
         return split_components(builder, Frontier(halves, ids))
 
-    def subtrees(self, backend: Backend, frontier: Frontier) -> None:
-        return None
-
     def moved(self, move: Callable[[Array], Array]) -> "PaperRule":
         return self
 

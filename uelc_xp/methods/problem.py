@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +12,9 @@ from ..backends.arrays import Array, Indices, Mask, Weights
 from ..backends.base import Backend
 from ..graph import Graph
 from ..kernels.covers import Cover
-from ..kernels.portable.subgraphs import graph_of_own_rows
+from ..kernels.dispatch import kernel
+from ..kernels.portable.subgraphs import whole_graph
 from ..kernels.subgraphs import SubgraphBatch
-from ..slices import KEPT, LEAST, MOST, SUM, over_rows
 
 # Takes the name of the stage, and the share of the whole job that is done.
 Report: TypeAlias = Callable[[str, float], None]
@@ -33,22 +33,15 @@ class Problem:
     given_weights: NDArray[np.float64] | None = None  # on the host, with all their digits
     # A directed graph's nodes are its senders and then its receivers. Per role: its linked node.
     owner: Array = None
-    # Per node, if the graph is in slices: its own. A slice has all links that touch its nodes.
-    home: Indices | None = None
-
-    @cached_property
-    def counted(self) -> Mask | None:
-        """A link between two slices is in both, and counts in that of its first end."""
-        return None if self.home is None else begin_here(self.backend, self.pairs, self.home)
 
     @cached_property
     def n_links(self) -> int:
-        return int(_count_links(self.backend, self.pairs, self.counted))
+        return int(self.pairs.shape[0])
 
     @cached_property
     def batch(self) -> SubgraphBatch:
         """The whole graph as one subgraph."""
-        return graph_of_own_rows(self.backend, self.pairs, self.n_nodes, self.weights, self.home)
+        return whole_graph(self.backend, self.pairs, self.n_nodes, self.weights)
 
     @cached_property
     def n_owners(self) -> int:
@@ -58,6 +51,25 @@ class Problem:
     def release_batch(self) -> None:
         """Free its memory. It is built again if it is asked for."""
         vars(self).pop("batch", None)
+
+    def relinked(self, pairs: Indices, origin: Indices, **changes: Any) -> Self:
+        """With other links, between nodes of which each stands for its `origin` here."""
+        return replace(self, pairs=pairs, n_nodes=origin.shape[0], **changes)
+
+    def to_count(self, by_link: Array) -> Array:
+        """The values as a kernel needs them that must meet each link once."""
+        return by_link
+
+    def to_link(self, nodes: Indices) -> Indices:
+        """The nodes as a kernel needs them that makes a new link for each."""
+        return nodes
+
+    def download(self, by_link: Array) -> NDArray[Any]:
+        return self.backend.download(by_link)
+
+    @property
+    def backend_name(self) -> str:
+        return self.backend.name
 
 
 class Change(NamedTuple):
@@ -86,25 +98,23 @@ class Labels(NamedTuple):
 
 
 def upload(backend: Backend, graph: Graph) -> Problem:
-    return problem_of(backend, graph, backend.upload(graph.pairs), graph.weights, None)
+    return prepared(
+        Problem(backend, backend.upload(graph.pairs), None, graph.n_nodes),
+        graph.weights,
+        graph.directed,
+    )
 
 
-def problem_of(
-    backend: Backend, graph: Graph, pairs: Indices, weights: Weights | None, home: Indices | None
-) -> Problem:
-    """From the graph's links, wherever they are."""
-    whole = with_weights(Problem(backend, pairs, None, graph.n_nodes, home=home), weights)
-    if graph.directed:
+def prepared(whole: Problem, weights: Weights | None, directed: bool) -> Problem:
+    """From all the nodes and links of a graph."""
+    backend, whole = whole.backend, with_weights(whole, weights)
+    if directed:
         return _of_roles(whole)
-    linked = whole.batch.degrees > 0
-    if (count := backend.count_true(linked)) == graph.n_nodes:
+    number, linked = backend.numbered(whole.batch.degrees > 0)
+    if not (isolated := whole.n_nodes - linked.shape[0]):
         return whole
-    return replace(
-        whole,
-        pairs=_renumbered(backend, pairs, number := backend.offsets(linked), number),
-        n_nodes=count,
-        n_isolated=graph.n_nodes - count,
-        home=None if home is None else home[linked],
+    return whole.relinked(
+        renumbered_ends(backend, whole.pairs, number, number), linked, n_isolated=isolated
     )
 
 
@@ -115,56 +125,37 @@ def with_weights(problem: Problem, given: NDArray[Any] | None) -> Problem:
     lightest, heaviest = extreme_weights(problem.backend, given)
     if lightest == heaviest:
         return problem
-    return replace(problem, weights=_scaled(problem.backend, given, heaviest), given_weights=given)
+    return replace(
+        problem, weights=relative_weights(problem.backend, given, heaviest), given_weights=given
+    )
 
 
-@over_rows((LEAST, MOST), on_host=True)
+@kernel
 def extreme_weights(_: Backend, given: NDArray[Any]) -> tuple[float, float]:
     return given.min(initial=np.inf), given.max(initial=0.0)
 
 
-@over_rows(KEPT, on_host=True)
-def _scaled(backend: Backend, given: NDArray[Any], heaviest: float) -> Array:
+@kernel
+def relative_weights(backend: Backend, given: NDArray[Any], heaviest: float) -> Array:
     return backend.upload(np.maximum(given / heaviest, _LIGHTEST).astype(np.float32))
 
 
-def only_counted(values: Array, counted: Mask | None) -> Array:
-    """Those of the links that count in this slice."""
-    return values if counted is None else values[counted]
-
-
-@over_rows(KEPT)
-def begin_here(backend: Backend, pairs: Indices, home: Indices) -> Array:
-    return home[pairs[:, 0]] == backend.slice_number
-
-
-@over_rows(SUM)
-def _count_links(backend: Backend, pairs: Indices, counted: Mask | None) -> int:
-    return pairs.shape[0] if counted is None else backend.count_true(counted)
-
-
-@over_rows(KEPT)
-def _renumbered(backend: Backend, pairs: Indices, first: Indices, second: Indices) -> Indices:
+@kernel
+def renumbered_ends(backend: Backend, pairs: Indices, first: Indices, second: Indices) -> Indices:
     return backend.xp.stack([first[pairs[:, 0]], second[pairs[:, 1]]], axis=1)
 
 
 def _of_roles(directed: Problem) -> Problem:
     """The same links, from senders to receivers."""
     backend, xp, count = directed.backend, directed.backend.xp, directed.n_nodes
-    sends, receives = _are_ends(backend, directed.pairs, count)
+    sends, receives = are_ends(backend, directed.pairs, count)
     role = backend.offsets(has_role := xp.concat([sends, receives]))
     linked, node = backend.offsets(sends | receives), backend.where_true(has_role) % count
-    return replace(
-        directed,
-        pairs=_renumbered(backend, directed.pairs, role, role[count:]),
-        n_nodes=int(role[-1]),
-        n_isolated=count - int(linked[-1]),
-        owner=linked[node],
-        home=None if directed.home is None else directed.home[node],
-    )
+    pairs = renumbered_ends(backend, directed.pairs, role, role[count:])
+    return directed.relinked(pairs, node, n_isolated=count - int(linked[-1]), owner=linked[node])
 
 
-@over_rows(MOST)
-def _are_ends(backend: Backend, pairs: Indices, count: int) -> tuple[Mask, Mask]:
+@kernel
+def are_ends(backend: Backend, pairs: Indices, count: int) -> tuple[Mask, Mask]:
     first, second = (backend.segment_count(pairs[:, end], count) > 0 for end in (0, 1))
     return first, second

@@ -44,7 +44,7 @@ def flow(
     >>> import uelc_xp as ux
     >>> found = ux.link_communities(ux.example("les-miserables"))
     >>> len(flow([found, found.recut(n_communities=3)]).patches)
-    10
+    11
     """
     results = list(results) if np.iterable(results) else []
     if len(results) < 2 or not all(

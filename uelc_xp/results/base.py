@@ -11,12 +11,11 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from ..backends.choice import Notify, Request
+from ..cluster.dask_executor import checked_client, on_worker, spread
 from ..errors import warn
 from ..execution import jobs
 from ..execution.counts import warn_of_small_components
-from ..execution.dask_executor import checked_client, on_worker, spread
 from ..execution.outcome import Outcome
-from ..execution.progress import progress_bar, reported
 from ..execution.resampling import rerun, resamples
 from ..graph import Graph
 from ..io.saved import write_saved
@@ -32,6 +31,7 @@ from ..options import (
     checked_settings,
     whole_number,
 )
+from ..progress import progress_bar, reported
 from ..version import VERSION
 from ..walks.tree import SortedTree
 from .confidence import Confidence, agreement, best_of_rows, with_ties_broken

@@ -11,17 +11,19 @@ from numpy.typing import NDArray
 
 from ..backends.arrays import Array, Counts, Indices, Keys, Mask
 from ..backends.base import Backend
+from ..cluster.graph import SlicedGraph
+from ..cluster.links import begin_here, fetched
+from ..cluster.marks import over_rows
+from ..cluster.merging import JOINED, KEPT, LEAST, SUM
+from ..cluster.steps import this_slice
+from ..cluster.stored.writing import write_slices
+from ..cluster.table import director
 from ..execution.outcome import Outcome
 from ..graph import Graph
-from ..graph.sliced import SlicedGraph
 from ..guards import require
 from ..io.limits import check_room
 from ..io.result import check_confidence
-from ..io.sliced.writing import write_slices
 from ..kernels.portable.labels import label_count, renamed
-from ..methods.problem import begin_here
-from ..slices import JOINED, KEPT, LEAST, SUM, over_rows
-from ..slices.links import director, fetched
 from .base import Communities, Found, tree_of
 from .confidence import Confidence
 from .labels import ranks_by_size
@@ -166,7 +168,7 @@ def _links_of_nodes(
     ends: tuple[int, ...],
     count: int,
 ) -> tuple[Indices, Indices, Counts]:
-    is_own, total = home == backend.slice_number, sp.csr_array((len(home), count), dtype=np.int32)
+    is_own, total = home == this_slice().number, sp.csr_array((len(home), count), dtype=np.int32)
     for end in ends:
         own = is_own[pairs[:, end]] & (label >= 0)
         places = pairs[own, end], label[own]

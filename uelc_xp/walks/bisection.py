@@ -96,20 +96,26 @@ def slowest_mode(backend: Backend, batch: SubgraphBatch, seed: int) -> Floats:
     return chebyshev_filter(backend, batch, values, 8 * linked, 0.0)
 
 
-def gaps_and_bottlenecks(backend: Backend, batch: SubgraphBatch) -> tuple[Floats, Floats]:
+def gaps_and_bottlenecks(
+    backend: Backend, batch: SubgraphBatch, may_be_long: Mask
+) -> tuple[Floats, Floats]:
     """For each subgraph, the spectral gap that a short walk sees, and its bisection's conductance.
 
-    The narrowest place of a subgraph that mixes slowly is found by sharper filters.
+    Sharper filters find the narrowest place of a subgraph that may be long and mixes slowly.
     """
-    xp, mode, start = backend.xp, slowest_mode(backend, batch, 0), random_start(backend, batch, 0)
+    xp, mode = backend.xp, slowest_mode(backend, batch, 0)
     subgraph, bound = (
         backend.segment_ids(batch.node_ptr, batch.n_local),
         _rayleigh_quotients(backend, batch, mode),
     )
     gap = bound
     for cutoff, steps in _SHARP_FILTERS:
-        is_slow = xp.astype(bound < 3 * (1 - cutoff), xp.int32)
-        sharp = chebyshev_filter(backend, batch, start, steps * is_slow, cutoff)
+        if not backend.count_true(is_slow := may_be_long & (bound < 3 * (1 - cutoff))):
+            break
+        start = random_start(backend, batch, 0)
+        sharp = chebyshev_filter(
+            backend, batch, start, steps * xp.astype(is_slow, xp.int32), cutoff
+        )
         lower = _rayleigh_quotients(backend, batch, sharp)
         mode, bound = xp.where((lower < bound)[subgraph], sharp, mode), xp.minimum(lower, bound)
     side, strength = xp.astype(mode > 0, xp.float64), strengths(backend, batch)

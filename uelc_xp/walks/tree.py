@@ -3,7 +3,7 @@
 All open subgraphs form one batch, so one sparse product advances every walk.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -13,7 +13,7 @@ from ..backends.arrays import Array, Counts, Indices, Keys, Mask
 from ..backends.base import Backend
 from ..guards import countdown, require
 from ..kernels.portable.subgraphs import connected_components, regroup, scatter_to_links
-from ..kernels.subgraphs import SubgraphBatch, Subtrees
+from ..kernels.subgraphs import SubgraphBatch
 from ..options import Items
 from .random_numbers import subgraph_names
 
@@ -76,7 +76,7 @@ class TreeBuilder:
         self._rows.append((parent, n_links, n_nodes, name))
         self.size += parent.shape[0]
 
-    def graft(self, ids: Indices, tree: BisectionTree | Subtrees) -> Array:
+    def graft(self, ids: Indices, tree: BisectionTree) -> Array:
         """Enter subtrees whose roots, listed first, are `ids`. Returns all their ids."""
         xp, n_roots = self.backend.xp, ids.shape[0]
         n_new = tree.parent.shape[0] - n_roots
@@ -116,9 +116,6 @@ class SplitRule(Protocol):
 
     def __call__(self, builder: TreeBuilder, frontier: Frontier) -> Frontier: ...
 
-    def subtrees(self, backend: Backend, frontier: Frontier) -> Iterator[Subtrees] | None:
-        """All remaining rounds at once, if the backend offers that."""
-
     def moved(self, move: Callable[[Array], Array]) -> "SplitRule":
         """The same rule with its arrays uploaded or downloaded."""
 
@@ -135,17 +132,8 @@ def grow(
     while frontier.batch.n_subgraphs:
         # A round drops links, or else splits every subgraph.
         left((frontier.batch.n_stubs + 1) * 2**32 - frontier.batch.n_subgraphs)
-        ahead = _work_ahead(backend, frontier.batch) / whole if done else 1.0
         if done:
-            done(1 - ahead)
-        if (subtrees := rule.subtrees(backend, frontier)) is not None:
-            share = 2 * ahead / max(frontier.batch.n_stubs, 1)
-            for part in subtrees:
-                builder.leaf[part.link] = builder.graft(frontier.ids[part.roots], part)[part.leaf]
-                ahead -= share * part.link.shape[0]
-                if done:
-                    done(1 - ahead)
-            return
+            done(1 - _work_ahead(backend, frontier.batch) / whole)
         frontier = rule(builder, frontier)
 
 

@@ -110,8 +110,7 @@ def test_random_networks_of_each_kind_are_one_community():
     assert [ux.link_communities(graph).n_communities for graph in graphs] == [1, 1, 1]
 
 
-@pytest.mark.xfail(strict=True, reason="a cloud without clusters is cut into patches")
-@pytest.mark.parametrize("dimensions", [2, 3, 10])
+@pytest.mark.parametrize("dimensions", [2, 3, 10, 20])
 def test_one_blob_of_points_is_one_community(dimensions):
     points = np.random.default_rng(0).normal(size=(330, dimensions))
     assert ux.link_communities(ux.neighbor_graph(points)).n_communities == 1
@@ -122,6 +121,13 @@ def test_blobs_of_points_that_lie_apart_are_not_cut_into_patches(dimensions):
     truth = np.arange(450) % 3
     points = np.random.default_rng(0).normal(size=(450, dimensions)) + 12 * truth[:, None]
     assert nmi(truth, ux.link_communities(ux.neighbor_graph(points)).node_labels) == 1
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_two_or_three_small_blobs_of_unequal_size_stay_whole(seed):
+    sizes = np.random.default_rng(seed + 100).integers(50, 300, 2 + seed % 2).tolist()
+    planted = ux.generators.planted_points(sizes, dimensions=2 + seed // 2, seed=seed + 100)
+    assert ux.link_communities(planted.edges).n_communities == len(sizes)
 
 
 @pytest.mark.parametrize(

@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 import uelc_xp as ux
 from tests.graphs import cliques
 from tests.shapes import clustered_graphs, hierarchy
+from uelc_xp.kernels.constants import CLOSURE_UNIT
 from uelc_xp.kernels.covers import Cover
 from uelc_xp.kernels.portable.covers import shared_communities
 from uelc_xp.methods.refined.constants import CONSTANTS
-from uelc_xp.methods.refined.personas import CLOSURE_UNIT
 
 from .fits import CPU, blocks, search_of, step_of
 

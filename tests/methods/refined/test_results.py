@@ -101,6 +101,11 @@ def test_communities_without_a_node_of_their_own(options):
     assert overlapping_nmi(network, found) > 0.9
 
 
+def test_a_small_crowded_cover_in_which_many_triangles_close_by_chance():
+    networks = [crowded(150, seed=seed) for seed in range(3)]
+    assert np.mean([overlapping_nmi(n, ux.link_communities(n.edges)) for n in networks]) > 0.8
+
+
 @pytest.mark.xfail(strict=True, reason="the two are taken for one")
 def test_the_papers_two_communities_with_heavy_overlap(threaded):
     network = ux.generators.ball_karrer_newman(3000, 3000, 4000, mean_degree=10)

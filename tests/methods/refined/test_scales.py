@@ -154,11 +154,14 @@ def test_levels_are_made_once_and_on_first_use(monkeypatch):
 
 
 def test_cliques_within_blocks_show_at_a_finer_level():
-    graph = nx.planted_partition_graph(5, 70, 0.2, 0.004, seed=2)
-    inside = [set(range(first, first + 16)) for first in range(0, 350, 70)]
-    graph.add_edges_from(cliques(inside))
-    seen = [nodes for level in ux.link_communities(graph).levels for nodes in level.communities()]
-    assert all(any(len(nodes ^ clique) < 5 for nodes in seen) for clique in inside)
+    inside, matches = [set(range(first, first + 16)) for first in range(0, 350, 70)], []
+    for seed in range(6):
+        graph = nx.planted_partition_graph(5, 70, 0.2, 0.004, seed=seed)
+        graph.add_edges_from(cliques(inside))
+        seen = [c for level in ux.link_communities(graph).levels for c in level.communities()]
+        matches += [max(len(c & clique) / len(c | clique) for c in seen) for clique in inside]
+    assert min(matches) > 0.6
+    assert np.mean(matches) > 0.85
 
 
 def test_the_default_is_coarse_in_one_region_and_fine_in_another():

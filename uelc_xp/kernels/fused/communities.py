@@ -1,16 +1,16 @@
-"""Fused twins of `portable.communities`."""
+"""Loop forms of `portable.communities`."""
 
 from cupyx import jit
 
 from ...backends.arrays import Array, Indices, Mask
 from ...backends.base import Backend
 from ..covers import Cover
+from ..dispatch import array_form
 from ..portable import communities as portable
 from ..subgraphs import SubgraphBatch
 from .jit import HUB, last_up_to, launch, rawkernel, wide
 
 
-@portable.induced_subgraphs.fused_twin
 def induced_subgraphs(backend: Backend, graph: SubgraphBatch, members: Cover) -> SubgraphBatch:
     """One launch counts each member's stubs, and a second writes them."""
     xp, count = backend.xp, members.community.shape[0]
@@ -19,7 +19,7 @@ def induced_subgraphs(backend: Backend, graph: SubgraphBatch, members: Cover) ->
     indptr = backend.offsets(degrees)
     total, with_hubs = backend.download(indptr[-2:]).tolist()
     if with_hubs > total:
-        return portable.induced_subgraphs.portable(backend, graph, members)
+        return array_form(portable.induced_subgraphs)(backend, graph, members)
     indices, stubs = (xp.empty(total, dtype=xp.int32) for _ in range(2))
     if total:
         launch(_find_stubs, count, graph.rows, members, HUB, indptr, indices, stubs)
@@ -54,7 +54,6 @@ def _find_stubs(
             places[member] = place
 
 
-@portable.with_neighbours.fused_twin
 def with_neighbours(backend: Backend, graph: SubgraphBatch, nodes: Indices) -> Mask:
     marks = backend.xp.zeros(graph.n_local, dtype=backend.xp.bool)
     launch(_mark, nodes.shape[0], graph.rows, nodes, marks)

@@ -1,4 +1,4 @@
-"""The fused twin of `portable.subgraphs.lowest_connected`, after Jaiganesh and Burtscher (2018).
+"""The loop form of `portable.subgraphs.lowest_connected`, after Jaiganesh and Burtscher (2018).
 
 A node's parent only ever falls. So a thread that reads an outdated one still has an ancestor, and
 every loop ends.
@@ -8,11 +8,9 @@ from cupyx import jit
 
 from ...backends.arrays import Array, Indices
 from ...backends.base import Backend
-from ..portable import subgraphs as portable
 from .jit import launch, rawkernel, rawkernel_part
 
 
-@portable.lowest_connected.fused_twin
 def lowest_connected(backend: Backend, count: int, u: Indices, v: Indices) -> Indices:
     parent: Indices = backend.xp.arange(count, dtype=backend.xp.int32)
     launch(_unite, u.shape[0], u, v, parent)

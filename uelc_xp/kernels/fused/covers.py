@@ -1,14 +1,12 @@
-"""Fused twins of `portable.covers`."""
+"""Loop forms of `portable.covers`."""
 
 from cupyx import jit
 
 from ...backends.arrays import Array, Floats, Indices
 from ...backends.base import Backend
-from ..portable import covers as portable
 from .jit import RUN, launch, on_grid, rawkernel
 
 
-@portable.exact_sums.fused_twin
 def exact_sums(backend: Backend, values: Floats, groups: Indices, n_groups: int) -> Floats:
     sums = backend.xp.zeros(n_groups, dtype=backend.xp.float64)
     launch(_add_to_groups, values.shape[0] // RUN, values, groups, sums)

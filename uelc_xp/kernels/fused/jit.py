@@ -9,7 +9,6 @@ from cupyx import jit
 
 from ...backends.arrays import Array
 from ...errors import silenced
-from ..compiler import NotCompiledError
 from ..constants import FIXED_POINT
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -37,12 +36,7 @@ def rawkernel_part(function: Function) -> Function:
 def launch(kernel: Any, count: int, *arguments: Any) -> None:
     """With a thread for each of `count` items, or for several. Tuples are passed field by field."""
     blocks = min(count // _BLOCK + 1, _MOST_BLOCKS)
-    try:
-        kernel((blocks,), (_BLOCK,), tuple(_fields(arguments)))
-    except (MemoryError, cupy.cuda.driver.CUDADriverError, cupy.cuda.runtime.CUDARuntimeError):
-        raise  # the device's own, and perhaps left by an earlier launch
-    except Exception as error:  # the translator and the compiler each have their own
-        raise NotCompiledError(str(error)) from error
+    kernel((blocks,), (_BLOCK,), tuple(_fields(arguments)))
 
 
 def _fields(values: tuple[Any, ...]) -> Iterator[Any]:

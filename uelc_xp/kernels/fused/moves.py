@@ -1,4 +1,4 @@
-"""The fused twin of `portable.moves.swept`. A thread tallies one row's labels in a hash table."""
+"""The loop form of `portable.moves.swept`. A thread tallies one row's labels in a hash table."""
 
 from collections.abc import Sequence
 
@@ -18,7 +18,6 @@ _GOLDEN, _MIX_1, _MIX_2 = map(np.uint64, (GOLDEN, MIX_1, MIX_2))
 _SWEEPS_AT_ONCE = 4
 
 
-@portable.swept.fused_twin
 def swept(
     backend: Backend,
     graph: AggregateGraph,
@@ -32,8 +31,7 @@ def swept(
     xp, count, room = backend.xp, graph.n_supernodes, 2 * graph.indices.shape[0]
     rows = graph.rows, graph.stats.volume[:0] if graph.weight is None else graph.weight, graph.stats
     table = xp.empty(room, dtype=xp.int32), xp.empty(room, dtype=xp.float64)
-    # Marks go to a copy, so that nothing has changed if a kernel does not compile.
-    marks, waiting = xp.asarray(unsettled, copy=True), xp.empty_like(unsettled)
+    marks, waiting = unsettled, xp.empty_like(unsettled)
     old, new = partition.label, xp.empty_like(partition.label)
     n_moved = xp.zeros(len(salts), dtype=xp.int32)
     has_hubs = count > HUB and graph.highest_degree > HUB

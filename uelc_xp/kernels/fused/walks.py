@@ -1,15 +1,13 @@
-"""The fused twin of the Chebyshev recurrence. The products stay with the sparse library."""
+"""The loop form of the Chebyshev recurrence. The products stay with the sparse library."""
 
 import numpy as np
 from cupyx import jit
 
 from ...backends.arrays import Array, Counts, Floats, SparseMatrix
 from ...backends.base import Backend
-from ..portable import walks as portable
 from .jit import launch, rawkernel, rounded
 
 
-@portable.chebyshev_steps.fused_twin
 def chebyshev_steps(
     backend: Backend, matrix: SparseMatrix, start: Floats, gain: Floats, shift: float, steps: Counts
 ) -> Floats:

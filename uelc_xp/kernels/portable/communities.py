@@ -2,15 +2,13 @@
 
 from ...backends.arrays import Indices, Mask
 from ...backends.base import Backend
-from ...slices import MOST, over_rows
 from ..covers import Cover
-from ..dispatch import Twinned
-from ..subgraphs import BATCH, SubgraphBatch
+from ..dispatch import kernel
+from ..subgraphs import SubgraphBatch
 from .ranges import look_up, row_ranges, segment_keys
 
 
-@over_rows(BATCH)
-@Twinned
+@kernel
 def induced_subgraphs(backend: Backend, graph: SubgraphBatch, members: Cover) -> SubgraphBatch:
     """A subgraph for each rising run of `members`. Its `link` holds stubs of the whole graph.
 
@@ -40,8 +38,7 @@ def induced_subgraphs(backend: Backend, graph: SubgraphBatch, members: Cover) ->
     return SubgraphBatch(starts, indptr, indices, stubs, None, nodes)
 
 
-@over_rows(MOST)
-@Twinned
+@kernel
 def with_neighbours(backend: Backend, graph: SubgraphBatch, nodes: Indices) -> Mask:
     marks = backend.xp.zeros(graph.n_local, dtype=backend.xp.bool)
     marks[nodes] = True

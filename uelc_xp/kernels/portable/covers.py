@@ -2,10 +2,9 @@
 
 from ...backends.arrays import Floats, Indices, Keys, Weights
 from ...backends.base import Backend
-from ...slices import KEPT, SUM, over_rows
 from ..constants import FIXED_POINT, LIKE_SIZE
 from ..covers import Cover, Links, Shared
-from ..dispatch import Twinned, elementwise
+from ..dispatch import elementwise, kernel
 from .ranges import look_up, row_ranges, segment_keys, stubs_of
 from .tallies import row_best
 
@@ -16,7 +15,7 @@ def fixed(backend: Backend, values: Floats) -> Floats:
     return backend.xp.round(values * FIXED_POINT) * (1 / FIXED_POINT)
 
 
-@Twinned
+@kernel
 def exact_sums(backend: Backend, values: Floats, groups: Indices, n_groups: int) -> Floats:
     return backend.segment_sum(fixed(backend, values), groups, n_groups)
 
@@ -33,8 +32,7 @@ def _second_of_pair(backend: Backend, keys: Keys) -> Indices:
     return backend.xp.astype(keys & (2**31 - 1), backend.xp.int32)
 
 
-@over_rows(Shared(KEPT, SUM, SUM, SUM))
-@Twinned
+@kernel
 def shared_communities(
     backend: Backend, rows: Links, weight: Weights | None, cover: Cover, size: Floats
 ) -> Shared:

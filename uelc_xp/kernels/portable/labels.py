@@ -1,24 +1,17 @@
-"""Labels of links or of stubs, where -1 is none. A link between two slices has one in each."""
+"""Labels of links or of stubs, where -1 is none."""
 
 from ...backends.arrays import Array, Indices, Mask
 from ...backends.base import Backend
-from ...slices import KEPT, MOST, Kernel, over_rows
+from ..dispatch import kernel
 from ..subgraphs import SubgraphBatch
 
 
-def link_count(backend: Backend, graph: SubgraphBatch) -> int:
-    """Of a whole graph: the links that have an end in this slice."""
-    if backend.n_slices == 1 or not graph.n_stubs:
-        return graph.n_stubs // 2
-    return int(backend.xp.max(graph.link)) + 1
-
-
-@over_rows(KEPT)
+@kernel
 def no_labels(backend: Backend, like: Array) -> Indices:
     return backend.xp.full(like.shape[0], -1, dtype=backend.xp.int32)
 
 
-@over_rows(MOST)
+@kernel
 def label_count(backend: Backend, label: Indices) -> int:
     """One more than the highest."""
     return int(backend.xp.max(label)) + 1 if label.shape[0] else 0
@@ -26,27 +19,27 @@ def label_count(backend: Backend, label: Indices) -> int:
 
 def without_gaps(backend: Backend, label: Indices, count: int) -> tuple[Indices, int]:
     """With the labels that are in use numbered anew, and how many those are."""
-    number = backend.offsets(_are_used(backend, label, count))
+    number = backend.offsets(are_used(backend, label, count))
     return renamed(backend, label, number[1:] - 1), int(number[-1])
 
 
-@over_rows(MOST)
-def _are_used(backend: Backend, label: Indices, count: int) -> Mask:
+@kernel
+def are_used(backend: Backend, label: Indices, count: int) -> Mask:
     return backend.segment_count(label + 1, count + 1)[1:] > 0
 
 
-@over_rows(KEPT)
+@kernel
 def renamed(backend: Backend, label: Indices, names: Indices) -> Indices:
     xp = backend.xp
     return backend.take(xp.concat([xp.full(1, -1, dtype=names.dtype), names]), label + 1)
 
 
-@over_rows(KEPT)
+@kernel
 def of_stubs(backend: Backend, graph: SubgraphBatch, by_link: Array) -> Array:
     return backend.take(by_link, graph.link)
 
 
-@over_rows(KEPT)
+@kernel
 def with_links_of(
     backend: Backend, by_link: Indices, batch: SubgraphBatch, of_node: Indices
 ) -> Indices:
@@ -56,7 +49,7 @@ def with_links_of(
     return by_link
 
 
-@Kernel
+@kernel
 def reconciled(_: Backend, graph: SubgraphBatch, by_link: Array, combine: str) -> Array:
-    """If a link's ends are in two slices, both get this array function of their two values."""
+    """After each end of a link has had its say: values that are kept apart are so combined."""
     return by_link

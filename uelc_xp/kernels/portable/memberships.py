@@ -2,17 +2,15 @@
 
 from ...backends.arrays import Floats, Indices, Keys, Weights
 from ...backends.base import Backend
-from ...slices import JOINED, over_rows
 from ..constants import LEAST_EXCESS, MOST_OFFERED
 from ..covers import Choices, Cover, Links, Personas, Rules, Terms, Ties
-from ..dispatch import Twinned, elementwise
+from ..dispatch import elementwise, kernel
 from .covers import fixed
 from .ranges import look_up, row_ranges, segment_keys
 from .tallies import row_best, tally
 
 
-@over_rows(JOINED)
-@Twinned
+@kernel
 def choose_memberships(
     backend: Backend, rows: Links, weight: Weights | None, nodes: Indices,
     personas: Personas, terms: Terms, ties: Ties, rules: Rules,

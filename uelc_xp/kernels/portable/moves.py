@@ -5,11 +5,10 @@ from collections.abc import Sequence
 
 from ...backends.arrays import Floats, Indices, Mask, Offsets
 from ...backends.base import Backend
-from ...slices import JOINED, KEPT, MOST, over_rows
 from ..constants import LEAST_GAIN
-from ..dispatch import Twinned
+from ..dispatch import kernel
 from ..partitions import AggregateGraph, Partition, Score, Statistics, take_statistics
-from .ranges import own_rows
+from .ranges import with_links
 from .tallies import row_best, tally
 
 
@@ -24,7 +23,7 @@ def community_scores(backend: Backend, stats: Statistics, score: Score) -> Float
     return inner * xp.log(inner / expected) - inner + expected
 
 
-@Twinned
+@kernel
 def best_moves(
     backend: Backend, graph: AggregateGraph, supernodes: Indices, partition: Partition, score: Score
 ) -> tuple[Indices, Floats, Floats]:
@@ -72,7 +71,7 @@ def best_moves(
     )
 
 
-@Twinned
+@kernel
 def swept(
     backend: Backend,
     graph: AggregateGraph,
@@ -90,7 +89,7 @@ def swept(
     return partition
 
 
-@Twinned
+@kernel
 def sweep(
     backend: Backend,
     graph: AggregateGraph,
@@ -106,6 +105,7 @@ def sweep(
     `alone_from` is 0, supernode s may go to the empty label ``alone_from + s``.
     """
     n_moved = 0
+    unsettled &= graph.degrees > 0
     for supernodes in tossed(backend, graph.indptr, unsettled, salt):
         unsettled[supernodes] = False
         moved, target = movers(backend, graph, supernodes, partition, score, alone_from)
@@ -117,18 +117,18 @@ def sweep(
     return n_moved
 
 
-@over_rows((KEPT, KEPT), on_host=True, waits=False)
+@kernel
 def tossed(
     backend: Backend, indptr: Offsets, unsettled: Mask, salt: int
 ) -> tuple[Indices, Indices]:
     """The unsettled supernodes that get heads, and the others. One without ties never moves."""
     waiting = backend.where_true(unsettled)
-    waiting = waiting[own_rows(backend, indptr, waiting)]
+    waiting = waiting[with_links(backend, indptr, waiting)]
     heads = (backend.hashed(waiting, salt) & 1) == 0
     return waiting[backend.where_true(heads)], waiting[backend.where_true(~heads)]
 
 
-@over_rows((JOINED, JOINED), waits=False)
+@kernel
 def movers(
     backend: Backend,
     graph: AggregateGraph,
@@ -178,8 +178,7 @@ def move(
         backend.add_at(column, target, gained)
 
 
-@over_rows((JOINED, JOINED, MOST), waits=False)
-@Twinned
+@kernel
 def links_of_movers(
     backend: Backend, graph: AggregateGraph, old: Indices, moved: Indices, target: Indices
 ) -> tuple[Floats, Floats, Mask]:
@@ -189,7 +188,7 @@ def links_of_movers(
     """
     xp, new = backend.xp, backend.xp.asarray(old, copy=True)
     new[moved] = target
-    moved = moved[own_rows(backend, graph.indptr, moved)]
+    moved = moved[with_links(backend, graph.indptr, moved)]
     row, stubs = backend.expand(graph.indptr[moved], graph.degrees[moved])
     other, marks = graph.indices[stubs], xp.zeros(old.shape[0], dtype=xp.bool)
     was, now, within = old[other], new[other], graph.stats.inner[moved]

@@ -49,8 +49,6 @@ def look_up(backend: Backend, keys: Keys, segment: Indices, value: Indices) -> t
     return place, keys[place] == wanted
 
 
-def own_rows(backend: Backend, indptr: Offsets, rows: Indices) -> Indices | slice:
-    """The places of those listed rows that this slice answers for: all, or those with stubs."""
-    if backend.n_slices == 1:
-        return slice(None)
+def with_links(backend: Backend, indptr: Offsets, rows: Indices) -> Indices:
+    """The places of those listed rows that have stubs."""
     return backend.where_true(indptr[rows + 1] > indptr[rows])

@@ -6,12 +6,11 @@ from dataclasses import replace
 from ...backends.arrays import Array, Counts, Floats, Indices, Mask, Weights
 from ...backends.base import Backend
 from ...guards import countdown, require
-from ...slices import SUM, Kernel, over_rows
-from ..dispatch import Twinned
-from ..subgraphs import BATCH, SubgraphBatch
+from ..dispatch import kernel
+from ..subgraphs import SubgraphBatch
 
 
-@Twinned
+@kernel
 def whole_graph(
     backend: Backend, pairs: Indices, n_nodes: int, weights: Weights | None
 ) -> SubgraphBatch:
@@ -31,39 +30,19 @@ def whole_graph(
     )
 
 
-@over_rows(BATCH)
-def graph_of_own_rows(
-    backend: Backend, pairs: Indices, n_nodes: int, weights: Weights | None, home: Indices | None
-) -> SubgraphBatch:
-    """Like `whole_graph`, from the links of those nodes whose `home` is this slice."""
-    graph = whole_graph(backend, pairs, n_nodes, weights)
-    if home is None or backend.n_slices == 1:
-        return graph
-    is_own = home == backend.slice_number
-    kept = backend.take(is_own, backend.segment_ids(graph.indptr, graph.n_stubs))
-    return replace(
-        graph,
-        indptr=backend.offsets(graph.degrees * is_own),
-        indices=graph.indices[kept],
-        link=graph.link[kept],
-        weight=None if graph.weight is None else graph.weight[kept],
-    )
-
-
-@over_rows(SUM)
+@kernel
 def count_stubs(backend: Backend, batch: SubgraphBatch, mask: Mask) -> Counts:
     """For each local node, those of its stubs that are in a mask."""
     before = backend.offsets(mask)[batch.indptr]
     return before[1:] - before[:-1]
 
 
-@Kernel
+@kernel
 def first_neighbours(backend: Backend, batch: SubgraphBatch) -> Indices:
     """The far end of each subgraph's first stub, or any local node if it has none."""
     return batch.indices[backend.xp.minimum(batch.stub_ptr[:-1], batch.n_stubs - 1)]
 
 
-@Twinned
 def threshold_links(
     backend: Backend, batch: SubgraphBatch, values: Floats, threshold: Floats
 ) -> Mask:
@@ -73,14 +52,13 @@ def threshold_links(
     return values[row] + values[batch.indices] > limit[row]
 
 
-@Twinned
 def stubs_where(backend: Backend, batch: SubgraphBatch, mask: Mask) -> tuple[Indices, Indices]:
     """The local nodes of some stubs, and those stubs."""
     stubs = backend.xp.astype(backend.where_true(mask), backend.xp.int32)
     return backend.segment_ids(batch.indptr, batch.n_stubs)[stubs], stubs
 
 
-@over_rows(BATCH)
+@kernel
 def with_stubs(backend: Backend, batch: SubgraphBatch, mask: Mask) -> SubgraphBatch:
     """All the nodes, with only these of their stubs."""
     before, kept = backend.numbered(mask)
@@ -93,7 +71,6 @@ def with_stubs(backend: Backend, batch: SubgraphBatch, mask: Mask) -> SubgraphBa
     )
 
 
-@Twinned
 def divide(backend: Backend, batch: SubgraphBatch, side: Mask, chosen: Mask) -> SubgraphBatch:
     """Split the links of the chosen subgraphs by `side`, and drop the other subgraphs.
 
@@ -127,8 +104,7 @@ def divide(backend: Backend, batch: SubgraphBatch, side: Mask, chosen: Mask) -> 
     )
 
 
-@over_rows(BATCH)
-@Twinned
+@kernel
 def regroup(backend: Backend, batch: SubgraphBatch, group: Indices, n_groups: int) -> SubgraphBatch:
     """Make a subgraph of each group of rows. Group -1, and links between groups, are dropped."""
     xp = backend.xp
@@ -151,7 +127,7 @@ def regroup(backend: Backend, batch: SubgraphBatch, group: Indices, n_groups: in
     )
 
 
-@Twinned
+@kernel
 def reordered(backend: Backend, graph: SubgraphBatch, order: Indices) -> SubgraphBatch:
     """A whole graph with its nodes numbered anew, in this order. Links keep their numbers."""
     row, stubs = backend.expand(graph.indptr[order], graph.degrees[order])
@@ -164,14 +140,14 @@ def reordered(backend: Backend, graph: SubgraphBatch, order: Indices) -> Subgrap
     )
 
 
-@Twinned
+@kernel
 def connected_components(backend: Backend, batch: SubgraphBatch) -> Indices:
     """For each local node, the first local node of its connected component."""
     row = backend.segment_ids(batch.indptr, batch.n_stubs)
     return lowest_connected(backend, batch.n_local, row, batch.indices)
 
 
-@Twinned
+@kernel
 def lowest_connected(backend: Backend, count: int, u: Indices, v: Indices) -> Indices:
     """For each of `count` nodes, the lowest that it reaches by the links (u, v) with u > v."""
     xp = backend.xp
@@ -192,7 +168,6 @@ def lowest_connected(backend: Backend, count: int, u: Indices, v: Indices) -> In
     return root
 
 
-@Twinned
 def scatter_to_links(backend: Backend, batch: SubgraphBatch, values: Array, out: Array) -> None:
     """Write each subgraph's value to `out` at its links. A negative value writes nothing."""
     subgraphs = backend.where_true(values >= 0)

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 from ...backends.arrays import Floats, Indices, Keys, Weights
 from ...backends.base import Backend
-from ...slices import MOST, SAME, SUM, over_rows
-from ..dispatch import Twinned, elementwise
+from ..dispatch import elementwise, kernel
 from ..partitions import AggregateGraph, Statistics
 from ..subgraphs import Rows
 
@@ -63,8 +62,7 @@ def row_best(
     return top, winner
 
 
-@over_rows(MOST)
-@Twinned
+@kernel
 def plurality(
     backend: Backend, rows: Rows, weight: Weights | None, label: Indices, n_labels: int
 ) -> Indices:
@@ -77,7 +75,7 @@ def plurality(
     return xp.where(top > 0, best, -1)
 
 
-@Twinned
+@kernel
 def aggregate(
     backend: Backend, graph: AggregateGraph, label: Indices, n_labels: int
 ) -> AggregateGraph:
@@ -98,13 +96,13 @@ def aggregate(
 def label_statistics(
     backend: Backend, graph: AggregateGraph, label: Indices, n_labels: int
 ) -> Statistics:
-    """Those of the aggregate graph, whose ties then need not go from slice to slice."""
-    cut, volume, nodes = _cut_weights(backend, graph, label, n_labels)
+    """Those of the aggregate graph, without its ties."""
+    cut, volume, nodes = cut_weights(backend, graph, label, n_labels)
     return Statistics(volume - cut, volume, nodes)
 
 
-@over_rows((SUM, SAME, SAME))
-def _cut_weights(
+@kernel
+def cut_weights(
     backend: Backend, graph: AggregateGraph, label: Indices, n_labels: int
 ) -> tuple[Weights, Weights, Floats]:
     inner, volume, nodes = aggregate(backend, graph, label, n_labels).stats

@@ -2,8 +2,7 @@
 
 from ...backends.arrays import Counts, Indices
 from ...backends.base import Backend
-from ...slices import KEPT, over_rows
-from ..dispatch import Twinned, elementwise
+from ..dispatch import elementwise, kernel
 from ..subgraphs import Rows
 from .ranges import look_up, row_ranges, segment_keys, stubs_of
 
@@ -15,15 +14,17 @@ def later_link(backend: Backend, place: Indices, degree: Counts, number: int, mo
     return (place + step) % degree
 
 
-@over_rows(KEPT)
-@Twinned
-def closed_triangles(
+@kernel
+def closed_triangles(backend: Backend, rows: Rows, most: int) -> Indices:
+    """Per stub, a bit for each `later_link` whose far end is linked to its own."""
+    return closed_by(backend, rows, rows, most, None)
+
+
+@kernel
+def closed_by(
     backend: Backend, rows: Rows, theirs: Rows, most: int, known: Indices | None
 ) -> Indices:
-    """Per stub, a bit for each `later_link` whose far end `theirs` links to its own.
-
-    These come on top of those that are `known`.
-    """
+    """Those that the links of `theirs` close, on top of those that are `known`."""
     xp, keys, n_stubs = backend.xp, segment_keys(backend, *theirs), rows.indices.shape[0]
     closed: Indices = xp.zeros(n_stubs, dtype=xp.uint8) if known is None else known + 0
     degrees = rows.indptr[1:] - rows.indptr[:-1]

@@ -2,15 +2,14 @@
 
 from collections.abc import Callable
 
-from ...backends.arrays import Array, Counts, Floats, Keys, Offsets, SparseMatrix, Weights
+from ...backends.arrays import Array, Counts, Floats, Keys, Mask, Offsets, SparseMatrix, Weights
 from ...backends.base import Backend
-from ...slices import KEPT, SUM, Kernel, awaited, over_rows
 from ..constants import GRID, chebyshev_terms
-from ..dispatch import Twinned, elementwise
+from ..dispatch import elementwise, kernel
 from ..subgraphs import SubgraphBatch
 
 
-@Kernel
+@kernel
 def adjacency(backend: Backend, batch: SubgraphBatch, dtype: object) -> SparseMatrix:
     xp = backend.xp
     data = (
@@ -21,8 +20,7 @@ def adjacency(backend: Backend, batch: SubgraphBatch, dtype: object) -> SparseMa
     return backend.csr(data, batch.indices, batch.indptr, (batch.n_local, batch.n_local))
 
 
-@over_rows(SUM)
-@Twinned
+@kernel
 def neighbour_sums(backend: Backend, batch: SubgraphBatch, values: Floats) -> Floats:
     """One product with the adjacency matrix, in float64."""
     return _finite(backend, adjacency(backend, batch, backend.xp.float64) @ values)
@@ -73,7 +71,7 @@ def advance_deviation(
     return _finite(backend, values * inverse_length(values))
 
 
-@Twinned
+@kernel
 def diffuse(backend: Backend, batch: SubgraphBatch, start: Floats, steps: Counts) -> Floats:
     """The deviation of x after ``steps[subgraph]`` rounds of x ← ½(x + D⁻¹Ax), at length 1."""
     xp = backend.xp
@@ -84,7 +82,7 @@ def diffuse(backend: Backend, batch: SubgraphBatch, start: Floats, steps: Counts
     )
 
 
-@Twinned
+@kernel
 def chebyshev_filter(
     backend: Backend, batch: SubgraphBatch, start: Floats, steps: Counts, cutoff: float
 ) -> Floats:
@@ -123,40 +121,28 @@ def _gain(backend: Backend, mass: Weights, slope: float) -> Floats:
     return backend.xp.astype(slope / backend.xp.where(mass > 0, mass, 1.0), backend.xp.float32)
 
 
-@Twinned
+@kernel
 def chebyshev_steps(
     backend: Backend, matrix: SparseMatrix, start: Floats, gain: Floats, shift: float, steps: Counts
 ) -> Floats:
     """The recurrence itself, with `steps` for each local node."""
-    last_two = start, -start
-    for done in range(int(backend.xp.max(steps))):
-        around = _product(backend, matrix, last_two[0])
-        last_two = _recur(backend, around, last_two, gain, shift, steps, done)
-    return awaited(backend, last_two[0])  # type: ignore[no-any-return]
+    xp, last_two = backend.xp, (start, -start)
+    for done in range(int(xp.max(steps))):
+        around = xp.astype(matrix @ xp.astype(last_two[0], xp.float64), xp.float32)
+        last_two = recur(backend, around, last_two, gain, shift, steps > done)
+    return last_two[0]
 
 
-@over_rows(SUM, waits=False)
-def _product(backend: Backend, matrix: SparseMatrix, values: Floats) -> Floats:
-    """In float32, of sums in float64."""
-    xp, values = backend.xp, backend.xp.astype(values, backend.xp.float64)
-    if isinstance(matrix, SubgraphBatch):
-        return xp.astype(neighbour_sums(backend, matrix, values), xp.float32)
-    return xp.astype(matrix @ values, xp.float32)
-
-
-@over_rows((KEPT, KEPT), on_host=True, waits=False)
-def _recur(
+def recur(
     backend: Backend,
     around: Floats,
     last_two: tuple[Floats, Floats],
     gain: Floats,
     shift: float,
-    steps: Counts,
-    done: int,
+    goes_on: Mask,
 ) -> tuple[Floats, Floats]:
     current, previous = last_two
-    ahead = around * gain + (current * shift - previous)
-    return backend.xp.where(steps > done, ahead, current), current
+    return backend.xp.where(goes_on, around * gain + (current * shift - previous), current), current
 
 
 def _finite(backend: Backend, values: Floats) -> Floats:
@@ -165,7 +151,6 @@ def _finite(backend: Backend, values: Floats) -> Floats:
     return values
 
 
-@Twinned
 def noise(backend: Backend, batch: SubgraphBatch, draws: Keys) -> Floats:
     """A float32 in [-1, 1) for each local node, from its node and its subgraph's draw."""
     xp = backend.xp

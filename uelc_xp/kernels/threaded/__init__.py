@@ -1,25 +1,39 @@
-"""Numba twins of the portable kernels. Importing this package puts them to use."""
+"""The loop forms for a CPU, in Numba."""
 
+from collections.abc import Callable
+from typing import Any
+
+from .. import portable
 from . import (
     communities,
     covers,
     memberships,
     moves,
+    personas,
     subgraphs,
-    subtrees,
     tallies,
     triangles,
     walks,
 )
 
-__all__ = [
-    "communities",
-    "covers",
-    "memberships",
-    "moves",
-    "subgraphs",
-    "subtrees",
-    "tallies",
-    "triangles",
-    "walks",
-]
+TABLE: dict[Callable[..., Any], Callable[..., Any]] = {
+    portable.communities.induced_subgraphs: communities.induced_subgraphs,
+    portable.communities.with_neighbours: communities.with_neighbours,
+    portable.covers.exact_sums: covers.exact_sums,
+    portable.covers.shared_communities: covers.shared_communities,
+    portable.memberships.choose_memberships: memberships.choose_memberships,
+    portable.moves.best_moves: moves.best_moves,
+    portable.moves.sweep: moves.sweep,
+    portable.moves.links_of_movers: moves.links_of_movers,
+    portable.personas.groups_of_links: personas.groups_of_links,
+    portable.subgraphs.whole_graph: subgraphs.whole_graph,
+    portable.subgraphs.regroup: subgraphs.regroup,
+    portable.subgraphs.reordered: subgraphs.reordered,
+    portable.subgraphs.connected_components: subgraphs.connected_components,
+    portable.tallies.plurality: tallies.plurality,
+    portable.tallies.aggregate: tallies.aggregate,
+    portable.triangles.closed_by: triangles.closed_by,
+    portable.walks.neighbour_sums: walks.neighbour_sums,
+    portable.walks.diffuse: walks.diffuse,
+    portable.walks.chebyshev_filter: walks.chebyshev_filter,
+}

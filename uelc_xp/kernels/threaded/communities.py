@@ -1,14 +1,13 @@
-"""Threaded twins of `portable.communities`."""
+"""Loop forms of `portable.communities`."""
 
 import numpy as np
 
 from ...backends.arrays import Counts, Indices, Mask, Offsets
 from ...backends.threaded_backend import ThreadedBackend
 from ..covers import Cover
-from ..jit import AHEAD, ahead, at, kernel, prefetch, wide
-from ..portable import communities as portable
 from ..subgraphs import Rows, SubgraphBatch
 from .common.search import place_of
+from .jit import AHEAD, ahead, at, compiled, prefetch, wide
 
 
 def _work_before(graph: SubgraphBatch, starts: Offsets, members: Indices) -> Offsets:
@@ -18,7 +17,6 @@ def _work_before(graph: SubgraphBatch, starts: Offsets, members: Indices) -> Off
     return np.cumulative_sum(work, dtype=np.int64, include_initial=True)[starts]
 
 
-@portable.induced_subgraphs.twin
 def induced_subgraphs(
     backend: ThreadedBackend, graph: SubgraphBatch, members: Cover
 ) -> SubgraphBatch:
@@ -36,7 +34,7 @@ def induced_subgraphs(
     return SubgraphBatch(members.indptr, indptr, indices, stubs, None, members.community)
 
 
-@kernel
+@compiled
 def _gather(
     rows: Rows, groups: Cover, local: Indices, degree: Counts, found: Indices, low: int, high: int
 ) -> int:
@@ -66,13 +64,12 @@ def _gather(
     return used
 
 
-@portable.with_neighbours.twin
 def with_neighbours(backend: ThreadedBackend, graph: SubgraphBatch, nodes: Indices) -> Mask:
     _mark(graph.rows, nodes, marks := np.zeros(graph.n_local, bool))
     return marks
 
 
-@kernel
+@compiled
 def _mark(rows: Rows, nodes: Indices, marks: Mask) -> None:
     for node in nodes:
         marks[node] = True

@@ -1,4 +1,4 @@
-"""Threaded twins of `portable.covers`."""
+"""Loop forms of `portable.covers`."""
 
 import math
 from functools import reduce
@@ -9,9 +9,8 @@ from ...backends.arrays import Floats, Indices, Weights
 from ...backends.threaded_backend import ThreadedBackend
 from ..constants import FIXED_POINT, LIKE_SIZE
 from ..covers import Cover, Links, Shared
-from ..jit import AHEAD, ahead, at, inlined, kernel, prefetch, wide
-from ..portable import covers as portable
 from .common.search import place_of
+from .jit import AHEAD, ahead, at, compiled, inlined, prefetch, wide
 
 
 @inlined
@@ -20,7 +19,6 @@ def on_grid(value: float) -> float:
     return rounded
 
 
-@portable.exact_sums.twin
 def exact_sums(backend: ThreadedBackend, values: Floats, groups: Indices, n_groups: int) -> Floats:
     """Each thread adds its share to sums of its own."""
     given = np.ascontiguousarray(values, np.float64), groups.astype(np.int32, copy=False)
@@ -34,7 +32,7 @@ def exact_sums(backend: ThreadedBackend, values: Floats, groups: Indices, n_grou
     return reduce(np.add, parts)
 
 
-@kernel
+@compiled
 def _add_to_groups(values: Floats, groups: Indices, sums: Floats, low: int, high: int) -> None:
     total = 0.0
     for k in range(at(low), at(high)):
@@ -44,21 +42,20 @@ def _add_to_groups(values: Floats, groups: Indices, sums: Floats, low: int, high
             total = 0.0
 
 
-@portable.shared_communities.twin
 def shared_communities(
     backend: ThreadedBackend, rows: Links, weight: Weights | None, cover: Cover, size: Floats
 ) -> Shared:
     label, links = np.empty_like(rows.indices), np.zeros((3, len(cover.community)))
 
     def find(low: int, high: int) -> None:
-        persona, shared = np.full(len(size), -1, np.int32), np.empty(len(size), np.int32)
+        persona, shared = np.full(len(size), -1, np.int32), np.empty(len(size) + 1, np.int32)
         _find_shared(rows, weight, cover, size, persona, shared, label, links, low, high)
 
     backend.pool.over(rows.indptr, find)
     return Shared(label, *links)
 
 
-@kernel
+@compiled
 def _find_shared(
     rows: Links, weight: Weights | None, cover: Cover, size: Floats,
     persona: Indices, shared: Indices, label: Indices, links: Floats, low: int, high: int,
@@ -73,34 +70,33 @@ def _find_shared(
             prefetch(starts, ahead(indices, stub + 4 * AHEAD))
             prefetch(community, starts[ahead(indices, stub + 2 * AHEAD)])
             begin, end = wide(starts[at(indices[stub])]), wide(starts[at(indices[stub] + 1)])
-            if end - begin == 1:  # as most are
-                c = wide(community[at(begin)])
-                is_shared = persona[at(c)] >= first
-                label[stub] = c if is_shared else -1
-                if is_shared:
-                    links[0, at(persona[at(c)])] += 1.0 if weight is None else weight[stub]
-                    links[1, at(persona[at(c)])] += closure[stub]
+            count = 0
+            if end - begin > 4 * (last - first):  # a hub
+                for held in range(at(first), at(last)):
+                    c = wide(community[held])
+                    shared[at(count)] = c
+                    count += community[at(place_of(community, begin, end, c))] == c
+            else:
+                for listed in range(at(begin), at(end)):
+                    shared[at(count)] = community[listed]
+                    count += persona[at(community[listed])] >= first
+            if not count:
+                label[stub] = -1
                 continue
-            is_hub, best, count = end - begin > 4 * (last - first), -1, 0
-            for listed in range(first if is_hub else begin, last if is_hub else end):
-                c = wide(community[at(listed)])
-                if is_hub:
-                    is_shared = community[at(place_of(community, begin, end, c))] == c
-                else:
-                    is_shared = persona[at(c)] >= first
-                if is_shared:
-                    shared[count], count = c, count + 1
-                    if best < 0 or size[at(c)] < size[at(best)]:
-                        best = c
-            label[stub], among = best, 0
-            for k in range(count):
-                shared[among] = shared[k]
-                among += size[at(shared[k])] <= LIKE_SIZE * size[at(best)]
-            for k in range(among):
-                own = at(persona[at(shared[k])])
-                each = (1.0 if weight is None else np.float64(weight[stub])) / among
-                links[0, own] += on_grid(each)
-                if among == 1:
-                    links[1, own] += closure[stub]
-                else:
-                    links[2, own] += on_grid(each * math.log(among))
+            best, each = shared[0], 1.0 if weight is None else np.float64(weight[stub])
+            if count > 1:
+                for k in range(1, at(count)):
+                    best = shared[k] if size[at(shared[k])] < size[at(best)] else best
+                listed_count, count = at(count), 0
+                for k in range(listed_count):
+                    shared[at(count)] = shared[k]
+                    count += size[at(shared[k])] <= LIKE_SIZE * size[at(best)]
+            label[stub] = best
+            if count == 1:
+                links[0, at(persona[at(best)])] += each
+                links[1, at(persona[at(best)])] += closure[stub]
+                continue
+            part, choice = on_grid(each / count), on_grid(each / count * math.log(count))
+            for k in range(at(count)):
+                links[0, at(persona[at(shared[k])])] += part
+                links[2, at(persona[at(shared[k])])] += choice

@@ -1,4 +1,4 @@
-"""The threaded twin of `portable.memberships`."""
+"""The loop form of `portable.memberships`."""
 
 import math
 
@@ -8,10 +8,9 @@ from ...backends.arrays import Floats, Indices, Weights
 from ...backends.threaded_backend import ThreadedBackend
 from ..constants import LEAST_EXCESS, MOST_OFFERED
 from ..covers import Choices, Links, Personas, Rules, Terms, Ties
-from ..jit import AHEAD, ahead, at, inlined, kernel, prefetch, wide
-from ..portable import memberships as portable
 from .common.search import place_of
 from .covers import on_grid
+from .jit import AHEAD, ahead, at, compiled, inlined, prefetch, wide
 
 # The columns of a node's table of candidates.
 _LINKS, _LIFTS, _CLAIMS, _CLOSURE, _OWN, _PULL, _NAMING, _EVIDENCE, _ALONE, _MADE, _COLUMNS = range(
@@ -19,7 +18,6 @@ _LINKS, _LIFTS, _CLAIMS, _CLOSURE, _OWN, _PULL, _NAMING, _EVIDENCE, _ALONE, _MAD
 )
 
 
-@portable.choose_memberships.twin
 def choose_memberships(
     backend: ThreadedBackend, rows: Links, weight: Weights | None, nodes: Indices,
     personas: Personas, terms: Terms, ties: Ties, rules: Rules,
@@ -38,7 +36,7 @@ def choose_memberships(
     return Choices(node, (np.sort(backend.pair_keys(node, community)) % 2**31).astype(np.int32))
 
 
-@kernel
+@compiled
 def _choose(
     rows: Links, weight: Weights | None, nodes: Indices,
     personas: Personas, terms: Terms, ties: Ties, rules: Rules,

@@ -1,8 +1,6 @@
-"""Threaded twins of `portable.moves`.
+"""Loop forms of `portable.moves`."""
 
-Supernodes go in blocks, so that the scores of many communities are worked out at once.
-"""
-
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -10,17 +8,10 @@ import numpy as np
 from ...backends.arrays import Array, Floats, Indices, Mask, Weights
 from ...backends.threaded_backend import ThreadedBackend
 from ..constants import LEAST_GAIN
-from ..jit import AHEAD, ahead, at, kernel, prefetch, subroutine, wide
 from ..partitions import AggregateGraph, Partition, Score
-from ..portable import moves as portable
-from ..portable.ranges import own_rows
-from .common.logarithms import to_logs
+from ..portable.ranges import with_links
+from .jit import AHEAD, ahead, at, compiled, inlined, prefetch, wide
 from .walks import hashed
-
-_BLOCK = 256
-# A label that a supernode may join, or its own, or with -1 none.
-_OPTION = np.dtype([("label", "i4"), ("row", "u4"), ("links", "f8")])
-_INNER, _VOLUME, _LOG = range(3)
 
 # Plain tuples, which Numba takes in much sooner than named ones.
 Graph = tuple[Indices, Indices, Weights, Weights, Floats]  # indptr, indices and the statistics
@@ -46,7 +37,6 @@ def _sweep_of(graph: AggregateGraph, partition: Partition, score: Score) -> _Swe
     )
 
 
-@portable.best_moves.twin
 def best_moves(
     backend: ThreadedBackend,
     graph: AggregateGraph,
@@ -59,19 +49,19 @@ def best_moves(
 
 
 def _moves_of(backend: ThreadedBackend, given: _Sweep, supernodes: Indices, widest: int) -> Moves:
-    count, room = len(supernodes), widest + _BLOCK + 2
+    count = len(supernodes)
     found = np.empty(count, np.int32), np.empty(count), np.empty(count)
 
     def choose(low: int, high: int) -> None:
         tally = np.zeros(len(given.state[1]), np.int32 if given.weight is None else np.float64)
-        scratch = tally, np.empty(room, np.uint32), np.empty(room, _OPTION), np.empty((3, 2 * room))
-        _best_moves(*given[:4], supernodes, scratch, found, low, high)
+        _best_moves(
+            *given[:4], supernodes, tally, np.empty(widest + 1, np.uint32), found, low, high
+        )
 
     backend.pool.split(count, choose, work_each=given.work_each)
     return found
 
 
-@portable.sweep.twin
 def sweep(
     backend: ThreadedBackend,
     graph: AggregateGraph,
@@ -83,8 +73,7 @@ def sweep(
 ) -> int:
     given, halves = _sweep_of(graph, partition, score), np.empty((2, len(unsettled)), np.int32)
     *sizes, widest = _toss(graph.indptr, unsettled, salt, halves)
-    # Marks go to a copy, so that nothing has changed if a kernel turns out not to be compiled.
-    new, marks, n_moved = partition.label.copy(), unsettled.copy(), 0
+    new, marks, n_moved = partition.label.copy(), unsettled, 0
     for half, size in zip(halves, sizes, strict=True):
         if not size:
             continue
@@ -95,24 +84,22 @@ def sweep(
             backend.pool.split(count, _after_moves, *state, moves, work_each=given.work_each)
             _move(given.graph, given.state, half[:count], new, moves)
             n_moved += count
-    unsettled[:] = marks
     return n_moved
 
 
-@portable.links_of_movers.twin
 def links_of_movers(
     backend: ThreadedBackend, graph: AggregateGraph, old: Indices, moved: Indices, target: Indices
 ) -> tuple[Floats, Floats, Mask]:
     new, marks = old.copy(), np.zeros(len(old), bool)
     new[moved] = target
-    moved = moved[own_rows(backend, graph.indptr, moved)].astype(np.int32)
+    moved = moved[with_links(backend, graph.indptr, moved)].astype(np.int32)
     out = moved, np.empty(len(moved)), np.empty(len(moved))
     state = (graph.indptr, graph.indices, *graph.stats), graph.weight, moved, old, new, marks
     backend.pool.split(len(moved), _after_moves, *state, out, work_each=8)
     return out[1], out[2], marks
 
 
-@kernel
+@compiled
 def _toss(indptr: Indices, unsettled: Mask, salt: int, halves: Indices) -> tuple[int, int, int]:
     """List the heads and the tails. Returns their numbers, and the highest degree among them."""
     count = heads = tails = widest = 0
@@ -127,102 +114,58 @@ def _toss(indptr: Indices, unsettled: Mask, salt: int, halves: Indices) -> tuple
     return heads, tails, widest
 
 
-@kernel
+@compiled
 def _best_moves(
-    graph: Graph,
-    weight: Weights | None,
-    state: State,
-    score: tuple[float, ...],
-    supernodes: Indices,
-    scratch: tuple[Array, Indices, Array, Floats],
-    found: Moves,
-    low: int,
-    high: int,
-) -> None:
-    (indptr, indices, own_inner), label = graph[:3], state[0]
-    (tally, near, options, terms), (target, join, stay), row = scratch, found, low
-    while row < high:
-        size = 0
-        while row < high and size < _BLOCK:
-            supernode = at(supernodes[row])
-            prefetch(indices, indptr[at(supernodes[min(row + AHEAD, high - 1)])])
-            begin, end, own = indptr[supernode], indptr[supernode + 1], label[supernode]
-            # The labels around the supernode after next, and the counts of those around the next.
-            second = indptr[at(supernodes[min(row + 2, high - 1)])] - begin
-            first = indptr[at(supernodes[min(row + 1, high - 1)])] - begin
-            count = 0
-            for stub in range(at(begin), at(end)):
-                prefetch(label, ahead(indices, stub + second))
-                prefetch(tally, label[ahead(indices, stub + first)])
-                near[at(count)] = other = at(label[at(indices[stub])])
-                before = tally[other]
-                count += before == 0
-                tally[other] = before + (1 if weight is None else weight[stub])
-            first, home, tally[at(own)] = size, 1.0 * tally[at(own)], 0
-            for other in near[:count]:
-                option = options[at(size)]
-                option.label, option.row, option.links = other, row, tally[other]
-                size += tally[other] > 0
-                tally[other] = 0
-            target[row], join[row], stay[row] = 2**31 - 1, -np.inf, np.inf
-            if size > first or own_inner[supernode] > 0:
-                for k, (which, links) in enumerate(((own, home), (np.int32(-1), 0.0))):
-                    option = options[at(size + k)]
-                    option.label, option.row, option.links = which, row, links
-                size += 2
-            row += 1
-
-        _scores(graph, state, score, supernodes, options[:size], terms)
-        top, best, scores = -np.inf, 2**31 - 1, terms[_INNER]
-        for k in range(at(size)):
-            option, gain = options[k], scores[2 * k + 1] - scores[2 * k]
-            if option.label < 0:
-                home_gain, alone, place = scores[2 * k - 1] - scores[2 * k - 2], gain, option.row
-                tied = options[k - 1].links + own_inner[at(supernodes[place])] > 0
-                target[place], join[place] = best, top - alone
-                stay[place] = -home_gain - alone if tied else -np.inf
-                top, best = -np.inf, 2**31 - 1
-            else:
-                better = (gain > top) | ((gain == top) & (option.label < best))
-                better &= options[k + 1].label >= 0
-                top, best = gain if better else top, option.label if better else best
-
-
-@subroutine
-def _scores(
-    graph: Graph,
-    state: State,
-    score: tuple[float, ...],
-    supernodes: Indices,
-    options: Array,
-    terms: Floats,
-) -> None:
-    """Leave in `_INNER` the score of each option's label before the move, and then after it."""
-    (own_inner, own_volume), (label, inner, volume) = graph[2:4], state[:3]
-    (total, mixing, resolution), count = score, 2 * len(options)
-    e, v, log = terms[_INNER], terms[_VOLUME], terms[_LOG]
-    for k in range(at(len(options))):
-        option = options[k]
-        mover, c, there = at(supernodes[option.row]), at(max(option.label, 0)), option.label >= 0
-        sign = 1.0 - 2.0 * (option.label == label[mover])
-        e[2 * k], v[2 * k] = inner[c] * there, volume[c] * there
-        e[2 * k + 1] = e[2 * k] + sign * (own_inner[mover] + 2 * option.links)
-        v[2 * k + 1] = v[2 * k] + sign * own_volume[mover]
-    if resolution:
+    graph: Graph, weight: Weights | None, state: State, score: tuple[float, ...],
+    supernodes: Indices, tally: Array, near: Indices, found: Moves, low: int, high: int,
+) -> None:  # fmt: skip
+    (indptr, indices, own_inner, own_volume), (label, inner, volume) = graph[:4], state[:3]
+    target, join, stay = found
+    for row in range(low, high):
+        mover = at(supernodes[row])
+        prefetch(indices, indptr[at(supernodes[min(row + AHEAD, high - 1)])])
+        begin, end, own, count = indptr[mover], indptr[mover + 1], at(label[mover]), 0
+        # The labels around the supernode after next, and the counts of those around the next.
+        second = indptr[at(supernodes[min(row + 2, high - 1)])] - begin
+        first = indptr[at(supernodes[min(row + 1, high - 1)])] - begin
+        for stub in range(at(begin), at(end)):
+            prefetch(label, ahead(indices, stub + second))
+            prefetch(tally, label[ahead(indices, stub + first)])
+            near[at(count)] = other = at(label[at(indices[stub])])
+            count += tally[other] == 0
+            tally[other] += 1 if weight is None else weight[stub]
+        home, tally[own] = 1.0 * tally[own], 0
+        within, mass, top, best = own_inner[mover], own_volume[mover], -np.inf, 2**31 - 1
         for k in range(at(count)):
-            e[k] -= v[k] * v[k] * (resolution / total)
-        return
-    rate = mixing / total
-    for k in range(at(count)):
-        v[k] = max(v[k], 1e-100)
-        e[k] = max(e[k], v[k] * v[k] * rate)
-        log[k] = e[k] / (v[k] * v[k] * rate)
-    to_logs(log, count)
-    for k in range(at(count)):
-        e[k] = e[k] * log[k] - e[k] + v[k] * v[k] * rate
+            c = near[k]
+            if c != own:
+                gain = _gain(inner[c], volume[c], within + 2 * tally[c], mass, score)
+                better = (gain > top) | ((gain == top) & (c < best))
+                top, best, tally[c] = gain if better else top, wide(c) if better else best, 0
+        target[row], join[row], stay[row] = best, -np.inf, np.inf
+        if top > -np.inf or within > 0:
+            alone = _score(within, mass, score)
+            leaving = _gain(inner[own], volume[own], -(within + 2 * home), -mass, score)
+            join[row], stay[row] = top - alone, -leaving - alone if home + within > 0 else -np.inf
 
 
-@kernel
+@inlined
+def _gain(
+    inner: float, volume: float, links: float, mass: float, score: tuple[float, ...]
+) -> float:
+    return _score(inner + links, volume + mass, score) - _score(inner, volume, score)
+
+
+@inlined
+def _score(inner: float, volume: float, score: tuple[float, ...]) -> float:
+    total, mixing, resolution = score
+    if resolution:
+        return inner - volume * volume * (resolution / total)
+    expected = max(volume, 1e-100) ** 2 * (mixing / total)
+    return inner * math.log(inner / expected) - inner + expected if inner > expected else 0.0
+
+
+@compiled
 def _pick_movers(
     graph: Graph,
     supernodes: Indices,
@@ -244,7 +187,7 @@ def _pick_movers(
     return count
 
 
-@kernel
+@compiled
 def _after_moves(
     graph: Graph,
     weight: Weights | None,
@@ -273,7 +216,7 @@ def _after_moves(
         taken[place], brought[place] = lost + own_inner[supernode], gained + own_inner[supernode]
 
 
-@kernel
+@compiled
 def _move(graph: Graph, state: State, moved: Indices, new: Indices, changes: Moves) -> None:
     (own_volume, own_nodes), (label, inner, volume, nodes) = graph[3:], state
     for place in range(at(len(moved))):

@@ -1,4 +1,4 @@
-"""Threaded twins of `portable.tallies`.
+"""Loop forms of `portable.tallies`.
 
 A row's labels are counted in a dense scratch array, which is cleared as it is read.
 """
@@ -10,10 +10,9 @@ import numpy as np
 
 from ...backends.arrays import Array, Counts, Indices, Offsets, Weights
 from ...backends.threaded_backend import ThreadedBackend
-from ..jit import AHEAD, ahead, at, kernel, prefetch
 from ..partitions import AggregateGraph, Statistics
-from ..portable import tallies as portable
 from ..subgraphs import Rows
+from .jit import AHEAD, ahead, at, compiled, prefetch
 
 
 class _Members(NamedTuple):
@@ -30,7 +29,6 @@ class _Aggregated(NamedTuple):
     weight: Weights
 
 
-@portable.plurality.twin
 def plurality(
     backend: ThreadedBackend, rows: Rows, weight: Weights | None, label: Indices, n_labels: int
 ) -> Indices:
@@ -43,7 +41,7 @@ def plurality(
     return winner
 
 
-@kernel
+@compiled
 def _plurality(
     indptr: Offsets,
     weight: Weights | None,
@@ -65,7 +63,6 @@ def _plurality(
         winner[node] = best
 
 
-@portable.aggregate.twin
 def aggregate(
     backend: ThreadedBackend, graph: AggregateGraph, label: Indices, n_labels: int
 ) -> AggregateGraph:
@@ -95,7 +92,7 @@ def aggregate(
     )
 
 
-@kernel
+@compiled
 def _list_members(
     indptr: Offsets,
     label: Indices,
@@ -120,7 +117,7 @@ def _list_members(
         members[at(first[at(label[supernode])])] = supernode
 
 
-@kernel
+@compiled
 def _gather(
     rows: Rows,
     weight: Weights | None,

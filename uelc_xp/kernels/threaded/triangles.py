@@ -1,36 +1,51 @@
-"""The threaded twin of `portable.triangles`."""
+"""The loop form of `portable.triangles`."""
 
 import numpy as np
 
-from ...backends.arrays import Indices
+from ...backends.arrays import Indices, Mask
 from ...backends.threaded_backend import ThreadedBackend
-from ..jit import AHEAD, ahead, at, kernel, prefetch, wide
-from ..portable import triangles as portable
 from ..subgraphs import Rows
 from .common.search import place_of
+from .jit import AHEAD, ahead, at, compiled, inlined, prefetch, wide
 
 
-@portable.closed_triangles.twin
-def closed_triangles(
+def closed_by(
     backend: ThreadedBackend, rows: Rows, theirs: Rows, most: int, known: Indices | None
 ) -> Indices:
     closed = np.zeros(len(rows.indices), np.uint8) if known is None else known.copy()
-    backend.pool.over(rows.indptr, _close, rows, theirs, most, closed)
+
+    def close(low: int, high: int) -> None:
+        _close(rows, theirs, most, np.zeros(len(rows.indptr), bool), closed, low, high)
+
+    backend.pool.over(theirs.indptr, close)
     return closed
 
 
-@kernel
-def _close(rows: Rows, theirs: Rows, most: int, closed: Indices, low: int, high: int) -> None:
+@compiled
+def _close(
+    rows: Rows, theirs: Rows, most: int, is_near: Mask, closed: Indices, low: int, high: int
+) -> None:
+    """Each node marks its neighbours, and then fills in the stubs that lead to it."""
     (indptr, indices), (starts, neighbours) = rows, theirs
-    for node in range(low, high):
-        first, degree = wide(indptr[node]), wide(indptr[node + 1] - indptr[node])
-        for place in range(degree):
-            prefetch(starts, ahead(indices, first + place + 2 * AHEAD))
-            prefetch(neighbours, starts[ahead(indices, first + place + AHEAD)])
-            far = at(indices[at(first + place)])
-            begin, end = wide(starts[far]), wide(starts[far + 1])
-            for number in range(min(most, degree // 2) if begin < end else 0):
-                other = place + max((degree >> (most - number)) * (2 * number >= most), number + 1)
-                wanted = wide(indices[at(first + other - degree * (other >= degree))])
-                is_linked = neighbours[at(place_of(neighbours, begin, end, wanted))] == wanted
-                closed[at(first + place)] |= is_linked << number
+    for far in range(low, high):
+        begin, end = at(starts[far]), at(starts[far + 1])
+        for stub in range(begin, end):
+            is_near[at(neighbours[stub])] = True
+        for stub in range(begin, end):
+            prefetch(indptr, ahead(neighbours, stub + 2 * AHEAD))
+            prefetch(indices, indptr[ahead(neighbours, stub + AHEAD)])
+            first, last = wide(indptr[at(neighbours[stub])]), wide(indptr[at(neighbours[stub] + 1)])
+            degree = last - first
+            if degree > 1:
+                own, bits = place_of(indices, first, last, wide(far)), 0
+                for number in range(min(most, degree // 2)):
+                    other = own + later_step(degree, number, most)
+                    bits |= is_near[at(indices[at(other - degree * (other >= last))])] << number
+                closed[at(own)] |= bits
+        for stub in range(begin, end):
+            is_near[at(neighbours[stub])] = False
+
+
+@inlined
+def later_step(degree: int, number: int, most: int) -> int:
+    return max((degree >> (most - number)) * (2 * number >= most), number + 1)

@@ -1,4 +1,4 @@
-"""Threaded twins of `portable.walks`.
+"""Loop forms of `portable.walks`.
 
 A small subgraph takes all its steps on one thread, while it is in cache. A large one is
 shared among the threads step by step. Both ways do the same arithmetic in the same order.
@@ -9,15 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...backends.arrays import Array, Counts, Floats, Indices, Keys, Offsets, Weights
+from ...backends.arrays import Array, Counts, Floats, Indices, Offsets, Weights
 from ...backends.base import GOLDEN, MIX_1, MIX_2
 from ...backends.threaded_backend import ThreadedBackend
 from ..constants import GRID, chebyshev_terms
-from ..jit import at, kernel, on_stack, subroutine, wide
-from ..portable import walks as portable
 from ..portable.walks import strengths
 from ..subgraphs import Rows, SubgraphBatch
 from .common.rows import ROWS_AT_ONCE, sum_rows
+from .jit import at, compiled, on_stack, subroutine, wide
 
 # Sums over a subgraph are taken block by block, so that they do not depend on the threads.
 _BLOCK = 2048
@@ -57,14 +56,13 @@ def _plan(
     return np.flatnonzero(large), small, work_before
 
 
-@portable.neighbour_sums.twin
 def neighbour_sums(backend: ThreadedBackend, batch: SubgraphBatch, values: Floats) -> Floats:
     sums = np.empty(batch.n_local)
     backend.pool.over(batch.indptr, _neighbour_sums, batch.rows, batch.weight, values, sums)
     return sums
 
 
-@kernel
+@compiled
 def _neighbour_sums(
     rows: Rows, weight: Weights | None, x: Floats, sums: Floats, low: int, high: int
 ) -> None:
@@ -72,7 +70,6 @@ def _neighbour_sums(
         sum_rows(rows, weight, x, begin, min(begin + ROWS_AT_ONCE, high), sums[begin:])
 
 
-@portable.diffuse.twin
 def diffuse(backend: ThreadedBackend, batch: SubgraphBatch, start: Floats, steps: Counts) -> Floats:
     mass = strengths(backend, batch)
     rows = (batch.rows, batch.weight, mass)
@@ -100,7 +97,7 @@ def diffuse(backend: ThreadedBackend, batch: SubgraphBatch, start: Floats, steps
     return values
 
 
-@kernel
+@compiled
 def _standardise(
     x: Floats, out: Array, mass: Weights, first: int, last: int, length: float
 ) -> float:
@@ -118,7 +115,7 @@ def _standardise(
     return total
 
 
-@kernel
+@compiled
 def _onto_grid(
     x: Floats, mass: Weights, first: int, last: int, sums: Floats
 ) -> tuple[float, float, float]:
@@ -132,7 +129,7 @@ def _onto_grid(
     return total, mean, scale
 
 
-@kernel
+@compiled
 def _mean_and_scale(sums: Floats, total: float) -> tuple[float, float]:
     weighted = squares = 0.0
     for block in range(len(sums)):
@@ -141,7 +138,7 @@ def _mean_and_scale(sums: Floats, total: float) -> tuple[float, float]:
     return weighted / total, GRID * (1.0 / np.sqrt(squares)) if squares > 0 else GRID
 
 
-@kernel
+@compiled
 def _step_blocks(
     rows: Rows,
     weight: Weights | None,
@@ -166,7 +163,7 @@ def _step_blocks(
         sums[block, 0], sums[block, 1] = weighted, squares
 
 
-@kernel
+@compiled
 def _diffuse_subgraphs(
     rows: Rows,
     weight: Weights | None,
@@ -191,7 +188,6 @@ def _diffuse_subgraphs(
         _standardise(x, values, mass, first, last, 1.0)
 
 
-@portable.chebyshev_filter.twin
 def chebyshev_filter(
     backend: ThreadedBackend, batch: SubgraphBatch, start: Floats, steps: Counts, cutoff: float
 ) -> Floats:
@@ -214,7 +210,7 @@ def chebyshev_filter(
     return values
 
 
-@kernel
+@compiled
 def _centre(x: Floats, out: Array, mass: Weights, first: int, last: int) -> None:
     total = weighted = 0.0
     for local in range(at(first), at(last)):
@@ -224,7 +220,7 @@ def _centre(x: Floats, out: Array, mass: Weights, first: int, last: int) -> None
         out[local] = x[local] - weighted / total
 
 
-@kernel
+@compiled
 def _prime(
     start: Floats,
     x: Floats,
@@ -241,7 +237,7 @@ def _prime(
         gain[local] = slope / (mass[local] if mass[local] > 0 else 1.0)
 
 
-@kernel
+@compiled
 def _recur(
     rows: Rows,
     weight: Weights | None,
@@ -261,7 +257,7 @@ def _recur(
             y[local] = ahead + (x[local] * shift - y[local])
 
 
-@kernel
+@compiled
 def _filter_subgraphs(
     rows: Rows,
     weight: Weights | None,
@@ -285,13 +281,6 @@ def _filter_subgraphs(
         _centre(x, values, mass, first, last)
 
 
-@portable.noise.twin
-def noise(backend: ThreadedBackend, batch: SubgraphBatch, draws: Keys) -> Floats:
-    values = np.empty(batch.n_local, np.float32)
-    backend.pool.over(batch.node_ptr, _noise, batch.node_ptr, batch.node, draws, values)
-    return values
-
-
 @subroutine
 def hashed(key: int, salt: int) -> int:
     word = np.uint64
@@ -300,17 +289,3 @@ def hashed(key: int, salt: int) -> int:
     state = (state ^ (state >> word(27))) * word(MIX_2)
     mixed: int = wide((state ^ (state >> word(31))) >> word(1))
     return mixed
-
-
-@subroutine
-def uniform(node: int, draw: int) -> np.float32:
-    return np.float32(np.int32(hashed(wide(node), draw) >> 39) - 2**23) / np.float32(2**23)
-
-
-@kernel
-def _noise(
-    node_ptr: Offsets, node: Indices, draws: Keys, values: Floats, low: int, high: int
-) -> None:
-    for subgraph in range(low, high):
-        for local in range(at(node_ptr[subgraph]), at(node_ptr[subgraph + 1])):
-            values[local] = uniform(node[local], draws[subgraph])

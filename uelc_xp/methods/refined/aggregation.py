@@ -3,7 +3,7 @@
 import math
 
 from ...backends.arrays import Floats, Indices
-from ...kernels.constants import LEAST_SAVING, MOST_OFFERED
+from ...kernels.constants import CLOSURE_UNIT, LEAST_SAVING, MOST_OFFERED
 from ...kernels.partitions import Statistics, take_statistics
 from ...kernels.portable.covers import exact_sums
 from ...kernels.portable.ranges import look_up
@@ -12,7 +12,6 @@ from .constants import CONSTANTS
 from .louvain import Louvain
 from .model import State
 from .moves import Step, relabelled, shorter
-from .personas import CLOSURE_UNIT
 
 
 def merge_pairs(step: Step) -> Step:

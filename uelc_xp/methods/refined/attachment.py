@@ -5,12 +5,12 @@ from dataclasses import replace
 from ...backends.arrays import Indices
 from ...backends.base import Backend
 from ...guards import countdown
+from ...kernels.dispatch import kernel
 from ...kernels.portable.labels import reconciled, with_links_of
-from ...kernels.portable.ranges import own_rows
+from ...kernels.portable.ranges import with_links
 from ...kernels.portable.subgraphs import connected_components, regroup
 from ...kernels.portable.tallies import plurality, row_best, tally
 from ...kernels.subgraphs import SubgraphBatch
-from ...slices import JOINED, KEPT, MOST, over_rows
 from .core import induced
 from .division import Division
 
@@ -25,13 +25,13 @@ def with_hubs(
         division = with_every_node(backend, rest, by_link, count)
         main, count = xp.full(graph.n_local, -1, dtype=xp.int32), division.count
         main[rest.node] = division.main
-        by_link = _with_links_of_hubs(backend, graph, division.label, hubs, main)
+        by_link = with_links_of_hubs(backend, graph, division.label, hubs, main)
         by_link = reconciled(backend, graph, by_link, "maximum")
     return with_every_node(backend, graph, by_link, count)
 
 
-@over_rows(KEPT)
-def _with_links_of_hubs(
+@kernel
+def with_links_of_hubs(
     backend: Backend, graph: SubgraphBatch, by_link: Indices, hubs: Indices, main: Indices
 ) -> Indices:
     by_link = backend.xp.asarray(by_link, copy=True)
@@ -44,12 +44,12 @@ def with_every_node(
     backend: Backend, graph: SubgraphBatch, by_link: Indices, count: int
 ) -> Division:
     """Give each node that has only bridges a link in a community."""
-    xp, main = backend.xp, _main_communities(backend, graph, by_link, count)
+    xp, main = backend.xp, main_communities(backend, graph, by_link, count)
     loose, left = backend.where_true(main < 0), countdown("placing nodes that have only bridges")
     rounds: list[tuple[Indices, Indices]] = []
     while loose.shape[0]:
         left(loose.shape[0])
-        placed, stubs, best = _ways_in(backend, graph, main, loose, count)
+        placed, stubs, best = ways_in(backend, graph, main, loose, count)
         if not placed.shape[0]:
             break
         main[placed] = best
@@ -57,7 +57,7 @@ def with_every_node(
         loose = loose[backend.where_true(main[loose] < 0)]
     if rounds:
         placed, stubs = (xp.concat(list(column)) for column in zip(*rounds, strict=True))
-        by_link = _with_stubs(backend, graph, by_link, placed, stubs, main[placed])
+        by_link = with_chosen_stubs(backend, graph, by_link, placed, stubs, main[placed])
         by_link = reconciled(backend, graph, by_link, "maximum")
     if loose.shape[0]:  # whole components
         numbered = replace(graph, node=xp.arange(graph.n_local, dtype=xp.int32))
@@ -69,15 +69,15 @@ def with_every_node(
     return Division(graph, by_link, main, count)
 
 
-@over_rows(MOST)
-def _main_communities(
+@kernel
+def main_communities(
     backend: Backend, graph: SubgraphBatch, by_link: Indices, count: int
 ) -> Indices:
     return plurality(backend, graph.rows, None, backend.take(by_link, graph.link), count)
 
 
-@over_rows(JOINED, changing="main")
-def _ways_in(
+@kernel
+def ways_in(
     backend: Backend, graph: SubgraphBatch, main: Indices, loose: Indices, count: int
 ) -> tuple[Indices, Indices, Indices]:
     """A node joins the main community of most of its neighbours, by its first stub to one of them.
@@ -96,8 +96,8 @@ def _ways_in(
     return loose[placed], first[placed], best[placed]
 
 
-@over_rows(KEPT)
-def _with_stubs(
+@kernel
+def with_chosen_stubs(
     backend: Backend,
     graph: SubgraphBatch,
     by_link: Indices,
@@ -105,6 +105,6 @@ def _with_stubs(
     stubs: Indices,
     label: Indices,
 ) -> Indices:
-    by_link, own = backend.xp.asarray(by_link, copy=True), own_rows(backend, graph.indptr, nodes)
+    by_link, own = backend.xp.asarray(by_link, copy=True), with_links(backend, graph.indptr, nodes)
     by_link[graph.link[stubs[own]]] = label[own]
     return by_link

@@ -67,8 +67,18 @@ class Constants:
     imagined_bridges: float = 100.0
     # A community that is more persistent than this is no patch of a larger one.
     distinct: float = 0.9
-    # Where all bridges are in ties, as among points, a mere patch has about this persistence.
-    patch_persistence: float = 0.7
+    # A component is not at all, or fully, like a space: by the closure of its bridges,
+    spatial_closure: tuple[float, float] = (0.003, 0.006)
+    # by that as a share of all its links' closure,
+    spatial_share: tuple[float, float] = (0.15, 0.35)
+    # by its mean degree over the harmonic mean,
+    spatial_degrees: tuple[float, float] = (1.4, 1.2)
+    # and by its density.
+    spatial_density: tuple[float, float] = (0.5, 0.17)
+    # In a space, the best patches of a featureless cloud have about this persistence,
+    patch_persistence: tuple[float, float] = (0.61, 0.77)
+    # from many dimensions to a plane, whose bridges have this closure.
+    flat_closure: float = 0.16
     # A near tie, within this share of its support, goes to the likeliest cover and its overlaps.
     margin: float = 0.03
     # The level of a region follows its whole component by this share.

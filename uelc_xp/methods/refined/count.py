@@ -8,12 +8,12 @@ from ...backends.arrays import Floats, Indices
 from ...backends.base import Backend
 from ...errors import InputError
 from ...guards import countdown
+from ...kernels.dispatch import kernel
 from ...kernels.partitions import AggregateGraph, Partition, Score
 from ...kernels.portable.labels import renamed
 from ...kernels.portable.moves import best_moves
 from ...kernels.portable.subgraphs import connected_components, lowest_connected
 from ...kernels.portable.tallies import aggregate
-from ...slices import KEPT, LEAST, MOST, over_rows
 from .division import Division, of_partition
 from .louvain import Louvain
 
@@ -52,12 +52,12 @@ def merged_division(louvain: Louvain, division: Division, wanted: int) -> Divisi
     group[:] = merged.label[members.node[members.node_ptr[:-1]]]
     group[division.main] = merged.label
     inside = of_partition(backend, graph, merged.label, merged.count).label
-    label = _either(backend, renamed(backend, division.label, group), inside)
+    label = either(backend, renamed(backend, division.label, group), inside)
     return Division(graph, label, merged.label, merged.count)
 
 
-@over_rows(KEPT)
-def _either(backend: Backend, first: Indices, second: Indices) -> Indices:
+@kernel
+def either(backend: Backend, first: Indices, second: Indices) -> Indices:
     return backend.xp.where(first < 0, second, first)
 
 
@@ -73,7 +73,7 @@ def merged_down(louvain: Louvain, partition: Partition, wanted: int) -> Partitio
             return Partition(label, supernodes.stats)
         own = xp.arange(count, dtype=xp.int32)
         score = louvain.score(supernodes.stats, 0.0)
-        target, gain = _best_merges(backend, supernodes, score)
+        target, gain = best_merges(backend, supernodes, score)
         movers = hollow
         if not movers.shape[0]:
             # A few at a time, since each merge changes what the next would lose.
@@ -83,8 +83,8 @@ def merged_down(louvain: Louvain, partition: Partition, wanted: int) -> Partitio
         label, supernodes = group[label], aggregate(backend, supernodes, group, n_groups)
 
 
-@over_rows((LEAST, MOST))
-def _best_merges(
+@kernel
+def best_merges(
     backend: Backend, supernodes: AggregateGraph, score: Score
 ) -> tuple[Indices, Floats]:
     xp, own = backend.xp, backend.xp.arange(supernodes.n_supernodes, dtype=backend.xp.int32)

@@ -14,14 +14,16 @@ from ...backends.arrays import Floats, Indices, Keys, Mask
 from ...backends.base import Backend
 from ...errors import InputError
 from ...kernels.covers import Cover
+from ...kernels.dispatch import kernel
 from ...kernels.portable.covers import fixed
 from ...kernels.portable.labels import label_count, no_labels, without_gaps
 from ...options import Items, Settings
-from ...slices import KEPT, LEAST, SUM, over_rows
-from ..problem import Labels, Problem, Report, Start, only_counted, with_weights
+from ..problem import Labels, Problem, Report, Start, with_weights
 from .distribution import at_ranks, distribution
 from .louvain import louvain_on
 from .method import Search
+
+_UNDIRECTED = dict.fromkeys(("weights", "given_weights", "owner"))
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,7 @@ class DirectedSearch:
         return self.search.description_length(_seen_cover(self.roles, self.view, cover))
 
     def support(self, by_link: Indices) -> float:
-        seen = _seen_labels(self.roles.backend, by_link, self.view.link, self.view.problem.pairs)
+        seen = seen_labels(self.roles.backend, by_link, self.view.link, self.view.problem.pairs)
         return self.search.support(seen)
 
     def _of_directed(self, labels: Labels) -> Labels:
@@ -64,22 +66,22 @@ class DirectedSearch:
             return labels
         backend, roles = self.roles.backend, self.roles
         known = roles.pairs, roles.owner, roles.n_owners
-        label, bridges, first = _per_link(
+        label, bridges, first = per_link(
             backend, self.view.link, labels.label, labels.bridges, *known
         )
-        bridges = _without_first(backend, bridges, roles.pairs, roles.owner, first)
+        bridges = without_first(backend, bridges, roles.pairs, roles.owner, first)
         label = without_gaps(backend, label, int(label_count(backend, label)))[0]
         return labels._replace(label=label, bridges=bridges)
 
 
-@over_rows(KEPT)
-def _seen_labels(backend: Backend, by_link: Indices, link: Indices, pairs: Indices) -> Indices:
+@kernel
+def seen_labels(backend: Backend, by_link: Indices, link: Indices, pairs: Indices) -> Indices:
     (seen := no_labels(backend, pairs))[link] = by_link
     return seen
 
 
-@over_rows((KEPT, KEPT, LEAST))
-def _per_link(
+@kernel
+def per_link(
     backend: Backend,
     link: Indices,
     label: Indices,
@@ -99,8 +101,8 @@ def _per_link(
     return label[link], bridges, first
 
 
-@over_rows(KEPT)
-def _without_first(
+@kernel
+def without_first(
     backend: Backend, bridges: Mask, pairs: Indices, owner: Indices, first: Keys
 ) -> Mask:
     """A node may be held in its community by the link between its roles alone."""
@@ -130,53 +132,52 @@ def _likelier_view(roles: Problem, items: Items, start: Start) -> View:
 
 def tied(roles: Problem) -> View:
     """A link each way is one link, with the sum of their weights."""
-    backend, home = roles.backend, None
-    pairs, link = _tied_links(backend, roles.pairs, roles.owner)
-    if roles.home is not None:
-        (home := np.empty(roles.n_owners, roles.home.dtype))[roles.owner] = roles.home
-    problem = Problem(backend, pairs, None, roles.n_owners, roles.n_isolated, home=home)
+    backend = roles.backend
+    pairs, link = tied_links(backend, roles.pairs, roles.owner)
+    problem = roles.relinked(pairs, _first_roles(roles), **_UNDIRECTED)
     if (given := roles.given_weights) is not None:
-        problem = with_weights(problem, _seen_weights(backend, given, link, pairs, 0.0))
+        problem = with_weights(problem, seen_weights(backend, given, link, pairs, 0.0))
     return View(problem, link, roles.owner)
 
 
 def apart(roles: Problem) -> View:
-    backend, xp, count = roles.backend, roles.backend.xp, roles.n_nodes
-    own, sender = xp.arange(count, dtype=xp.int32), xp.full(roles.n_owners, count, dtype=xp.int32)
-    backend.minimum_at(sender, roles.owner, own)
-    pairs, link = _links_apart(backend, roles.pairs, backend.take(sender, roles.owner), roles.home)
-    problem = Problem(backend, pairs, None, count, roles.n_isolated, home=roles.home)
+    backend, own = roles.backend, roles.backend.xp.arange(roles.n_nodes, dtype="int32")
+    first = backend.take(_first_roles(roles), roles.owner)
+    second = roles.to_link(own[backend.where_true(first != own)])
+    pairs, link = links_apart(backend, roles.pairs, first, second)
+    problem = roles.relinked(pairs, own, **_UNDIRECTED)
     if (given := roles.given_weights) is not None:
-        ordered = distribution(backend, given, roles.counted, 1.0)
+        ordered = distribution(backend, roles.to_count(given), 1.0)
         median = at_ranks(backend, ordered, np.array([ordered.size - 1, ordered.size]) // 2).mean()
-        problem = with_weights(problem, _seen_weights(backend, given, link, pairs, median))
+        problem = with_weights(problem, seen_weights(backend, given, link, pairs, median))
     return View(problem, link, own)
 
 
-@over_rows(KEPT)
-def _tied_links(backend: Backend, pairs: Indices, owner: Indices) -> tuple[Indices, Indices]:
+def _first_roles(roles: Problem) -> Indices:
+    xp = roles.backend.xp
+    first: Indices = xp.full(roles.n_owners, roles.n_nodes, dtype=xp.int32)
+    roles.backend.minimum_at(first, roles.owner, xp.arange(roles.n_nodes, dtype=xp.int32))
+    return first
+
+
+@kernel
+def tied_links(backend: Backend, pairs: Indices, owner: Indices) -> tuple[Indices, Indices]:
     u, v = _ends(backend, pairs, owner)
     return _distinct_links(backend, backend.xp.minimum(u, v), backend.xp.maximum(u, v))
 
 
-@over_rows(KEPT)
-def _links_apart(
-    backend: Backend, pairs: Indices, first_role: Indices, home: Indices | None
+@kernel
+def links_apart(
+    backend: Backend, pairs: Indices, first_role: Indices, second: Indices
 ) -> tuple[Indices, Indices]:
-    xp, own = backend.xp, backend.xp.arange(first_role.shape[0], dtype=backend.xp.int32)
-    is_second = first_role != own
-    second = own[
-        backend.where_true(
-            is_second if home is None else is_second & (home == backend.slice_number)
-        )
-    ]
+    xp = backend.xp
     u, v = xp.concat([pairs[:, 0], first_role[second]]), xp.concat([pairs[:, 1], second])
     seen, link = _distinct_links(backend, u, v)
     return seen, link[: pairs.shape[0]]
 
 
-@over_rows(KEPT, on_host=True)
-def _seen_weights(
+@kernel
+def seen_weights(
     backend: Backend, given: Floats, link: Indices, pairs: Indices, otherwise: float
 ) -> Floats:
     link, count = backend.download(link), pairs.shape[0]
@@ -195,12 +196,10 @@ def _distinct_links(backend: Backend, u: Indices, v: Indices) -> tuple[Indices, 
     return pairs, xp.astype(backend.places_in(keys, given), xp.int32)
 
 
-@over_rows(SUM)
-def _link_counts(
-    backend: Backend, pairs: Indices, counted: Mask | None, label: Indices, count: int
-) -> tuple[Floats, ...]:
+@kernel
+def link_counts(backend: Backend, pairs: Indices, label: Indices, count: int) -> tuple[Floats, ...]:
     """For each label of the roles: the links that it sends, receives, and has within itself."""
-    source, target = (only_counted(end, counted) for end in _ends(backend, pairs, label))
+    source, target = _ends(backend, pairs, label)
     return tuple(
         backend.xp.astype(backend.segment_count(ends, count), backend.xp.float64)
         for ends in (source, target, source[backend.where_true(source == target)])
@@ -213,7 +212,7 @@ def _rough_length(roles: Problem, view: View) -> float:
     louvain = louvain_on(backend, replace(view.problem.batch, weight=None), 0)
     found = louvain.partition(resolution=1.0)
     of_role = found.label[view.node]
-    sent, received, inner = _link_counts(backend, roles.pairs, roles.counted, of_role, found.count)
+    sent, received, inner = link_counts(backend, roles.to_count(roles.pairs), of_role, found.count)
     seen, expected = (
         xp.concat([links, total - xp.reshape(xp.sum(links), (1,))])
         for links in (inner, fixed(backend, sent * received / total))

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from ...backends.arrays import Indices
 from ...backends.base import Backend
 from ...kernels.covers import Cover
+from ...kernels.dispatch import kernel
 from ...kernels.portable.communities import induced_subgraphs
 from ...kernels.portable.covers import cover_of
-from ...kernels.portable.labels import link_count, of_stubs
+from ...kernels.portable.labels import label_count, of_stubs
 from ...kernels.portable.subgraphs import stubs_where
-from ...kernels.subgraphs import BATCH, SubgraphBatch
-from ...slices import JOINED, KEPT, over_rows
+from ...kernels.subgraphs import SubgraphBatch
 
 
 @dataclass(frozen=True)
@@ -25,12 +25,14 @@ class Division:
     def subgraphs(self, backend: Backend) -> SubgraphBatch:
         """Each community's links, with their nodes."""
         label = of_stubs(backend, self.graph, self.label)
-        members = cover_of(backend, *_members(backend, self.graph, label, self.count), self.count)
+        members = cover_of(
+            backend, *members_of_labels(backend, self.graph, label, self.count), self.count
+        )
         return labelled_subgraphs(backend, self.graph, members, label)
 
 
-@over_rows(JOINED)
-def _members(
+@kernel
+def members_of_labels(
     backend: Backend, graph: SubgraphBatch, label: Indices, count: int
 ) -> tuple[Indices, Indices]:
     """Each label with each node that has a stub of it."""
@@ -39,7 +41,7 @@ def _members(
     return backend.segment_ids(starts, node.shape[0]), node
 
 
-@over_rows(BATCH)
+@kernel
 def labelled_subgraphs(
     backend: Backend, graph: SubgraphBatch, members: Cover, label: Indices
 ) -> SubgraphBatch:
@@ -57,12 +59,12 @@ def labelled_subgraphs(
 
 
 def of_partition(backend: Backend, graph: SubgraphBatch, label: Indices, count: int) -> Division:
-    return Division(graph, _shared_labels(backend, graph, label), label, count)
+    return Division(graph, shared_labels(backend, graph, label), label, count)
 
 
-@over_rows(KEPT)
-def _shared_labels(backend: Backend, graph: SubgraphBatch, label: Indices) -> Indices:
+@kernel
+def shared_labels(backend: Backend, graph: SubgraphBatch, label: Indices) -> Indices:
     xp, here = backend.xp, label[backend.segment_ids(graph.indptr, graph.n_stubs)]
-    by_link: Indices = xp.empty(link_count(backend, graph), dtype=xp.int32)
+    by_link: Indices = xp.empty(int(label_count(backend, graph.link)), dtype=xp.int32)
     by_link[graph.link] = xp.where(here == label[graph.indices], here, -1)
     return by_link

@@ -10,9 +10,9 @@ from itertools import pairwise
 
 from ...backends.arrays import Floats, Indices
 from ...backends.base import Backend
+from ...kernels.dispatch import kernel
 from ...kernels.partitions import AggregateGraph, Partition
 from ...kernels.portable.covers import fixed
-from ...slices import SUM, over_rows
 from .constants import CONSTANTS
 from .louvain import Louvain
 from .model import State
@@ -49,7 +49,7 @@ def _tie_modularity(backend: Backend, graph: AggregateGraph, labels: list[Indice
 
     It is 0 unless the grouping saves more nats on those than it takes to name.
     """
-    xp, (ends, inner) = backend.xp, _bridges_between(backend, graph, *labels)
+    xp, (ends, inner) = backend.xp, bridges_between(backend, graph, *labels)
     mine, ours, all_of_ours = (
         xp.maximum(backend.segment_sum(ends, label, len(ends)), 1e-9)[label] for label in labels
     )
@@ -68,8 +68,8 @@ def _tie_modularity(backend: Backend, graph: AggregateGraph, labels: list[Indice
     return (within - chance) * (gain * bridges / 2 > naming + 1)
 
 
-@over_rows(SUM)
-def _bridges_between(
+@kernel
+def bridges_between(
     backend: Backend, graph: AggregateGraph, finer: Indices, group: Indices, coarser: Indices
 ) -> tuple[Floats, Floats]:
     """For each community: those that count, and those of them within its group."""

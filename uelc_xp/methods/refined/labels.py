@@ -6,9 +6,9 @@ takes the main community of its end of lower degree. Each connected part of a co
 
 from ...backends.arrays import Counts, Indices, Mask
 from ...backends.base import Backend
+from ...kernels.dispatch import kernel
 from ...kernels.portable.labels import no_labels, with_links_of, without_gaps
 from ...kernels.portable.subgraphs import connected_components
-from ...slices import KEPT, over_rows
 from ..problem import Labels, Problem
 from .division import Division
 from .model import State
@@ -36,11 +36,11 @@ def link_labels(state: State, pairs: Indices, connected: bool = True) -> tuple[I
 
 def with_bridges(problem: Problem, division: Division) -> Labels:
     known = division.label, division.main, division.graph.degrees
-    return Labels(*_with_bridges(problem.backend, problem.pairs, *known))
+    return Labels(*labelled_bridges(problem.backend, problem.pairs, *known))
 
 
-@over_rows(KEPT)
-def _with_bridges(
+@kernel
+def labelled_bridges(
     backend: Backend, pairs: Indices, by_link: Indices, main: Indices, degrees: Counts
 ) -> tuple[Indices, Mask]:
     bridges = backend.where_true(by_link < 0)

@@ -8,19 +8,17 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from ...backends.arrays import Floats, Indices, Mask
-from ...backends.base import Backend
 from ...kernels.partitions import Partition
 from ...kernels.portable.covers import exact_sums
 from ...kernels.portable.tallies import row_best, tally
 from ...kernels.subgraphs import SubgraphBatch
 from ...lazy import lazy
-from ...slices import SUM, over_rows
+from .bridges import Bridges
 from .constants import CONSTANTS
 from .louvain import Louvain, louvain_on
 from .model import State
 from .moves import Step, drop_communities, move_nodes
 from .persistence import persistence, say
-from .personas import CLOSURE_UNIT
 
 
 class Rung(NamedTuple):
@@ -74,7 +72,8 @@ class Ladder:
         if not backend.count_true(self._are_patches):
             return self.likeliest
         label, taken = -1 + 0 * self._start.label, 0
-        margin = CONSTANTS.margin * (1 - self._spatial)
+        # A second life adds links, so even degrees leave little overlap to protect.
+        margin = CONSTANTS.margin * (1 - self._bridges.even)[self.likeliest.model.component]
         best = self._in_context(self.first.merit + margin * self.first.support)
         highest = self._total(self.first.support)
         for partition, is_open, support, merit in self.rungs():
@@ -84,7 +83,7 @@ class Ladder:
             label = xp.where(wins, taken + partition.label, label)
             best = xp.where(wins, merit, best)
             taken, highest = taken + partition.count, xp.maximum(highest, self._total(support))
-            enough = CONSTANTS.least_support * xp.sum(highest * (1 - self._tied_share**2))
+            enough = CONSTANTS.least_support * xp.sum(highest * (1 - self._bridges.spatial))
             if xp.sum(self._total(support)) < enough:
                 break
         return self.state_at(label) if backend.count_true(label >= 0) else self.likeliest
@@ -103,34 +102,20 @@ class Ladder:
         step = move_nodes(Step(coarse, label >= 0), self.seed, settle=True)
         return move_nodes(drop_communities(step, only_tiny=True), self.seed + 1, settle=True).state
 
-    def _per_bridge(self, total: Floats) -> Floats:
-        """For each component. One with few bridges is judged by those of the others."""
-        bridges, xp = self.likeliest.n_bridges, self.louvain.backend.xp
-        usual = xp.sum(total) / (xp.sum(bridges) + CONSTANTS.imagined_bridges)
-        return (total + CONSTANTS.imagined_bridges * usual) / (bridges + CONSTANTS.imagined_bridges)
-
     @lazy
-    def _tied_share(self) -> Floats:
-        state, ties = self.likeliest, self.likeliest.ties
-        tied = state.model.sums(ties.weight * (ties.saving > 0), state.component[ties.near])
-        return self._per_bridge(tied)
+    def _bridges(self) -> Bridges:
+        return Bridges(self.likeliest)
 
     @lazy
     def _spatial(self) -> Floats:
-        """Per node: near 1 if communities touch only their neighbours, as among points."""
-        return (self._tied_share**2)[self.likeliest.model.component]
+        return self._bridges.spatial[self.likeliest.model.component]
 
     @lazy
     def _are_patches(self) -> Mask:
-        """Per node: whether its community leaks by bridges, where those are no mere background.
-
-        They are not if they lie in ties, or close triangles.
-        """
-        state, model, stats = self.likeliest, self.likeliest.model, self.likeliest.tie_graph.stats
-        closure = _closure_of_bridges(model.backend, model.graph, model.closure, state.links.label)
-        is_closed = self._per_bridge(closure * CLOSURE_UNIT) > CONSTANTS.least_closure
-        is_open = is_closed | (self._tied_share > CONSTANTS.least_tied)
-        is_patch = ((stats.volume > stats.inner) & is_open[state.component])[state.main]
+        """Per node: whether its community leaks by bridges, where those are no mere background."""
+        state, stats = self.likeliest, self.likeliest.tie_graph.stats
+        is_open = self._bridges.have_structure[state.component]
+        is_patch = ((stats.volume > stats.inner) & is_open)[state.main]
         if not self.louvain.backend.count_true(is_patch):
             return is_patch
         strength = self.louvain.graph.stats.volume
@@ -155,12 +140,15 @@ class Ladder:
         return Rung(*rung[:2], *(backend.xp.where(rung.is_open, *pair) for pair in both))
 
     def _rung(self, partition: Partition, is_open: Mask, largest: float = 1.0) -> Rung:
-        """In a space, a mere patch is fairly persistent."""
+        """In a space a mere patch is fairly persistent, and more so if it is flat or large."""
         louvain, label = self.louvain, partition.label
-        weight = say(louvain, partition, largest)[label] * louvain.graph.stats.volume
         (spatial := louvain.backend.xp.empty_like(partition.stats.volume))[label] = self._spatial
+        weight = say(louvain, partition, largest, spatial)[label] * louvain.graph.stats.volume
         own = persistence(louvain, self.graph, partition, spatial)[label]
-        patch = CONSTANTS.patch_persistence * self._spatial**2
+        flat = self._bridges.flat[self.likeliest.model.component]
+        ease = louvain.backend.xp.maximum(flat, (partition.stats.volume / louvain.total)[label])
+        least, most = CONSTANTS.patch_persistence
+        patch = self._spatial * (least + (most - least) * ease)
         return Rung(partition, is_open, weight * own, weight * (own - patch))
 
     def _total(self, of_nodes: Floats) -> Floats:
@@ -171,15 +159,3 @@ class Ladder:
         strength = self.louvain.graph.stats.volume
         usual = (self._total(own) / self._total(strength))[self.likeliest.model.component]
         return own + CONSTANTS.component_say * (usual * strength - own)
-
-
-@over_rows(SUM)
-def _closure_of_bridges(
-    backend: Backend, graph: SubgraphBatch, closure: Indices, label: Indices
-) -> Floats:
-    """For each component."""
-    bridges = backend.where_true(label < 0)
-    part = backend.xp.searchsorted(graph.stub_ptr[1:], bridges, side="right")
-    return exact_sums(
-        backend, backend.xp.astype(closure[bridges], backend.xp.float64), part, graph.n_subgraphs
-    )

@@ -14,7 +14,7 @@ from .finer import subdivisions
 from .groups import supported_groups
 from .ladder import Ladder
 from .model import State
-from .moves import Step
+from .moves import Step, shorter
 from .refinement import split
 
 
@@ -68,6 +68,9 @@ class Levels:
         def offer(division: Division) -> None:
             offers.extend([division] * all(division.count != other.count for other in offers))
 
+        parts = split(Step(likeliest, everyone), everyone, ladder.seed).state
+        if (best := shorter(likeliest, parts)) is not likeliest:  # the search stops a little early
+            offer(self.divide(best))
         offer(self._likeliest)
         beside = self._likeliest.count - likeliest.count
         for label, count in self._coarser():
@@ -76,8 +79,7 @@ class Levels:
                 offer(self.divide(ladder.state_at(label)))
             if len(offers) == MOST_LEVELS:
                 break
-        parts = split(Step(likeliest, everyone), everyone, ladder.seed).state
-        if parts is not likeliest and self._beyond(self._likeliest.count) > 1:
+        if parts is not best and parts is not likeliest and self._beyond(self._likeliest.count) > 1:
             offer(self.divide(parts))
         return offers
 

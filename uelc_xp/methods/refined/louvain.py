@@ -10,14 +10,13 @@ from dataclasses import dataclass, replace
 from ...backends.arrays import Floats, Indices, Mask
 from ...backends.base import Backend
 from ...kernels.constants import FIXED_POINT, MOST_SWEEPS
-from ...kernels.dispatch import elementwise
+from ...kernels.dispatch import elementwise, kernel
 from ...kernels.partitions import AggregateGraph, Partition, Score, Statistics, take_statistics
 from ...kernels.portable.covers import fixed
 from ...kernels.portable.moves import swept
 from ...kernels.portable.tallies import aggregate, label_statistics
 from ...kernels.portable.walks import strengths
 from ...kernels.subgraphs import SubgraphBatch
-from ...slices import KEPT, SUM, over_rows
 from .constants import CONSTANTS
 
 
@@ -38,7 +37,7 @@ class Louvain:
         total = 2.0**16
         factor = (total / xp.maximum(volume, 1e-9))[part]
         (weight, cut), inner = (
-            _scaled(backend, graph, factor),
+            scaled_rows(backend, graph, factor),
             fixed(backend, graph.stats.inner * factor),
         )
         graph = replace(
@@ -127,7 +126,7 @@ class Louvain:
 def louvain_on(backend: Backend, graph: SubgraphBatch, seed: int) -> Louvain:
     """The graph's weights, if it has some, must be multiples of 1/FIXED_POINT."""
     xp, volume = backend.xp, strengths(backend, graph)
-    weight = None if graph.weight is None else _in_float64(backend, graph.weight)
+    weight = None if graph.weight is None else in_float64(backend, graph.weight)
     stats = Statistics(xp.zeros_like(volume), volume, xp.ones_like(volume))
     nodes = AggregateGraph(graph.indptr, graph.indices, weight, stats)
     return Louvain(backend, nodes, seed, float(xp.sum(volume)))
@@ -139,13 +138,13 @@ def louvain_on_each(backend: Backend, batch: SubgraphBatch, seed: int) -> Louvai
     return louvain_on(backend, batch, seed).apart(subgraph, batch.n_subgraphs)
 
 
-@over_rows(KEPT)
-def _in_float64(backend: Backend, weight: Floats) -> Floats:
+@kernel
+def in_float64(backend: Backend, weight: Floats) -> Floats:
     return backend.xp.astype(weight, backend.xp.float64)
 
 
-@over_rows((KEPT, SUM))
-def _scaled(backend: Backend, graph: AggregateGraph, factor: Floats) -> tuple[Floats, Floats]:
+@kernel
+def scaled_rows(backend: Backend, graph: AggregateGraph, factor: Floats) -> tuple[Floats, Floats]:
     """The weights and the volumes, with a factor for each row."""
     row = backend.segment_ids(graph.indptr, graph.indices.shape[0])
     weight = backend.take(factor, row)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from ...backends.arrays import Indices
-from ...kernels.covers import Cover
+from ...kernels.covers import Cover, Groups
 from ...kernels.portable.covers import cover_of
 from ...kernels.portable.labels import label_count, no_labels
 from ...kernels.portable.subgraphs import connected_components
@@ -23,7 +23,7 @@ from .louvain import louvain_on
 from .model import Model, State
 from .moves import Step, move_nodes
 from .persistence import mean_support
-from .personas import Groups, divided_links
+from .personas import divided_links
 from .resuming import after_change, continued_default, state_of_cover, state_on_core
 from .search import search
 from .starts import first_state

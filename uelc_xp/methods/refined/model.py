@@ -14,8 +14,9 @@ from typing import NamedTuple
 
 from ...backends.arrays import Floats, Indices, Mask
 from ...backends.base import Backend
+from ...kernels.constants import CLOSURE_UNIT
 from ...kernels.covers import Cover, Links, Personas, Shared, Terms
-from ...kernels.dispatch import elementwise
+from ...kernels.dispatch import elementwise, kernel
 from ...kernels.partitions import AggregateGraph, Statistics
 from ...kernels.portable.covers import cover_of, exact_sums, fixed, shared_communities
 from ...kernels.portable.subgraphs import with_stubs
@@ -23,11 +24,9 @@ from ...kernels.portable.tallies import aggregate, row_best
 from ...kernels.portable.walks import strengths
 from ...kernels.subgraphs import SubgraphBatch
 from ...lazy import lazy
-from ...slices import KEPT, over_rows
 from .constants import CONSTANTS
 from .division import labelled_subgraphs
 from .louvain import louvain_on
-from .personas import CLOSURE_UNIT
 from .ties import TieList, strong_ties
 
 
@@ -141,7 +140,7 @@ class State:
     @lazy
     def bridges(self) -> SubgraphBatch:
         backend = self.model.backend
-        return with_stubs(backend, self.model.graph, _is_bridge(backend, self.links.label))
+        return with_stubs(backend, self.model.graph, is_bridge(backend, self.links.label))
 
     def subgraphs(self) -> tuple[SubgraphBatch, Indices]:
         """Each community's links, among its personas; and which persona each of those rows is."""
@@ -331,8 +330,8 @@ class State:
         return community_score(model.backend, *stats, *known)
 
 
-@over_rows(KEPT)
-def _is_bridge(_: Backend, label: Indices) -> Mask:
+@kernel
+def is_bridge(_: Backend, label: Indices) -> Mask:
     return label < 0
 
 

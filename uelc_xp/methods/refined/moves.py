@@ -4,14 +4,13 @@ from typing import NamedTuple
 
 from ...backends.arrays import Indices, Mask
 from ...backends.base import Backend
-from ...kernels.constants import LEAST_SAVING
+from ...kernels.constants import CLOSURE_UNIT, LEAST_SAVING
 from ...kernels.covers import Rules, Ties
 from ...kernels.portable.communities import with_neighbours
 from ...kernels.portable.covers import fixed
 from ...kernels.portable.memberships import choose_memberships
 from .constants import CONSTANTS
 from .model import State
-from .personas import CLOSURE_UNIT
 
 
 class Step(NamedTuple):

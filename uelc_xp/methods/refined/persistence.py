@@ -38,16 +38,21 @@ def persistence(
     )
     if backend.count_true(is_loose):
         inside = regroup(backend, inside, backend.xp.where(is_loose, -1, own), partition.count)
-    gap, bottleneck = gaps_and_bottlenecks(backend, inside)
+    gap, bottleneck = gaps_and_bottlenecks(backend, inside, spatial * volume > 0)
     crossing = gap ** ((1 - spatial) / 2) * bottleneck ** ((1 + spatial) / 2) * (inner > 0)
     leaving = CONSTANTS.leak_weight * (volume - inner + link) / volume
     return fixed(backend, crossing / (crossing + leaving))
 
 
-def say(louvain: Louvain, partition: Partition, largest: float = 1.0) -> Floats:
-    """A community says the less, the larger its share of the graph is, up to `largest`."""
+def say(
+    louvain: Louvain, partition: Partition, largest: float = 1.0, spatial: Floats | float = 0.0
+) -> Floats:
+    """A community says the less, the larger its share of the graph is, up to `largest`.
+
+    In a space that sets in sooner, since there any large region leaks little.
+    """
     share = louvain.backend.xp.minimum(partition.stats.volume / louvain.total, largest)
-    return 1 - share * share
+    return 1 - louvain.backend.xp.pow(share, 2 - spatial)
 
 
 def mean_support(louvain: Louvain, graph: SubgraphBatch, partition: Partition) -> float:

@@ -25,19 +25,23 @@ def search(step: Step, awake: Mask, seed: int, report: Report) -> State:
 
 
 def _rounds(step: Step, awake: Mask, seed: int, report: Report) -> State:
-    best, idle = step.state.bare(), 0
+    best, last, idle, is_fluid = step.state.bare(), None, 0, False
     for turn in count():
         report("searching", turn / (turn + 2))
         salt = (seed * 2**10 + 4 * turn) % 2**50
         step = merge_groups(merge_pairs(merge_pairs(move_nodes(step, salt))), salt)
+        if is_fluid:  # then nodes take longer to find the new communities
+            step = move_nodes(step, salt + 2)
         step = drop_communities(move_nodes(step, salt + 1))
-        idle = 0 if not turn or _saves_much(best, step.state) else idle + 1
-        best = shorter(best, step.state).bare()
+        idle = 0 if last is None or _saves_much(last, step.state) else idle + 1
+        best = last = shorter(best, step.state).bare()
         # Where much may still be missing, both large and small new communities get a turn.
         is_faint = _have_many_links(best.model, _is_faint(best))
         if idle > is_faint:
             break
+        is_fluid = is_faint or len(best.cover.community) > 2 * best.model.graph.n_local
         step = split(step, awake, salt)
+        best = shorter(best, step.state).bare()  # cheap overlaps can blur two parts again
         step = add_communities(step, awake, salt, resolution=is_faint * (1 - turn % 2))
     return best
 

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 from ...backends.arrays import Counts, Floats
 from ...backends.base import Backend
+from ...kernels.covers import Groups
+from ...kernels.dispatch import kernel
 from ...kernels.portable.subgraphs import count_stubs, threshold_links
 from ...kernels.subgraphs import SubgraphBatch
-from ...slices import SUM, over_rows
 from ...walks.bisection import slowest_mode
 from .louvain import louvain_on_each
 from .model import Model, State
-from .personas import Groups, persona_graph
+from .personas import persona_graph
 
 
 def first_state(model: Model, groups: Groups, seed: int) -> State:
@@ -33,15 +34,15 @@ def without_overlaps(state: State, seed: int) -> State:
 def bisected(model: Model, seed: int) -> State:
     """The paper's two halves of each component's links. A node with a third in each is in both."""
     backend, xp, graph = model.backend, model.backend.xp, model.graph
-    second = _beyond_zero(backend, graph, slowest_mode(backend, graph, seed)) / graph.degrees
+    second = links_beyond_zero(backend, graph, slowest_mode(backend, graph, seed)) / graph.degrees
     least = 1 / 3 if model.overlaps else 1 / 2
     halves = backend.where_true(second < 1 - least), backend.where_true(second >= least)
     label = xp.concat([2 * model.component[nodes] + k for k, nodes in enumerate(halves)])
     return model.state_of(xp.concat(halves), label)
 
 
-@over_rows(SUM)
-def _beyond_zero(backend: Backend, graph: SubgraphBatch, mode: Floats) -> Counts:
+@kernel
+def links_beyond_zero(backend: Backend, graph: SubgraphBatch, mode: Floats) -> Counts:
     """Each node's links at whose ends the `mode` sums to more than 0."""
     zeros = backend.xp.zeros(graph.n_subgraphs, dtype=backend.xp.float32)
     return count_stubs(backend, graph, threshold_links(backend, graph, mode, zeros))

@@ -9,10 +9,10 @@ from typing import NamedTuple
 from ...backends.arrays import Floats, Indices
 from ...backends.base import Backend
 from ...kernels.covers import Ties
+from ...kernels.dispatch import kernel
 from ...kernels.partitions import AggregateGraph
 from ...kernels.portable.covers import fixed
 from ...kernels.portable.tallies import row_best
-from ...slices import JOINED, over_rows
 
 
 class TieList(NamedTuple):
@@ -36,12 +36,12 @@ def strong_ties(
     backend: Backend, graph: AggregateGraph, strays: Floats, background: Floats, price: Floats
 ) -> TieList:
     """The last three are per community: its stray links, its component's, and a tie's price."""
-    ties = _of_rows(backend, graph, strays, background, price)
+    ties = ties_of_rows(backend, graph, strays, background, price)
     return ties.only(backend.stable_order(backend.pair_keys(ties.near, ties.far)))
 
 
-@over_rows(JOINED)
-def _of_rows(
+@kernel
+def ties_of_rows(
     backend: Backend, graph: AggregateGraph, strays: Floats, background: Floats, price: Floats
 ) -> TieList:
     xp, far, weight = backend.xp, graph.indices, graph.weight

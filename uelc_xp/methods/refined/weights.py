@@ -7,12 +7,12 @@ import numpy as np
 
 from ...backends.arrays import Floats, Indices, Mask
 from ...backends.base import Backend
+from ...kernels.dispatch import kernel
 from ...kernels.portable.covers import exact_sums, fixed
 from ...kernels.portable.labels import reconciled
 from ...kernels.portable.tallies import tally
 from ...kernels.portable.walks import strengths
 from ...kernels.subgraphs import SubgraphBatch
-from ...slices import KEPT, over_rows
 from ..problem import Problem, extreme_weights
 from .constants import CONSTANTS
 from .distribution import at_ranks, before_clear_gaps, distribution, standard_deviation
@@ -27,16 +27,16 @@ def weight_classes(problem: Problem) -> Indices | None:
     if (weights := problem.given_weights) is None:
         return None
     backend, unit = problem.backend, extreme_weights(problem.backend, weights)[1]
-    ordered = distribution(backend, weights, problem.counted, unit)
+    ordered = distribution(backend, problem.to_count(weights), unit)
     count = min(CONSTANTS.weight_classes, ordered.size)
     ranks = np.linspace(0, ordered.size - 1, count, dtype=np.int64)
     bounds, spread = at_ranks(backend, ordered, ranks), standard_deviation(backend, ordered)
     is_wide = np.diff(bounds) > CONSTANTS.weight_precision * np.minimum(bounds[1:], spread)
-    return _classified(backend, weights, unit, before_clear_gaps(backend, ordered, bounds)[is_wide])
+    return classified(backend, weights, unit, before_clear_gaps(backend, ordered, bounds)[is_wide])
 
 
-@over_rows(KEPT, on_host=True)
-def _classified(backend: Backend, weights: Floats, unit: float, cuts: Floats) -> Indices:
+@kernel
+def classified(backend: Backend, weights: Floats, unit: float, cuts: Floats) -> Indices:
     return cast(Indices, backend.upload(np.searchsorted(cuts, weights / unit).astype(np.int16)))
 
 
@@ -50,8 +50,8 @@ def with_local_ranks(
     """
     if classes is None:
         return graph
-    product = reconciled(backend, graph, _rank_products(backend, graph, classes), "multiply")
-    return replace(graph, weight=_inverse_roots(backend, graph, product))
+    product = reconciled(backend, graph, rank_products(backend, graph, classes), "multiply")
+    return replace(graph, weight=inverse_roots(backend, graph, product))
 
 
 def with_telling_weights(backend: Backend, graph: SubgraphBatch) -> tuple[SubgraphBatch, Floats]:
@@ -67,20 +67,20 @@ def with_telling_weights(backend: Backend, graph: SubgraphBatch) -> tuple[Subgra
         backend.segment_ids(graph.node_ptr, graph.n_local),
         graph.node_counts * (graph.node_counts - 1.0),
     )
-    graph = replace(graph, weight=_flattened(backend, graph, graph.link_counts / graph.node_counts))
-    squared = replace(graph, weight=_squared(backend, graph))
+    graph = replace(graph, weight=flattened(backend, graph, graph.link_counts / graph.node_counts))
+    squared = replace(graph, weight=squared_weights(backend, graph))
     mean, square = (
         exact_sums(backend, strengths(backend, x), part, count) / pairs for x in (graph, squared)
     )
     unit = mean / xp.maximum(square - mean * mean, 1e-3 * mean * mean)
-    scaled = replace(graph, weight=_scaled(backend, graph, unit, unit > 0))
+    scaled = replace(graph, weight=scaled_weights(backend, graph, unit, unit > 0))
     worth = xp.minimum(unit * mean * pairs / (2 * graph.link_counts), 1.0)
     tells = fixed(backend, _saving(backend, scaled) / worth) > xp.maximum(
         _saving(backend, plain), 1.0
     )
     if not backend.count_true(tells):
         return plain, 1.0 * ~tells
-    return replace(graph, weight=_scaled(backend, graph, unit, tells)), 1.0 * ~tells
+    return replace(graph, weight=scaled_weights(backend, graph, unit, tells)), 1.0 * ~tells
 
 
 def _saving(backend: Backend, graph: SubgraphBatch) -> Floats:
@@ -103,8 +103,8 @@ def _saving(backend: Backend, graph: SubgraphBatch) -> Floats:
     return fixed(backend, gain / 2 + total(nats(size, 1.0 * graph.node_counts[component])))
 
 
-@over_rows(KEPT)
-def _rank_products(backend: Backend, graph: SubgraphBatch, classes: Indices) -> Floats:
+@kernel
+def rank_products(backend: Backend, graph: SubgraphBatch, classes: Indices) -> Floats:
     xp, row = backend.xp, backend.segment_ids(graph.indptr, graph.n_stubs)
     own = backend.take(xp.astype(classes, xp.int32), graph.link)
     alike = tally(backend, row, own, None, CONSTANTS.weight_classes)
@@ -115,26 +115,26 @@ def _rank_products(backend: Backend, graph: SubgraphBatch, classes: Indices) -> 
     return product
 
 
-@over_rows(KEPT)
-def _inverse_roots(backend: Backend, graph: SubgraphBatch, product: Floats) -> Floats:
+@kernel
+def inverse_roots(backend: Backend, graph: SubgraphBatch, product: Floats) -> Floats:
     return backend.take(_on_grid(backend, 1 / backend.xp.sqrt(product)), graph.link)
 
 
-@over_rows(KEPT)
-def _flattened(backend: Backend, graph: SubgraphBatch, links_a_node: Floats) -> Floats:
+@kernel
+def flattened(backend: Backend, graph: SubgraphBatch, links_a_node: Floats) -> Floats:
     """Among very many links the first few weigh alike, or they would pass for communities."""
     offset = 2 * links_a_node * CONSTANTS.rank_offset
     part = backend.segment_ids(graph.stub_ptr, graph.n_stubs)
     return _on_grid(backend, (1 + offset[part]) / (1 / cast(Floats, graph.weight) + offset[part]))
 
 
-@over_rows(KEPT)
-def _squared(backend: Backend, graph: SubgraphBatch) -> Floats:
+@kernel
+def squared_weights(backend: Backend, graph: SubgraphBatch) -> Floats:
     return cast(Floats, graph.weight) ** 2
 
 
-@over_rows(KEPT)
-def _scaled(backend: Backend, graph: SubgraphBatch, unit: Floats, tells: Mask) -> Floats:
+@kernel
+def scaled_weights(backend: Backend, graph: SubgraphBatch, unit: Floats, tells: Mask) -> Floats:
     part = backend.segment_ids(graph.stub_ptr, graph.n_stubs)
     return _on_grid(
         backend, backend.xp.where(tells[part], unit[part] * cast(Floats, graph.weight), 1.0)

@@ -7,8 +7,8 @@ multiplied by 0 at the start of each, as in the segmented scan of Blelloch, Hero
 import numpy as np
 
 from ....backends.arrays import Floats, Indices, Weights
-from ...jit import at, fused, inlined, on_stack, subroutine
 from ...subgraphs import Rows
+from ..jit import at, fused, inlined, on_stack, subroutine
 
 # Rows are summed so many at a time, or fewer if they have more than `_ROOM` stubs.
 ROWS_AT_ONCE = 64

@@ -1,7 +1,7 @@
 """Binary search without branches."""
 
 from ....backends.arrays import Indices
-from ...jit import at, inlined
+from ..jit import at, inlined
 
 
 @inlined

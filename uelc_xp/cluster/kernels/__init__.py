@@ -1,0 +1,1 @@
+"""The kernels that take more than one step on slices."""
