@@ -31,16 +31,15 @@ def samples():
     yield [*flower, *cliques(range(first, first + 5) for first in range(200, 240, 4))]
 
 
-@pytest.mark.parametrize("hub", [2048, 12], ids=["no hubs", "many hubs"])
-def test_each_kernel_equals_its_array_form(fused, monkeypatch, hub):
-    for module in (fused.moves, fused.communities):
-        monkeypatch.setattr(module, "HUB", hub)
+@pytest.mark.parametrize("one_block", [4096, 0], ids=["one block", "many blocks"])
+def test_each_kernel_equals_its_array_form(fused, monkeypatch, one_block):
+    monkeypatch.setattr(fused.moves, "_FOR_ONE_BLOCK", one_block)
     with compared_loops() as verdicts:
-        for graph in list(samples())[:: 1 if hub > 100 else 3]:
+        for graph in list(samples())[:: 1 if one_block else 3]:
             with quietly():
                 found, expected = (ux.link_communities(graph, backend=b) for b in ("cupy", "numpy"))
             assert np.array_equal(found.labels, expected.labels)
-    assert len(verdicts) == 6
+    assert len(verdicts) == 9
     assert verdicts == dict.fromkeys(verdicts, True)
 
 
@@ -88,7 +87,7 @@ def test_a_kernel_that_does_not_compile_is_a_failure_of_the_device(fused, monkey
         raise NotImplementedError("no such construct")
 
     graph = planted(150).edges
-    monkeypatch.setattr(fused.moves, "_move", refuse)
+    monkeypatch.setattr(fused.moves, "_sweep", refuse)
     with pytest.raises(ux.BackendError, match=r"no such construct.*CUDA_LAUNCH_BLOCKING"):
         ux.link_communities(graph, backend="cupy")
     with pytest.warns(ux.UelcWarning, match=r"no such construct.*finishing on the CPU"):
@@ -105,7 +104,7 @@ def test_the_portable_form_can_be_asked_for(fused, monkeypatch):
 
 def test_the_doctor_names_a_wrong_loop(fused, monkeypatch):
     graph, loop = ux.example("karate"), fused.covers.exact_sums
-    assert _fused_loops(graph, {"backend": "cupy"}) == (True, "6 gave what the portable ones give")
+    assert _fused_loops(graph, {"backend": "cupy"}) == (True, "9 gave what the portable ones give")
     monkeypatch.setitem(fused.TABLE, covers.exact_sums, lambda *given: loop(*given) * (1 + 1e-4))
     passed, text = _fused_loops(graph, {"backend": "cupy"})
     assert (passed, text.split(";")[0]) == (False, "exact_sums went wrong")

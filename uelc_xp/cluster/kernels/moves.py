@@ -3,7 +3,6 @@
 Each slice keeps a copy of the partition. Only the moves travel, and the caller waits once a sweep.
 """
 
-from collections.abc import Sequence
 from copy import deepcopy
 
 from ...backends.arrays import Floats, Indices, Mask
@@ -19,7 +18,7 @@ def swept(
     graph: AggregateGraph,
     partition: Partition,
     score: Score,
-    salts: Sequence[int],
+    salts: range,
     unsettled: Mask,
     alone_from: int,
     few: float,

@@ -1,68 +1,72 @@
-"""Loop forms of `portable.communities`."""
-
-from cupyx import jit
+"""Loop forms of `portable.communities`, with a warp for each row."""
 
 from ...backends.arrays import Array, Indices, Mask
 from ...backends.base import Backend
 from ..covers import Cover
-from ..dispatch import array_form
-from ..portable import communities as portable
 from ..subgraphs import SubgraphBatch
-from .jit import HUB, last_up_to, launch, rawkernel, wide
+from .jit import (
+    WARP,
+    last_up_to,
+    launch,
+    n_warps,
+    own_lane,
+    own_warp,
+    place_in_row,
+    rawkernel,
+    warp_max,
+    warp_running_sum,
+    wide,
+)
 
 
 def induced_subgraphs(backend: Backend, graph: SubgraphBatch, members: Cover) -> SubgraphBatch:
     """One launch counts each member's stubs, and a second writes them."""
     xp, count = backend.xp, members.community.shape[0]
-    degrees, none = xp.zeros(count + 1, dtype=xp.int32), members.community[:0]
-    launch(_find_stubs, count, graph.rows, members, HUB, degrees, none, none)
-    indptr = backend.offsets(degrees)
-    total, with_hubs = backend.download(indptr[-2:]).tolist()
-    if with_hubs > total:
-        return array_form(portable.induced_subgraphs)(backend, graph, members)
+    degrees, none = xp.zeros(count, dtype=xp.int32), members.community[:0]
+    launch(_find_stubs, WARP * count, graph.rows, members, degrees, none, none)
+    total = backend.read((indptr := backend.offsets(degrees))[-1])
     indices, stubs = (xp.empty(total, dtype=xp.int32) for _ in range(2))
     if total:
-        launch(_find_stubs, count, graph.rows, members, HUB, indptr, indices, stubs)
-    return SubgraphBatch(members.indptr, indptr[:-1], indices, stubs, None, members.community)
+        launch(_find_stubs, WARP * count, graph.rows, members, indptr, indices, stubs)
+    return SubgraphBatch(members.indptr, indptr, indices, stubs, None, members.community)
 
 
 @rawkernel
 def _find_stubs(
-    indptr: Array, indices: Array, starts: Array, nodes: Array, hub: Array,
+    indptr: Array, indices: Array, starts: Array, nodes: Array,
     places: Array, far: Array, stubs: Array,
 ) -> None:  # fmt: skip
-    """Without room for stubs, their counts go to `places`, whose last entry tells of hubs."""
-    for member in range(jit.grid(1), len(nodes), jit.gridsize(1)):
-        subgraph = last_up_to(starts, 0, len(starts), member)
-        low, high = starts[subgraph], starts[subgraph + 1]
-        begin, end = indptr[nodes[member]], indptr[nodes[member] + 1]
-        steps, place = min(high - low, end - begin), places[member]
-        if steps > hub:
-            places[len(nodes)] = 1
-            continue
-        for step in range(steps):
-            other, stub = wide(low + step), wide(begin + step)
-            if end - begin > high - low:
-                stub = last_up_to(indices, begin, end, nodes[other])
-            else:
-                other = last_up_to(nodes, low, high, indices[stub])
-            if indices[stub] == nodes[other]:
-                if len(stubs) > 0:
-                    far[place], stubs[place] = other, stub
-                place += 1
-        if len(stubs) == 0:
+    """Without room for stubs, their counts go to `places`."""
+    for member in range(own_warp(), len(nodes), n_warps()):
+        subgraph, node = last_up_to(starts, 0, len(starts), member), nodes[member]
+        size, degree = starts[subgraph + 1] - starts[subgraph], indptr[node + 1] - indptr[node]
+        place = wide(places[member])
+        for first in range(0, min(size, degree), WARP):
+            step, other, stub = first + own_lane(), wide(-1), wide(-1)
+            if step < size and size < degree:
+                other = starts[subgraph] + step
+                stub = place_in_row(indptr, indices, node, nodes[other])
+            elif step < degree and degree <= size:
+                stub = indptr[node] + step
+                other = place_in_row(starts, nodes, subgraph, indices[stub])
+            is_inside = other >= 0 and stub >= 0
+            after = place + warp_running_sum(wide(is_inside))
+            if is_inside and len(stubs) > 0:
+                far[after - 1], stubs[after - 1] = other, stub
+            place = warp_max(after)
+        if len(stubs) == 0 and own_lane() == 0 and place > 0:
             places[member] = place
 
 
 def with_neighbours(backend: Backend, graph: SubgraphBatch, nodes: Indices) -> Mask:
     marks = backend.xp.zeros(graph.n_local, dtype=backend.xp.bool)
-    launch(_mark, nodes.shape[0], graph.rows, nodes, marks)
+    launch(_mark, WARP * nodes.shape[0], graph.rows, nodes, marks)
     return marks
 
 
 @rawkernel
 def _mark(indptr: Array, indices: Array, nodes: Array, marks: Array) -> None:
-    for row in range(jit.grid(1), len(nodes), jit.gridsize(1)):
+    for row in range(own_warp(), len(nodes), n_warps()):
         marks[nodes[row]] = True
-        for stub in range(indptr[nodes[row]], indptr[nodes[row] + 1]):
+        for stub in range(indptr[nodes[row]] + own_lane(), indptr[nodes[row] + 1], WARP):
             marks[indices[stub]] = True

@@ -1,4 +1,4 @@
-"""How fused kernels are compiled and launched, and the small parts that they share."""
+"""How loop forms are compiled and launched on a GPU, and what the threads of a warp do together."""
 
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar, cast
@@ -9,15 +9,13 @@ from cupyx import jit
 
 from ...backends.arrays import Array
 from ...errors import silenced
-from ..constants import FIXED_POINT
+from ..formulas import formulas
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# A thread takes so many consecutive elements, and adds up what it can before an atomic sum.
-RUN = 32
-# A row with more work than this would hold up the launch, and is left to the portable kernel.
-HUB = 2048
-_BLOCK, _MOST_BLOCKS = 128, 2048
+WARP, _ALL_LANES = 32, 2**32 - 1
+# Any kernel has enough registers in such a block, and so many blocks fill a large GPU.
+BLOCK, _MOST_BLOCKS = 256, 1024
 # A variable keeps the type of its first value, so an index that grows must start wide.
 wide: Callable[[Any], Any] = np.int64
 
@@ -33,10 +31,17 @@ def rawkernel_part(function: Function) -> Function:
         return cast(Function, jit.rawkernel(mode="numpy", device=True)(function))
 
 
-def launch(kernel: Any, count: int, *arguments: Any) -> None:
-    """With a thread for each of `count` items, or for several. Tuples are passed field by field."""
-    blocks = min(count // _BLOCK + 1, _MOST_BLOCKS)
-    kernel((blocks,), (_BLOCK,), tuple(_fields(arguments)))
+FORMULAS = formulas(rawkernel_part, cupy.exp, cupy.log, cupy.log1p, cupy.rint, max, min)
+on_grid = FORMULAS.on_grid
+
+
+def n_blocks(threads: int) -> int:
+    return min(threads // BLOCK + 1, _MOST_BLOCKS)
+
+
+def launch(kernel: Any, threads: int, *arguments: Any) -> None:
+    """With so many threads, or fewer that take turns. Tuples are passed field by field."""
+    kernel((n_blocks(threads),), (BLOCK,), tuple(_fields(arguments)))
 
 
 def _fields(values: tuple[Any, ...]) -> Iterator[Any]:
@@ -45,8 +50,74 @@ def _fields(values: tuple[Any, ...]) -> Iterator[Any]:
 
 
 @rawkernel_part
-def on_grid(value: Array) -> Array:
-    return cupy.rint(value * FIXED_POINT) * (1 / FIXED_POINT)
+def own_lane() -> Array:
+    return wide(jit.threadIdx.x % WARP)
+
+
+@rawkernel_part
+def own_warp() -> Array:
+    return wide(jit.grid(1) // WARP)
+
+
+@rawkernel_part
+def n_warps() -> Array:
+    return wide(jit.gridsize(1) // WARP)
+
+
+# All threads of a warp must call the next five together.
+@rawkernel_part
+def warp_sum(own: Array) -> Array:
+    total = own
+    for step in range(5):
+        total += jit.shfl_xor_sync(_ALL_LANES, total, 1 << step)
+    return total
+
+
+@rawkernel_part
+def warp_max(own: Array) -> Array:
+    top = own
+    for step in range(5):
+        top = max(top, jit.shfl_xor_sync(_ALL_LANES, top, 1 << step))
+    return top
+
+
+@rawkernel_part
+def warp_winner(value: Array, top: Array, label: Array) -> Array:
+    """The lowest label whose value is the `top`."""
+    return -warp_max(-label if value == top else wide(1 - 2**31))
+
+
+@rawkernel_part
+def warp_running_sum(own: Array) -> Array:
+    total = own
+    for step in range(5):
+        below = jit.shfl_up_sync(_ALL_LANES, total, np.uint32(1 << step))
+        if own_lane() >= 1 << step:
+            total += below
+    return total
+
+
+@rawkernel_part
+def add_by_warp(sums: Array, group: Array, value: Array) -> None:
+    """Threads with one group add up first, since atomic steps on one address wait in a queue."""
+    total = value
+    for step in range(5):
+        theirs = jit.shfl_xor_sync(_ALL_LANES, total, 1 << step)
+        if jit.shfl_xor_sync(_ALL_LANES, group, 1 << step) == group:
+            total = 0.0 if own_lane() & 1 << step else total + theirs
+    if total != 0:
+        jit.atomic_add(sums, group, total)
+
+
+@rawkernel_part
+def slot_of(keys: Array, first: Array, size: Array, key: Array) -> Array:
+    """In a hash table with -1 for a free slot. A new key is entered."""
+    slot = (wide(key) * 2654435769 & (2**32 - 1)) * size >> 32
+    there = jit.atomic_cas(keys, first + slot, -1, key)
+    while there >= 0 and there != key:
+        slot = slot + 1 if slot + 1 < size else wide(0)
+        there = jit.atomic_cas(keys, first + slot, -1, key)
+    return first + slot
 
 
 @rawkernel_part
@@ -65,3 +136,13 @@ def last_up_to(values: Array, low: Array, high: Array, wanted: Array) -> Array:
             place += half
         count -= half
     return place
+
+
+@rawkernel_part
+def place_in_row(starts: Array, values: Array, row: Array, wanted: Array) -> Array:
+    """Or -1."""
+    if starts[row] < starts[row + 1]:
+        place = last_up_to(values, starts[row], starts[row + 1], wanted)
+        if values[place] == wanted:
+            return place
+    return wide(-1)

@@ -1,6 +1,4 @@
-"""The loop form of `portable.moves.swept`. A thread tallies one row's labels in a hash table."""
-
-from collections.abc import Sequence
+"""The loop form of `portable.moves.swept`. A warp tallies one row's labels in a hash table."""
 
 import cupy
 import numpy as np
@@ -10,12 +8,32 @@ from ...backends.arrays import Array, Mask
 from ...backends.base import GOLDEN, MIX_1, MIX_2, Backend
 from ..constants import LEAST_GAIN
 from ..partitions import AggregateGraph, Partition, Score
-from ..portable import moves as portable
-from .jit import HUB, launch, rawkernel, rawkernel_part, rounded, wide
+from .jit import (
+    BLOCK,
+    WARP,
+    launch,
+    n_warps,
+    own_lane,
+    own_warp,
+    rawkernel,
+    rawkernel_part,
+    rounded,
+    slot_of,
+    warp_max,
+    warp_sum,
+    warp_winner,
+    wide,
+)
 
 _GOLDEN, _MIX_1, _MIX_2 = map(np.uint64, (GOLDEN, MIX_1, MIX_2))
-# The host asks whether to go on only after so many. The kernels of a needless one do nothing.
+# Each half of a sweep has two steps: its supernodes choose, and then they move.
+_STEPS = 4
+# The host asks whether to go on only after so many sweeps. The steps of a needless one do nothing.
 _SWEEPS_AT_ONCE = 4
+# One block takes a step on so many stubs in about the time of a launch, and needs none between.
+_FOR_ONE_BLOCK = 4096
+# A table of so many slots lies in the block's shared memory.
+_NEAR_SLOTS = 256
 
 
 def swept(
@@ -23,88 +41,85 @@ def swept(
     graph: AggregateGraph,
     partition: Partition,
     score: Score,
-    salts: Sequence[int],
+    salts: range,
     unsettled: Mask,
     alone_from: int,
     few: float,
 ) -> Partition:
-    xp, count, room = backend.xp, graph.n_supernodes, 2 * graph.indices.shape[0]
+    xp, count, n_stubs = backend.xp, graph.n_supernodes, graph.indices.shape[0]
     rows = graph.rows, graph.stats.volume[:0] if graph.weight is None else graph.weight, graph.stats
-    table = xp.empty(room, dtype=xp.int32), xp.empty(room, dtype=xp.float64)
-    marks, waiting = unsettled, xp.empty_like(unsettled)
-    old, new = partition.label, xp.empty_like(partition.label)
-    n_moved = xp.zeros(len(salts), dtype=xp.int32)
-    has_hubs = count > HUB and graph.highest_degree > HUB
-    scoring = partition.stats, tuple(map(float, score))
-    for number, salt in enumerate(salts):
-        progress = n_moved, number, float(few)
-        for half in range(2):
-            turn = waiting, np.uint64(salt), half, alone_from, HUB, marks
-            launch(_choose_labels, count, rows, scoring, turn, table, old, new, progress)
-            if has_hubs:
-                is_turn = backend.hashed(xp.arange(count), salt) & 1 == half
-                if (hubs := backend.where_true((graph.degrees > HUB) & waiting & is_turn)).shape[0]:
-                    now = Partition(old, partition.stats)
-                    new[hubs] = portable.next_labels(backend, graph, hubs, now, score, alone_from)
-            launch(_move, count, rows, partition.stats, old, new, marks, progress)
-            old, new = new, old
-        if (has_hubs or (number + 1) % _SWEEPS_AT_ONCE == 0) and int(n_moved[number]) <= few:
+    table = xp.empty(2 * n_stubs, dtype=xp.int32), xp.empty(2 * n_stubs, dtype=xp.float64)
+    labels = partition.label, xp.empty_like(partition.label)
+    marks, n_moved = (unsettled, xp.empty_like(unsettled)), xp.zeros(len(salts), dtype=xp.int32)
+    rules = tuple(map(float, score)), np.uint64(salts[0]), alone_from, float(few)
+    given = rows, partition.stats, rules, table, labels, marks, n_moved
+    if n_stubs + count <= _FOR_ONE_BLOCK:
+        launch(_sweep, 1, given, 0, _STEPS * len(salts))
+        return partition
+    for number in range(len(salts)):
+        if number and not number % _SWEEPS_AT_ONCE and backend.read(n_moved[number - 1]) <= few:
             break
+        for step in range(_STEPS * number, _STEPS * (number + 1)):
+            launch(_sweep, WARP * count, given, step, step + 1)
     return partition
 
 
-@rawkernel_part
-def _to_visit(count: Array, n_moved: Array, number: Array, few: Array) -> Array:
-    """No supernode, if the sweep before this one was the last."""
-    if number > 0 and n_moved[number - 1] <= few:
-        return wide(0)
-    return wide(count)
-
-
 @rawkernel
-def _choose_labels(
-    indptr: Array, indices: Array, weight: Array, own_inner: Array, own_volume: Array, _own: Array,
-    inner: Array, volume: Array, _nodes: Array,
-    total: Array, mixing: Array, resolution: Array,
-    waiting: Array, salt: Array, half: Array, alone_from: Array, hub: Array, marks: Array,
-    labels: Array, links: Array,
-    old: Array, label: Array, n_moved: Array, number: Array, few: Array,
+def _sweep(
+    indptr: Array, indices: Array, weight: Array, own_inner: Array, own_volume: Array, own: Array,
+    inner: Array, volume: Array, nodes: Array,
+    total: Array, mixing: Array, resolution: Array, salt: Array, alone_from: Array, few: Array,
+    labels: Array, links: Array, before: Array, between: Array, marks: Array, waiting: Array,
+    n_moved: Array, first_step: Array, last_step: Array,
 ) -> None:  # fmt: skip
-    for mover in range(jit.grid(1), _to_visit(len(old), n_moved, number, few), jit.gridsize(1)):
-        if half == 0:
-            waiting[mover] = marks[mover]
-        home = old[mover]
-        label[mover] = home
-        if not waiting[mover] or _coin(mover, salt) != half:
-            continue
-        marks[mover] = False
-        begin, end = wide(indptr[mover]), wide(indptr[mover + 1])
-        if end - begin > hub:
-            continue
-        home_links = _tally(indices, weight, old, home, begin, end, labels, links)
-        within, mass = own_inner[mover], own_volume[mover]
-        top, best = -np.inf, wide(2**31 - 1)
-        for slot in range(2 * begin, 2 * end):
-            c = labels[slot]
-            if c >= 0:
-                e, v = inner[c], volume[c]
-                gain = _score(e + (within + 2 * links[slot]), v + mass, total, mixing, resolution)
-                gain -= _score(e, v, total, mixing, resolution)
-                if gain > top or (gain == top and c < best):
-                    top, best = gain, wide(c)
-        e, v = inner[home], volume[home]
-        gain = _score(e - (within + 2 * home_links), v - mass, total, mixing, resolution)
-        gain -= _score(e, v, total, mixing, resolution)
-        alone = _score(within, mass, total, mixing, resolution)
-        join, stay = top - alone, -gain - alone
-        if home_links + within <= 0:
-            stay = -np.inf
-        if within <= 0 and top == -np.inf:
-            stay = np.inf
-        if alone_from > 0 and join <= 0:
-            best, join = alone_from + mover, 0.0
-        if join > stay + rounded(LEAST_GAIN * mass):
-            label[mover] = best
+    """Only a single block may take several steps."""
+    near_labels = jit.shared_memory(np.int32, BLOCK // WARP * _NEAR_SLOTS)
+    near_links = jit.shared_memory(np.float64, BLOCK // WARP * _NEAR_SLOTS)
+    is_first = own_lane() == 0
+    for step in range(first_step, last_step):
+        number, half, moved = step // _STEPS, step // 2 % 2, 0
+        if number > 0 and n_moved[number - 1] <= few:
+            return
+        old, now = before if half == 0 else between, between if half == 0 else before
+        for mover in range(own_warp(), len(old), n_warps()):
+            home, begin, end = old[mover], wide(indptr[mover]), wide(indptr[mover + 1])
+            within, mass = own_inner[mover], own_volume[mover]
+            if step % 2 == 1:
+                if now[mover] != home:
+                    lost = _links_to(home, old, indices, weight, begin, end, old, now)
+                    gained = _links_to(now[mover], now, indices, weight, begin, end, old, now)
+                    for stub in range(begin + own_lane(), end, WARP):
+                        if now[indices[stub]] != now[mover]:
+                            marks[indices[stub]] = True
+                    if is_first:
+                        _add(inner, volume, nodes, home, -(within + lost), -mass, -own[mover])
+                        _add(inner, volume, nodes, now[mover], within + gained, mass, own[mover])
+                        moved += 1
+                continue
+            is_waiting, chosen = marks[mover] if half == 0 else waiting[mover], wide(home)
+            is_due = is_waiting and _coin(mover, salt + np.uint64(number)) == half
+            if is_due and begin < end:
+                size, first = 2 * (end - begin), wide(jit.threadIdx.x // WARP * _NEAR_SLOTS)
+                spare = alone_from + mover if alone_from > 0 else wide(-1)
+                if size <= _NEAR_SLOTS:
+                    _tally(near_labels, near_links, first, size, indices, weight, old, begin)
+                    chosen = _choose(
+                        near_labels, near_links, first, size, home, spare, within, mass,
+                        inner, volume, total, mixing, resolution,
+                    )  # fmt: skip
+                else:
+                    _tally(labels, links, 2 * begin, size, indices, weight, old, begin)
+                    chosen = _choose(
+                        labels, links, 2 * begin, size, home, spare, within, mass,
+                        inner, volume, total, mixing, resolution,
+                    )  # fmt: skip
+                if is_first:  # after the tally, so the whole warp has read it
+                    marks[mover] = False
+            if is_first:
+                now[mover], waiting[mover] = chosen, is_waiting
+        if moved > 0:
+            jit.atomic_add(n_moved, number, moved)
+        jit.syncthreads()
 
 
 @rawkernel_part
@@ -118,30 +133,48 @@ def _coin(key: Array, salt: Array) -> Array:
 
 @rawkernel_part
 def _tally(
-    indices: Array, weight: Array, label: Array, home: Array, begin: Array, end: Array,
-    labels: Array, links: Array,
+    labels: Array, links: Array, first: Array, size: Array,
+    indices: Array, weight: Array, label: Array, begin: Array,
+) -> None:  # fmt: skip
+    jit.syncwarp()
+    for slot in range(first + own_lane(), first + size, WARP):
+        labels[slot], links[slot] = -1, 0.0
+    jit.syncwarp()
+    for stub in range(begin + own_lane(), begin + size // 2, WARP):
+        each = weight[stub] if len(weight) > 0 else 1.0
+        jit.atomic_add(links, slot_of(labels, first, size, label[indices[stub]]), each)
+    jit.syncwarp()
+
+
+@rawkernel_part
+def _choose(
+    labels: Array, links: Array, first: Array, size: Array,
+    home: Array, spare: Array, within: Array, mass: Array,
+    inner: Array, volume: Array, total: Array, mixing: Array, resolution: Array,
 ) -> Array:  # fmt: skip
-    """Fill this row's table with its links to other labels, and return those to its own."""
-    for slot in range(2 * begin, 2 * end):
-        labels[slot] = -1
-    home_links = 0.0
-    for stub in range(begin, end):
-        c, each = label[indices[stub]], 1.0
-        if len(weight) > 0:
-            each = weight[stub]
-        if c == home:
-            home_links += each
-            continue
-        slot = 2 * begin + ((c * 2654435769 & (2**32 - 1)) * 2 * (end - begin) >> 32)
-        there = labels[slot]
-        while there >= 0 and there != c:
-            slot = slot + 1 if slot + 1 < 2 * end else 2 * begin
-            there = labels[slot]
-        if there < 0:
-            labels[slot], links[slot] = c, each
-        else:
-            links[slot] += each
-    return home_links
+    own_top, best = -np.inf, wide(2**31 - 1)
+    home_links = links[slot_of(labels, first, size, home)]
+    for slot in range(first + own_lane(), first + size, WARP):
+        c = labels[slot]
+        if c >= 0 and c != home:
+            e, v = inner[c], volume[c]
+            gain = _score(e + (within + 2 * links[slot]), v + mass, total, mixing, resolution)
+            gain -= _score(e, v, total, mixing, resolution)
+            if gain > own_top or (gain == own_top and c < best):
+                own_top, best = gain, wide(c)
+    top = warp_max(own_top)
+    best, e, v = warp_winner(own_top, top, best), inner[home], volume[home]
+    gain = _score(e - (within + 2 * home_links), v - mass, total, mixing, resolution)
+    gain -= _score(e, v, total, mixing, resolution)
+    alone = _score(within, mass, total, mixing, resolution)
+    join, stay = top - alone, -gain - alone
+    if home_links + within <= 0:
+        stay = -np.inf
+    if within <= 0 and top == -np.inf:
+        stay = np.inf
+    if spare >= 0 and join <= 0:
+        best, join = spare, 0.0
+    return best if join > stay + rounded(LEAST_GAIN * mass) else wide(home)
 
 
 @rawkernel_part
@@ -154,33 +187,24 @@ def _score(inner: Array, volume: Array, total: Array, mixing: Array, resolution:
     return rounded(inner * cupy.log(inner / expected)) - inner + expected
 
 
-@rawkernel
-def _move(
-    indptr: Array, indices: Array, weight: Array, own_inner: Array, own_volume: Array, own: Array,
-    inner: Array, volume: Array, nodes: Array,
-    old: Array, label: Array, marks: Array, n_moved: Array, number: Array, few: Array,
-) -> None:  # fmt: skip
-    for mover in range(jit.grid(1), _to_visit(len(old), n_moved, number, few), jit.gridsize(1)):
-        left, joined = old[mover], label[mover]
-        if left == joined:
-            continue
-        lost, gained = own_inner[mover], own_inner[mover]
-        for stub in range(indptr[mover], indptr[mover + 1]):
-            other = indices[stub]
-            was, now = old[other], label[other]
-            counted = 1.0 + (was == now)
-            if len(weight) > 0:
-                counted *= weight[stub]
-            if was == left:
-                lost += counted
-            if now == joined:
-                gained += counted
-            else:
-                marks[other] = True
-        jit.atomic_add(inner, left, -lost)
-        jit.atomic_add(inner, joined, gained)
-        jit.atomic_add(volume, left, -own_volume[mover])
-        jit.atomic_add(volume, joined, own_volume[mover])
-        jit.atomic_add(nodes, left, -own[mover])
-        jit.atomic_add(nodes, joined, own[mover])
-        jit.atomic_add(n_moved, number, 1)
+@rawkernel_part
+def _links_to(
+    wanted: Array, label: Array, indices: Array, weight: Array, begin: Array, end: Array,
+    old: Array, now: Array,
+) -> Array:  # fmt: skip
+    """A link between two movers is met from both ends, and any other from one."""
+    found = 0.0
+    for stub in range(begin + own_lane(), end, WARP):
+        other = indices[stub]
+        if label[other] == wanted:
+            found += (1.0 + (old[other] == now[other])) * (weight[stub] if len(weight) > 0 else 1.0)
+    return warp_sum(found)
+
+
+@rawkernel_part
+def _add(
+    inner: Array, volume: Array, nodes: Array, label: Array, links: Array, mass: Array, size: Array
+) -> None:
+    jit.atomic_add(inner, label, links)
+    jit.atomic_add(volume, label, mass)
+    jit.atomic_add(nodes, label, size)

@@ -2,10 +2,10 @@
 
 from ...backends.arrays import Floats, Indices, Keys, Weights
 from ...backends.base import Backend
-from ..constants import LEAST_EXCESS, MOST_OFFERED
+from ..constants import MOST_OFFERED
 from ..covers import Choices, Cover, Links, Personas, Rules, Terms, Ties
-from ..dispatch import elementwise, kernel
-from .covers import fixed
+from ..dispatch import kernel
+from ..formulas import formulas
 from .ranges import look_up, row_ranges, segment_keys
 from .tallies import row_best, tally
 
@@ -38,6 +38,7 @@ def _choose(
     personas: Personas, terms: Terms, ties: Ties, rules: Rules, keys: tuple[Keys, Keys],
 ) -> Choices:  # fmt: skip
     xp, count, starts = backend.xp, nodes.shape[0], rows.indptr[nodes]
+    formula = formulas(lambda f: f, xp.exp, xp.log, xp.log1p, xp.round, xp.maximum, xp.minimum)
     near, stubs = backend.expand(starts, rows.indptr[nodes + 1] - starts)
     stub, offer = _offers(backend, Cover(*personas[:2]), keys[0], nodes[near], rows.indices[stubs])
     each = xp.ones(stub.shape[0], dtype=xp.float64)
@@ -52,18 +53,19 @@ def _choose(
     stray = personas.stray[node]
 
     def judged(links: Floats, lifts: Floats) -> tuple[Floats, Floats]:
-        pull = _pull(backend, links, lifts, volume, of.background)
-        return pull, _naming(backend, links, members, of.personas, of.density, of.is_simple)
+        pull = formula.pull(links, lifts, volume, of.background)
+        return pull, formula.naming(links, members, of.personas, of.density, of.is_simple)
 
     pull, naming = judged(links, backend.segment_sum(lift, place, size))
     most = row_best(backend, row, links, community, count)[0][row]
     is_candidate = (backend.segment_count(place, size) > 1) | (2 * links > most)
-    promise = xp.where(is_candidate, _evidence(backend, links, stray / pull, naming), -1e300)
+    promise = xp.where(is_candidate, formula.evidence(links, stray / pull, naming), -1e300)
     best = row_best(backend, stub, promise[place], offered, stubs.shape[0])[1]
     claimed = backend.where_true((offered == best[stub]) & is_candidate[place])
     links, lifts = (backend.segment_sum(x[claimed], place[claimed], size) for x in (each, lift))
     pull, naming = judged(links, lifts)
-    alone = _alone(backend, links, personas.strength[node], of.cohesion, pull, naming)
+    alone = formula.alone(links, personas.strength[node], of.cohesion, pull, naming)
+    alone = xp.where(links > 0, alone, -1e300)
     top, home = row_best(backend, row, alone, community, count)
     chosen = is_home = community == home[row]
 
@@ -73,14 +75,14 @@ def _choose(
         excess = xp.concat([ties.excess, xp.ones(1, dtype=xp.float64)])[tie]
         expected = stray / pull * xp.where(is_tied, excess, 1.0)
         evidence, made = (
-            _evidence(backend, links, expected, naming),
-            _made(backend, links, expected),
+            formula.evidence(links, expected, naming),
+            formula.made(links, expected),
         )
         is_hopeful = (backend.segment_count(place[claimed], size) > 1) & (evidence > 0)
         total, lives = (
             backend.segment_sum(x * (is_hopeful | is_home), row, count)[row] for x in (made, 1.0)
         )
-        price = _price(backend, made, total, lives, terms.price[home[row]], of.evenness)
+        price = formula.price(made, total, lives, terms.price[home[row]], of.evenness)
         closure = xp.astype(rows.closure[stubs[stub[claimed]]], xp.float64)
         closure = backend.segment_sum(closure, place[claimed], size)
         price += rules.closure * xp.minimum(
@@ -110,59 +112,3 @@ def _offers(
     listed[of_hubs] = xp.astype(theirs, xp.int32)
     kept = backend.where_true(offered)
     return stub[kept], listed[kept]
-
-
-@elementwise
-def _pull(
-    backend: Backend, links: Floats, lifts: Floats, volume: Floats, background: Floats
-) -> Floats:
-    """How much likelier the community is than the background to draw these far ends."""
-    xp = backend.xp
-    return xp.exp(lifts / xp.maximum(links, 1e-9)) * background / xp.maximum(volume, 1e-3)
-
-
-@elementwise
-def _naming(
-    backend: Backend, links: Floats, size: Floats,
-    personas: Floats, density: Floats, is_simple: Floats,
-) -> Floats:  # fmt: skip
-    """The cost of naming the community, less what is saved since no member is drawn twice."""
-    xp = backend.xp
-    strangers, miss = xp.maximum(size - links, 0.0), xp.log1p(-density)
-    inside = links + strangers * xp.log((strangers + 0.1) / (size + 0.1))
-    saved = inside + links * miss - size * (miss + density)
-    return xp.log(personas / (size + 1)) - is_simple * saved
-
-
-@elementwise
-def _made(backend: Backend, links: Floats, expected: Floats) -> Floats:
-    return fixed(backend, backend.xp.maximum(links - expected, LEAST_EXCESS * links))
-
-
-@elementwise
-def _evidence(backend: Backend, links: Floats, expected: Floats, naming: Floats) -> Floats:
-    """That so many links are no Poisson count of stray ones."""
-    xp = backend.xp
-    links = xp.maximum(links, 1e-9)
-    expected = xp.minimum(expected, (1 - LEAST_EXCESS) * links)
-    return fixed(backend, links * xp.log(links / expected) - links + expected - naming)
-
-
-@elementwise
-def _alone(
-    backend: Backend, links: Floats, strength: Floats,
-    cohesion: Floats, pull: Floats, naming: Floats,
-) -> Floats:  # fmt: skip
-    """The log-likelihood of a node's links if this were its only community."""
-    xp = backend.xp
-    nats = strength * xp.log1p(-cohesion) + links * xp.log1p(pull * cohesion / (1 - cohesion))
-    return xp.where(links > 0, fixed(backend, nats - naming), -1e300)
-
-
-@elementwise
-def _price(
-    backend: Backend, made: Floats, total: Floats, lives: Floats, price: Floats, evenness: Floats
-) -> Floats:
-    xp = backend.xp
-    shortfall = xp.maximum(total / (lives * xp.maximum(made, 1e-9)), 1.0)
-    return fixed(backend, price - xp.log(lives) + evenness * xp.log(shortfall))

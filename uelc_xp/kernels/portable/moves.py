@@ -77,7 +77,7 @@ def swept(
     graph: AggregateGraph,
     partition: Partition,
     score: Score,
-    salts: Sequence[int],
+    salts: range,
     unsettled: Mask,
     alone_from: int,
     few: float,
@@ -140,25 +140,13 @@ def movers(
     """Those that want another label, and that label."""
     if not supernodes.shape[0]:
         return supernodes, partition.label[:0]
-    target = next_labels(backend, graph, supernodes, partition, score, alone_from)
-    going = backend.where_true(target != partition.label[supernodes])
-    return supernodes[going], target[going]
-
-
-def next_labels(
-    backend: Backend,
-    graph: AggregateGraph,
-    supernodes: Indices,
-    partition: Partition,
-    score: Score,
-    alone_from: int,
-) -> Indices:
     xp, (target, join, stay) = backend.xp, best_moves(backend, graph, supernodes, partition, score)
     if alone_from:
         spare = xp.astype(supernodes + alone_from, xp.int32)
         target, join = xp.where(join > 0, target, spare), xp.maximum(join, 0.0)
     gains = join > stay + LEAST_GAIN * graph.stats.volume[supernodes]
-    return xp.where(gains, target, partition.label[supernodes])
+    going = backend.where_true(gains & (target != partition.label[supernodes]))
+    return supernodes[going], target[going]
 
 
 def move(

@@ -17,7 +17,7 @@ def row_ranges(backend: Backend, work: Counts, n_stubs: int) -> Iterator[slice]:
     """Each has about a `part_size` of `work`."""
     xp, limit, bounds = backend.xp, part_size(backend, n_stubs), [0, work.shape[0]]
     if work.shape[0]:
-        before = xp.cumulative_sum(work, dtype=xp.int64)
+        before = work.cumsum(dtype=xp.int64)  # with an axis, CuPy takes a slower scan
         if count := int(before[-1]) // limit:
             cuts = xp.searchsorted(before, xp.arange(1, count + 1) * limit)
             bounds[1:1] = backend.download(cuts).tolist()

@@ -7,16 +7,10 @@ import numpy as np
 
 from ...backends.arrays import Floats, Indices, Weights
 from ...backends.threaded_backend import ThreadedBackend
-from ..constants import FIXED_POINT, LIKE_SIZE
+from ..constants import LIKE_SIZE
 from ..covers import Cover, Links, Shared
 from .common.search import place_of
-from .jit import AHEAD, ahead, at, compiled, inlined, prefetch, wide
-
-
-@inlined
-def on_grid(value: float) -> float:
-    rounded: float = np.rint(value * FIXED_POINT) * (1 / FIXED_POINT)
-    return rounded
+from .jit import AHEAD, ahead, at, compiled, on_grid, prefetch, wide
 
 
 def exact_sums(backend: ThreadedBackend, values: Floats, groups: Indices, n_groups: int) -> Floats:

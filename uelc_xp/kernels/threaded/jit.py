@@ -1,13 +1,17 @@
 """How kernels are compiled."""
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from llvmlite import ir
 from numba.core import cgutils
+
+from ..formulas import formulas
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -75,6 +79,10 @@ def inlined(function: Function) -> Function:
     """A subroutine of an innermost loop, where passing arrays would cost more than its work."""
     options = {"no_cpython_wrapper": True, "forceinline": True, **_OPTIONS}
     return cast(Function, numba.njit(**options)(function))
+
+
+FORMULAS = formulas(inlined, math.exp, math.log, math.log1p, np.rint, max, min)
+on_grid = FORMULAS.on_grid
 
 
 @inlined

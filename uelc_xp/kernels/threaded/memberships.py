@@ -6,12 +6,12 @@ import numpy as np
 
 from ...backends.arrays import Floats, Indices, Weights
 from ...backends.threaded_backend import ThreadedBackend
-from ..constants import LEAST_EXCESS, MOST_OFFERED
+from ..constants import MOST_OFFERED
 from ..covers import Choices, Links, Personas, Rules, Terms, Ties
 from .common.search import place_of
-from .covers import on_grid
-from .jit import AHEAD, ahead, at, compiled, inlined, prefetch, wide
+from .jit import AHEAD, FORMULAS, ahead, at, compiled, inlined, prefetch, wide
 
+_, pull, naming, made, evidence, alone, price = FORMULAS
 # The columns of a node's table of candidates.
 _LINKS, _LIFTS, _CLAIMS, _CLOSURE, _OWN, _PULL, _NAMING, _EVIDENCE, _ALONE, _MADE, _COLUMNS = range(
     11
@@ -57,17 +57,19 @@ def _choose(
         if is_contested:
             for k in range(count):
                 _judge(table, k, terms, candidates[k])
-                table[k, _EVIDENCE] = _evidence(table, k, stray / table[k, _PULL])
+                expected = stray / table[k, _PULL]
+                table[k, _EVIDENCE] = evidence(table[k, _LINKS], expected, table[k, _NAMING])
                 for column in range(_OWN):
                     table[k, column] = 0.0
             _count(rows, weight, node, personas, slot, candidates, table, True)
-        top, home, bound = -math.inf, 2**31, 0.0
+        top, home, bound, strength = -math.inf, 2**31, 0.0, personas.strength[node]
         for k in range(count):
             c = wide(candidates[k])
             slot[at(c)], table[k, _ALONE] = -1, -1e300
             if table[k, _LINKS] > 0:
                 _judge(table, k, terms, c)
-                table[k, _ALONE] = _alone(table, k, personas.strength[node], terms.cohesion[at(c)])
+                links, drawn, cost = table[k, _LINKS], table[k, _PULL], table[k, _NAMING]
+                table[k, _ALONE] = alone(links, strength, terms.cohesion[at(c)], drawn, cost)
             if table[k, _ALONE] > top or (table[k, _ALONE] == top and c < home):
                 top, home, bound = table[k, _ALONE], c, table[k, _CLOSURE]
         total, lives = 0.0, 0
@@ -75,9 +77,9 @@ def _choose(
             table[k, _MADE] = 0.0
             if rules.overlaps and (candidates[k] == home or table[k, _CLAIMS] > 1):
                 expected = stray / table[k, _PULL] * _excess(ties, home, wide(candidates[k]))
-                table[k, _EVIDENCE], links = _evidence(table, k, expected), table[k, _LINKS]
+                table[k, _EVIDENCE] = evidence(table[k, _LINKS], expected, table[k, _NAMING])
                 if candidates[k] == home or table[k, _EVIDENCE] > 0:
-                    table[k, _MADE] = on_grid(max(links - expected, LEAST_EXCESS * links))
+                    table[k, _MADE] = made(table[k, _LINKS], expected)
                     total, lives = total + table[k, _MADE], lives + 1
         begin, kept = used, 0
         for k in range(count):
@@ -85,12 +87,10 @@ def _choose(
             if rules.overlaps and not is_chosen:
                 is_chosen = table[k, _ALONE] > top - rules.margin
                 if table[k, _MADE] > 0:
-                    short = math.log(max(total / (lives * table[k, _MADE]), 1.0))
-                    price = (
-                        terms.price[at(home)] - math.log(lives) + terms.evenness[at(home)] * short
-                    )
-                    price = on_grid(price) + rules.closure * min(table[k, _CLOSURE], bound)
-                    is_chosen |= table[k, _EVIDENCE] > price
+                    usual, evenness = terms.price[at(home)], terms.evenness[at(home)]
+                    cost = price(table[k, _MADE], total, 1.0 * lives, usual, evenness)
+                    cost += rules.closure * min(table[k, _CLOSURE], bound)
+                    is_chosen |= table[k, _EVIDENCE] > cost
             if is_chosen:
                 found[0, used], found[1, used] = node, candidates[k]
                 used, kept = used + 1, kept + (table[k, _OWN] > 0)
@@ -161,26 +161,10 @@ def _keep_candidates(slot: Indices, candidates: Indices, table: Floats, seen: in
 
 @inlined
 def _judge(table: Floats, k: int, terms: Terms, c: int) -> None:
-    links, size, density = table[k, _LINKS], terms.size[c] - (table[k, _OWN] > 0), terms.density[c]
-    volume = max(terms.volume[c] - table[k, _OWN], 1e-3)
-    table[k, _PULL] = math.exp(table[k, _LIFTS] / links) * terms.background[c] / volume
-    strangers, miss = max(size - links, 0.0), math.log1p(-density)
-    inside = links + strangers * math.log((strangers + 0.1) / (size + 0.1))
-    saved = inside + links * miss - size * (miss + density)
-    table[k, _NAMING] = math.log(terms.personas[c] / (size + 1)) - terms.is_simple[c] * saved
-
-
-@inlined
-def _evidence(table: Floats, k: int, expected: float) -> float:
-    links = table[k, _LINKS]
-    expected = min(expected, (1 - LEAST_EXCESS) * links)
-    return on_grid(links * math.log(links / expected) - links + expected - table[k, _NAMING])
-
-
-@inlined
-def _alone(table: Floats, k: int, strength: float, cohesion: float) -> float:
-    inside = table[k, _LINKS] * math.log1p(table[k, _PULL] * cohesion / (1 - cohesion))
-    return on_grid(strength * math.log1p(-cohesion) + inside - table[k, _NAMING])
+    links, size = table[k, _LINKS], terms.size[c] - (table[k, _OWN] > 0)
+    others = terms.volume[c] - table[k, _OWN]
+    table[k, _PULL] = pull(links, table[k, _LIFTS], others, terms.background[c])
+    table[k, _NAMING] = naming(links, size, terms.personas[c], terms.density[c], terms.is_simple[c])
 
 
 @inlined

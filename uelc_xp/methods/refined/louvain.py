@@ -115,7 +115,7 @@ class Louvain:
     ) -> Partition:
         """Sweep until few supernodes move. See `swept` for the arguments."""
         backend, few = self.backend, CONSTANTS.few_movers * graph.n_supernodes
-        salts = [(self.seed * MOST_SWEEPS + number) % 2**63 for number in range(MOST_SWEEPS)]
+        salts = range(first := self.seed * MOST_SWEEPS % 2**62, first + MOST_SWEEPS)
         partition = swept(backend, graph, partition, score, salts, waiting, alone_from, few)
         _check_statistics(backend, graph, partition)
         number, used = backend.numbered(partition.stats.nodes > 0.5)
