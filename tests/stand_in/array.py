@@ -41,6 +41,10 @@ class ndarray:
         gpu.record("cupy.ndarray.astype")
         return ndarray(inside(self).astype(dtype, copy=copy))
 
+    def cumsum(self, dtype):
+        gpu.record("cupy.ndarray.cumsum")
+        return ndarray(gpu.blurred(inside(self).cumsum(dtype=dtype)))
+
     def view(self, dtype):
         return ndarray(inside(self).view(dtype))
 

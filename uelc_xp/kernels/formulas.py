@@ -59,4 +59,5 @@ def formulas(
         shortfall = larger(total / (lives * larger(own, 1e-9)), 1.0)
         return on_grid(usual - log(lives) + evenness * log(shortfall))
 
-    return Formulas(on_grid, *map(compiled, (pull, naming, made, evidence, alone, price)))
+    others: list[Formula] = [pull, naming, made, evidence, alone, price]
+    return Formulas(on_grid, *map(compiled, others))

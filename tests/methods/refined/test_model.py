@@ -1,6 +1,7 @@
 """The description length against its equations, written as plain loops."""
 
 from collections import Counter, defaultdict
+from itertools import permutations
 from math import exp, factorial, log, log1p, pi
 
 import networkx as nx
@@ -56,8 +57,9 @@ def length_by_loops(stubs, members):
         alpha = [min(max((inner[c] - expected[c]) / (volume[c] + 1), 1e-3), 0.999) for c in each]
         beta = {u: sum(share[u, c] * (1 - alpha[c]) for c in held[u]) for u in k}
         background = sum(k[u] * beta[u] for u in k)
-        strays = [sum(k[u] * beta[u] for u in members[c]) for c in each]
-        expected = [strays[c] ** 2 * reach[c] / volume[c] / background for c in each]
+        stray = {u: k[u] * beta[u] for u in k}
+        pairs = [permutations(members[c], 2) for c in each]
+        expected = [sum(stray[u] * stray[v] for u, v in own) / background for own in pairs]
 
     nats = total / 2 + sum(
         -log(k[u] * k[v] * beta[u] * beta[v] / background) / 2 for u, v, _ in stubs

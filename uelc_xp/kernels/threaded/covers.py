@@ -28,6 +28,10 @@ def exact_sums(backend: ThreadedBackend, values: Floats, groups: Indices, n_grou
 
 @compiled
 def _add_to_groups(values: Floats, groups: Indices, sums: Floats, low: int, high: int) -> None:
+    if 16 * len(sums) > len(values):  # short runs, whose ends a processor cannot predict
+        for k in range(at(low), at(high)):
+            sums[at(groups[k])] += on_grid(values[k])
+        return
     total = 0.0
     for k in range(at(low), at(high)):
         total += on_grid(values[k])

@@ -183,9 +183,9 @@ class State:
                 backend, share * take(1 - cohesion, self.cover.community), node, n_nodes
             )
             background = model.sums(strays := stray * model.strength, model.component)
-            expected = (
-                self.sums(take(strays, node)) ** 2 * reach / volume / background[self.component]
-            )
+            of_all, strays = background[self.component], take(strays, node)
+            to_itself = self.sums(strays * strays / take(of_all, self.cover.community))
+            expected = self.sums(strays) ** 2 / of_all - to_itself
         stats = Statistics(inner, volume, self.size)
         return Fit(share, stray, stats, reach, cohesion, background, mixing)
 
