@@ -62,7 +62,7 @@ CRITERIA = {
     "persistence, twice the weight on leaks": _constant(persistence, leak_weight=1.0),
     "persistence, each community by itself": _constant(ladder, component_say=0.0),
     "persistence, each component as a whole": _constant(ladder, component_say=1.0),
-    "persistence, nothing taken off for patches": _constant(ladder, patch_persistence=0.0),
+    "persistence, nothing taken off for patches": _constant(ladder, patch_persistence=(0.0, 0.0)),
     "persistence, no margin for the likeliest cover": _constant(ladder, margin=0.0),
     "the shortest description": _LIKELIEST,
 }

@@ -16,9 +16,8 @@ from .errors import BackendError, UelcWarning
 from .examples import example
 from .explorer import explore
 from .graph import Graph, InputReport
-from .io.inputs import as_graph
+from .io.inputs import as_graph, read_graph
 from .io.objects.points import neighbor_graph
-from .io.readers import read_graph
 from .results import Confidence, LinkCommunities, NodeCommunities, Tree, load
 from .results.matching import match
 from .version import VERSION

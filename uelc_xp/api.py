@@ -1,8 +1,7 @@
 """The public functions: those that find communities, and those on the walk itself."""
 
-from collections.abc import Hashable
-from functools import partial
-from typing import Any, TypeAlias
+from collections.abc import Hashable, Mapping
+from typing import Any, TypeAlias, Unpack
 
 from .backends.arrays import Array, SparseMatrix
 from .backends.choice import Request
@@ -13,8 +12,9 @@ from .execution import jobs
 from .execution.counts import warn_of_small_components
 from .execution.jobs import whole_steps
 from .execution.placement import on_backend
-from .graph import Graph, GraphLike, Weight
-from .io.inputs import as_graph, for_the_paper, graph_for
+from .graph import Graph, GraphLike
+from .io.inputs import for_the_paper, graph_for
+from .io.options import ReadingOptions
 from .kernels.portable.subgraphs import connected_components
 from .methods.problem import Problem
 from .options import (
@@ -48,9 +48,6 @@ def link_communities(
     /,
     *,
     method: Method = "refined",
-    weight: Weight = None,
-    two_mode: bool | None = None,
-    directed: bool | None = None,
     resolution: float = 1.0,
     n_communities: int | None = None,
     init: Init = None,
@@ -62,6 +59,7 @@ def link_communities(
     threads: int | None = None,
     executor: Any = None,
     progress: bool = False,
+    **reading: Unpack[ReadingOptions],
 ) -> LinkCommunities:
     """Group the links of a network, so that a node can be in several communities.
 
@@ -73,11 +71,6 @@ def link_communities(
     method : "refined" or "paper"
         "paper" bisects by a random walk on the links, and stops by the published density rule,
         often at once. "refined" searches for the cover with the shortest description.
-    weight : bool, str or array, optional
-        Which weights to use, as in `as_graph`. By default the refined method uses a column or
-        attribute named weight, and the paper's method and its walk use none.
-    two_mode, directed : bool, optional
-        The kind of network, as in `as_graph`. Directions need the refined method.
     resolution : float
         Above 1 gives more communities, and below 1 fewer. Refined method only.
     n_communities : int, optional
@@ -105,6 +98,9 @@ def link_communities(
         Share a large graph among its workers. The result is the same.
     progress : bool
         Show a progress bar if the work takes over a second.
+    **reading
+        The options of `as_graph`, such as ``weight``, ``directed``, ``layers`` and ``groups``. The
+        paper's method uses no weights unless asked, refuses directions, and merges layers.
 
     Returns
     -------
@@ -127,16 +123,7 @@ def link_communities(
     """
     settings = checked_settings(method, seed, steps, operator, resolution, n_communities)
     request = checked_request(backend, device, threads)
-    return _find(
-        LinkCommunities,
-        graph,
-        (weight, two_mode, directed),
-        init,
-        settings,
-        request,
-        executor,
-        progress,
-    )
+    return _find(LinkCommunities, graph, reading, init, settings, request, executor, progress)
 
 
 def node_communities(
@@ -144,9 +131,6 @@ def node_communities(
     /,
     *,
     method: Method = "refined",
-    weight: Weight = None,
-    two_mode: bool | None = None,
-    directed: bool | None = None,
     resolution: float = 1.0,
     n_communities: int | None = None,
     init: Init = None,
@@ -158,15 +142,17 @@ def node_communities(
     threads: int | None = None,
     executor: Any = None,
     progress: bool = False,
+    **reading: Unpack[ReadingOptions],
 ) -> NodeCommunities:
     """Divide the nodes into disjoint communities; an isolated node is one of its own.
 
     The method "paper" is the paper's section 4. A node with
-    one community sends and receives in it, so directions do not change the communities.
+    one community sends and receives in it, so directions do not change the communities. It has
+    that one in every layer too.
 
     Parameters
     ----------
-    graph, method, weight, two_mode, directed, resolution, n_communities, init, seed
+    graph, reading, method, resolution, n_communities, init, seed
         As in `link_communities`.
     steps, operator, backend, device, threads, executor, progress
         Likewise.
@@ -184,16 +170,7 @@ def node_communities(
     """
     settings = checked_settings(method, seed, steps, operator, resolution, n_communities)
     request = checked_request(backend, device, threads)
-    return _find(
-        NodeCommunities,
-        graph,
-        (weight, two_mode, directed),
-        init,
-        settings,
-        request,
-        executor,
-        progress,
-    )
+    return _find(NodeCommunities, graph, reading, init, settings, request, executor, progress)
 
 
 def bipartition(
@@ -202,12 +179,12 @@ def bipartition(
     *,
     source: Link | None = None,
     steps: Steps = PAPER_STEPS,
-    weight: Weight = None,
     seed: Seed = 0,
     operator: Operator = "factored",
     backend: BackendName = "auto",
     device: int | None = None,
     threads: int | None = None,
+    **reading: Unpack[ReadingOptions],
 ) -> LinkCommunities:
     """Split the links once, with no stop rule: those where α^l is above 1/m, and the rest.
 
@@ -216,7 +193,7 @@ def bipartition(
 
     Parameters
     ----------
-    graph, weight, seed, operator, backend, device, threads
+    graph, reading, seed, operator, backend, device, threads
         As in `link_communities`.
     source : pair of nodes, optional
     steps : int or "spectral"
@@ -233,11 +210,11 @@ def bipartition(
     """
     settings = checked_settings("paper", seed, steps, operator)
     request = checked_request(backend, device, threads)
-    graph = _papers_graph(graph, weight)
+    graph = _papers_graph(graph, reading)
     link = None if source is None else _source_link(graph, source)
     outcome = jobs.bisect(graph, link, settings, request)
     parameters = {**parameters_of(settings), "method": "bipartition", "source_link": link}
-    return LinkCommunities._of(graph, outcome, parameters)._made_with(request)
+    return kind_for(LinkCommunities, graph)._of(graph, outcome, parameters)._made_with(request)
 
 
 def walk(
@@ -246,16 +223,16 @@ def walk(
     *,
     source: Link,
     steps: Steps = PAPER_STEPS,
-    weight: Weight = None,
     operator: Operator = "factored",
     backend: BackendName = "auto",
     device: int | None = None,
+    **reading: Unpack[ReadingOptions],
 ) -> Array:
     """α^l of equation 2: where a walker is, `steps` steps after it left the link `source`.
 
     Parameters
     ----------
-    graph, weight, operator, backend, device
+    graph, reading, operator, backend, device
         As in `link_communities`.
     source : pair of nodes
     steps : int or "spectral"
@@ -273,7 +250,7 @@ def walk(
     """
     count, request = checked_steps(steps, 0), checked_request(backend, device, None)
     operator = checked_operator(operator)
-    graph = _papers_graph(graph, weight)
+    graph = _papers_graph(graph, reading)
     link = _source_link(graph, source)
 
     def work(problem: Problem) -> Array:
@@ -287,15 +264,15 @@ def transition_matrix(
     graph: GraphLike,
     /,
     *,
-    weight: Weight = None,
     backend: BackendName = "auto",
     device: int | None = None,
+    **reading: Unpack[ReadingOptions],
 ) -> SparseMatrix:
     """Q of equation 1: entry (e, f) is the chance of a step from link e to link f.
 
     Parameters
     ----------
-    graph, weight, backend, device
+    graph, reading, backend, device
         As in `link_communities`.
 
     Returns
@@ -310,7 +287,7 @@ def transition_matrix(
     [[0.75, 0.25], [0.25, 0.75]]
     """
     request = checked_request(backend, device, None)
-    graph = _papers_graph(graph, weight)
+    graph = _papers_graph(graph, reading)
     return on_backend(graph, request, lambda p: explicit_matrix(p.backend, p.batch))
 
 
@@ -318,9 +295,9 @@ def spectral_gap(
     graph: GraphLike,
     /,
     *,
-    weight: Weight = None,
     backend: BackendName = "auto",
     device: int | None = None,
+    **reading: Unpack[ReadingOptions],
 ) -> float:
     """λ₂ of I - Q. The walk mixes in about 1/λ₂ steps.
 
@@ -328,7 +305,7 @@ def spectral_gap(
 
     Parameters
     ----------
-    graph, weight, backend, device
+    graph, reading, backend, device
         As in `link_communities`.
 
     Returns
@@ -349,12 +326,13 @@ def spectral_gap(
         return float(spectral_gaps(engine, problem.batch)[0])
 
     request = checked_request(backend, device, None)
-    return on_backend(_papers_graph(graph, weight), request, work)
+    return on_backend(_papers_graph(graph, reading), request, work)
 
 
-def _papers_graph(data: GraphLike, weight: Weight) -> Graph:
-    data, weight = for_the_paper(data, weight)
-    return _undirected(as_graph(data, weight=weight))
+def _papers_graph(
+    data: GraphLike, reading: Mapping[str, Any], request: Request | None = None
+) -> Graph:
+    return _undirected(graph_for(request, *for_the_paper(data, reading)))
 
 
 def _undirected(graph: Graph) -> Graph:
@@ -378,7 +356,7 @@ def _source_link(graph: Graph, source: Any) -> int:
 def _find(
     kind: type[Found],
     data: GraphLike,
-    reading: tuple[Weight, bool | None, bool | None],
+    reading: Mapping[str, Any],
     init: Init,
     settings: Settings,
     request: Request,
@@ -390,10 +368,9 @@ def _find(
     if init is not None and settings.method == "paper":
         raise ValueError("init needs the refined method; the paper's always starts from the whole")
     if settings.method == "paper":
-        graph = _undirected(graph_for(request, *for_the_paper(data, reading[0]), *reading[1:]))
+        graph = _papers_graph(data, reading, request)
     else:
-        read = partial(graph_for, request, data, *reading)
-        graph = graph_on_cluster(client, request, data, read, *reading, progress=progress)
+        graph = graph_on_cluster(client, request, data, reading, progress)
     start = start_of(init, graph, items)
     with progress_bar(progress) as report:
         outcome = jobs.find(graph, settings, items, request, start, client, report)

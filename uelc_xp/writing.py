@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, get_args
 
 from .explorer import page_of
 from .io.atomic import check_writable, draft_of, names_a_folder, part_name, replacing
@@ -44,11 +44,11 @@ def write(
         A table (.csv, .tsv, .txt, .parquet), the whole network (.json, .graphml, .gexf), the
         explorer (.html), or a result for `load` (.uelc). A text format may have .gz added. A name
         that ends in a slash is a folder of Parquet files, which a cluster's workers write.
-    table : "links", "nodes", "communities" or "summary", optional
+    table : str, optional
         "links", the default for link communities, has source, target, community, bridge and any
         weight. "nodes" has node, community and share. Both end with the input's attributes.
         "communities" has one community's nodes a line, and "summary" is
-        ``to_frame("communities")``.
+        ``to_frame("communities")``. "overlaps", "events" and "groups" are as in ``to_frame``.
     bridges : bool
         With ``False`` the table of links lacks the column ``bridge``, and a bridge has the
         community -1.
@@ -125,7 +125,7 @@ def checked_suffix(path: str | os.PathLike[str], table: str | None) -> str:
     suffix = os.path.splitext(name.removesuffix(".gz"))[1]
     allowed = [*_TABLES, ".json", *_WHOLE, ".html", SAVED]
     if table is not None:
-        one_of("table", table, ("links", "nodes", "communities", "summary"))
+        one_of("table", table, get_args(WrittenTable))
         allowed = [*_TABLES[:3], ".cmty"] if table == "communities" else [*_TABLES]
     if suffix not in allowed or (name.endswith(".gz") and suffix in (".parquet", SAVED)):
         raise ValueError(f"cannot tell what to write to {path}; end it with {', '.join(allowed)}")

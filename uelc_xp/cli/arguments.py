@@ -115,6 +115,17 @@ def _input(command: argparse.ArgumentParser) -> None:
         help="use the file's weights, or those in this column (default: one named weight)",
     )
     add("--no-weight", dest="weight", nargs=0, const=False, help="ignore a column named weight")
+    add("--min-weight", type=float, metavar="W", help="leave out the rows with a lower weight")
+    column_or_not: dict[str, Any] = {
+        "nargs": "?",
+        "const": True,
+        "type": column,
+        "metavar": "COLUMN",
+    }
+    add("--layers", **column_or_not, help="the column of each row's layer or time")
+    add("--no-layers", dest="layers", nargs=0, const=False, help="merge a file's layers")
+    add("--window", metavar="LENGTH", help="cut that column into windows, such as 1h, 7d or 10")
+    add("--groups", **column_or_not, help="each line, or each cell of this column, lists a group")
     _either(add, "two-mode", "the two columns are two kinds of node (default: as the file says)")
     add(
         "--directed",
@@ -173,8 +184,12 @@ def _output(command: argparse.ArgumentParser) -> None:
         metavar="OUT",
         help="a table of the communities: size, density, leading members",
     )
+    add("--overlaps", metavar="OUT", help="a table of the nodes in several communities")
+    add("--events", metavar="OUT", help="a table of what happens from each layer to the next")
+    add("--group-labels", metavar="OUT", help="a table of each group's community")
     add("--enrichment", metavar="OUT", help="a table of the terms that each community is rich in")
     add("--terms", metavar="NAME", help="the attribute to test (default: all that hold categories)")
+    add("--ontology", metavar="OBO", help="carry terms up this ontology, and show their names")
     add(
         "--universe",
         choices=UNIVERSES,
@@ -190,6 +205,7 @@ def _output(command: argparse.ArgumentParser) -> None:
     add("--runs", type=int, metavar="N", help="of that resampling (default: 10)")
     add("--plot", metavar="OUT", help="a picture (.png .svg .pdf)")
     add("--plot-kind", choices=PICTURES, help="default: the network, or its map if it is large")
+    add("--community", type=int, metavar="N", help="make the picture this one (default: 0)")
     add("--around", metavar="NODE", help="make the picture the view around this node")
     add("-q", "--quiet", action="store_true", help="no summary and no progress bar")
 

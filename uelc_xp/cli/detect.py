@@ -4,7 +4,6 @@ import sys
 import time
 from argparse import Namespace
 from contextlib import nullcontext
-from functools import partial
 from typing import Any
 
 from .. import writing
@@ -15,22 +14,23 @@ from ..cluster.stored.inputs import graph_on_cluster
 from ..examples import example
 from ..explorer.attributes import check_shown
 from ..graph import Graph
-from ..graph.kinds import checked_kind
+from ..graph.remarks import Remarks
 from ..io.atomic import check_writable
 from ..io.inputs import as_graph
-from ..io.readers import read_graph
+from ..io.options import kind_of
 from ..io.result import WrittenTable
 from ..io.saved import is_saved
 from ..io.writers.tables import write_columns, write_table
 from ..options import checked_request, checked_settings, whole_number
 from ..results import Confidence, LinkCommunities, NodeCommunities, load
-from ..results.enrichment import enrichment_table, terms_of
+from ..results.enrichment import enrichment_table, leading_terms, terms_of
 from . import picture, saved
 from .sparing import refuse_inputs, sparing
 from .summary import list_of_levels, summary
 
-PICTURES = ("network", "map", "tree", "walk")
-_READING = ("format", "columns", "separator", "header", "encoding", "part")
+PICTURES = ("network", "map", "community", "flow", "tree", "walk")
+_READING: tuple[str, ...] = ("format", "columns", "separator", "header", "encoding", "part")
+_READING += ("min_weight", "layers", "window", "groups")
 _METHOD = ("method", "seed", "steps", "operator", "resolution", "n_communities")
 _HARDWARE = ("backend", "device", "threads")
 
@@ -46,7 +46,10 @@ def detect(options: Namespace) -> int:
         for table in options.attributes:
             saved.put_graph(stored, graph := as_graph(graph, attributes=table))
         check_shown(graph, options.show)
-        terms = options.enrichment and terms_of(graph, options.terms)
+        terms = (options.enrichment or options.ontology) and terms_of(
+            graph, options.terms, options.ontology
+        )
+        _check_tables(options, graph)
         disjoint = options.disjoint or isinstance(stored, NodeCommunities)
         centre, started = picture.centre(graph, options, disjoint), time.perf_counter()
         if stored is None:
@@ -74,9 +77,11 @@ def _put_out(
     centre: Any,
     seconds: float,
 ) -> None:
-    paths = _write(found, options, sure)
     if terms:
         table = enrichment_table(found._belongs, terms, options.universe)
+        found = found.named({c: term for c, (term, _) in leading_terms(table).items()})
+    paths = _write(found, options, sure)
+    if options.enrichment:
         with sparing(path := options.enrichment), writing.opened(path) as file:
             write_columns(found, table, file, writing.checked_suffix(path, "summary"))
         paths.append(path)
@@ -135,6 +140,9 @@ def _outputs(options: Namespace) -> list[tuple[str, WrittenTable | None]]:
         (options.nodes, "nodes"),
         (options.communities, "communities"),
         (options.summary, "summary"),
+        (options.overlaps, "overlaps"),
+        (options.events, "events"),
+        (options.group_labels, "groups"),
     ]
     return [(path, table) for path, table in asked if path is not None]
 
@@ -142,7 +150,7 @@ def _outputs(options: Namespace) -> list[tuple[str, WrittenTable | None]]:
 def _check(options: Namespace) -> None:
     """Fail now on all that can be known before the work."""
     checked_settings(*(getattr(options, name) for name in _METHOD))
-    checked_kind(options.two_mode, options.directed)
+    Remarks(**kind_of(vars(options)))
     request = checked_request(*(getattr(options, name) for name in _HARDWARE))
     for path, table in _outputs(options):
         if path != "-":
@@ -159,12 +167,21 @@ def _check(options: Namespace) -> None:
     if options.enrichment is not None:
         writing.checked_suffix(options.enrichment.rstrip("/"), "summary")
         check_writable(options.enrichment)
-    elif options.terms is not None or options.universe:
+    elif (options.terms is not None or options.universe) and not options.ontology:
         raise ValueError("--terms and --universe say what --enrichment tests; give that too")
     paths = [path for path, _ in _outputs(options)] + [options.plot, options.enrichment]
-    refuse_inputs(list(filter(None, paths)), [options.file, *options.attributes])
+    refuse_inputs(list(filter(None, paths)), [options.file, options.ontology, *options.attributes])
     if request.name == "cupy" and not options.scheduler:
         gpu_backend(request, 0, None)
+
+
+def _check_tables(options: Namespace, graph: Graph) -> None:
+    if options.events and not graph.layers:
+        raise ValueError("--events needs a network with layers; name their column with --layers")
+    if options.group_labels and graph.groups is None:
+        raise ValueError("--group-labels needs a network of groups; read it with --groups")
+    if options.disjoint and (options.events or options.overlaps):
+        raise ValueError("--events and --overlaps do not go with --disjoint")
 
 
 def _graph(options: Namespace, client: Any, progress: bool) -> Graph:
@@ -173,12 +190,12 @@ def _graph(options: Namespace, client: Any, progress: bool) -> Graph:
     reading |= {"count_repeats": options.count_repeats or None}
     weight = False if options.weight is None and options.method == "paper" else options.weight
     if options.example is None:
-        kept = not options.no_attributes
-        read = partial(read_graph, options.file, weight=weight, attributes=kept, **reading)
+        reading |= {"weight": weight, "attributes": not options.no_attributes}
         request = checked_request(*(getattr(options, name) for name in _HARDWARE))
-        given = options.two_mode, options.directed, options.columns, options.count_repeats, progress
         client = client if options.method == "refined" else None
-        return graph_on_cluster(client, request, options.file, read, weight, *given)
+        return graph_on_cluster(client, request, options.file, reading, progress)
+    if options.min_weight is not None and sum(x is not None for x in reading.values()) == 1:
+        return as_graph(example(options.example, weight=True), **reading, weight=weight)
     if any(value is not None for value in reading.values()):
         raise ValueError("the options for reading a file do not apply to --example")
     return example(options.example, weight=weight is not None and weight is not False)

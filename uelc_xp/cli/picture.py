@@ -10,13 +10,13 @@ from ..graph import Graph
 from ..io.atomic import check_writable, replacing
 from ..results import LinkCommunities, NodeCommunities
 
-_SIZES = {"tree": (10, 4.5), "walk": (7, 4)}
+_SIZES = {"tree": (10, 4.5), "walk": (7, 4), "flow": (11, 6), "community": (7, 7)}
 
 
 def check(options: Namespace) -> None:
     if options.plot is None:
-        if options.plot_kind or options.around is not None:
-            raise ValueError("--plot-kind and --around need --plot, with the picture's file name")
+        if options.plot_kind or options.around is not None or options.community is not None:
+            raise ValueError("--plot-kind, --around and --community need --plot, with a file name")
         return
     if Path(options.plot).suffix.lower() not in (".png", ".svg", ".pdf"):
         raise ValueError(
@@ -24,6 +24,10 @@ def check(options: Namespace) -> None:
         )
     if options.plot_kind and options.around is not None:
         raise ValueError("give --plot-kind or --around, not both")
+    if options.community is not None and (
+        options.around or options.plot_kind not in (None, "community")
+    ):
+        raise ValueError("--community goes with --plot-kind community alone")
     check_writable(options.plot)
     for module in ("matplotlib", "networkx"):
         need(module, "--plot", "matplotlib networkx")
@@ -31,7 +35,7 @@ def check(options: Namespace) -> None:
 
 def centre(graph: Graph, options: Namespace, disjoint: bool) -> Hashable:
     """The node that --around names, once it is sure that the picture can be drawn."""
-    if options.plot and disjoint and options.plot_kind not in _SIZES:
+    if options.plot and disjoint and options.plot_kind not in ("tree", "walk"):
         raise ValueError(
             "for disjoint communities, --plot-kind must be tree or walk; or write .html"
         )
@@ -41,6 +45,8 @@ def centre(graph: Graph, options: Namespace, disjoint: bool) -> Hashable:
         )
     if options.plot_kind == "walk" and graph.directed:
         raise ValueError("the walk cannot follow directions; choose another --plot-kind")
+    if options.plot_kind == "flow" and len(graph.layers) < 2:
+        raise ValueError("a flow needs two layers or more; name their column with --layers")
     if options.around is None:
         return None
     name: Hashable = graph.nodes[[graph.node_index(options.around)]].tolist()[0]
@@ -50,6 +56,7 @@ def centre(graph: Graph, options: Namespace, disjoint: bool) -> Hashable:
 def save(found: LinkCommunities | NodeCommunities, options: Namespace, node: Hashable) -> None:
     graph = found.graph
     kind = options.plot_kind or ("network" if graph.n_links <= plots.MAX_DRAWN_LINKS else "map")
+    kind = kind if options.community is None else "community"
     figure = need("matplotlib.figure", "--plot").Figure(
         _SIZES.get(kind, (10, 9)), layout="constrained"
     )
@@ -64,6 +71,10 @@ def save(found: LinkCommunities | NodeCommunities, options: Namespace, node: Has
         )
     elif kind == "tree" or isinstance(found, NodeCommunities):
         plots.tree(found, ax=ax)
+    elif kind == "flow":
+        plots.flow(found, ax=ax)
+    elif kind == "community":
+        plots.community(found, options.community or 0, ax=ax)
     elif node is not None:
         plots.around(found, node, ax=ax)
     else:

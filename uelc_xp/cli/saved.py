@@ -26,8 +26,9 @@ def opened(options: Namespace, reading: Iterable[str]) -> LinkCommunities | Node
     unmet += ["two-mode"] * (options.two_mode not in (None, found.graph.sides is not None))
     unmet += ["count-repeats"] * options.count_repeats
     if unmet:
+        flag = unmet[0].replace("_", "-")
         raise ValueError(
-            f"{options.file} is a saved result, which --{unmet[0]} cannot change; "
+            f"{options.file} is a saved result, which --{flag} cannot change; "
             "leave that out, or give the network itself"
         )
     if options.no_attributes:

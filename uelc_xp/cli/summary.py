@@ -6,6 +6,7 @@ import numpy as np
 
 from ..execution import jobs
 from ..graph.core import DIRECTED_NOTE, Graph, kind_words
+from ..graph.layers import key_texts
 from ..graph.names import name_text
 from ..results import Confidence, LinkCommunities, NodeCommunities
 from ..results.leaders import LEADING, leaders
@@ -45,9 +46,14 @@ def summary(
     rated = "" if sure is None else "  confidence"
     lines += ["", f"community     nodes     links{rated}  best-connected nodes"]
     own_links, belongs = (m[:, :_SHOWN_COMMUNITIES] for m in (found._own_links, found._belongs))
-    sizes, links = belongs.sum(axis=0), own_links.sum(axis=0) // 2
+    links, (own_links, belongs) = (
+        own_links.sum(axis=0) // 2,
+        map(found._of_members, (own_links, belongs)),
+    )
+    sizes = belongs.sum(axis=0)
     for c, members in enumerate(leaders(own_links, belongs)):
         names = _names(found.nodes[members].tolist(), int(sizes[c]))
+        names = f"{found._names[c]}: {names}" if c in found._names else names
         rating = "" if sure is None else f"{sure.communities[c]:>12.2f}"
         lines.append(f"{c:>9} {sizes[c]:>9,} {links[c]:>9,}{rating}  {names}")
     if count > _SHOWN_COMMUNITIES:
@@ -74,6 +80,8 @@ def list_of_levels(found: LinkCommunities | NodeCommunities) -> str:
 
 def _remarks(graph: Graph) -> list[str]:
     lines = str(graph.report).splitlines()
+    if graph.layers:
+        lines.insert(0, f"layers: {_names(key_texts(graph.layers)[:LEADING], len(graph.layers))}")
     if graph.sides is not None:
         second = int(np.count_nonzero(graph.sides))
         lines.insert(0, f"nodes on the two sides: {graph.n_nodes - second:,} and {second:,}")

@@ -11,7 +11,7 @@ from ..backends.base import Backend
 from ..backends.choice import Notify, Request
 from ..cluster.batches import Executor, grow_in_batches
 from ..cluster.dask_executor import DaskExecutor
-from ..errors import warn
+from ..errors import InputError, warn
 from ..graph import Graph
 from ..kernels.covers import Cover
 from ..kernels.portable.subgraphs import divide
@@ -34,6 +34,7 @@ from ..walks.tree import (
     in_canonical_order,
     split_components,
 )
+from .layers import apart_from, tied
 from .outcome import Outcome, leaves_as_outcome, outcome_of
 from .placement import on_backend, whole_or_in_slices
 
@@ -49,8 +50,34 @@ def find(
 ) -> Outcome:
     if settings.method == "paper":
         return _by_the_paper(graph, settings, items, request, client, report)
-    work = partial(_refined, graph, settings, items, request, start, report)
-    return whole_or_in_slices(graph, request, work, client)
+    return _searched(graph, settings, items, request, start, client, report)
+
+
+def _searched(
+    graph: Graph,
+    settings: Settings,
+    items: Items,
+    request: Request,
+    start: Start,
+    client: Any,
+    report: Report,
+    notify: Notify = warn,
+) -> Outcome:
+    def search(plain: Graph, start: Start, count: int | None) -> Outcome:
+        asked = replace(settings, n_communities=count)
+        work = partial(_refined, plain, asked, items, request, start, report)
+        return whole_or_in_slices(plain, request, work, client, notify)
+
+    wanted = settings.n_communities
+    if not graph.layers or items is Items.NODES:
+        return search(graph, start, wanted)
+    layers = tied(graph, request)
+    find = partial(search, layers.graph, layers.start(start))
+    try:
+        found = layers.outcome(find(None)) if wanted is None else layers.counted(wanted, find)
+    except InputError:  # layers that disagree need more communities, unless they are merged
+        return replace(search(graph, Start(), wanted), state=None, description_length=None)
+    return replace(found, tree=PendingTree(graph, settings, request))
 
 
 def _by_the_paper(
@@ -95,14 +122,20 @@ def find_again(
 
     if settings.method == "paper":
         return on_backend(graph, request, work, notify=notify)
-    search = partial(_refined, graph, settings, items, request, start, no_report)
-    return whole_or_in_slices(graph, request, search, notify=notify)
+    return _searched(graph, settings, items, request, start, None, no_report, notify)
 
 
 def levels(
     graph: Graph, settings: Settings, items: Items, request: Request, start: Start, count: int
 ) -> dict[float, Outcome]:
     """By resolution, the other levels for a result with `count` communities that have links."""
+    if graph.layers and items is Items.LINKS:
+        layers, tree = tied(graph, request), PendingTree(graph, settings, request)
+        plain = levels(
+            layers.graph, settings, items, request, layers.start(start), layers.graph.n_links
+        )
+        others = {r: replace(layers.outcome(level), tree=tree) for r, level in plain.items()}
+        return apart_from(others, count)
 
     def work(problem: Problem) -> dict[float, Outcome]:
         found = search_of(problem, items, settings.seed, start, no_report).levels(count)

@@ -10,7 +10,7 @@ from ..backends.choice import Notify, Request
 from ..errors import InputError
 from ..graph import Graph, InputReport
 from ..graph.components import component_links
-from ..graph.core import without_attributes
+from ..graph.core import row_weights, without_attributes
 from ..methods.problem import Start
 from ..options import Items, Seed, Settings, checked_seed
 from . import jobs
@@ -36,6 +36,12 @@ def resamples(
             report=InputReport(rows=size),
             _row_keys=np.empty(0, np.int64),
         )
+        if graph._layers is not None:
+            rows = np.where(np.isin(graph.row_links, kept), graph._row_keys, -1)
+            layers = graph._layers.of_links(rows)
+            sample = replace(
+                sample, _row_keys=rows, _row_weights=row_weights(graph), _layers=layers
+            )
         if (count := parameters["n_communities"]) is not None:
             # Each component that the lost links cut off needs a community of its own.
             after, before = (len(component_links(g, items is Items.NODES)) for g in (sample, graph))

@@ -2,17 +2,20 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import scipy.sparse as sp
 
 from ..graph import Graph
 from ..graph.attributes import beside
+from ..graph.layers import key_texts
 from ..graph.names import name_text
 from ..io.colours import DISTINCT, PALETTE
 from ..results import Confidence, LinkCommunities, NodeCommunities
 from ..results.enrichment import categories, enrichment_table, leading_terms, of_attributes
+from ..results.layered import LayeredCommunities
+from . import excerpt
 from .attributes import Coded, coded_within_budget, fit_to_share, typical
 from .excerpt import Excerpt, excerpt_of
 from .layout import map_of
@@ -24,6 +27,10 @@ Found = LinkCommunities | NodeCommunities
 def blocks_of(
     found: Found, sure: Confidence | None, title: str, show: Collection[str]
 ) -> Iterator[tuple[str, Block]]:
+    layer = None if found._whole is None else found._layer
+    if found._whole is not None:  # the page holds the whole, and opens on that layer
+        found = cast(Found, found._whole.named(found._names))
+        sure = sure and found._confidence
     graph, levels = found.graph, found._levels_at_hand
     shown = levels or (found,)
     named = [node for level in shown for nodes in level._namesakes for node in nodes]
@@ -41,6 +48,9 @@ def blocks_of(
             "counts": {"nodes": graph.n_nodes, "links": graph.n_links, "held": len(part.links)},
             "directed": graph.directed,
             "sides": None if graph.sides is None else graph.sides[part.nodes],
+            "hasGroups": graph.groups is not None,
+            "layers": key_texts(graph.layers) if isinstance(found, LayeredCommunities) else [],
+            "layer": layer,
             "overlaps": isinstance(found, LinkCommunities),
             "levels": [level.n_communities for level in shown],
             "level": shown.index(found),
@@ -62,7 +72,10 @@ def blocks_of(
         block = _level_block(level, part, sure if level is found else None, number > 0)
         block["typical"] = typical(level._belongs[part.nodes], on_nodes)
         block["terms"] = leading_terms(enrichment_table(level._belongs, terms)) if terms else {}
+        block["names"] = level._names
         yield f"level-{number}", block
+        if isinstance(level, LayeredCommunities):
+            yield f"layers-{number}", _layers_block(level, part)
         yield f"labels-{number}", {"labels": level._link_labels()[part.links] + 1}
 
 
@@ -82,6 +95,25 @@ def _links_block(graph: Graph, part: Excerpt) -> Block:
     }
 
 
+def _layers_block(level: LayeredCommunities, part: Excerpt) -> Block:
+    """Each membership and each link that the page holds, once for each of its layers."""
+    layer, node, community, links = level._presence
+    (place := np.full(level.graph.n_links, -1))[part.links] = np.arange(len(part.links))
+    link, of_link, _, _ = level.graph._layer_links
+    members, own = np.flatnonzero(part.place[node] >= 0), np.flatnonzero(place[link] >= 0)
+    own = own[np.argsort(of_link[own], kind="stable")]
+    own = own[np.linspace(0, len(own) - 1, min(len(own), excerpt.MOST_LINKS)).astype(np.int64)]
+    return {
+        "memberLayer": layer[members],
+        "node": part.place[node[members]],
+        "community": community[members],
+        "ownLinks": links[members],
+        "linkLayer": of_link[own],
+        "link": place[link[own]],
+        "labels": np.where(level._layer_bridges, 0, level._layer_labels + 1)[own],
+    }
+
+
 def _level_block(level: Found, part: Excerpt, sure: Confidence | None, has_parents: bool) -> Block:
     table = level._community_table()
     members = sp.csc_array((level._own_links + level._belongs)[part.nodes]).sorted_indices()
@@ -91,7 +123,7 @@ def _level_block(level: Found, part: Excerpt, sure: Confidence | None, has_paren
     block: dict[str, Any] = {
         "sizes": table["nodes"],
         "links": table["links"],
-        "secondSide": table.get("side_1"),
+        "secondSide": table.get("side_1", table.get("groups")),
         "shared": table["shared_nodes"],
         "overlapping": int(np.count_nonzero(level._counts > 1)),
         "namesakes": namesakes.ravel(),
@@ -100,6 +132,10 @@ def _level_block(level: Found, part: Excerpt, sure: Confidence | None, has_paren
         "ownLinks": members.data - 1,
         "map": map_of(level, level.parents if has_parents else None),
     }
+    if isinstance(level, LinkCommunities):
+        block["clarity"] = np.round(10 * level._clarity[part.nodes])
+    if "layers" in table:
+        block["lives"] = np.array(list(map(len, table["layers"])))
     if has_parents:
         block["parents"] = level.parents
     if sure is not None:

@@ -16,11 +16,11 @@ _FILLED = 0.27  # the share of the map that the discs cover
 
 
 def map_of(
-    level: LinkCommunities | NodeCommunities, parents: NDArray[np.int64] | None
+    level: LinkCommunities | NodeCommunities, parents: NDArray[np.int64] | None, most: int = 0
 ) -> dict[str, Any]:
     """Of the communities with most members. Its ties are between places in that list."""
     all_sizes = level._belongs.sum(axis=0)
-    mapped = np.argsort(-all_sizes, kind="stable")[:MOST_MAPPED]
+    mapped = np.argsort(-all_sizes, kind="stable")[: most or MOST_MAPPED]
     belongs, sizes = level._belongs[:, mapped].astype(np.int64), all_sizes[mapped]
     u, v = level.graph.pairs[level._link_labels() < 0].T
     between = belongs[u].T @ belongs[v]

@@ -15,7 +15,8 @@ from .content import blocks_of
 from .packing import packed
 
 # They share one scope, in this order.
-_SCRIPTS = "dom data colours stage picture springs widgets overview community node search main"
+_SCRIPTS = "dom data colours stage picture springs widgets"
+_SCRIPTS += " layers overlaps overview community node search main"
 
 
 @dataclass(frozen=True, repr=False)

@@ -6,6 +6,7 @@ objects, with None where a value is missing.
 
 import json
 import math
+import operator
 from collections.abc import Callable, Mapping, Sequence
 from itertools import chain
 from typing import Any, TypeAlias
@@ -99,13 +100,48 @@ def as_words(value: Any) -> str:
     return json.dumps(plain, ensure_ascii=False) if isinstance(plain, dict) else str(plain)
 
 
-def per_link(values: NDArray[Any], row_links: NDArray[np.int64], n_links: int) -> NDArray[Any]:
-    """The value of each link's first row that has one."""
-    rows = np.flatnonzero(row_links >= 0)[::-1]
-    known = np.equal(values[rows], values[rows]) if values.dtype.kind in "fM" else slice(None)
+def first_rows(row_links: NDArray[Any], known: Any = True) -> NDArray[np.int64]:
+    """For each link, its first row that is `known`, or else its first."""
+    first, is_link = np.empty(row_links.max() + 1, np.int64), row_links >= 0
+    for rows in (np.flatnonzero(is_link)[::-1], np.flatnonzero(is_link & known)[::-1]):
+        first[row_links[rows]] = rows
+    return first
+
+
+def per_link(rows: Attributes, row_links: NDArray[Any], turned: NDArray[Any]) -> Attributes:
+    """A link whose rows differ gets a list of their values, so that none is lost.
+
+    A row that is `turned` the other way says nothing new by having two of its values swapped.
+    """
+    merged = {}
+    for name, values in rows.items():
+        known = _are_known(values)
+        first = first_rows(row_links, known)
+        new = np.flatnonzero((row_links >= 0) & known & _differ(values, values[first[row_links]]))
+        for other in rows.values():
+            was = first[row_links[new]]
+            is_swap = ~(_differ(values[new], other[was]) | _differ(values[was], other[new]))
+            new = new[~is_swap | (turned[new] == turned[was])]
+        merged[name] = values[first]
+        if len(new):
+            merged[name] = own = np.fromiter(listed(values[first]), object)
+            seen: dict[int, dict[str, Any]] = {}
+            for link, value in zip(row_links[new].tolist(), listed(values[new]), strict=True):
+                seen.setdefault(link, {repr(own[link]): own[link]})[repr(value)] = value
+            for link, distinct in seen.items():
+                own[link] = list(distinct.values()) if len(distinct) > 1 else own[link]
+    return merged
+
+
+def _are_known(values: NDArray[Any]) -> NDArray[np.bool_]:
     if values.dtype == object:
-        known = np.fromiter((value is not None for value in values[rows]), bool, len(rows))
-    first = np.empty(n_links, np.int64)
-    for some in (rows, rows[known]):
-        first[row_links[some]] = some
-    return values[first]
+        return np.fromiter((value is not None for value in values), bool, len(values))
+    is_known: NDArray[np.bool_] = np.equal(values, values)
+    return is_known
+
+
+def _differ(first: NDArray[Any], second: NDArray[Any]) -> NDArray[np.bool_]:
+    try:
+        return np.asarray(first != second)
+    except ValueError:  # some values are arrays
+        return np.fromiter(map(operator.is_not, first, second), bool, len(first))

@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..backends.lookup import places_in
-from .attributes import Attributes, per_link
+from .attributes import Attributes, first_rows, per_link
 from .index import NodeIndex
+from .layers import LayerLinks, Layers
 from .names import Codes, Names
 from .weights import check_weights, may_be_negative, real_weights, summed_weights
 
@@ -87,6 +88,9 @@ class Graph:
     sides : (n,) array of 0 and 1, or None
         In a two-mode network, each node's side: 0 for the first column or for a matrix's rows.
     directed : bool
+    groups : (g,) array of int, or None
+        In a network of groups, the position of each in `nodes`, in the order of the input. The
+        groups are side 1, and their members side 0.
 
     Examples
     --------
@@ -102,6 +106,8 @@ class Graph:
     _row_keys: NDArray[np.int64] = field(repr=False)  # -2 - its node for a self-loop; -1 for none
     sides: NDArray[np.int8] | None = None
     directed: bool = False
+    groups: Codes | None = None
+    _layers: Layers | None = None
     _is_ordered: bool = True  # whether it means something which end a row names first
     _row_weights: NDArray[np.float64] | None = None  # unless each row is a link of its own
     _has_unasked_weights: bool = False  # which the paper's functions leave out
@@ -125,6 +131,11 @@ class Graph:
     def n_links(self) -> int:
         """The number of distinct links."""
         return len(self.pairs)
+
+    @property
+    def layers(self) -> tuple[Hashable, ...]:
+        """The keys of its layers or windows of time, in order; none for a plain network."""
+        return () if self._layers is None else self._layers.keys
 
     @cached_property
     def edges(self) -> Names:
@@ -152,14 +163,33 @@ class Graph:
         """Like `pairs`, with the ends in the order of each link's first row."""
         if self.directed or not len(self._row_keys):
             return self.pairs
-        turned = per_link(self._row_keys & 1, self.row_links, self.n_links)
+        turned = (self._row_keys & 1)[first_rows(self.row_links)]
         return np.where(turned[:, None] == 1, self.pairs[:, ::-1], self.pairs)
 
     @cached_property
     def link_attributes(self) -> Attributes:
-        """What else the input said of the links, as (m,) arrays. Of repeats, the first counts."""
-        rows = self._row_attributes().items()
-        return {name: per_link(values, self.row_links, self.n_links) for name, values in rows}
+        """What else the input said of the links, as (m,) arrays; a list where repeats differ."""
+        return per_link(self._row_attributes(), self.row_links, self._row_keys & 1)
+
+    @cached_property
+    def _layer_links(self) -> LayerLinks:
+        assert self._layers is not None
+        rows, count = np.flatnonzero(self.row_links >= 0), len(self.layers)
+        keys = self.row_links[rows] * count + self._layers.of_row[rows]
+        of_row = np.full(len(self.row_links), -1)
+        keys, of_row[rows] = np.unique(keys, return_inverse=True)
+        weights = row_weights(self)
+        weights = (
+            None if weights is None else summed_weights(of_row[rows], weights[rows], len(keys))
+        )
+        return LayerLinks(keys // count, keys % count, weights, of_row)
+
+    @cached_property
+    def _is_member(self) -> NDArray[np.bool_]:
+        """For each node: whether it is no group."""
+        is_member = np.ones(self.n_nodes, bool)
+        is_member[[] if self.groups is None else self.groups] = False
+        return is_member
 
     def node_index(self, node: Hashable) -> int:
         """The position of a node in `nodes`, by any spelling of its name, such as "2" for 2.
@@ -235,8 +265,63 @@ class Graph:
 
 
 def kind_words(graph: Graph) -> list[str]:
-    kinds = {"two-mode": graph.sides is not None, "directed": graph.directed}
-    return [word for word, holds in (kinds | {"weighted": graph._is_weighted}).items() if holds]
+    kinds = {
+        "two-mode": graph.sides is not None and graph.groups is None,
+        f"{np.count_nonzero(~graph._is_member):,} of the nodes are groups": graph.groups
+        is not None,
+        "directed": graph.directed,
+        "weighted": graph._is_weighted,
+        f"{len(graph.layers):,} layer{'s' * (len(graph.layers) > 1)}": graph.layers,
+    }
+    return [word for word, holds in kinds.items() if holds]
+
+
+def row_weights(graph: Graph) -> NDArray[np.float64] | None:
+    """Where the rows' own were not kept, those of one link share its weight."""
+    if graph.weights is None or graph._row_weights is not None:
+        return graph._row_weights
+    links = graph.row_links
+    shares: NDArray[np.float64] = graph.weights / np.bincount(links[links >= 0])
+    return np.where(links < 0, 0.0, shares[links])
+
+
+def row_ends(graph: Graph) -> tuple[Codes, Codes]:
+    """Those of every row. A row whose ends were not kept is a self-loop of the node -1."""
+    keys = graph._row_keys
+    low, high, turned = keys >> 32, (keys >> 1) & (2**31 - 1), (keys & 1) == 1
+    ends = np.where(keys < 0, -2 - keys, [np.where(turned, high, low), np.where(turned, low, high)])
+    u, v = ends.astype(np.int32)
+    return u, v
+
+
+def layer_of(graph: Graph, number: int) -> tuple[Graph, NDArray[Any], NDArray[Any]]:
+    """As a plain graph, with the places of its nodes here and of its links among all layers'."""
+    assert graph._layers is not None
+    links, rows = graph._layer_links, np.flatnonzero(graph._layers.of_row == number)
+    own = np.flatnonzero(links.layer == number)
+    nodes, pairs = np.unique(graph.pairs[links.link[own]], return_inverse=True)
+    keys, weights = graph._row_keys[rows], row_weights(graph)
+    low, high = (np.searchsorted(nodes, x) for x in (keys >> 32, (keys >> 1) & (2**31 - 1)))
+    groups = None if graph.groups is None else graph.groups[np.isin(graph.groups, nodes)]
+    part = replace(
+        graph,
+        nodes=graph.nodes[nodes],
+        pairs=pairs.astype(np.int32),
+        weights=None if links.weights is None else links.weights[own],
+        report=InputReport(rows=len(rows), repeats=len(rows) - len(own)),
+        sides=None if graph.sides is None else graph.sides[nodes],
+        groups=None if groups is None else np.searchsorted(nodes, groups).astype(np.int32),
+        node_attributes={name: values[nodes] for name, values in graph.node_attributes.items()},
+        _layers=None,
+        _row_keys=low << 32 | high << 1 | keys & 1,
+        _row_weights=None if weights is None else weights[rows],
+        _row_attributes=partial(_of_rows, graph._row_attributes, rows),
+    )
+    return part, nodes, own
+
+
+def _of_rows(attributes: Callable[[], Attributes], rows: NDArray[Any]) -> Attributes:
+    return {name: values[rows] for name, values in attributes().items()}
 
 
 def without_attributes(graph: Graph) -> Graph:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..backends.lookup import places_in
 from .attributes import Attributes, distinct_names, of_values
-from .core import DIRECTED_NOTE, Graph, build_graph
+from .core import DIRECTED_NOTE, Graph, build_graph, row_ends, row_weights
 from .index import SIDE_MARKS
 from .names import Codes, Names, identity, name_text, number_objects
 from .remarks import Remarks
@@ -23,34 +23,19 @@ TWO_MODE_OPTION = "two_mode=True or --two-mode"
 _MARKED = "the network has two sides that use the same names"
 
 
-def checked_kind(
-    two_mode: object, directed: object, weight: object = None, count_repeats: bool = False
-) -> dict[str, Any]:
-    """The fields of `Remarks` for these options."""
-    kind = {"two_mode": two_mode, "directed": directed}
-    for name, value in kind.items():
-        if not (value is None or isinstance(value, bool | np.bool_)):
-            raise ValueError(f"{name} must be True, False or None, not {value!r}")
-    if two_mode and directed:
-        raise ValueError("give two_mode or directed, not both: a two-mode link needs no direction")
-    kind = {name: None if value is None else bool(value) for name, value in kind.items()}
-    return kind | {
-        "count_repeats": count_repeats,
-        "takes_weight": weight is None and not count_repeats,
-    }
-
-
 def of_asked_kind(graph: Graph, remarks: Remarks) -> Graph:
     """What the user did not ask about stays as it is."""
     if remarks.count_repeats:
         graph = _weighed_by_rows(with_asked_weights(graph))
+    if remarks.min_weight is not None:
+        graph = _with_heavy_rows(graph, remarks)
     if remarks.has_two_kinds and remarks.two_mode is None:
         remarks.notes.append("its two columns were read as two kinds of node")
         graph = _split_by_columns(graph, remarks)
     if graph.directed and (remarks.directed is False or remarks.two_mode):
-        graph = _rebuilt(graph, graph.nodes, *_row_ends(graph))
+        graph = _rebuilt(graph, graph.nodes, *row_ends(graph))
     if graph.sides is not None and (remarks.two_mode is False or remarks.directed):
-        graph = replace(graph, sides=None)
+        graph = replace(graph, sides=None, groups=None)
     if remarks.directed and not graph.directed:
         return _with_directions(graph, remarks)
     if remarks.two_mode and graph.sides is None:
@@ -62,7 +47,7 @@ def with_asked_weights(graph: Graph) -> Graph:
     """Any others become an attribute."""
     if not graph._has_unasked_weights:
         return graph
-    on_rows = partial(_with_weights, graph._row_attributes, _row_weights(graph))
+    on_rows = partial(_with_weights, graph._row_attributes, row_weights(graph))
     gone: dict[str, Any] = {"weights": None, "_row_weights": None, "_has_unasked_weights": False}
     return replace(graph, **gone, _row_attributes=on_rows)
 
@@ -77,6 +62,27 @@ def _weighed_by_rows(graph: Graph) -> Graph:
     links = graph.row_links
     counts = np.bincount(links[links >= 0], minlength=graph.n_links).astype(np.float64)
     return replace(graph, weights=counts, _row_weights=np.ones(len(links)))
+
+
+def _with_heavy_rows(graph: Graph, remarks: Remarks) -> Graph:
+    """A row counts by itself, since some files give each link twice. Counts are of whole links."""
+    least, links = remarks.min_weight, graph.row_links
+    if least is None or graph.weights is None:
+        raise ValueError("min_weight needs weights; name their column with weight= or --weight")
+    weights = graph.weights[links] if remarks.count_repeats else np.asarray(row_weights(graph))
+    span = f"the weights run from {weights[links >= 0].min():g} to {weights[links >= 0].max():g}"
+    is_light = (weights < least) & (links >= 0)
+    if (is_light | (links < 0)).all():
+        raise ValueError(f"no link has a weight of {least:g} or more; {span}")
+    if not is_light.any():
+        tell = remarks.doubt if 10 * least < weights[links >= 0].min() else remarks.notes.append
+        tell(f"the least weight {least:g} leaves out no link; {span}")
+        return graph
+    remarks.notes.append(f"rows with a weight under {least:g} left out: {is_light.sum():,}")
+    u, v = (np.where(is_light, np.int32(-1), ends) for ends in row_ends(graph))
+    heavy = replace(_rebuilt(graph, graph.nodes, u, v), sides=graph.sides, groups=graph.groups)
+    heavy = replace(heavy, _titles=graph._titles)
+    return _with_directions(heavy, remarks) if graph.directed else heavy
 
 
 def with_declared_sides(graph: Graph, remarks: Remarks) -> Graph:
@@ -139,28 +145,10 @@ def two_colouring(n_nodes: int, u: Codes, v: Codes) -> Sides | None:
     return sides
 
 
-def _row_ends(graph: Graph) -> tuple[Codes, Codes]:
-    """Those of every row. A row whose ends were not kept is a self-loop of the node -1."""
-    keys = graph._row_keys
-    low, high, turned = keys >> 32, (keys >> 1) & (2**31 - 1), (keys & 1) == 1
-    ends = np.where(keys < 0, -2 - keys, [np.where(turned, high, low), np.where(turned, low, high)])
-    u, v = ends.astype(np.int32)
-    return u, v
-
-
-def _row_weights(graph: Graph) -> NDArray[np.float64] | None:
-    """Where the rows' own were not kept, those of one link share its weight."""
-    if graph.weights is None or graph._row_weights is not None:
-        return graph._row_weights
-    links = graph.row_links
-    shares: NDArray[np.float64] = graph.weights / np.bincount(links[links >= 0])
-    return np.where(links < 0, 0.0, shares[links])
-
-
 def _rebuilt(graph: Graph, nodes: Names, u: Codes, v: Codes) -> Graph:
-    rebuilt = build_graph(nodes, u, v, _row_weights(graph), graph.report.notes)
+    rebuilt = build_graph(nodes, u, v, row_weights(graph), graph.report.notes)
     kept = ("node_attributes", "_row_attributes", "_device", "_is_ordered", "_has_unasked_weights")
-    return replace(rebuilt, **{name: getattr(graph, name) for name in kept})
+    return replace(rebuilt, **{name: getattr(graph, name) for name in kept}, _layers=graph._layers)
 
 
 def _with_directions(graph: Graph, remarks: Remarks) -> Graph:
@@ -169,7 +157,7 @@ def _with_directions(graph: Graph, remarks: Remarks) -> Graph:
             "the input declares no directions, so each link was taken to run from the node that "
             "it names first; if it is undirected, leave out directed=True or --directed"
         )
-    (u, v), kept, weights = _row_ends(graph), graph._row_keys >= 0, _row_weights(graph)
+    (u, v), kept, weights = row_ends(graph), graph._row_keys >= 0, row_weights(graph)
     keys, links = np.unique(u[kept].astype(np.int64) << 32 | v[kept], return_inverse=True)
     graph = _without_note_on_directions(graph, remarks)
     return replace(
@@ -188,7 +176,7 @@ def _without_note_on_directions(graph: Graph, remarks: Remarks) -> Graph:
 
 
 def _two_coloured(graph: Graph) -> Graph:
-    u, v = (ends[graph._row_keys >= 0] for ends in _row_ends(graph))
+    u, v = (ends[graph._row_keys >= 0] for ends in row_ends(graph))
     if (sides := two_colouring(graph.n_nodes, u, v)) is None:
         raise ValueError(
             "the network does not have two sides with all links between them, as it has a cycle "
@@ -199,7 +187,7 @@ def _two_coloured(graph: Graph) -> Graph:
 
 def _split_by_columns(graph: Graph, remarks: Remarks) -> Graph:
     """A node without links is on the first side."""
-    u, v = _row_ends(graph)
+    u, v = row_ends(graph)
     lost, at_right = u < 0, sides_of(graph.n_nodes, v[v >= 0])
     graph = _without_note_on_directions(graph, remarks)
     if not at_right[u[~lost]].any():

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..graph import Graph
-from ..graph.attributes import beside
+from ..graph.attributes import Attributes, beside, listed, of_values
 
-Table: TypeAlias = Literal["links", "nodes", "communities"]
+Table: TypeAlias = Literal["links", "nodes", "communities", "overlaps", "events", "groups"]
 WrittenTable: TypeAlias = Literal[Table, "summary"]
 
 # The columns of a table that hold positions of nodes, to be written as their names.
@@ -21,6 +21,7 @@ class Labelled(Protocol):
     def graph(self) -> Graph: ...
     @property
     def n_communities(self) -> int: ...
+    def _link_attributes(self) -> Attributes: ...
 
 
 class Result(Labelled, Protocol):
@@ -44,16 +45,25 @@ class Result(Labelled, Protocol):
     def _made_levels(self) -> tuple["Result", ...]: ...
     @property
     def _confidence(self) -> Any: ...
+    @property
+    def _whole(self) -> Any: ...
+    @property
+    def _layer(self) -> int: ...
+    @property
+    def _names(self) -> dict[int, str]: ...
+    @property
+    def _finest_labels(self) -> NDArray[Any]: ...
+    def _table(self, name: str) -> dict[str, NDArray[Any]]: ...
     def _members(self) -> tuple[NDArray[Any], NDArray[Any]]: ...
     def _link_labels(self) -> NDArray[np.int64]: ...
-    def _node_table(self) -> dict[str, NDArray[Any]]: ...
-    def _community_table(self) -> dict[str, NDArray[Any]]: ...
     def _named(self, table: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]]: ...
 
 
 class LinkResult(Result, Protocol):
     @property
     def bridges(self) -> NDArray[Any]: ...
+    @property
+    def _finest_bridges(self) -> NDArray[Any]: ...
     @property
     def _counts(self) -> NDArray[Any]: ...
     def _link_table(self) -> dict[str, NDArray[Any]]: ...
@@ -77,12 +87,12 @@ def with_confidence(
     found: Labelled, table: str, columns: dict[str, NDArray[Any]], sure: Sure | None
 ) -> dict[str, NDArray[Any]]:
     """A row gets its community's confidence, and a membership its own too."""
-    if sure is None:
+    if sure is None or table == "events":
         return columns
     check_confidence(found, sure)
     community = columns["community"]
     theirs = np.where(community < 0, np.nan, sure.communities[community]).round(4)
-    if table != "nodes":
+    if table not in ("nodes", "overlaps"):
         return {**columns, "confidence": theirs}
     own = np.where(community < 0, np.nan, sure.memberships[columns["node"], community]).round(4)
     return {**columns, "confidence": own, "community_confidence": theirs}
@@ -94,9 +104,13 @@ def with_attributes(
     """The user's own columns come last."""
     taken = [*NAME_COLUMNS, *columns]
     if table == "links":
-        return columns | beside(taken, found.graph.link_attributes, fold)
-    theirs = beside(taken, found.graph.node_attributes if table == "nodes" else {}, fold)
-    return columns | {name: values[columns["node"]] for name, values in theirs.items()}
+        return columns | beside(taken, found._link_attributes(), fold)
+    if (rows := columns.get("node")) is None:
+        return columns
+    own = {name: values[rows] for name, values in found.graph.node_attributes.items()}
+    if found.graph.groups is not None:  # most describe only members, or only groups
+        own = {k: of_values(x) for k, x in own.items() if any(y is not None for y in listed(x))}
+    return columns | beside(taken, own, fold)
 
 
 def labels_links(found: Result) -> TypeGuard[LinkResult]:

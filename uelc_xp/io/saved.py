@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ..errors import brief
 from ..graph import Graph, InputReport
+from ..graph.layers import Layers
 from ..graph.names import name_array
 from .atomic import replacing
 from .limits import LimitError, check_unpacked
@@ -20,7 +21,7 @@ from .npy import read_member
 from .result import Result, labels_links
 from .values import attribute_entries, attributes_of, decoded, encoded
 
-FORMAT, VERSION = "uelc-xp result", 5
+FORMAT, VERSION = "uelc-xp result", 6
 _HEADER = "header.json"
 _TREE = ("parent", "depth", "n_links", "n_nodes", "leaf")
 _STATE = ("indptr", "community")
@@ -39,17 +40,24 @@ class Saved(NamedTuple):
     description_length: float | None
     version: str
     confidence: dict[str, Any] | None  # its fields, with the memberships' values alone
+    names: dict[int, str]
+    layer: int | None  # if only this one was saved, with all that it rests on
 
 
 def write_saved(found: Result, path: str | os.PathLike[str]) -> None:
-    graph = found.graph
+    layer, names = None if found._whole is None else found._layer, found._names
+    graph = (found := found._whole or found).graph
     attributes = {"node": graph.node_attributes, "row": graph._row_attributes()}
     state = next((x._state for x in (found, *found._made_levels) if x._state is not None), None)
+    if graph.layers and labels_links(found):  # its nodes are tied states, which are not saved
+        state = None
     header: dict[str, Any] = {
         "format": FORMAT,
         "version": VERSION,
         "kind": "links" if labels_links(found) else "nodes",
         **_own_entries(found),
+        "names": list(names.items()),
+        "layer": layer,
         "report": asdict(graph.report),
         "graph": {
             "directed": graph.directed,
@@ -72,6 +80,10 @@ def write_saved(found: Result, path: str | os.PathLike[str]) -> None:
         if own:
             header[f"{prefix}_attributes"] = attribute_entries(own, prefix, arrays)
     optional = {"weights": graph.weights, "row_weights": graph._row_weights, "sides": graph.sides}
+    optional |= {"groups": graph.groups, "row_layers": graph._layers and graph._layers.of_row}
+    if graph._layers is not None:
+        keys = [encoded(key, _refuse_name) for key in graph.layers]
+        header["layers"] = {"keys": keys, "column": graph._layers.column}
     arrays |= {name: array for name, array in optional.items() if array is not None}
     if graph.nodes.dtype == object:
         header["nodes"] = [encoded(name, _refuse_name) for name in graph.nodes.tolist()]
@@ -93,6 +105,7 @@ def _own_entries(found: Result) -> dict[str, Any]:
         "made_by": found.version,
         "backend": found.backend,
         "parameters": found.parameters,
+        "names": list(found._names.items()),
     }
     if (sure := found._confidence) is not None:
         entries["confidence"] = {"runs": sure.runs, "seed": sure._seed}
@@ -100,7 +113,8 @@ def _own_entries(found: Result) -> dict[str, Any]:
 
 
 def _own_arrays(found: Result, prefix: str, with_tree: bool) -> dict[str, NDArray[Any]]:
-    arrays = {"labels": found.labels} | ({"bridges": found.bridges} if labels_links(found) else {})
+    arrays = {"labels": found._finest_labels}
+    arrays |= {"bridges": found._finest_bridges} if labels_links(found) else {}
     if (sure := found._confidence) is not None:
         arrays |= {"confidence": sure.communities, "member_confidence": sure.memberships.data}
     if with_tree:
@@ -157,7 +171,12 @@ def _arrays(archive: zipfile.ZipFile, stream: IO[bytes]) -> dict[str, NDArray[An
 def _results(header: Any, arrays: dict[str, NDArray[Any]]) -> tuple[Saved, list[Saved]]:
     nodes = arrays["nodes"] if "nodes" in arrays else name_array(map(decoded, header["nodes"]))
     kind = header.get("graph", {})
+    layers = None
+    if entry := header.get("layers"):
+        layers = Layers(tuple(map(decoded, entry["keys"])), arrays["row_layers"], entry["column"])
     graph = Graph(
+        groups=arrays.get("groups"),
+        _layers=layers,
         nodes=nodes,
         pairs=arrays["pairs"],
         weights=arrays.get("weights"),
@@ -198,6 +217,12 @@ def _check_graph(graph: Graph) -> None:
     if graph.sides is not None:
         _check(graph.sides, (graph.n_nodes,), 0, 2)
         _require((graph.sides[first] != graph.sides[second]).all())
+    if graph.groups is not None:
+        _check(graph.groups, (int(np.count_nonzero(graph.sides == 1)),), 0, graph.n_nodes)
+    if graph._layers is not None:
+        _check(graph._layers.of_row, graph._row_keys.shape, -1, len(graph.layers))
+        _require(np.array_equal(graph._layers.of_row < 0, graph.row_links < 0))
+        _require(np.array_equal(np.unique(graph._layer_links.link), np.arange(graph.n_links)))
 
 
 def _state(graph: Graph, arrays: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
@@ -220,7 +245,8 @@ def _result(
     labels, size = arrays["labels"], len(tree.parent)
     of_links = header["kind"] == "links"
     of_nodes = not of_links and header["parameters"]["method"] == "paper"
-    _check(labels, (graph.n_links if of_links else graph.n_nodes,), 0, len(labels))
+    n_links = len(graph._layer_links.link) if graph.layers else graph.n_links
+    _check(labels, (n_links if of_links else graph.n_nodes,), 0, len(labels))
     _check(tree.leaf, (graph.n_nodes if of_nodes else graph.n_links,), -of_nodes, size)
     _check(np.arange(size)[1:] - tree.parent[1:], (size - 1,), 1, size)
     _require(tree.parent[0] == -1 and (tree.parent[1:] >= 0).all())
@@ -234,7 +260,10 @@ def _result(
     _require(length is None or (state is not None and isinstance(length, float)))
     known = header["backend"], header["parameters"], state, length
     version = str(header.get("made_by", "0.1.0"))
-    return Saved(graph, labels, bridges, vars(tree), *known, version, _confidence(header, arrays))
+    names = {int(number): str(name) for number, name in header.get("names", ())}
+    _require((layer := header.get("layer")) is None or 0 <= layer < len(graph.layers))
+    rest = version, _confidence(header, arrays), names, layer
+    return Saved(graph, labels, bridges, vars(tree), *known, *rest)
 
 
 def _confidence(header: Any, arrays: dict[str, NDArray[Any]]) -> dict[str, Any] | None:

@@ -33,6 +33,8 @@ class Problem:
     given_weights: NDArray[np.float64] | None = None  # on the host, with all their digits
     # A directed graph's nodes are its senders and then its receivers. Per role: its linked node.
     owner: Array = None
+    # If the nodes are in layers, per node: the share of all links that its own layers have.
+    reach: Array = None
 
     @cached_property
     def n_links(self) -> int:
@@ -54,7 +56,8 @@ class Problem:
 
     def relinked(self, pairs: Indices, origin: Indices, **changes: Any) -> Self:
         """With other links, between nodes of which each stands for its `origin` here."""
-        return replace(self, pairs=pairs, n_nodes=origin.shape[0], **changes)
+        reach = None if self.reach is None else self.reach[origin]
+        return replace(self, pairs=pairs, n_nodes=origin.shape[0], reach=reach, **changes)
 
     def to_count(self, by_link: Array) -> Array:
         """The values as a kernel needs them that must meet each link once."""
@@ -86,6 +89,7 @@ class Start(NamedTuple):
     is_own: bool = False  # whether a search of this very graph ended with it
     is_searched: bool = False  # whether it is to stand as it is
     change: Change | None = None  # if only what it touches is to be searched
+    reach: NDArray[np.float64] | None = None  # as in `Problem`
 
 
 class Labels(NamedTuple):

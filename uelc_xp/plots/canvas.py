@@ -1,6 +1,7 @@
 """What the pictures share: axes, layouts and labels."""
 
 from itertools import pairwise
+from textwrap import fill, shorten
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,12 @@ from numpy.typing import NDArray
 
 from ..errors import need
 from ..graph.names import name_text
+from ..io.colours import colour
 from ..results import LinkCommunities
 
 # For the communities beyond those that have a colour of their own.
 FURTHER = "#444444"
+_MOST_NAMES = 60
 
 
 def axes(ax: Any, size: tuple[float, float]) -> Any:
@@ -32,7 +35,7 @@ def layout(
             graph, {(u, v): w**-3 for u, v, w in graph.edges(data="weight")}, "weight"
         )
         places = nx.spring_layout(graph, iterations=80, seed=0)
-        return _fitted(np.array([places[node] for node in range(size)]))
+        return fitted(np.array([places[node] for node in range(size)]))
     distances = nx.floyd_warshall_numpy(graph)
     distances[np.isinf(distances)] = distances[np.isfinite(distances)].max() * 0.8 + 1
     table = {row: dict(enumerate(values)) for row, values in enumerate(distances.tolist())}
@@ -42,13 +45,12 @@ def layout(
     start = np.random.default_rng(0).normal(0, 0.05, (size, 2))
     start[:, : min(size, 2)] += vectors[:, :-3:-1] * np.sqrt(np.abs(values[:-3:-1]))
     places = nx.kamada_kawai_layout(graph, dist=table, pos=dict(enumerate(start)))
-    return _spaced(_fitted(np.array([places[node] for node in range(size)])), radii)
+    return _spaced(fitted(np.array([places[node] for node in range(size)])), radii)
 
 
-def _fitted(points: NDArray[np.float64]) -> NDArray[np.float64]:
+def fitted(points: NDArray[np.float64]) -> NDArray[np.float64]:
     points = points - (points.max(0) + points.min(0)) / 2
-    fitted: NDArray[np.float64] = points / max(np.abs(points).max(), 1e-9)
-    return fitted
+    return np.asarray(points / max(np.abs(points).max(), 1e-9))
 
 
 def _spaced(points: NDArray[np.float64], radii: NDArray[Any]) -> NDArray[np.float64]:
@@ -102,7 +104,8 @@ def add_legend(ax: Any, entries: dict[str, str]) -> None:
 
 
 def sides_caption(found: LinkCommunities) -> str:
-    return "" if found.graph.sides is None else "\nDiscs are side 0, and squares side 1"
+    sides = ("side 0", "side 1") if found.graph.groups is None else ("members", "groups")
+    return "" if found.graph.sides is None else "\nDiscs are {}, and squares {}".format(*sides)
 
 
 def frame(ax: Any, points: NDArray[np.float64], title: str) -> None:
@@ -112,10 +115,35 @@ def frame(ax: Any, points: NDArray[np.float64], title: str) -> None:
     ax.set_axis_off()
 
 
-def place_labels(ax: Any, points: NDArray[Any], radii: NDArray[Any], texts: dict[int, str]) -> None:
+def name_communities(
+    ax: Any, found: LinkCommunities, points: NDArray[Any], main: NDArray[Any], n_members: int
+) -> list[Any]:
+    """Each name lies at the rim of its nodes, if there is room. Returns their boxes."""
+    taken: list[Any] = []
+    ax.figure.draw_without_rendering()
+    sizes, middle = np.bincount(main), points.mean(axis=0)
+    for community in np.argsort(-sizes, kind="stable")[: min(np.count_nonzero(sizes), _MOST_NAMES)]:
+        own = points[main == community]
+        (x, y), (low, high) = np.median(own, axis=0), np.quantile(own[:, 1], [0.05, 0.95])
+        rims = [(high + 0.04, "bottom"), (low - 0.04, "top")][:: 1 if y >= middle[1] else -1]
+        box = {"boxstyle": "round,pad=0.2", "fc": "w", "ec": colour(int(community)), "alpha": 0.9}
+        text = fill(name_of(found, int(community), n_members), 24)
+        style = {"ha": "center", "fontsize": 8, "weight": "bold", "parse_math": False, "zorder": 5}
+        for height, side in [*rims, (y, "center")]:
+            label = ax.text(x, height, text, va=side, bbox=box, **style)
+            if not (extent := label.get_window_extent().padded(3)).count_overlaps(taken):
+                taken.append(extent)
+                break
+            label.remove()
+    return taken
+
+
+def place_labels(
+    ax: Any, points: NDArray[Any], radii: NDArray[Any], texts: dict[int, str], boxes: Any = ()
+) -> None:
     """Label the points in the order given, leaving out a label that has no free place."""
     halo = [need("matplotlib.patheffects", "a picture").withStroke(linewidth=2.5, foreground="w")]
-    taken: list[Any] = []
+    taken = list(boxes)
     ax.figure.draw_without_rendering()
     for point, text in texts.items():
         (x, y), gap = points[point], radii[point] + 0.004
@@ -138,6 +166,8 @@ def place_labels(ax: Any, points: NDArray[Any], radii: NDArray[Any], texts: dict
 
 
 def name_of(found: LinkCommunities, community: int, n_members: int) -> str:
+    if community in found._names:
+        return f"{community}: {shorten(found._names[community], 48, placeholder='…')}"
     members = found.nodes[found._namesakes[community][:n_members]].tolist()
     return f"{community}: {', '.join(map(short, members))}"
 

@@ -13,14 +13,11 @@ from ..results import LinkCommunities
 from .canvas import axes
 from .networks import checked
 
-# A node lies between two communities if it has this share of its links in its second.
-_BETWEEN = 0.25
-
 
 def embedding(found: Any, coordinates: Any, /, *, ax: Any = None, key: str = "uelc") -> Any:
     """Draw the nodes by their main community, and ring those that lie between two.
 
-    The ring has the colour of a second community that a quarter or more of its links lead to.
+    The ring has the colour of its second community.
 
     Parameters
     ----------
@@ -52,9 +49,9 @@ def embedding(found: Any, coordinates: Any, /, *, ax: Any = None, key: str = "ue
         coordinates = found.obsm[coordinates] if isinstance(coordinates, str) else coordinates
     else:
         result: LinkCommunities = checked(found)
-        shares, main, names = result._leanings, result.node_labels, result.nodes.tolist()
+        shares, main, names = result.memberships, result.node_labels, result.nodes.tolist()
     points, entries = _places(coordinates, names), shares.tocoo()
-    further = np.flatnonzero((entries.col != main[entries.row]) & (entries.data >= _BETWEEN))
+    further = np.flatnonzero(entries.col != main[entries.row])
     further = further[np.argsort(entries.data[further], kind="stable")]
     second = dict(zip(entries.row[further].tolist(), entries.col[further].tolist(), strict=True))
 

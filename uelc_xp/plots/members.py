@@ -52,10 +52,13 @@ def community(
     """
     if whole_number("number", number, 0) >= checked(found).n_communities:
         raise ValueError(f"there is no community {number}; they are 0 to {found.n_communities - 1}")
-    graph, own = found.graph, found._own_links[:, [number]].tocoo()
+    graph, own = found.graph, (found._own_links + found._belongs)[:, [number]].tocoo()
+    if not own.nnz:
+        raise ValueError(f"community {number} does not live in this layer")
     kept = np.sort(np.argsort(-own.data, kind="stable")[:_MOST_MEMBERS])
     nodes, degrees = own.row[kept], own.data[kept]
-    pairs, cover = graph.pairs[found._link_labels() == number], found.cover[nodes]
+    (pairs, label), cover = found._labelled_pairs(), found.memberships[nodes]
+    pairs = pairs[label == number]
     ends = np.searchsorted(nodes, pairs[np.isin(pairs, nodes).all(axis=1)])
     is_shared = np.diff(cover.indptr) > 1
     radii = (0.6 + np.sqrt(degrees / degrees.max())) * min(0.05, 0.22 / len(nodes) ** 0.5)

@@ -3,15 +3,20 @@
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
 
 from ..errors import need
+from ..explorer.layout import map_of
 from ..io.colours import colour
 from ..results import LinkCommunities
 from .canvas import (
     add_arrowheads,
     axes,
+    fitted,
     frame,
     layout,
+    name_communities,
     node_patches,
     place_labels,
     short,
@@ -19,11 +24,12 @@ from .canvas import (
 )
 
 MAX_DRAWN_LINKS = 5000
-_MOST_LABELS = 120
+# Up to so many nodes, springs show the communities, and every node can be named.
+_SMALL = 120
 
 
 def network(found: LinkCommunities, /, *, ax: Any = None, labels: bool = True) -> Any:
-    """Draw every link, bridges in grey. For up to `MAX_DRAWN_LINKS` links.
+    """Draw every link, bridges in grey, and name each community. For up to `MAX_DRAWN_LINKS` links.
 
     Parameters
     ----------
@@ -69,11 +75,17 @@ def _draw(found: LinkCommunities, ax: Any, labels: bool, title: str) -> Any:
         0.03, 0.26 / len(nodes) ** 0.5
     )
     lengths = np.where(bridges, 2.2, 1.0 + 0.5 * overlaps[ends].any(axis=1))
-    points = layout(len(nodes), ends, lengths, radii + 0.014 * labels)
+    main, is_small = found.node_labels[nodes], len(nodes) <= _SMALL or found.n_communities < 3
+    if is_small:
+        points = layout(len(nodes), ends, lengths, radii + 0.014 * labels)
+    else:
+        points = _by_community(found, cover, main, ends)
 
     order = np.argsort(~bridges, kind="stable")
     shades = [colour(c) for c in found._link_labels()[order].tolist()]
-    widths = np.where(bridges, 0.7, 1.5)[order] * min(1, (400 / len(ends)) ** 0.4)
+    widths = np.where(bridges, 0.7 if is_small else 0.4, 1.5)[order] * min(
+        1, (400 / len(ends)) ** 0.4
+    )
     ax.add_collection(
         collections.LineCollection(
             points[ends[order]], colors=shades, linewidths=widths, alpha=0.75
@@ -89,9 +101,29 @@ def _draw(found: LinkCommunities, ax: Any, labels: bool, title: str) -> Any:
         slices += node_patches(point, radius, cover.data[entries], own, is_square)
     ax.add_collection(collections.PatchCollection(slices, match_original=True, zorder=3))
     frame(ax, points, title)
+    boxes = name_communities(ax, found, points, main, 2)
     if labels:
-        first = np.lexsort((-degrees, ~overlaps))[
-            : _MOST_LABELS if len(nodes) <= 200 else 30
-        ].tolist()
-        place_labels(ax, points, radii, {row: short(found.nodes[nodes[row]]) for row in first})
+        first = np.lexsort((-degrees, -found._clarity[nodes]))[
+            : _SMALL if len(nodes) <= _SMALL else 15
+        ]
+        texts = {row: short(found.nodes[nodes[row]]) for row in first.tolist()}
+        place_labels(ax, points, radii, texts, boxes)
     return ax
+
+
+def _by_community(found: LinkCommunities, shares: Any, main: Any, ends: Any) -> NDArray[Any]:
+    """Each community fills its disc of the explorer's map, and a shared node lies between discs."""
+    atlas = map_of(found, None, found.n_communities)
+    (discs := np.zeros((found.n_communities, 3)))[atlas["communities"]] = atlas["discs"]
+    centres, size = discs[:, 0] - 1j * discs[:, 1], np.bincount(main)[main]
+    anchors, (u, v) = shares @ centres, np.concatenate([ends, ends[:, ::-1]]).T
+    # Within its disc, a node lies on the side of its neighbours.
+    mean = sp.csr_array((1 / np.bincount(u)[u], (u, v)))
+    pull = mean @ anchors - centres[main] + 0.01 * np.exp(2.4j * np.arange(len(main)))
+    ranks = []
+    for values in (np.abs(pull), np.angle(pull)):
+        order = np.lexsort((values, main))
+        ranks.append((np.argsort(order) - np.searchsorted(main[order], main) + 0.5) / size)
+    offsets = -1.15 * discs[main, 2] * np.sqrt(ranks[0]) * np.exp(2j * np.pi * ranks[1])
+    at = anchors + offsets * np.where(np.diff(shares.indptr) > 1, 0.3, 1)
+    return fitted(np.column_stack([at.real, at.imag]))

@@ -9,7 +9,7 @@ from ..api import walk
 from ..errors import need
 from ..graph import GraphLike
 from ..io.colours import colour
-from ..io.inputs import as_graph, for_the_paper
+from ..io.inputs import for_the_paper, graph_for
 from ..options import whole_number
 from ..results import LinkCommunities, NodeCommunities
 from ..results.ties import KEPT_TIES, shared_nodes, strongest
@@ -141,8 +141,7 @@ def walk_profile(
     >>> walk_profile(ux.example("karate"), source=(1, 2)).get_title()
     'The walk, 16 steps from the link 1 – 2'
     """
-    graph, weight = for_the_paper(graph, None)
-    graph = as_graph(graph, weight=weight)
+    graph = graph_for(None, *for_the_paper(graph, {}))
     alpha = walk(graph, source=source, steps=steps, backend="numpy")
     if graph.weights is not None:
         alpha = alpha / np.maximum(graph.weights / graph.weights.mean(), 1e-12)

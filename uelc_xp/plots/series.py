@@ -1,22 +1,24 @@
 """Results one after another, as an alluvial diagram (Rosvall and Bergstrom, 2010)."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from ..graph.layers import key_texts
 from ..io.colours import GREY, colour
 from ..options import whole_number
 from ..results import LinkCommunities, NodeCommunities
 from .canvas import axes
 
 _OTHERS, _BAR = -1, 0.05
+_MOST_LAYERS, _MOST_NAMED = 200, 16
 
 
 def flow(
-    results: Sequence[LinkCommunities | NodeCommunities],
+    results: Sequence[LinkCommunities | NodeCommunities] | LinkCommunities,
     /,
     *,
     ax: Any = None,
@@ -27,8 +29,9 @@ def flow(
 
     Parameters
     ----------
-    results : sequence of results
-        Two or more, in their order. Each is a column, with a bar for each community.
+    results : sequence of results, or one with layers
+        Two or more, in their order. Each is a column, with a bar for each community. Across
+        layers a community keeps its number and its colour, also after a pause.
     ax : matplotlib.axes.Axes, optional
     names : sequence, optional
         What to write below the columns, such as dates.
@@ -46,36 +49,51 @@ def flow(
     >>> len(flow([found, found.recut(n_communities=3)]).patches)
     11
     """
-    results = list(results) if np.iterable(results) else []
+    if isinstance(results, LinkCommunities) and len(keys := results.layers) > 1:
+        if len(keys) > _MOST_LAYERS:
+            raise ValueError(
+                f"{len(keys):,} layers are too many to draw (the limit is {_MOST_LAYERS}); give a "
+                "longer window, or a list of some, as in [found.layer(key) for key in keys]"
+            )
+        results = list(map(results.layer, keys))
+    results = list(results) if isinstance(results, Iterable) else []
     if len(results) < 2 or not all(
         isinstance(x, LinkCommunities | NodeCommunities) for x in results
     ):
-        raise TypeError("flow needs a list of two or more results, such as link_communities gives")
-    if len(names := range(len(results)) if names is None else names) != len(results):
+        raise TypeError("flow needs a list of two or more results, or one with layers")
+    whole = results[0]._whole if len({id(found._whole) for found in results}) == 1 else None
+    if names is None:
+        texts = key_texts(whole.layers) if whole else None
+        names = [texts[found._layer] if texts else k for k, found in enumerate(results)]
+    if len(names) != len(results):
         raise ValueError(f"names needs one entry for each of the {len(results)} results")
     columns = [_bars_of_nodes(found, whole_number("largest", largest, 1)) for found in results]
     flows = [Counter(), *map(_moves, pairwise(results), pairwise(columns))]
-    ax, gap = axes(ax, (2.5 + 2 * len(results), 6)), max(map(len, columns)) / 60
+    ax, gap = axes(ax, (min(2.5 + 2 * len(results), 14), 6)), max(map(len, columns)) / 60
     tops: list[dict[int, float]] = []
     shades: list[dict[int, str]] = []
     for x, (bars, moves) in enumerate(zip(columns, flows, strict=True)):
-        tops.append(_stacked(Counter(bars.values()), moves, tops[-1] if x else {}, gap))
-        shades.append(_shades(list(tops[-1]), moves, shades))
+        earlier = tops[-1] if x else {}
+        tops.append(_stacked(Counter(bars.values()), Counter() if whole else moves, earlier, gap))
+        own = list(tops[-1])
+        shades.append({bar: colour(bar) for bar in own} if whole else _shades(own, moves, shades))
         for bar, size in Counter(bars.values()).items():
             ax.bar(x, size, 2 * _BAR, tops[-1][bar], color=shades[-1][bar], zorder=3)
-            if size > gap:
+            if size > gap and (len(results) <= _MOST_NAMED or bar not in earlier):
                 text, y = "others" if bar == _OTHERS else str(bar), tops[-1][bar] + size / 2
                 ax.text(x + 1.4 * _BAR, y, text, va="center", fontsize=8, zorder=4)
     for x, moves in enumerate(flows[1:]):
         _draw_ribbons(ax, x, moves, tops[x], tops[x + 1], shades[x])
-    ax.set_xticks(range(len(results)), list(map(str, names)), parse_math=False)
+    named = range(0, len(results), 1 + (len(results) - 1) // _MOST_NAMED)
+    slant = {"rotation": 30, "ha": "right"} if sum(len(str(names[x])) for x in named) > 90 else {}
+    ax.set_xticks(named, [str(names[x]) for x in named], parse_math=False, **slant)
     ax.set(yticks=[], frame_on=False, title="Nodes by their main community")
     ax.invert_yaxis()
     return ax
 
 
 def _bars_of_nodes(found: LinkCommunities | NodeCommunities, largest: int) -> dict[int, int]:
-    linked = found.graph.degrees > 0
+    linked = (found.graph.degrees > 0) & found.graph._is_member
     main = getattr(found, "node_labels", found.labels)[linked]
     shown = np.argsort(-np.bincount(main), kind="stable")[:largest]
     bars = np.where(np.isin(main, shown), main, _OTHERS)

@@ -1,7 +1,8 @@
 """What results for links and for nodes keep of their search: levels, a tree and a state."""
 
+import copy
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property, partial
 from typing import Any, Self, TypeVar, cast
@@ -18,6 +19,7 @@ from ..execution.counts import warn_of_small_components
 from ..execution.outcome import Outcome
 from ..execution.resampling import rerun, resamples
 from ..graph import Graph
+from ..graph.core import layer_of
 from ..io.saved import write_saved
 from ..kernels.covers import Cover
 from ..methods.problem import Start
@@ -35,6 +37,7 @@ from ..progress import progress_bar, reported
 from ..version import VERSION
 from ..walks.tree import SortedTree
 from .confidence import Confidence, agreement, best_of_rows, with_ties_broken
+from .enrichment import leading_terms
 from .members import Members
 from .tree import Tree
 
@@ -61,10 +64,19 @@ class Communities(Members):
     _state: Cover | None = None  # what the search ended with
     _length: float | None = None  # its description length, if these are its own communities
     _version: str = VERSION
+    _whole: "Communities | None" = None
+    _layer: int = 0  # its position there
 
     @classmethod
     def _of(cls, graph: Graph, outcome: Outcome, parameters: dict[str, Any]) -> Self:
         raise NotImplementedError
+
+    @staticmethod
+    def _fields_of(graph: Graph, outcome: Outcome, parameters: dict[str, Any]) -> dict[str, Any]:
+        """All but the labels."""
+        fields = {"graph": graph, "tree": tree_of(outcome), "parameters": parameters}
+        search = {"_state": outcome.state, "_length": outcome.description_length}
+        return fields | search | {"backend": outcome.backend}
 
     def __copy__(self) -> Self:
         """The copy takes this result's place among its own levels."""
@@ -77,6 +89,82 @@ class Communities(Members):
     def version(self) -> str:
         """That of the uelc-xp which made this result. A seed fixes a result within one version."""
         return self._version
+
+    @property
+    def layers(self) -> tuple[Hashable, ...]:
+        """The keys of the network's layers or windows of time, in order; none for a plain one."""
+        return self.graph.layers
+
+    def layer(self, key: Hashable, /) -> Self:
+        """The result for one layer and the nodes that have a link in it.
+
+        Its communities have the numbers of the whole, so those that do not live there are empty.
+
+        Parameters
+        ----------
+        key : hashable
+            One of `layers`. A window's start may be text, such as "2024-03-01 09:00".
+
+        Returns
+        -------
+        A result of the same kind
+
+        Examples
+        --------
+        >>> import uelc_xp as ux
+        >>> links = {"home": [(1, 2), (1, 3), (2, 3)], "work": [(4, 5), (4, 6), (5, 6)]}
+        >>> found = ux.link_communities(links)
+        >>> found.layer("work").communities()
+        [set(), {4, 5, 6}]
+        """
+        if self.graph._layers is None:
+            raise ValueError("this network has no layers; name their column with layers=")
+        return cast(Self, self._of_layer(self.graph._layers.position(key)))
+
+    def _of_layer(self, number: int) -> "Communities":
+        raise NotImplementedError
+
+    def _shared_with_layer(self, number: int, leaves: NDArray[Any]) -> dict[str, Any]:
+        """The fields of a layer's result, which has these of the tree's items."""
+        fields = {
+            name: getattr(self, name) for name in ("backend", "parameters", "_version", "_names")
+        }
+        return fields | {"_whole": self, "_layer": number, "tree": partial(self._tree_of, leaves)}
+
+    def _tree_of(self, leaves: NDArray[Any]) -> Tree:
+        return replace(self.tree, leaf=self.tree.leaf[leaves])
+
+    def named(self, names: Any, /) -> Self:
+        """A copy whose communities have these `names` in tables, pictures and the explorer.
+
+        Parameters
+        ----------
+        names : table or dict
+            The table of `enrichment`, which gives each community its best significant term, or a
+            dict from a community's number to its name. The others keep theirs.
+
+        Returns
+        -------
+        A result of the same kind
+
+        Examples
+        --------
+        >>> import uelc_xp as ux
+        >>> ux.link_communities(ux.example("karate")).named({0: "officers"}).names[0]
+        'officers'
+        """
+        if not isinstance(names, Mapping):
+            if not {"community", "term", "p_value", "fdr"} <= set(getattr(names, "columns", ())):
+                raise TypeError("names must be the table of enrichment(), or a dict by community")
+            names = {c: term for c, (term, _) in leading_terms(names).items()}
+        for number in names:
+            if whole_number("a community's number", number, 0) >= self.n_communities:
+                raise ValueError(
+                    f"there is no community {number}; they are 0 to {self.n_communities - 1}"
+                )
+        vars(twin := copy.copy(self)).pop("names", None)
+        vars(twin)["_names"] = self._names | {int(c): str(name) for c, name in names.items()}
+        return twin
 
     @cached_property
     def description_length(self) -> float:
@@ -98,6 +186,9 @@ class Communities(Members):
         They are made on first use, by the refined method with this result's seed. A graph with
         one scale has one level.
         """
+        if (whole := self._whole) is not None:
+            own = (self if x is whole else x._of_layer(self._layer) for x in whole.levels)
+            return as_levels(cast(list[Self], list(own)))
         old, isolated = self.parameters, np.count_nonzero(self.graph.degrees == 0)
         walk = (old["steps"], old["operator"]) if old["method"] == "refined" else (None, "factored")
         settings = checked_settings("refined", old["seed"], *walk)
@@ -119,10 +210,12 @@ class Communities(Members):
     @cached_property
     def parents(self) -> NDArray[np.int64]:
         """For each community, the one that has most of it in the next coarser level, or -1."""
+        if self._whole is not None:
+            return self._whole.parents
         parents = np.full(self.n_communities, -1)
         if self.level:
-            above = self.levels[self.level - 1].labels
-            shared = sp.csr_array((self._say(), (self.labels, above))).tocoo()
+            above = self.levels[self.level - 1]._finest_labels
+            shared = sp.csr_array((self._say(), (self._finest_labels, above))).tocoo()
             parents = shared.col[best_of_rows(shared.row, shared.col, shared.data)].astype(np.int64)
         parents.flags.writeable = False
         return parents
@@ -166,6 +259,16 @@ class Communities(Members):
         client, seed = None if executor is None else checked_client(executor), checked_seed(seed)
         if (kept := self._confidence) is not None and (kept.runs, kept._seed) == (runs, seed):
             return kept
+        if self._whole is not None:
+            where: dict[str, Any] = {
+                "backend": backend,
+                "device": device,
+                "threads": threads,
+                "executor": executor,
+            }
+            sure = self._whole.confidence(runs=runs, seed=seed, progress=progress, **where)
+            nodes = layer_of(self._whole.graph, self._layer)[1]
+            return replace(sure, memberships=sp.csr_array(sure.memberships[nodes] * self._belongs))
         request = request if client is None else on_worker(request)
         calls = (
             partial(self._cover_of, sample, options, request)
@@ -234,6 +337,12 @@ class Communities(Members):
         """
         if sum(option is not None for option in (resolution, n_communities, depth)) != 1:
             raise ValueError("give exactly one of resolution, n_communities and depth")
+        if self._whole is not None:
+            cut: dict[str, Any] = {"resolution": resolution, "n_communities": n_communities}
+            whole = self._whole.recut(
+                **cut, depth=depth, backend=backend, device=device, threads=threads
+            )
+            return cast(Self, whole._of_layer(self._layer))
         old = self.parameters
         if depth is not None:
             if self._items is Items.NODES and old["method"] == "refined":

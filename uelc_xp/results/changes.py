@@ -22,7 +22,7 @@ def start_after_change(earlier: Communities, graph: Graph) -> Start | None:
     is_default = (
         options["resolution"] == 1 and not options["n_communities"] and "depth" not in options
     )
-    if state is None or not is_default or old.directed or graph.directed:
+    if state is None or not is_default or any(g.directed or g.layers for g in (old, graph)):
         return None
     place = graph._index.places_of_nodes(old._index)
     changed = _changed_links(old, graph, place)

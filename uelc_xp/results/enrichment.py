@@ -16,6 +16,7 @@ from ..graph.remarks import Remarks
 from ..graph.terms import terms_in
 from ..io.guessing.signs import with_remarks
 from ..io.readers.node_tables import node_attributes, tell_of_matches
+from ..io.readers.ontology import Ontology, read_ontology
 from .covers import as_matrix
 
 Annotations: TypeAlias = str | os.PathLike[str] | Mapping[Any, Collection[Any]] | None
@@ -29,9 +30,11 @@ class Terms(NamedTuple):
 
     names: list[Any]
     holders: sp.csr_array  # nodes by terms
+    titles: list[str] | None = None  # what an ontology calls them
+    counted: Any = True  # whether each node can have a term at all
 
 
-def terms_of(graph: Graph, annotations: Annotations) -> list[Terms]:
+def terms_of(graph: Graph, annotations: Annotations, ontology: Any = None) -> list[Terms]:
     own, remarks = graph.node_attributes, Remarks()
     if annotations is None:
         terms = of_attributes(categories(own))
@@ -54,8 +57,33 @@ def terms_of(graph: Graph, annotations: Annotations) -> list[Terms]:
     if not any(each.names for each in terms):
         way_out = "add a table of the nodes with attributes= or --attributes, or name an attribute"
         raise ValueError(f"no node has a term to test; {(remarks.doubts or [way_out])[0]}")
+    if ontology is not None:
+        terms = _with_ancestors(terms, read_ontology(ontology), remarks)
     with_remarks(graph, remarks)
-    return terms
+    return [each._replace(counted=graph._is_member) for each in terms]
+
+
+def _with_ancestors(terms: list[Terms], ontology: Ontology, remarks: Remarks) -> list[Terms]:
+    """All attributes that hold the ontology's terms become one. The others are left out."""
+    ids = [[str(name).rpartition(" ")[2] for name in each.names] for each in terms]
+    kept = [k for k, own in enumerate(ids) if not ontology.current.keys().isdisjoint(own)]
+    if not kept:
+        raise ValueError(
+            f"the ontology has none of the terms, such as {next(chain(*ids))!r}; "
+            f"it needs ids such as {next(iter(ontology.names))!r}"
+        )
+    given = [id for k in kept for id in ids[k]]
+    if strangers := [id for id in given if id not in ontology.current]:
+        remarks.doubt(
+            f"terms that the ontology lacks, and that were tested as they are: {len(strangers):,}, "
+            f"such as {strangers[0]!r}; it may be older than the annotations"
+        )
+    above = [ontology.with_ancestors(id) if id in ontology.current else {id} for id in given]
+    place = {id: k for k, id in enumerate(sorted(set(chain(*above))))}
+    places = np.array([place[id] for id in chain(*above)], np.int64)
+    upward = as_matrix(places, list(map(len, above)), len(place)).T
+    holders = sp.csr_array(sp.hstack([terms[k].holders for k in kept]) @ upward)
+    return [Terms(list(place), holders, [ontology.names.get(id, id) for id in place])]
 
 
 def categories(attributes: Attributes) -> Attributes:
@@ -121,7 +149,7 @@ def _tests(
 
     # A node without terms was not looked at. Where there is one term only, it lacks that.
     is_of_all = universe == "network" or (universe is None and len(terms.names) == 1)
-    counted = (terms.holders.sum(axis=1) > 0) | is_of_all
+    counted = (terms.holders.sum(axis=1) > 0) | (is_of_all & terms.counted)
     members, holders = (rows[counted].astype(np.int64) for rows in (belongs, terms.holders))
     shared = sp.csr_array(members.T @ holders).sorted_indices().tocoo()
     total, sizes = int(counted.sum()), members.sum(axis=0)
@@ -132,6 +160,7 @@ def _tests(
     table = {
         "community": shared.row.astype(np.int64),
         "term": np.fromiter(terms.names, object)[shared.col],
+        **({"name": np.array(terms.titles, object)[shared.col]} if terms.titles else {}),
         "overlap": shared.data,
         "fold": shared.data * total / (size * term_size),
         "p_value": p_value,
@@ -143,7 +172,10 @@ def _tests(
     return table, int(np.count_nonzero(sizes)) * len(terms.names)
 
 
-def leading_terms(table: dict[str, NDArray[Any]]) -> dict[int, tuple[str, float]]:
+def leading_terms(table: Any) -> dict[int, tuple[str, float]]:
     """For each community that has a significant term, the best one and its FDR."""
-    first = np.flatnonzero(np.diff(table["community"], prepend=-1) * (table["fdr"] < SIGNIFICANT))
-    return {int(table["community"][k]): (str(table["term"][k]), table["fdr"][k]) for k in first}
+    columns = "community", "p_value", "fdr", "name" if "name" in table else "term"
+    community, p_value, fdr, term = (np.asarray(table[name]) for name in columns)
+    order = np.lexsort((p_value, community))
+    first = order[(np.diff(community[order], prepend=-1) > 0) & (fdr[order] < SIGNIFICANT)]
+    return {int(community[k]): (str(term[k]), fdr[k]) for k in first}

@@ -1,5 +1,6 @@
 """A community's leading members, which also give it a name."""
 
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,7 @@ def namesakes(leading: list[list[int]], own_links: sp.csr_array) -> list[list[in
     A hub leads several, but comes first only where it has most links, so that names differ.
     """
     community = np.repeat(np.arange(len(leading)), list(map(len, leading)))
-    node: NDArray[Any] = np.concatenate(leading)
+    node: NDArray[Any] = np.fromiter(chain(*leading), np.int64)
     order = np.argsort(-own_links[node, community], kind="stable")
     heads, taken = dict[int, int](), set[int]()
     for place, member in zip(community[order].tolist(), node[order].tolist(), strict=True):
@@ -34,6 +35,6 @@ def namesakes(leading: list[list[int]], own_links: sp.csr_array) -> list[list[in
             heads[place] = member
             taken.add(member)
     return [
-        list(dict.fromkeys([heads.get(place, members[0]), *members]))[:NAMING]
+        list(dict.fromkeys([heads[place], *members] if place in heads else members))[:NAMING]
         for place, members in enumerate(leading)
     ]

@@ -14,9 +14,10 @@ from ..graph import Graph
 from ..io.result import Table
 from ..options import Items, one_of
 from . import convert
-from .base import Communities, tree_of
+from .base import Communities
 from .confidence import Confidence
 from .labels import grouped, largest_first, link_counts, with_singletons
+from .overlaps import clarities, overlap_table
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -51,21 +52,16 @@ class LinkCommunities(Communities):
 
     @classmethod
     def _of(cls, graph: Graph, outcome: Outcome, parameters: dict[str, Any]) -> Self:
-        return cls(
-            graph=graph,
-            labels=largest_first(outcome.label),
-            bridges=np.zeros(graph.n_links, bool) if outcome.bridges is None else outcome.bridges,
-            tree=tree_of(outcome),
-            backend=outcome.backend,
-            parameters=parameters,
-            _state=outcome.state,
-            _length=outcome.description_length,
-        )
+        bridges = np.zeros(graph.n_links, bool) if outcome.bridges is None else outcome.bridges
+        fields = cls._fields_of(graph, outcome, parameters)
+        return cls(labels=largest_first(outcome.label), bridges=bridges, **fields)
 
     def __repr__(self) -> str:
+        counts = self._counts[self.graph._is_member]
+        layers = f" and {len(self.layers):,} layers" * bool(self.layers)
         return (
-            f"<LinkCommunities: {self.n_communities:,} in {self.graph.n_links:,} links, "
-            f"{np.count_nonzero(self._counts > 1):,} of {self.graph.n_nodes:,} nodes overlap; "
+            f"<LinkCommunities: {self.n_communities:,} in {self.graph.n_links:,} links{layers}, "
+            f"{np.count_nonzero(counts > 1):,} of {len(counts):,} nodes overlap; "
             f"{self.parameters['method']} on {self.backend}>"
         )
 
@@ -76,20 +72,27 @@ class LinkCommunities(Communities):
 
     @cached_property
     def row_labels(self) -> NDArray[np.int64]:
-        """The community of each row of the input, in its order; -1 for a self-loop."""
+        """The community of each row or group of the input, in its order; -1 if it is no link."""
         links = self.graph.row_links
-        return np.where(links < 0, -1, self.labels[links])
+        return self._of_groups_or(np.where(links < 0, -1, self.labels[links]))
+
+    def _of_groups_or(self, of_rows: NDArray[np.int64]) -> NDArray[np.int64]:
+        return of_rows if self.graph.groups is None else self.node_labels[self.graph.groups]
 
     @cached_property
     def memberships(self) -> sp.csr_array:
-        """Sparse, nodes by communities: the share of a node's links in each, bridges included."""
-        shape = (self.graph.n_nodes, self.n_communities)
-        return as_shares(link_counts(self.graph.pairs, self.labels, shape))
+        """Sparse, nodes by communities: the share of a node's links in each, without bridges."""
+        return as_shares(self._own_links)
+
+    @property
+    def cover(self) -> sp.csr_array:
+        """The same as `memberships`."""
+        return self.memberships
 
     @cached_property
-    def cover(self) -> sp.csr_array:
-        """Like `memberships` without the bridges, so with only a node's own communities."""
-        return as_shares(self._own_links)
+    def _all_links(self) -> sp.csr_array:
+        """Like `_own_links`, with the bridges."""
+        return link_counts(self.graph.pairs, self.labels, (self.graph.n_nodes, self.n_communities))
 
     def communities(self, *, every_link: bool = False) -> list[set[Hashable]]:
         """The nodes of each community; entry c is community c.
@@ -166,7 +169,9 @@ class LinkCommunities(Communities):
         >>> [sorted(nodes) for nodes in found.partition()]
         [['a', 'b', 'x'], ['c', 'd']]
         """
-        return [nodes for nodes in self._sets(*grouped(with_singletons(self.node_labels))) if nodes]
+        members = np.flatnonzero(self.graph._is_member)
+        order, starts = grouped(with_singletons(self.node_labels[members]))
+        return [nodes for nodes in self._sets(members[order], starts) if nodes]
 
     def to_frame(self, table: Table = "links", *, confidence: Confidence | None = None) -> Any:
         """A pandas table, with columns for a `confidence` if one is given.
@@ -177,9 +182,13 @@ class LinkCommunities(Communities):
         Both end with the input's attributes. "communities" has each one's nodes, links (without
         bridges), density, shared nodes and leading members.
 
+        "overlaps" has the memberships of the nodes that are in several communities, the clearest
+        node first, with each community's name and the neighbours that put the node there. Layers
+        add a column to the first three tables, and the table "events". Groups add "groups".
+
         Parameters
         ----------
-        table : "links", "nodes" or "communities"
+        table : "links", "nodes", "communities", "overlaps", "events" or "groups"
         confidence : Confidence, optional
 
         Returns
@@ -193,12 +202,7 @@ class LinkCommunities(Communities):
         >>> found.to_frame("nodes").shape
         (6, 3)
         """
-        tables = {
-            "links": self._link_table,
-            "nodes": self._node_table,
-            "communities": self._community_table,
-        }
-        return self._frame(table, tables[one_of("table", table, tuple(tables))](), confidence)
+        return self._frame(table, confidence)
 
     def to_networkx(self) -> Any:
         """A NetworkX graph, with the sides as ``bipartite`` or with the directions.
@@ -249,23 +253,35 @@ class LinkCommunities(Communities):
             groups[label].append((u, v))
         return convert.to_cdlib(self, groups, False, "EdgeClustering")
 
-    @cached_property
-    def _leanings(self) -> sp.csr_array:
-        """Like `memberships`, but each end of a bridge counts it for the other's main community."""
-        ends = self.graph.pairs[self.bridges]
-        places = ends.ravel(), self.node_labels[ends[:, ::-1]].ravel()
-        across = sp.csr_array((np.ones(ends.size, np.int32), places), self._own_links.shape)
-        return as_shares(self._own_links + across)
-
     def _main_labels(self) -> tuple[NDArray[np.int64], sp.csr_array]:
-        """`node_labels` and `_leanings`, with any community that is no node's main one last."""
+        """`node_labels` and `memberships`, with any community that is no node's main one last."""
         is_main = np.bincount(self.node_labels + 1, minlength=self.n_communities + 1)[1:] > 0
         order = np.argsort(~is_main, kind="stable")
-        return np.append(np.argsort(order), -1)[self.node_labels], self._leanings[:, order]
+        return np.append(np.argsort(order), -1)[self.node_labels], self.memberships[:, order]
 
     def _members(self, every_link: bool = False) -> tuple[NDArray[Any], NDArray[Any]]:
-        columns = (self.memberships if every_link else self._belongs).tocsc()
-        return columns.indices, columns.indptr
+        columns = self._of_members(self._all_links + self._belongs if every_link else self._belongs)
+        return (columns := columns.tocsc()).indices, columns.indptr
+
+    @property
+    def _finest_bridges(self) -> NDArray[np.bool_]:
+        return self.bridges
+
+    @cached_property
+    def _clarity(self) -> NDArray[np.float64]:
+        bridges = (np.count_nonzero(marks := self._finest_bridges) + 1) / (len(marks) + 2)
+        return clarities(self._own_links, bridges) * self.graph._is_member
+
+    def _tables(self) -> dict[str, Any]:
+        return {"links": self._link_table, **super()._tables(), "overlaps": self._overlap_table}
+
+    def _overlap_table(self) -> dict[str, NDArray[Any]]:
+        known = self._clarity, np.flatnonzero(self._counts > 1), *self._labelled_pairs()
+        table, neighbours = overlap_table(self._own_links, *known)
+        rest = {name: table.pop(name) for name in ("links", "share")}
+        named = (self.nodes[own].tolist() for own in neighbours)
+        table["name"] = np.array(self.names, object)[table["community"]]
+        return table | rest | {"neighbours": np.fromiter(named, object)}
 
     @cached_property
     def _belongs(self) -> sp.csr_array:
@@ -276,7 +292,7 @@ class LinkCommunities(Communities):
         return int(np.count_nonzero(self.bridges))
 
     def _say(self) -> NDArray[np.float64]:
-        return np.where(self.bridges, 0.0, 1.0)
+        return np.where(self._finest_bridges, 0.0, 1.0)
 
     def _link_labels(self) -> NDArray[np.int64]:
         return np.where(self.bridges, -1, self.labels)
@@ -302,11 +318,12 @@ class LinkCommunities(Communities):
 
     def _node_table(self) -> dict[str, NDArray[Any]]:
         node, community, share = self._node_rows()
-        alone = np.flatnonzero(self._counts == 0)
+        alone = np.flatnonzero(np.diff(self._belongs.indptr) == 0)
         places = np.searchsorted(node, alone)
         node, community = np.insert(node, places, alone), np.insert(community, places, -1)
         table = {"node": node, "community": community, "share": np.insert(share, places, 0.0)}
-        return table | self._kind_columns(node, community)
+        table |= self._kind_columns(node, community)
+        return {name: column[self.graph._is_member[node]] for name, column in table.items()}
 
 
 def as_shares(counts: sp.csr_array) -> sp.csr_array:

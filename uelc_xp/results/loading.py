@@ -8,6 +8,7 @@ from ..io.saved import Saved, read_saved
 from ..kernels.covers import Cover
 from .base import as_levels
 from .confidence import Confidence
+from .layered import LayeredCommunities, label_fields
 from .links import LinkCommunities
 from .nodes import NodeCommunities
 from .tree import Tree
@@ -38,7 +39,7 @@ def load(path: str | os.PathLike[str], /) -> LinkCommunities | NodeCommunities:
     vars(found)["_from_a_file"] = True
     if levels:
         as_levels([found if level is saved else _result(level) for level in levels])
-    return found
+    return found if saved.layer is None else found.layer(found.layers[saved.layer])
 
 
 def _result(saved: Saved) -> LinkCommunities | NodeCommunities:
@@ -46,10 +47,18 @@ def _result(saved: Saved) -> LinkCommunities | NodeCommunities:
     fields["_state"] = None if (state := fields.pop("state")) is None else Cover(**state)
     fields["_length"] = fields.pop("description_length")
     fields["_version"] = fields.pop("version")
-    del fields["confidence"]
+    fields["_names"] = fields.pop("names")
+    del fields["confidence"], fields["layer"]
+    found: LinkCommunities | NodeCommunities
     if saved.bridges is None:
         del fields["bridges"]
-    found = (NodeCommunities if saved.bridges is None else LinkCommunities)(**fields)
+        found = NodeCommunities(**fields)
+    elif saved.graph.layers:
+        found = LayeredCommunities(
+            **fields | label_fields(saved.graph, saved.labels, saved.bridges)
+        )
+    else:
+        found = LinkCommunities(**fields)
     if (sure := saved.confidence) is not None:
         cover = found._belongs.sorted_indices()
         if sure["memberships"].shape != (cover.nnz,):

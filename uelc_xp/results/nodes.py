@@ -11,11 +11,12 @@ from numpy.typing import NDArray
 
 from ..execution.outcome import Outcome
 from ..graph import Graph
-from ..options import Items, one_of
+from ..graph.core import layer_of
+from ..options import Items
 from . import convert
-from .base import Communities, tree_of
+from .base import Communities
 from .confidence import Confidence
-from .labels import grouped, largest_first, with_singletons
+from .labels import largest_first, with_singletons
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -48,18 +49,18 @@ class NodeCommunities(Communities):
             spread[graph.degrees > 0] = values
             return spread
 
-        tree = tree_of(outcome)
+        fields = cls._fields_of(graph, outcome, parameters)
         if parameters["method"] == "paper":
-            tree = replace(tree, leaf=for_all_nodes(tree.leaf))
-        return cls(
-            graph=graph,
-            labels=largest_first(with_singletons(for_all_nodes(outcome.label))),
-            tree=tree,
-            backend=outcome.backend,
-            parameters=parameters,
-            _state=outcome.state,
-            _length=outcome.description_length,
+            fields["tree"] = replace(fields["tree"], leaf=for_all_nodes(fields["tree"].leaf))
+        return cls(labels=largest_first(with_singletons(for_all_nodes(outcome.label))), **fields)
+
+    def _of_layer(self, number: int) -> "NodeCommunities":
+        graph, nodes, own = layer_of(self.graph, number)
+        leaves = (
+            nodes if self.parameters["method"] == "paper" else self.graph._layer_links.link[own]
         )
+        fields = self._shared_with_layer(number, leaves)
+        return NodeCommunities(graph=graph, labels=self.labels[nodes], **fields)
 
     def __repr__(self) -> str:
         return (
@@ -85,7 +86,7 @@ class NodeCommunities(Communities):
 
     def to_frame(
         self,
-        table: Literal["nodes", "communities"] = "nodes",
+        table: Literal["nodes", "communities", "groups"] = "nodes",
         *,
         confidence: Confidence | None = None,
     ) -> Any:
@@ -95,7 +96,7 @@ class NodeCommunities(Communities):
 
         Parameters
         ----------
-        table : "nodes" or "communities"
+        table : "nodes", "communities" or "groups"
         confidence : Confidence, optional
 
         Returns
@@ -109,8 +110,7 @@ class NodeCommunities(Communities):
         >>> found.to_frame()["community"].tolist()
         [0, 0, 1, 1]
         """
-        tables = {"nodes": self._node_table, "communities": self._community_table}
-        return self._frame(table, tables[one_of("table", table, tuple(tables))](), confidence)
+        return self._frame(table, confidence)
 
     def to_networkx(self) -> Any:
         """A NetworkX graph whose nodes have ``community``. It keeps the input's attributes.
@@ -145,17 +145,19 @@ class NodeCommunities(Communities):
         return convert.to_cdlib(self, [list(nodes) for nodes in self.communities()], False)
 
     def _members(self) -> tuple[NDArray[Any], NDArray[Any]]:
-        return grouped(self.labels)
+        columns = self._of_members(self._belongs).tocsc()
+        return columns.indices, columns.indptr
 
     @cached_property
     def _belongs(self) -> sp.csr_array:
         count = len(self.labels)
-        return sp.csr_array((np.ones(count, bool), self.labels, np.arange(count + 1)))
+        entries = np.ones(count, bool), self.labels, np.arange(count + 1)
+        return sp.csr_array(entries, (count, self.n_communities))
 
     def _link_labels(self) -> NDArray[np.int64]:
         first, second = self.labels[self.graph.pairs].T
         return np.where(first == second, first, -1)
 
     def _node_table(self) -> dict[str, NDArray[Any]]:
-        node = np.arange(len(self.labels))
-        return {"node": node, "community": self.labels} | self._kind_columns(node, self.labels)
+        labels = self.labels[node := np.flatnonzero(self.graph._is_member)]
+        return {"node": node, "community": labels} | self._kind_columns(node, labels)

@@ -27,13 +27,15 @@ from ..kernels.portable.labels import label_count, renamed
 from .base import Communities, Found, tree_of
 from .confidence import Confidence
 from .labels import ranks_by_size
-from .links import LinkCommunities, as_shares
+from .layered import LayeredCommunities
+from .links import LinkCommunities
 from .nodes import NodeCommunities
 
 
 def kind_for(kind: type[Found], graph: Graph) -> type[Found]:
     if graph._links is None:
-        return kind
+        is_layered = graph.layers and kind is LinkCommunities
+        return cast(type[Found], LayeredCommunities) if is_layered else kind
     return cast(
         type[Found], SlicedLinkCommunities if kind is LinkCommunities else SlicedNodeCommunities
     )
@@ -109,8 +111,8 @@ class SlicedLinkCommunities(_CountedInSlices, LinkCommunities):
         return self._fetch(self._bridges, "the bridges")
 
     @cached_property
-    def memberships(self) -> sp.csr_array:
-        return as_shares(self._counts_of(self._label))
+    def _all_links(self) -> sp.csr_array:
+        return self._counts_of(self._label)
 
     def _fetch(self, by_link: Array, what: str) -> NDArray[Any]:
         check_room(16 * self.graph.n_links, what)

@@ -46,5 +46,5 @@ def start_of(init: Init, graph: Graph, items: Items) -> Start:
 def _is_same(first: Graph, second: Graph) -> bool:
     return all(
         np.array_equal(getattr(first, name), getattr(second, name))
-        for name in ("pairs", "nodes", "weights", "directed")
+        for name in ("pairs", "nodes", "weights", "directed", "layers")
     )

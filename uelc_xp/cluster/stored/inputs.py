@@ -1,6 +1,6 @@
 """Have a cluster read a table of links that the caller need never hold."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -8,18 +8,20 @@ from typing import Any
 from ...backends.choice import Request
 from ...errors import need, silenced
 from ...graph import Graph
-from ...graph.kinds import checked_kind
 from ...graph.remarks import Remarks
-from ...io.guessing.columns import Column
+from ...io.inputs import graph_for
 from ...io.limits import check_room
 from ...io.objects.frames import is_dask_frame
+from ...io.options import given_options, kind_of
 from ...io.readers import is_folder
+from ...io.readers.node_tables import with_attributes
 from ...progress import progress_bar
 from ..dask_slices import cluster_slices
 from ..dask_tasks import cluster_errors
 
 # What reading a table takes on one machine.
 _BYTES_A_ROW = 60
+_IN_SLICES = {"weight", "two_mode", "directed", "columns", "count_repeats"}
 
 
 def client_of(data: object) -> Any:
@@ -31,25 +33,18 @@ def client_of(data: object) -> Any:
 
 
 def graph_on_cluster(
-    client: Any,
-    request: Request,
-    data: Any,
-    read_here: Callable[[], Graph],
-    weight: Any,
-    two_mode: bool | None,
-    directed: bool | None,
-    columns: Sequence[Column] | None = None,
-    count_repeats: bool = False,
-    progress: bool = False,
+    client: Any, request: Request, data: Any, reading: Mapping[str, Any], progress: bool = False
 ) -> Graph:
-    """In slices, if `data` is a large table that the workers can read. Else it is `read_here`."""
-    if client is None or not (weight is None or isinstance(weight, int | str)):
+    """In slices, if `data` is a large table that the workers can read with these options."""
+    read_here, options = partial(graph_for, request, data, reading), given_options(reading)
+    weight, attributes = options.get("weight"), options.pop("attributes", True)
+    if client is None or not isinstance(weight, int | str | None) or options.keys() - _IN_SLICES:
         return read_here()
     from ...io.readers.formats.parquet import ParquetFolder
     from .reading import read_in_slices
     from .tables import DaskTable, FolderTable, StoredTable
 
-    remarks = Remarks(**checked_kind(two_mode, directed, weight, count_repeats))
+    remarks = Remarks(**kind_of(options))
     weight = None if weight is False else weight
     table: StoredTable
     if is_folder(data):
@@ -70,5 +65,9 @@ def graph_on_cluster(
         return read_here()
     with progress_bar(progress) as report:
         done = partial(report, "reading")
-        graph = read_in_slices(table, slices, weight, columns, remarks, read_whole, done)
-    return graph or read_here()
+        graph = read_in_slices(
+            table, slices, weight, options.get("columns"), remarks, read_whole, done
+        )
+    return (
+        read_here() if graph is None else with_attributes(graph, attributes is False or attributes)
+    )

@@ -131,7 +131,7 @@ function memberTable(view) {
   const columns = [
     nodeColumn("Member", (m) => level.node[m]),
     { title: "Links here", value: (m) => level.ownLinks[m] },
-    network.sides && { title: "Side", value: (m) => network.sides[level.node[m]] },
+    network.sides && !network.hasGroups && { title: "Side", value: (m) => network.sides[level.node[m]] },
     network.directed && roleColumn(view),
     membershipConfidence(level, (m) => m),
     level.shared[community] > 0 && {
@@ -142,7 +142,8 @@ function memberTable(view) {
     },
     ...attributeColumns(network.attributes, (m) => level.node[m]),
   ];
-  return table("Members", columns, memberships, { page: 15, sortedBy: 1 });
+  const members = memberships.filter((m) => !isGroup(level.node[m]));
+  return table("Members", columns, members, { page: 15, sortedBy: 1 });
 }
 
 function linkTable({ links, own }) {
@@ -207,13 +208,15 @@ async function communityView(level, links, community) {
       network.attributes.length > 0 &&
         !level.typical[community] && ["Typical", "no attribute stands out"],
     ),
-    (members.length < size || own.length < nLinks) &&
+    (members.length < size || (own.length < nLinks && !level.lives)) &&
       notice(
         `This page holds ${whole(members.length)} of its members and ${whole(own.length)} of its links.`,
       ),
+    size === 0 && notice("It does not live in this layer."),
     html("h3", {}, "Members"),
-    copyButton("Copy members", () => members.map(nameOf), "name"),
+    copyButton("Copy members", () => members.filter((node) => !isGroup(node)).map(nameOf), "name"),
     memberTable(view),
+    await byLayer(level, { community }),
     html("h3", {}, "Neighbouring communities"),
     neighbours.length
       ? table("Neighbours", neighbourColumns, neighbours, { page: 8 })

@@ -56,16 +56,34 @@ const network = await unpacked("network").catch((error) => {
 const namesNodes = ({ numeric, values }) => !numeric && values.length > network.names.length / 2;
 let namingAttribute;
 const nameOf = (node) => namingAttribute?.of(node) || network.names[node];
+const isGroup = (node) => network.hasGroups && network.sides[node] === 1;
 const BRIDGE = -1;
 
 class Level {
   constructor(number, block) {
     Object.assign(this, block, { number, count: block.sizes.length });
-    // A membership is a position in these two arrays.
-    [this.community, this.node] = entriesOf(block.counts, block.gaps, false);
-    this.inCommunity = indexOf(this.count, this.community);
-    this.ofNode = indexOf(network.names.length, this.node);
+    this.hold(...entriesOf(block.counts, block.gaps, false));
     this.mapColour = new Map(this.map.communities.map((c, k) => [c, this.map.colours[k]]));
+  }
+
+  // A membership is a position in these two arrays.
+  hold(community, node) {
+    Object.assign(this, { community, node });
+    this.inCommunity = indexOf(this.count, community);
+    this.ofNode = indexOf(network.names.length, node);
+  }
+
+  degree(node) {
+    return network.degree[node];
+  }
+
+  // Those with members. In one layer, some have none.
+  alive() {
+    return range(this.count).filter((community) => this.sizes[community] > 0);
+  }
+
+  termOf(community) {
+    return this.names[community] ?? this.terms[community]?.[0];
   }
 
   namesakesOf(community) {
@@ -79,7 +97,7 @@ class Level {
       .map((name) => short(name, 30));
     // Bare numbers would pass for counts.
     const noun = names.every(isNumber) ? `node${names.length > 1 ? "s" : ""} ` : "";
-    const term = this.terms[community] && short(this.terms[community][0], 40);
+    const term = this.termOf(community) && short(this.termOf(community), 40);
     if (term && most === 1) return term;
     return term ? `${term} (${noun}${names.join(", ")})` : noun + names.join(", ");
   }
@@ -92,7 +110,8 @@ class Level {
     const size = this.sizes[community];
     const second = this.secondSide?.[community];
     const pairs = (size * (size - 1)) / (network.directed ? 1 : 2);
-    return this.links[community] / Math.max(network.sides ? second * (size - second) : pairs, 1);
+    const possible = network.sides ? second * (network.hasGroups ? size : size - second) : pairs;
+    return this.links[community] / Math.max(possible, 1) / (this.lives?.[community] ?? 1);
   }
 
   // The largest share first.

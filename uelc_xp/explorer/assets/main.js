@@ -5,7 +5,8 @@ let [place, shownLevel, lastRequest] = [{ level: network.level }, undefined, 0];
 const hasAddress = window === window.top;
 
 function go(next) {
-  next = { level: place.level, ...next };
+  next = { level: place.level, layer: place.layer, ...next };
+  next = Object.fromEntries(Object.entries(next).filter(([, value]) => value !== undefined));
   if (hasAddress) history.pushState(null, "", `#${new URLSearchParams(next)}`);
   return show(next);
 }
@@ -17,14 +18,16 @@ function placeInAddress() {
   const level = below("level", network.levels.length) ?? network.level;
   return {
     level,
+    layer: given.size ? below("layer", network.layers.length) : (network.layer ?? undefined),
     community: below("community", network.levels[level]),
     node: below("node", network.names.length),
   };
 }
 
-async function viewOf(level, { community, node }) {
-  if (community === undefined && node === undefined) return overview(level, offerColourings(level));
-  const links = await linksAt(level.number);
+async function viewOf(level, linksOf, { community, node }) {
+  if (community === undefined && node === undefined)
+    return overview(level, offerColourings(level), linksOf);
+  const links = await linksOf();
   return node === undefined ? communityView(level, links, community) : nodeView(level, links, node);
 }
 
@@ -32,24 +35,26 @@ async function show(next) {
   const request = ++lastRequest;
   place = next;
   document.body.setAttribute("aria-busy", true);
-  const level = await levelAt(next.level);
-  const view = await viewOf(level, next);
+  const all = await levelAt(next.level);
+  const [level, links] = next.layer === undefined ? [all] : await inLayer(all, next.layer);
+  const view = await viewOf(level, () => links ?? linksAt(level.number), next);
   if (request !== lastRequest) return;
   const [isMap, focused] = [
     next.community === undefined && next.node === undefined,
     document.activeElement,
   ];
-  const keepsFocus = !shownLevel || focused.matches("select");
+  const keepsFocus = !shownLevel || focused.matches("select, #layers *");
   shownLevel = level;
   byId("back").hidden = isMap;
   byId("colouring").parentElement.hidden = !isMap;
   byId("level").value = level.number;
-  const { nodes, links } = network.counts;
+  byId("layer").value = next.layer ?? "";
+  const { nodes, links } = level.counted ?? network.counts;
   const overlap = network.overlaps
     ? `; ${counted(level.overlapping, "node is", "nodes are")} in more than one`
     : "";
   byId("counts").textContent =
-    `${counted(nodes, "node")} and ${counted(links, "link")} in ${countedCommunities(level.count)}${overlap}`;
+    `${counted(nodes, "node")} and ${counted(links, "link")} in ${countedCommunities(level.alive().length)}${overlap}`;
   refill(byId("panel"), view.panel);
   byId("panel").scrollTop = 0;
   stage(view.scene);
@@ -58,6 +63,11 @@ async function show(next) {
     window.scrollTo(0, 0);
   }
   document.body.setAttribute("aria-busy", false);
+}
+
+function stepLayer(step) {
+  const layer = (place.layer ?? (step > 0 ? -1 : network.layers.length)) + step;
+  if (layer >= 0 && layer < network.layers.length) go({ ...place, layer });
 }
 
 function offer(select, options) {
@@ -101,6 +111,8 @@ function describe({ node, community }) {
 }
 
 document.title = byId("title").textContent = network.title || "Communities";
+byId("layers").hidden = !network.layers.length;
+offer(byId("layer"), [["", "all"], ...network.layers.entries()]);
 offer(
   byId("level"),
   network.levels.map((count, number) => [number, `${number}: ${countedCommunities(count)}`]),
@@ -113,6 +125,11 @@ offer(byId("naming"), [["", "id"], ...namings]);
 byId("level").addEventListener("change", ({ target }) =>
   go({ level: Number(target.value), ...(place.node === undefined ? {} : { node: place.node }) }),
 );
+byId("layer").addEventListener("change", ({ target }) =>
+  go({ ...place, layer: target.value ? Number(target.value) : undefined }),
+);
+byId("earlier").addEventListener("click", () => stepLayer(-1));
+byId("later").addEventListener("click", () => stepLayer(1));
 byId("naming").addEventListener("change", ({ target }) => {
   namingAttribute = network.attributes[target.value];
   show(place);
@@ -122,6 +139,7 @@ byId("back").addEventListener("click", () => go({}));
 document.addEventListener("keydown", (event) => {
   if (event.target.matches("input, select") || event.ctrlKey || event.metaKey) return;
   if (event.key === "Escape" && !byId("back").hidden) go({});
+  if (event.key === "," || event.key === ".") stepLayer(event.key === "," ? -1 : 1);
   if (event.key === "/") {
     event.preventDefault();
     byId("search").focus();

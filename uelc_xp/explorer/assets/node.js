@@ -73,8 +73,8 @@ function nodeScene({ level, links, node, shares, own, colourOf }) {
     "The node's links, coloured by the community that each is in.",
     SIDES_CAPTION,
     chords.length > 0 && "Faint lines are links among its neighbours.",
-    drawn.length < network.degree[node] &&
-      `Only ${whole(drawn.length)} of its ${whole(network.degree[node])} neighbours are drawn: the best-connected of each community, in proportion.`,
+    drawn.length < level.degree(node) &&
+      `Only ${whole(drawn.length)} of its ${whole(level.degree(node))} neighbours are drawn: the best-connected of each community, in proportion.`,
   ];
   return {
     title: `${nameOf(node)}: in ${countedCommunities(shares.length)}`,
@@ -95,14 +95,14 @@ function nodeScene({ level, links, node, shares, own, colourOf }) {
   };
 }
 
-function nodeView(level, links, node) {
+async function nodeView(level, links, node) {
   const shares = level.sharesOf(node);
   const rank = new Map(shares.map(({ community }, place) => [community, place]));
   const rankOf = (link) => rank.get(links.community(link)) ?? shares.length;
   const own = links.ofNode(node).sort((a, b) => rankOf(a) - rankOf(b));
   const colourOf = coloursFor(level, [...rank.keys()]);
-  const degree = network.degree[node];
-  const bridges = degree - sum(shares.map((each) => each.links));
+  const degree = level.degree(node);
+  const bridges = own.filter((link) => links.community(link) === BRIDGE).length;
   const shareColumns = [
     communityColumn(level, (row) => row.community, colourOf),
     { title: "Its links there", value: (row) => row.links },
@@ -131,7 +131,7 @@ function nodeView(level, links, node) {
   ].filter((pair) => pair?.[1] !== undefined);
   const panel = [
     heading(isNumber(nameOf(node)) && "Node ", html("bdi", {}, nameOf(node))),
-    facts(network.sides && ["Side", `${network.sides[node]}`], [
+    facts(network.sides && !network.hasGroups && ["Side", `${network.sides[node]}`], [
       "Links",
       whole(degree),
       bridges > 0 && `, of which ${counted(bridges, "is a bridge", "are bridges")}`,
@@ -144,6 +144,7 @@ function nodeView(level, links, node) {
     shares.length > 1 &&
       bridges > 0 &&
       quiet("A share is of the node's links within communities. Bridges do not count."),
+    await byLayer(level, { node }),
     described.length > 0 && [
       html("h3", {}, "Attributes"),
       facts(...described.map(([name, value]) => [name, html("bdi", {}, value)])),

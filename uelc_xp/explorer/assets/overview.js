@@ -6,7 +6,7 @@ const filter = { text: "", smallest: "" };
 // From the shortest to the longest.
 function discNames(level, community, colouring) {
   if (colouring.nameOf) return [short(colouring.nameOf(community) ?? "")];
-  if (level.terms[community] || !isNumber(level.namesakesOf(community)[0]))
+  if (level.termOf(community) || !isNumber(level.namesakesOf(community)[0]))
     return [1, 2, 3].map((most) => level.name(community, most));
   return [`#${community}`, level.title(community)];
 }
@@ -24,12 +24,16 @@ function arc(a, b, style) {
 }
 
 function mapScene(level, choice) {
-  const { communities, ties, bridges, allTies, keptTies, untied } = level.map;
+  const { communities, allTies, keptTies, untied } = level.map;
+  const isLayer = level.layer !== undefined;
+  const [ties, bridges] = isLayer ? [[], []] : [level.map.ties, level.map.bridges];
   const colouring = mapColouring(level, choice);
   const discs = level.map.discs.map(([x, y, r], k) => {
     const target = { "data-community": communities[k] };
     const texts = discNames(level, communities[k], colouring);
-    const disc = { x, y, r, texts, target, isInside: true, smallest: k < FIRST_NAMED ? 0 : 9 };
+    const share = isLayer ? level.sizes[communities[k]] / level.wholeSizes[communities[k]] : 1;
+    const smallest = k < FIRST_NAMED ? 0 : 9;
+    const disc = { x, y, r: r * Math.sqrt(share || 1), texts, target, isInside: true, smallest };
     const colour = colouring.of(communities[k]);
     return { ...disc, colour, shape: pie(disc, [[colour, 1]], target) };
   });
@@ -55,8 +59,10 @@ function mapScene(level, choice) {
     !colouring.nameOf &&
       Object.keys(level.terms).length > 0 &&
       "If it is clearly rich in a term, that comes first.",
-    allTies > 0 && `Lines join communities that ${tie}, thicker for more.`,
-    ties.length < allTies &&
+    isLayer && "The pale ones do not live in this layer.",
+    ties.length > 0 && `Lines join communities that ${tie}, thicker for more.`,
+    ties.length > 0 &&
+      ties.length < allTies &&
       `Only each one's ${keptTies} strongest are drawn (${whole(ties.length)} of ${whole(allTies)}).`,
     bridges.length > 0 &&
       "Dashed lines are the links between communities: each one's two heaviest ties, thicker for more.",
@@ -68,9 +74,9 @@ function mapScene(level, choice) {
       `The map has the ${whole(communities.length)} largest of ${whole(level.count)}; the table has all.`,
     communities.length > FIRST_NAMED && "Zoom in for more names.",
   ];
-  const bounds = boundsOf(discs);
+  const bounds = boundsOf(level.map.discs.map(([x, y, r]) => ({ x, y, r })));
   return {
-    title: `${network.title}: ${countedCommunities(level.count)}`,
+    title: `${network.title}${isLayer ? `, ${network.layers[level.layer]}` : ""}: ${countedCommunities(level.alive().length)}`,
     shapes: [drawn, discs.map((disc) => disc.shape)],
     labels: discs,
     bounds:
@@ -94,10 +100,10 @@ function matchingCommunities(level) {
     );
   }
   const isTypical = (c) =>
-    level.terms[c]?.[0].toLowerCase().includes(text) ||
+    level.termOf(c)?.toLowerCase().includes(text) ||
     level.typical[c]?.some((each) => typicalText(each).toLowerCase().includes(text));
   const fits = (c) => !text || hasMember[c] || `#${c}` === text || isTypical(c);
-  return range(level.count).filter((c) => level.sizes[c] >= Number(filter.smallest) && fits(c));
+  return level.alive().filter((c) => level.sizes[c] >= Number(filter.smallest) && fits(c));
 }
 
 function communityTable(level, colourOf) {
@@ -132,7 +138,8 @@ function communityTable(level, colourOf) {
   return table("Communities", columns, [], { page: 100, sortedBy: 1 });
 }
 
-function overview(level, choice) {
+function overview(level, choice, linksOf) {
+  const count = level.alive().length;
   const scene = mapScene(level, choice);
   const [listed, summary] = [communityTable(level, scene.colourOf), quiet()];
 
@@ -141,8 +148,8 @@ function overview(level, choice) {
     const kept = new Set(matching);
     listed.show(matching);
     summary.textContent =
-      kept.size < level.count
-        ? `${whole(kept.size)} of ${whole(level.count)} match.`
+      kept.size < count
+        ? `${whole(kept.size)} of ${whole(count)} match.`
         : "Click a community here or on the map. Click a heading to sort.";
     scene.labels.forEach((disc, k) => {
       disc.dimmed = !kept.has(level.map.communities[k]);
@@ -162,9 +169,11 @@ function overview(level, choice) {
   apply();
   const placeholder = `Filter by member${network.attributes.length ? " or typical value" : ""}`;
   const panel = [
-    heading(countedCommunities(level.count)),
+    heading(countedCommunities(count)),
     leftOut(level).map((text) => notice(text)),
     folded("How to read this page", guide),
+    level.overlapping > 0 &&
+      folded(`Nodes in several communities (${whole(level.overlapping)})`, () => overlapTable(level)),
     html(
       "div",
       { class: "bar" },
@@ -178,6 +187,7 @@ function overview(level, choice) {
     ),
     summary,
     listed,
+    downloads(level, linksOf),
   ];
   return { scene, panel };
 }
@@ -226,6 +236,11 @@ function guide() {
       "Confidence",
       "How well a community comes back when some links are left out at random. It runs from 0 to 1, " +
         "and is no probability.",
+    ],
+    network.layers.length > 0 && [
+      "Layer",
+      "A kind of link, or a window of time. A community has one number, colour and place in all of " +
+        "them. The keys , and . step through them.",
     ],
     network.levels.length > 1 && ["Level", "The same network, cut into fewer or more communities."],
     !network.levelsMade && [

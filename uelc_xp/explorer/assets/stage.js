@@ -107,7 +107,9 @@ function redraw() {
 }
 
 const OUTLINE = { stroke: "#fff", "stroke-width": 1, ...THIN };
-const SIDES_CAPTION = network.sides && "Discs are the nodes of side 0, and squares those of side 1.";
+const SIDES_CAPTION = network.hasGroups
+  ? "Discs are members, and squares their groups."
+  : network.sides && "Discs are the nodes of side 0, and squares those of side 1.";
 
 // A pie, or for the second side of a two-mode network a square of [colour, share] stripes.
 function nodeShape(disc, slices, target) {

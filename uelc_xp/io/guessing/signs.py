@@ -1,6 +1,7 @@
 """Signs that a graph is not the one that was meant. The user is told, or it is refused."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -14,6 +15,7 @@ from ...graph.kinds import of_asked_kind, with_declared_sides, with_own_ids
 from ...graph.names import identity
 from ...graph.remarks import Remarks
 from .cells import MISSING
+from .layering import with_layers
 from .weights import refuse_times
 
 # With fewer links, a star or a clique is no surprise.
@@ -31,7 +33,9 @@ def checked(graph: Graph, remarks: Remarks, weight: object) -> Graph:
         refuse_times(graph.weights if graph._row_weights is None else graph._row_weights)
     graph = replace(graph, _has_unasked_weights=weight is None and graph.weights is not None)
     graph = with_own_ids(of_asked_kind(with_declared_sides(graph, remarks), remarks), remarks)
-    look_over(graph, remarks)
+    if remarks.groups is not None and graph.groups is None:
+        raise ValueError("groups needs lists of members, a table, or a file with a group a line")
+    look_over(graph := with_layers(graph, remarks), remarks)
     return with_remarks(graph, remarks)
 
 
@@ -54,7 +58,7 @@ def look_over_names(graph: Graph, remarks: Remarks) -> None:
     names = [name for name in graph.nodes.tolist() if isinstance(name, str)]
     doubts = [*_missing_values(graph, names)]
     if len(names) <= _MOST_NAMES:
-        for message in _lists_of_names(names):
+        for message in _lists_of_names(names) if graph.groups is None else ():
             (remarks.refuse if remarks.is_table else remarks.doubt)(message)
         doubts += [
             *_dates_among_names(names),
@@ -68,7 +72,7 @@ def look_over_names(graph: Graph, remarks: Remarks) -> None:
 
 def _odd_shape(graph: Graph) -> Iterator[str]:
     pairs, n_links = graph.pairs, graph.n_links
-    if n_links < _FEWEST_LINKS:
+    if n_links < _FEWEST_LINKS or graph.groups is not None:
         return
     for node in pairs[0]:
         if all((some == node).any(axis=1).all() for some in (pairs[:: n_links // 50 + 1], pairs)):
@@ -82,7 +86,11 @@ def _odd_shape(graph: Graph) -> Iterator[str]:
             "if this is a table of links, name the columns that hold the two ends"
         )
     complete = n_links >= _NEARLY_ALL * graph.n_nodes * (graph.n_nodes - 1) / (2 - graph.directed)
-    if complete and (graph.weights is None or graph.weights.min() == graph.weights.max()):
+    if (
+        complete
+        and not graph.layers
+        and (graph.weights is None or graph.weights.min() == graph.weights.max())
+    ):
         yield (
             "the graph is complete, or nearly, so its links tell nothing; if it holds "
             "correlations or similarities, ask for weights, with weight=True or --weight"
@@ -97,6 +105,15 @@ def _lists_of_names(names: list[str]) -> Iterator[str]:
         yield (
             f"names such as {lists[0][:60]!r} are lists of other nodes; give each link a row, "
             "read the file with the format adjlist, or name the columns if they are plain names"
+        )
+    parts = Counter(part.strip() for name in marked if known for part in name.split(";"))
+    lists = [
+        name for name in marked if parts and "; " in name and parts[name.split(";")[0].strip()] > 1
+    ]
+    if 10 * len(lists) > len(names):
+        yield (
+            f"names such as {lists[0][:60]!r} are lists of members; name their column with "
+            "groups= or --groups, or name the columns of the ends if they are plain names"
         )
 
 

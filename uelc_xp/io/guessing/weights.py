@@ -33,19 +33,21 @@ def weight_column(
     names: Sequence[str] | None,
     width: int,
     asked: bool | Column,
-    ends: tuple[int, int],
+    ends: tuple[int, ...],
     unfit: Container[int] = (),
 ) -> int:
     if asked is not True:
         if (position := position_of(asked, names, width)) in ends:
-            raise ValueError("the weight's column is one of the link's ends; name another")
+            raise ValueError(
+                "the weight's column is one of the link's ends, or its layer; name another"
+            )
         return position
     others = [k for k in range(width) if k not in ends and (names is None or names[k])]
     others = [k for k in others if k not in unfit] or others
     if not others:
         raise ValueError("there is no column for weights; run without them")
     if names is None or len(others) == 1:
-        return next((k for k in others if k > max(ends)), others[0])
+        return next((k for k in others if k > max(ends[:2])), others[0])
     if (name := weight_named((names[k] for k in others), is_asked=True)) is None:
         raise ValueError(f"cannot tell which column is the weight; name one of {listed(names)}")
     return names.index(name)

@@ -18,10 +18,13 @@ from ...graph.names import number_objects
 from ...graph.remarks import Remarks
 from ...graph.weights import check_weights, real_weights
 from ..guessing.columns import Column, checked_columns, named_ends, surely_named_ends
+from ..guessing.layering import with_layers
 from ..guessing.signs import checked, with_remarks
 from ..guessing.weights import taken_weights
 from .arrays import from_array, from_links, from_neighbours, from_rows, is_collection
+from .cells import from_cells
 from .frames import Frame, as_frame, is_instance, of_records
+from .groups import from_groups, from_hif, hif_of
 from .matrices import from_sparse
 from .on_device import from_device_pairs, is_integer_pairs
 from .tables import from_table
@@ -42,10 +45,16 @@ def from_object(
         if columns is not None:
             raise ValueError(_NO_COLUMNS)
         graph = _reweighted(data, on_host(weight))
-        asked = of_asked_kind(graph, remarks)
+        if remarks.groups is not None and graph.groups is None:
+            raise ValueError("this Graph has no groups; pass groups= to as_graph or read_graph")
+        asked = with_layers(of_asked_kind(graph, remarks), remarks)
         return graph if asked is graph else with_remarks(with_own_ids(asked, remarks), remarks)
     weight = None if weight is False else on_host(weight)
-    built = None if columns else _built_on_gpu(data, weight, remarks, request)
+    built = (
+        None
+        if columns or remarks.groups is not None
+        else _built_on_gpu(data, weight, remarks, request)
+    )
     graph = built or _converted(on_host(data), weight, columns, remarks)
     return checked(replace(graph, _device=_device_of(data)), remarks, weight)
 
@@ -73,6 +82,10 @@ def _built_on_gpu(
 def _converted(
     data: Any, weight: Weight, columns: Sequence[Column] | None, remarks: Remarks
 ) -> Graph:
+    if is_instance(data, "anndata", "AnnData"):
+        return from_cells(data, weight, remarks)
+    if (document := hif_of(data)) is not None:
+        return from_hif(document, weight, remarks)
     is_network = any(is_instance(data, module, "Graph") for module in ("igraph", "networkx"))
     if type(data).__module__.startswith("networkx.") and type(data).__name__.endswith("EdgeView"):
         data = data(data=True)
@@ -85,6 +98,10 @@ def _converted(
         return from_table(frame, weight, columns, remarks)
     if columns is not None:
         raise ValueError(_NO_COLUMNS)
+    if remarks.groups is not None:
+        if remarks.groups is not True:
+            raise ValueError(f"only a table has a column {remarks.groups!r}; pass groups=True")
+        return from_groups(data, weight, remarks)
     if sp.issparse(data):
         if weight is not None and weight is not True:
             raise ValueError("a matrix's weights are its values: pass weight=True")

@@ -13,32 +13,44 @@ from ...graph.remarks import Remarks
 from ...graph.weights import may_be_negative
 from ..guessing import Ends, Sample, ends_of
 from ..guessing.cells import MISSING, TOTALS, stands_for_no_name
-from ..guessing.columns import Column, are_two_kinds, asked_ends, columns_note
+from ..guessing.columns import Column, are_two_kinds, asked_ends, columns_note, position_of
 from ..guessing.fused import question_columns
 from ..guessing.joined import kind_column, split_ends
+from ..guessing.layers import Multilayer, multilayer_of, note_on_links_between
 from ..guessing.weights import is_distance, weight_column, weight_named, weights_in
 from .frames import Frame
+from .groups import from_group_table
 from .matrices import from_frame, grid_in
 
 _SAMPLE_CELLS, _FIRST_ROWS = 60_000, 50
+_NO_LAYERS = Multilayer(())
 
 
 def from_table(
     frame: Frame, weight: Any, columns: Sequence[Column] | None, remarks: Remarks
 ) -> Graph:
     names, width = frame.names, len(frame.names)
-    if columns is None and not frame.separator and (grid := grid_in(frame, remarks)):
+    if remarks.groups is not None:
+        return from_group_table(frame, weight, remarks)
+    is_plain = columns is None and remarks.layers is None
+    if is_plain and not frame.separator and (grid := grid_in(frame, remarks)):
         return from_frame(frame, grid, weight, remarks)
     if columns is None and frame.n_rows == 2 and width - frame.n_index > 3 and names[1] == "1":
         remarks.doubt(
             "the table has two rows of numbered columns, which were read as two links; "
             "if they are sources above targets, transpose it"
         )
-    used = link_columns(frame, weight, columns, remarks)
+    layers = _layer_columns(frame, columns, remarks)
+    used = link_columns(frame, weight, columns, remarks, layers)
     nodes, u, v = _ends_of_rows(frame, (used[0], used[1]), remarks)
     is_link = u >= 0 if u.min(initial=0) < 0 else slice(None)
     question_columns(nodes, u[is_link], v[is_link], remarks.titles, remarks)
+    if len(layers.layers) == 2:
+        first, second = (np.array(frame.values(k), object) for k in layers.layers)
+        remarks.notes += note_on_links_between(int(np.count_nonzero((first != second) & (u != v))))
     if len(used) > 2:
+        if remarks.min_weight is not None and is_distance(names[used[2]]):
+            raise ValueError("min_weight is for strengths; take the far links out of the table")
         weight = weights_in(
             frame.numbers(used[2]),
             names[used[2]],
@@ -51,21 +63,57 @@ def from_table(
         )
         used = used[: 2 if weight is None or is_distance(names[used[2]]) else 3]
     others = [k for k in range(width) if k not in used and names[k] not in ("", "Unnamed: 0")]
-    on_rows = partial(_attributes, frame.own_copy(others))
+    on_rows = partial(_attributes, kept := frame.own_copy(others))
+    if layers.layers and (remarks.layers is not None or layers.ends) and layers.layers[0] in others:
+        if not frame.has_header:
+            kept.labels[others.index(layers.layers[0])] = "layer"
+        remarks.layer_column = distinct_names(kept.names)[others.index(layers.layers[0])]
     return build_graph(nodes, u, v, weight, row_attributes=on_rows)
 
 
+def _layer_columns(frame: Frame, columns: Sequence[Column] | None, remarks: Remarks) -> Multilayer:
+    """Whether or not they are asked for, they hold no ends and no weights."""
+    width, asked = len(frame.series), remarks.asked_layers
+    rows = [] if frame.has_header or width > 5 else frame.cells(range(width), _sampled(frame, 2000))
+    found = multilayer_of(frame.header, rows) or _NO_LAYERS
+    if asked is not None:
+        own = "layer" if found.layers and not frame.has_header else None
+        column = found.layers[0] if asked == own else position_of(asked, frame.header, width)
+        if width < 3 or not frame.names[column]:
+            raise ValueError("the layers need a column of their own, beside the two ends")
+        found = found if found.layers[:1] == (column,) else Multilayer((column,))
+    if columns and set(ends := asked_ends(columns, frame.header, width)) & set(found.layers):
+        if asked is not None:
+            raise ValueError("the column of the layers is one of the link's ends; name another")
+        return _NO_LAYERS
+    return found._replace(ends=ends) if columns and found.ends else found
+
+
+def _sampled(frame: Frame, size: int) -> Any:
+    """The first rows of a sorted table are those of a few nodes, so most come from further on."""
+    size = min(frame.n_rows, size)
+    spread = np.random.default_rng(0).choice(frame.n_rows, size, replace=False)
+    return np.union1d(np.arange(min(size, _FIRST_ROWS)), spread)
+
+
 def link_columns(
-    frame: Frame, weight: Any, columns: Sequence[Column] | None, remarks: Remarks
+    frame: Frame,
+    weight: Any,
+    columns: Sequence[Column] | None,
+    remarks: Remarks,
+    layers: Multilayer = _NO_LAYERS,
 ) -> list[int]:
     """The positions of the two ends, and of the weights if those are a column."""
     names, width = frame.header, len(frame.series)
     remarks.is_table, remarks.is_told = True, remarks.is_told or columns is not None
-    ends = Ends(asked_ends(columns, names, width)) if columns else _ends(frame, remarks)
+    known = asked_ends(columns, names, width) if columns else layers.ends
+    ends = Ends(known) if known else _ends(frame, remarks, layers.layers)
     used, index = list(ends.columns), range(width - frame.n_index, width)
     titles = names and [own * (k not in index or weight is not True) for k, own in enumerate(names)]
     if isinstance(weight, str | int):
-        used.append(weight_column(titles, width, weight, ends.columns, ends.no_weights))
+        used.append(
+            weight_column(titles, width, weight, (*ends.columns, *layers.layers), ends.no_weights)
+        )
     elif names and remarks.takes_weight:
         name = weight_named(own for k, own in enumerate(names) if k not in used)
         used += [names.index(name)] if name else []
@@ -80,15 +128,12 @@ def link_columns(
     return used
 
 
-def _ends(frame: Frame, remarks: Remarks) -> Ends:
+def _ends(frame: Frame, remarks: Remarks, layers: tuple[int, ...]) -> Ends:
     # An index of pairs, or one beside a single column, is where the ends are expected.
     leads = frame.n_index > 1 or len(frame.series) == 2
-    order = frame.index_first(frame.n_index * leads)
-    size = min(frame.n_rows, _SAMPLE_CELLS // len(order) if len(order) > 2 else 200)
-    # The first rows of a sorted table are those of a few nodes, so most come from further on.
-    spread = np.random.default_rng(0).choice(frame.n_rows, size, replace=False)
-    rows = np.union1d(np.arange(min(size, _FIRST_ROWS)), spread)
-    names = [frame.names[k] or "index" * (k >= len(order) - frame.n_index) for k in order]
+    order = [k for k in frame.index_first(frame.n_index * leads) if k not in layers]
+    rows = _sampled(frame, _SAMPLE_CELLS // len(order) if len(order) > 2 else 200)
+    names = [frame.names[k] or "index" * (k >= len(frame.series) - frame.n_index) for k in order]
     cells = list(filter(any, frame.cells(order, rows)))
     sample = Sample(frame.header and names, cells, len(rows) / max(frame.n_rows, 1), order)
     if len(order) < 2 and not sample.rows:

@@ -1,81 +1,32 @@
 """Read a network from a file."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import IO, Any
 
 from ...graph.core import Graph
-from ...graph.kinds import checked_kind
-from ..guessing.columns import Column
 from ..guessing.signs import checked
+from ..objects.cells import from_cells, stored_cells
 from ..objects.frames import of_stored_table
 from ..objects.tables import from_table
+from ..options import OF_FILES, kind_of
 from . import catalogue
-from .node_tables import NodeTable, with_attributes
-from .reading import Reading
+from .reading import Reading, damage_to
 from .source import read_bytes
 from .text import as_utf8
 
 FORMATS = tuple(catalogue.FORMATS)
 
 
-def read_graph(
-    path: str | os.PathLike[str] | IO[Any],
-    /,
-    *,
-    format: str | None = None,
-    weight: bool | Column | None = None,
-    columns: Sequence[Column] | None = None,
-    separator: str | None = None,
-    header: bool | None = None,
-    encoding: str | None = None,
-    part: str | int | None = None,
-    attributes: bool | NodeTable = True,
-    two_mode: bool | None = None,
-    directed: bool | None = None,
-    count_repeats: bool = False,
-) -> Graph:
-    """Read a network from a file, compressed or not. ``Graph.report`` says what was assumed.
-
-    Parameters
-    ----------
-    path
-        A path, an open file, or "-" for standard input. A folder of Parquet files is one table.
-    format : str, optional
-        One of those in ``docs/formats.md``, such as "edgelist" (CSV and TSV too), "matrix",
-        "adjlist" or "graphml". By default it is told from the content and the name.
-    weight : bool, str or int, optional
-        By default a column or attribute named weight is used, and ``False`` turns that off.
-        ``True`` also takes weights under another name or none; a string or a position names them.
-    columns : pair of str or int, optional
-        The source and target columns of a table, by name or by position from 0.
-    separator : str, optional
-        One character; a space means any run of spaces and tabs.
-    header : bool, optional
-        Whether the first row of a table names its columns.
-    encoding : str, optional
-        By default UTF-8, UTF-16 or UTF-32, and else Windows-1252 with a warning.
-    part : str or int, optional
-        Which sheet, network, relation, variable or archive member, by name or position from 0.
-    attributes, two_mode, directed, count_repeats
-        As in `as_graph`.
-
-    Returns
-    -------
-    Graph
-
-    Examples
-    --------
-    >>> import io
-    >>> read_graph(io.StringIO("From;To\\n007;NA\\nNA;1e5\\n")).nodes.tolist()
-    ['007', '1e5', 'NA']
-    """
+def from_file(path: str | os.PathLike[str] | IO[Any], options: Mapping[str, Any]) -> Graph:
+    format, weight = options.get("format"), options.get("weight")
     if format is not None and format not in FORMATS:
         raise ValueError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
-    kind = checked_kind(two_mode, directed, weight, count_repeats)
+    if not isinstance(weight, str | int | None):
+        raise ValueError("for a file, weight must be True or the name of a column")
     weight = None if weight is False else weight
-    options = format, weight, columns, separator, header, encoding, part
-    reading = Reading(*options, **kind)
+    own: dict[str, Any] = {name: options.get(name) for name in ("columns", *OF_FILES)}
+    reading = Reading(weight=weight, **own, **kind_of(options))
     shown = (
         os.fspath(path) if isinstance(path, str | os.PathLike) else getattr(path, "name", "input")
     )
@@ -83,7 +34,7 @@ def read_graph(
         graph = _read(path, format, reading)
     except ValueError as error:
         raise ValueError(f"{'standard input' if shown == '-' else shown}: {error}") from None
-    return with_attributes(checked(graph, reading, weight), attributes)
+    return checked(graph, reading, weight)
 
 
 def is_folder(data: object) -> bool:
@@ -97,6 +48,12 @@ def _read(path: Any, format: str | None, reading: Reading) -> Graph:
         folder = ParquetFolder(path, reading)
         frame = of_stored_table(read_groups(folder.groups, folder.names))
         return from_table(frame, reading.weight, reading.columns, reading)
+    if str(path).lower().endswith(".h5ad") and os.path.isfile(path):
+        with damage_to("AnnData file"):
+            cells = stored_cells(path)
+        return from_cells(
+            cells, reading.weight, reading, None if reading.part is None else str(reading.part)
+        )
     data, name = read_bytes(path, reading)
     if (found := catalogue.binary_format(data, format)) is None:
         data, suffix = as_utf8(data, reading), os.path.splitext(name.lower())[1][1:]

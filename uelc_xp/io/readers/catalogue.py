@@ -46,6 +46,7 @@ FORMATS = {
         rb"|bipartite|multilayer|multiplex|intra|states)\b",
         "part",
     ),
+    "multinet": Format("formats.multinet", "mpx", options="separator", names_weights=True),
     "sif": Format("formats.sif", "sif"),
     "metis": Format("formats.metis", "graph metis"),
     "dimacs": Format(
@@ -65,7 +66,7 @@ FORMATS = {
     ),
     "json": Format(
         "formats.node_link",
-        "json cyjs jsonl ndjson cx cx2",
+        "json hif cyjs jsonl ndjson cx cx2",
         rb"\{\s*[\"'][^\n]*?[\"']\s*:|\[\s*[\[{]",
         "columns",
         names_weights=True,
@@ -80,6 +81,10 @@ FORMATS = {
 }
 _SUFFIXES = {suffix: name for name, kind in FORMATS.items() for suffix in kind.suffixes.split()}
 _COMMENTS = re.compile(rb"(\s*(([#%]|//)[^\n]*|/\*.*?\*/))*+\s*", re.S)
+# Its sections look like comments, and a table may have a comment "#edges" too.
+_MULTINET = re.compile(
+    rb"(--[^\n]*\s*)*+(#version\s+[\d.]+\s*)?#(type\s+multi|(layers|actors|\w+ attributes)\s*\n)"
+)
 _LOOK = 2**16
 
 
@@ -103,6 +108,8 @@ def text_format(data: bytes, suffix: str) -> str | None:
     comments = _COMMENTS.match(data)
     assert comments is not None
     start, opening = data[:_LOOK].lstrip().lower(), data[comments.end() :][:_LOOK].lower()
+    if _MULTINET.match(start):
+        return "multinet"
     for name, kind in FORMATS.items():
         text = start if name == "mtx" else opening  # whose mark looks like a comment
         if kind.mark and not kind.is_binary and re.match(kind.mark, text, re.S):

@@ -5,7 +5,10 @@ from typing import NoReturn
 
 _EXPORT = "export the network as GraphML or CSV"
 _BINARY = {
-    rb"\x89HDF": ("an HDF5 file", "load its links with h5py, and pass them as an array"),
+    rb"\x89HDF": (
+        "an HDF5 file",
+        "end its name with .h5ad if it is AnnData's, or load it with h5py",
+    ),
     rb"\x80[\x02-\x05]": ("a Python pickle", "load it yourself if you trust it, and pass that"),
     rb"RD[AXB][23]\n|X\n\0\0\0": ("R data", "write it with igraph's write_graph, as GraphML"),
     rb"\xe2\x9b\xbe gt": ("graph-tool's binary format", "save it as GraphML"),
@@ -22,7 +25,10 @@ _TEXT = {
     rb"\*(node|tie) (data|properties)": ("NetDraw's VNA", "save it as Pajek or DL"),
     rb">>(graph|sparse|digraph)6<<": ("graph6", "read it with NetworkX, and pass the graph"),
     rb"@(prefix|base)\s|prefix \w*: <": ("RDF in Turtle", "export its triples as a table"),
-    rb"format-version:": ("an OBO ontology", "read it with obonet, and pass the graph"),
+    rb"format-version:": (
+        "an OBO ontology",
+        "for an enrichment give it as ontology= or --ontology",
+    ),
     rb"(graph|flowchart) (td|tb|bt|lr|rl)\b": ("a Mermaid diagram", "list its links as CSV"),
     rb"@relation\s": ("Weka's ARFF", "export the links as CSV"),
     rb"(c( [^\n]*)?\n\s*)*+p\s+w?cnf\s": ("a formula in DIMACS CNF", "give a network"),

@@ -21,6 +21,10 @@ def write_json(found: Result, stream: IO[bytes], sure: Sure | None) -> None:
     }
     if found.graph.sides is not None:
         document["sides"] = found.graph.sides.tolist()
+    if found.graph.layers:
+        document["layers"] = list(found.graph.layers)
+    if found.graph.groups is not None:
+        document["groups"] = found.nodes[found.graph.groups].tolist()
     if found.graph.directed:
         document["directed"] = True
     if attributes := found.graph.node_attributes:

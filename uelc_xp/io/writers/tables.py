@@ -31,16 +31,14 @@ def write_table(
 ) -> None:
     if table == "communities":
         return _write_communities(found, stream, suffix)
-    if table == "summary":
-        kind, columns = "communities", found._community_table()
-    elif labels_links(found) and table != "nodes":
-        kind, columns = "links", found._link_table()
-        if not bridges:
-            columns["community"] = np.where(columns.pop("bridge"), -1, columns["community"])
-    elif table == "links":
-        raise ValueError("communities of nodes have no table of links; write that of the nodes")
-    else:
-        kind, columns = "nodes", found._node_table()
+    kind = (
+        "communities"
+        if table == "summary"
+        else table or ("links" if labels_links(found) else "nodes")
+    )
+    columns = found._table(kind)
+    if kind == "links" and not bridges:
+        columns["community"] = np.where(columns.pop("bridge"), -1, columns["community"])
     columns = with_attributes(
         found, kind, with_confidence(found, kind, columns, sure), str.casefold
     )

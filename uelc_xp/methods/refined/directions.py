@@ -113,6 +113,9 @@ def without_first(
 def search_of(
     problem: Problem, items: Items, seed: int, start: Start, report: Report
 ) -> Search | DirectedSearch:
+    if start.reach is not None:
+        reach = problem.backend.upload(start.reach)
+        problem = replace(problem, reach=reach if problem.owner is None else reach[problem.owner])
     if problem.owner is None:
         return Search(problem, items, seed, start, report)
     view = _likelier_view(problem, items, start)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ...backends.arrays import Floats, Indices, Mask
 from ...kernels.partitions import Partition
-from ...kernels.portable.covers import exact_sums
+from ...kernels.portable.covers import exact_sums, fixed
 from ...kernels.portable.tallies import row_best, tally
 from ...kernels.subgraphs import SubgraphBatch
 from ...lazy import lazy
@@ -33,6 +33,7 @@ class Ladder:
     likeliest: State
     graph: SubgraphBatch  # the model's, with any weights
     seed: int
+    reach: Floats | float  # as in `Problem`
     _made: list[Rung | None] = field(default_factory=list)
 
     @lazy
@@ -41,8 +42,16 @@ class Ladder:
         state, model = self.likeliest, self.likeliest.model
         louvain = louvain_on(model.backend, self.graph, self.seed)
         is_divided = state.n_communities > 1
-        total = model.backend.xp.sum(louvain.graph.stats.volume * is_divided[model.component])
+        volume = fixed(model.backend, louvain.graph.stats.volume * self.reach)
+        total = model.backend.xp.sum(volume * is_divided[model.component])
         return replace(louvain, total=float(total) or louvain.total)
+
+    @lazy
+    def _shares(self) -> Floats:
+        """Each node's part of the links of its layers, in units of `louvain.total`."""
+        backend, volume = self.louvain.backend, self.louvain.graph.stats.volume
+        usual = backend.xp.sum(fixed(backend, volume * self.reach)) / backend.xp.sum(volume)
+        return volume * (usual / self.reach)
 
     @property
     def everyone(self) -> Mask:
@@ -143,10 +152,11 @@ class Ladder:
         """In a space a mere patch is fairly persistent, and more so if it is flat or large."""
         louvain, label = self.louvain, partition.label
         (spatial := louvain.backend.xp.empty_like(partition.stats.volume))[label] = self._spatial
-        weight = say(louvain, partition, largest, spatial)[label] * louvain.graph.stats.volume
+        share = exact_sums(louvain.backend, self._shares, label, partition.count) / louvain.total
+        weight = say(louvain, share, largest, spatial)[label] * louvain.graph.stats.volume
         own = persistence(louvain, self.graph, partition, spatial)[label]
         flat = self._bridges.flat[self.likeliest.model.component]
-        ease = louvain.backend.xp.maximum(flat, (partition.stats.volume / louvain.total)[label])
+        ease = louvain.backend.xp.maximum(flat, share[label])
         least, most = CONSTANTS.patch_persistence
         patch = self._spatial * (least + (most - least) * ease)
         return Rung(partition, is_open, weight * own, weight * (own - patch))

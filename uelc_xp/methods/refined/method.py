@@ -101,7 +101,7 @@ class Search:
         self.report("starting", 0.0)
         if (model := self._model) is None:
             return None
-        (given, _, is_searched, change), everyone = self.start, model.component >= 0
+        (given, _, is_searched, change, _), everyone = self.start, model.component >= 0
         groups = vars(self).pop("_divided_links")[1]  # per stub, so not kept through the search
         state = (
             first_state(model, groups, self.seed) if given is None else state_of_cover(model, given)
@@ -118,7 +118,8 @@ class Search:
     def _ladder(self) -> Ladder:
         assert self._state is not None
         assert self._core[0] is not None
-        return Ladder(self._state, self._core[0], self.seed)
+        core, reach = self._core[0], self.problem.reach
+        return Ladder(self._state, core, self.seed, 1.0 if reach is None else reach[core.node])
 
     @property
     def _levels(self) -> Levels:

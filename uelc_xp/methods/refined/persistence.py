@@ -45,16 +45,17 @@ def persistence(
 
 
 def say(
-    louvain: Louvain, partition: Partition, largest: float = 1.0, spatial: Floats | float = 0.0
+    louvain: Louvain, share: Floats, largest: float = 1.0, spatial: Floats | float = 0.0
 ) -> Floats:
-    """A community says the less, the larger its share of the graph is, up to `largest`.
+    """A community says the less, the larger its `share` of the graph is, up to `largest`.
 
     In a space that sets in sooner, since there any large region leaks little.
     """
-    share = louvain.backend.xp.minimum(partition.stats.volume / louvain.total, largest)
+    share = louvain.backend.xp.minimum(share, largest)
     return 1 - louvain.backend.xp.pow(share, 2 - spatial)
 
 
 def mean_support(louvain: Louvain, graph: SubgraphBatch, partition: Partition) -> float:
-    each = persistence(louvain, graph, partition) * say(louvain, partition) * partition.stats.volume
+    volume = partition.stats.volume
+    each = persistence(louvain, graph, partition) * say(louvain, volume / louvain.total) * volume
     return float(louvain.backend.repeatable_sum(each)) / louvain.total

@@ -13,6 +13,7 @@ from ....graph.kinds import sides_of, with_sides
 from ....graph.names import identity, number_text
 from ...guessing.cells import entry, is_number, of_text
 from ...guessing.columns import listed
+from ...guessing.layers import note_on_links_between
 from ..reading import (
     Reading,
     check_count,
@@ -26,7 +27,18 @@ from ..tables.head import split
 
 Link = tuple[int, int, str, int]  # the ends as the file numbers them, the weight, and the line
 
-_LINK_SECTIONS = ("edges", "arcs", "links", "edgeslist", "arcslist", "matrix", "bipartite")
+# Infomap's. The links of *Inter only say how far layers are tied, which is fitted here.
+_OF_LAYERS = ("intra", "multilayer", "multiplex", "inter")
+_LINK_SECTIONS = (
+    "edges",
+    "arcs",
+    "links",
+    "edgeslist",
+    "arcslist",
+    "matrix",
+    "bipartite",
+    *_OF_LAYERS,
+)
 _OF_NODES = ("partition", "vector")
 _OTHER_DATA = (*_OF_NODES, "permutation", "cluster", "hierarchy")
 _HEADING = re.compile(r"\*\s*([a-z]*)(.*)", re.I)
@@ -100,9 +112,13 @@ class _Network:
         self.size: int | None = None
         self.first_mode, self.second_from, self.directed = 0, 0, False
         self.links: list[Link] = []
+        self.layers: list[int] = []
         for section in sections:
             if section.kind not in _LINK_SECTIONS:
                 self._vertices(section)
+                continue
+            if section.kind in _OF_LAYERS:
+                self._in_layers(section)
                 continue
             self.links += self._matrix(section) if section.kind == "matrix" else self._list(section)
             self.directed |= bool(section.rows) and section.kind[0] in "am"
@@ -145,6 +161,21 @@ class _Network:
             else:
                 valued = len(cells) > 2 and not cells[2][:1].isalpha() and cells[2][:1] != "["
                 yield source, self._vertex(cells[1], line), cells[2] if valued else "1", line
+
+    def _in_layers(self, section: _Section) -> None:
+        if section.kind == "inter":
+            self.reading.notes.append("*Inter was left out: how far layers agree is fitted")
+            return
+        width, n_between = 3 if section.kind == "intra" else 4, 0
+        for line, text in section.rows:
+            if len(cells := text.split()) < width:
+                raise ValueError(f"line {line}: a link needs {width} numbers here; correct it")
+            u, v = (self._vertex(cells[k], line) for k in (1, width - 1))
+            self.links.append((u, v, [*cells, "1"][width], line))
+            self.layers.append(whole(cells[0], f"line {line}: the layer"))
+            n_between += width == 4 and cells[0] != cells[2] and u != v
+        self.reading.notes += note_on_links_between(n_between)
+        self.reading.layer_column = "layer"
 
     def _matrix(self, section: _Section) -> Iterator[Link]:
         """A row may run over several lines."""
@@ -192,7 +223,13 @@ class _Network:
         on_nodes: Attributes = dict(zip(distinct_names(titles), columns, strict=True))
         notes = [DIRECTED_NOTE] * self.directed
         on_nodes = in_node_order(on_nodes, rank)
-        graph = build_graph(nodes, u, v, weights, notes, on_nodes, is_ordered=self.directed)
+        if 0 < len(self.layers) < len(self.links):
+            raise ValueError("only some of its links have a layer; put all under *Intra")
+        on_rows = {"layer": np.array(self.layers)} if self.layers else {}
+        is_ordered = self.directed or bool(self.layers)
+        graph = build_graph(
+            nodes, u, v, weights, notes, on_nodes, on_rows.copy, is_ordered=is_ordered
+        )
         first = self.first_mode or int(np.searchsorted(numbers, self.second_from))
         if not 0 < first < len(nodes):
             return graph

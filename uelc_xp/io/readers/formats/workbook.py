@@ -61,7 +61,7 @@ def read(data: bytes, reading: Reading) -> Graph:
         )
     elif len(names) > 1:
         reading.notes.append(f"of {len(names)} sheets, {name!r} was read")
-    found = ("titles", "is_table", "is_told", "has_two_kinds", "has_named_weights")
+    found = ("titles", "is_table", "is_told", "has_two_kinds", "has_named_weights", "layer_column")
     vars(reading).update({name: getattr(own, name) for name in found})
     reading.notes += [re.sub(r"^line\b", "row", note) for note in own.notes]
     reading.doubts += [re.sub(r"^line\b", "row", doubt) for doubt in own.doubts]

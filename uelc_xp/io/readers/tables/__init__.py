@@ -6,7 +6,7 @@ from ....graph.core import Graph
 from ....graph.remarks import format_option
 from ...guessing import adjacency_list_of, grid_of
 from ..reading import Reading
-from . import adjacency_list, edge_list, matrix
+from . import adjacency_list, edge_list, groups, matrix
 from .comments import without_end_comments
 from .delimited import Records, parse
 from .head import Head, read_head, usual_width
@@ -17,13 +17,17 @@ from .printed import as_plain_table
 def read(data: bytes, reading: Reading) -> Graph:
     if reading.separator and not reading.separator.isascii():  # Arrow takes one byte
         data, reading.separator = data.replace(reading.separator.encode(), b"\x1f"), "\x1f"
+    if reading.groups is not None:
+        return groups.read(data, reading)
     data = as_plain_table(data, reading)
     if reading.format == "adjlist" or (reading.format is None and adjacency_list.has_colons(data)):
         return adjacency_list.read(data, reading)
     head = read_head(data, reading)
     if (bare := without_end_comments(data, head, reading)) is not None:
         data, head = bare, read_head(bare, reading)
-    if reading.format in ("matrix", "incidence") or not (reading.format or reading.columns):
+    if reading.format in ("matrix", "incidence") or not (
+        reading.format or reading.columns or reading.layers is not None
+    ):
         if (graph := _as_matrix(data, head, reading)) is not None:
             return graph
         if _lists_neighbours(head, reading):
@@ -62,7 +66,7 @@ def _lists_neighbours(head: Head, reading: Reading) -> bool:
     if verdict == "likely":
         reading.doubt(
             f"{message}; if each is one link, give {format_option('edgelist')}, "
-            "and if not, the format adjlist"
+            "if a group, groups=True or --groups, and if neither, the format adjlist"
         )
     elif verdict:
         reading.notes.append(message)

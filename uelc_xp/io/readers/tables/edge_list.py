@@ -28,7 +28,7 @@ def read(data: bytes, head: Head, reading: Reading) -> Graph:
     some_weighted = any(_varies_in_weight(row, layout) for _, row in head.rows)
     if layout.width == 2 and some_weighted and reading.weighted:
         layout = replace(layout, width=3, names=layout.names and [*layout.names, "weight"])
-    frame = _frame(parse(data, layout, reading), reading)
+    frame = frame_of(parse(data, layout, reading), reading)
     for number, line in head.lines[:10]:
         if number <= layout.skipped_lines and (counts := _DECLARED.fullmatch(line.strip())):
             check_count(int(counts[1] or counts[2]), frame.n_rows, f"line {number}")
@@ -46,7 +46,7 @@ def read(data: bytes, head: Head, reading: Reading) -> Graph:
     return graph
 
 
-def _frame(records: Records, reading: Reading) -> Frame:
+def frame_of(records: Records, reading: Reading) -> Frame:
     table, layout, numbers = records.table, records.layout, None
     if records.others:
         fitted = _fitted(records, reading)
@@ -84,7 +84,7 @@ def _fitted(records: Records, reading: Reading) -> dict[int, list[Any]]:
             and (any(row[layout.width :]) or (is_spaced and len(row) < layout.width))
         ):
             raise _wrong_width(records, record)
-        if any(row) and len(row) < 2:
+        if any(row) and len(row) < min(layout.width, 2):
             raise _wrong_width(records, record)
         if any(row):
             fitted[record] = [*row, *[None] * (layout.width - len(row))]
@@ -105,7 +105,8 @@ def _wrong_width(records: Records, record: int) -> ValueError:
     return ValueError(
         f"line {records.line_of(record)} has {len(row)} field{'s' * (len(row) > 1)} where the "
         f"table has {layout.width}: {layout.separator.join(row)[:60]!r}; correct it, quote names "
-        "that hold the separator, name the columns, or give the format adjlist or ncol"
+        "that hold the separator, name the columns, or give the format adjlist or ncol; if each "
+        "line lists a group, give groups=True or --groups"
     )
 
 

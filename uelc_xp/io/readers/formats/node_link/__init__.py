@@ -8,6 +8,7 @@ from .....graph.core import Graph
 from ....guessing.columns import asked_ends, listed, named_ends
 from ....objects.arrays import from_rows
 from ....objects.frames import of_records
+from ....objects.groups import from_groups, from_hif, hif_of
 from ....objects.tables import from_table
 from ...declared import Declared, Values
 from ...reading import Reading
@@ -19,7 +20,11 @@ _MOST_PYTHON_BYTES = 2 * 2**20
 
 
 def read(data: bytes, reading: Reading) -> Graph:
-    document = unwrapped(_parsed(data, reading))
+    if (hypergraph := hif_of(document := _parsed(data, reading))) is not None:
+        return from_hif(hypergraph, reading.weight, reading)
+    if reading.groups is not None:
+        return _of_groups(document, reading)
+    document = unwrapped(document)
     if isinstance(document, list) and is_matrix(document):
         return from_rows(document, reading.weighted or None, reading)
     nodes, links = nodes_and_links(document)
@@ -36,6 +41,14 @@ def read(data: bytes, reading: Reading) -> Graph:
     for number, (pair, link) in enumerate(zip(pairs, links, strict=True), 1):
         found.add_link(pair[0], pair[1], link, number)
     return found.graph(found.ids_are_numbers)
+
+
+def _of_groups(document: Any, reading: Reading) -> Graph:
+    if reading.groups is True and isinstance(document, list | dict):
+        return from_groups(document, reading.weight, reading)
+    if not isinstance(document, list) or not all(isinstance(row, dict) for row in document):
+        raise ValueError("it is no list of groups, or of records that list their members")
+    return from_table(of_records(document), reading.weight, None, reading)
 
 
 def _parsed(data: bytes, reading: Reading) -> Any:
