@@ -48,7 +48,6 @@ STEPS = {
     "setting universal hubs aside": _constant(core, universal=2.0),
     "moving nodes": [_skipped("move_nodes")],
     "merging pairs": [_skipped("merge_pairs")],
-    "merging groups": [_skipped("merge_groups")],
     "dropping": [_skipped("drop_communities")],
     "splitting": [_skipped("split")],
     "adding": [_skipped("add_communities")],

@@ -6,6 +6,7 @@ import re
 import pytest
 
 import uelc_xp as ux
+from uelc_xp.io.options import ReadingOptions
 
 MODULES = (ux, ux.metrics, ux.plots, ux.generators, ux.anndata, ux.sklearn)
 PUBLIC = {
@@ -44,5 +45,8 @@ def test_it_says_what_it_takes_and_gives_with_an_example(name):
         signature = inspect.signature(thing)
         listed = re.findall(r"(?m)^[*\w, ]+?(?= :|$)", found.get("Parameters", ""))
         described = {word for line in listed if line[0] != " " for word in re.findall(r"\w+", line)}
-        assert described == set(signature.parameters) - {"self"}
+        taken = set(signature.parameters) - {"self"}
+        if thing is ux.as_graph:  # which describes the options for all
+            taken = {"data", *ReadingOptions.__annotations__}
+        assert described == taken
         assert "Returns" in found or signature.return_annotation is None

@@ -32,7 +32,7 @@ def test_cells_get_a_column_shares_and_parameters_and_still_save(tmp_path):
 
 def test_a_cell_between_two_types_has_two_shares():
     network = nx.disjoint_union(nx.complete_graph(20), nx.complete_graph(20))
-    network.add_edges_from((40, node) for node in (0, 1, 20))
+    network.add_edges_from((40, node) for node in (0, 1, 2, 3, 4, 5, 20, 21, 22))
     adata = anndata.AnnData(np.zeros((41, 1)))
     ux.anndata.link_communities(adata, adjacency=nx.to_scipy_sparse_array(network))
     assert adata.obsm["uelc"][40] == pytest.approx([2 / 3, 1 / 3])

@@ -13,7 +13,7 @@ from .api import (
     walk,
 )
 from .errors import BackendError, UelcWarning
-from .examples import example
+from .examples import example, example_files
 from .explorer import explore
 from .graph import Graph, InputReport
 from .io.inputs import as_graph, read_graph
@@ -38,6 +38,7 @@ __all__ = [
     "as_graph",
     "bipartition",
     "example",
+    "example_files",
     "explore",
     "generators",
     "link_communities",

@@ -207,4 +207,4 @@ def test_a_network_and_a_result_are_not_mistaken_for_each_other(tmp_path):
 
 def test_only_the_newest_version_is_written(tmp_path):
     ux.load(KEPT / "version-1-links.uelc").save(tmp_path / "a.uelc")
-    assert json.loads(zipfile.Path(tmp_path / "a.uelc", "header.json").read_text())["version"] == 5
+    assert json.loads(zipfile.Path(tmp_path / "a.uelc", "header.json").read_text())["version"] == 6

@@ -59,7 +59,7 @@ def test_network_puts_each_node_at_its_links_and_slices_it_by_its_shares(ax):
     assert apart[tuple(FOUND.graph.pairs[~FOUND.bridges].T)].mean() < apart.mean() / 2
     radii, pairs = np.sqrt(np.array(sizes) / np.pi), np.triu_indices(len(points), 1)
     assert (apart > radii[:, None] + radii)[pairs].all()
-    for text in ax.texts:
+    for text in (text for text in ax.texts if not text.get_bbox_patch()):
         assert (
             np.linalg.norm(points[FOUND.graph.node_index(text.get_text())] - text.get_position())
             < 0.1
@@ -142,7 +142,24 @@ def test_the_nodes_of_a_dense_group_do_not_touch(ax):
 
 def test_a_long_name_is_cut_short(ax):
     ux.plots.network(ux.link_communities([("a" * 99, "b")]), ax=ax)
-    assert {text.get_text() for text in ax.texts} == {"a" * 23 + "…", "b"}
+    assert {text.get_text() for text in ax.texts if not text.get_bbox_patch()} <= {
+        "a" * 23 + "…",
+        "b",
+    }
+    assert max(len(line) for text in ax.texts for line in text.get_text().split("\n")) == 24
+
+
+@pytest.mark.parametrize("count", [6, 25])
+def test_each_community_is_named_where_it_lies(ax, count):
+    found = ux.link_communities(nx.ring_of_cliques(count, 8)).named({1: "ribosome"})
+    lines = ux.plots.network(found, ax=ax).collections[0]
+    points = np.empty((found.graph.n_nodes, 2))
+    points[found.graph.pairs[np.argsort(~found.bridges, kind="stable")]] = lines.get_segments()
+    names = {text.get_text(): text.get_position() for text in ax.texts if text.get_bbox_patch()}
+    assert (len(names), "1: ribosome" in names) == (count, True)
+    for name, place in names.items():
+        nearest = np.linalg.norm(points - place, axis=1).argmin()
+        assert found.node_labels[nearest] == int(name.partition(":")[0])
 
 
 def test_the_map_joins_communities_by_the_nodes_that_they_share(ax):

@@ -101,9 +101,19 @@ def test_a_tables_other_columns(tmp_path, n_nodes):
     assert ux.as_graph(table, attributes=False).link_attributes == {}
 
 
-def test_of_repeated_rows_the_first_with_a_value_counts():
+def test_repeated_rows_keep_all_their_values():
     table = pd.DataFrame({"from": [1, 2, 1, 2], "to": [2, 1, 2, 3], "kind": [None, "a", "b", "c"]})
-    assert ux.as_graph(table).link_attributes["kind"].tolist() == ["a", "c"]
+    assert ux.as_graph(table).link_attributes["kind"].tolist() == [["a", "b"], "c"]
+
+
+def test_a_reversed_row_that_only_swaps_its_values_adds_none():
+    rows = [[1, 2, "x", "y", 0.5], [2, 1, "y", "x", 0.5], [2, 3, "y", "z", 1], [2, 3, "y", "z", 2]]
+    graph = ux.as_graph(pd.DataFrame(rows, columns=["from", "to", "its", "theirs", "score"]))
+    assert {name: values.tolist() for name, values in graph.link_attributes.items()} == {
+        "its": ["x", "y"],
+        "theirs": ["y", "z"],
+        "score": [0.5, [1, 2]],
+    }
 
 
 def test_a_name_that_is_ours_steps_aside(tmp_path):

@@ -10,16 +10,15 @@ from tests.graphs import assert_valid, planted
 FOUND = ux.link_communities(ux.example("les-miserables"))
 
 
-def test_memberships_are_shares_of_links():
-    counts = Counter(
-        (node, label)
-        for link, label in zip(FOUND.graph.pairs.tolist(), FOUND.labels, strict=True)
-        for node in link
-    )
+def test_memberships_are_shares_of_the_links_that_are_no_bridges():
+    own = ~FOUND.bridges
     expected = np.zeros(FOUND.memberships.shape)
-    for (node, label), count in counts.items():
-        expected[node, label] = count / FOUND.graph.degrees[node]
-    assert np.allclose(FOUND.memberships.toarray(), expected)
+    for link, label in zip(FOUND.graph.pairs[own], FOUND.labels[own], strict=True):
+        expected[link, label] += 1
+    assert np.allclose(FOUND.memberships.toarray(), expected / expected.sum(axis=1, keepdims=True))
+    several = FOUND.nodes[np.diff(FOUND.memberships.indptr) > 1]
+    assert FOUND.bridges.any()
+    assert set(several) == FOUND.overlapping_nodes
 
 
 def test_the_views_of_the_cover_agree():

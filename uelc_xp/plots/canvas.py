@@ -121,19 +121,27 @@ def name_communities(
     """Each name lies at the rim of its nodes, if there is room. Returns their boxes."""
     taken: list[Any] = []
     ax.figure.draw_without_rendering()
-    sizes, middle = np.bincount(main), points.mean(axis=0)
+    sizes = np.bincount(main)
     for community in np.argsort(-sizes, kind="stable")[: min(np.count_nonzero(sizes), _MOST_NAMES)]:
         own = points[main == community]
-        (x, y), (low, high) = np.median(own, axis=0), np.quantile(own[:, 1], [0.05, 0.95])
-        rims = [(high + 0.04, "bottom"), (low - 0.04, "top")][:: 1 if y >= middle[1] else -1]
+        (x, y), (low, high) = np.median(own, axis=0), np.quantile(own, [0.05, 0.95], axis=0)
         box = {"boxstyle": "round,pad=0.2", "fc": "w", "ec": colour(int(community)), "alpha": 0.9}
         text = fill(name_of(found, int(community), n_members), 24)
-        style = {"ha": "center", "fontsize": 8, "weight": "bold", "parse_math": False, "zorder": 5}
-        for height, side in [*rims, (y, "center")]:
-            label = ax.text(x, height, text, va=side, bbox=box, **style)
+        style = {"fontsize": 8, "weight": "bold", "parse_math": False, "zorder": 5}
+        label = ax.text(x, y, text, ha="center", va="center", bbox=box, **style)
+        extent = label.get_window_extent().padded(3).transformed(ax.transData.inverted())
+        half = extent.size / 2 + 0.03
+        places = np.array([[x, y]] * 5)
+        places[[0, 1, 2, 3], [1, 1, 0, 0]] = np.ravel([high + half, low - half], "F")[[2, 3, 0, 1]]
+        # A name should hide few nodes, and lie nearer to its own than to any others.
+        gaps = np.maximum(np.abs(places[:, None] - points) - half, 0).sum(axis=2)
+        costs = (gaps == 0).sum(axis=1) + (gaps[:, main != community] < 0.05).sum(axis=1)
+        for place in places[np.argsort(costs + gaps[:, main == community].min(1), kind="stable")]:
+            label.set_position(place)
             if not (extent := label.get_window_extent().padded(3)).count_overlaps(taken):
                 taken.append(extent)
                 break
+        else:
             label.remove()
     return taken
 

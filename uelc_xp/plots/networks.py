@@ -36,7 +36,7 @@ def network(found: LinkCommunities, /, *, ax: Any = None, labels: bool = True) -
     found : LinkCommunities
     ax : matplotlib.axes.Axes, optional
     labels : bool
-        Whether to write the nodes' names.
+        Whether to write the names of the communities and of the nodes.
 
     Returns
     -------
@@ -101,8 +101,8 @@ def _draw(found: LinkCommunities, ax: Any, labels: bool, title: str) -> Any:
         slices += node_patches(point, radius, cover.data[entries], own, is_square)
     ax.add_collection(collections.PatchCollection(slices, match_original=True, zorder=3))
     frame(ax, points, title)
-    boxes = name_communities(ax, found, points, main, 2)
     if labels:
+        boxes = name_communities(ax, found, points, main, 2)
         first = np.lexsort((-degrees, -found._clarity[nodes]))[
             : _SMALL if len(nodes) <= _SMALL else 15
         ]

@@ -74,7 +74,7 @@ def flow(
     shades: list[dict[int, str]] = []
     for x, (bars, moves) in enumerate(zip(columns, flows, strict=True)):
         earlier = tops[-1] if x else {}
-        tops.append(_stacked(Counter(bars.values()), Counter() if whole else moves, earlier, gap))
+        tops.append(_stacked(Counter(bars.values()), moves, earlier, gap))
         own = list(tops[-1])
         shades.append({bar: colour(bar) for bar in own} if whole else _shades(own, moves, shades))
         for bar, size in Counter(bars.values()).items():

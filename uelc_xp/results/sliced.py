@@ -88,6 +88,7 @@ class SlicedLinkCommunities(_CountedInSlices, LinkCommunities):
             backend=outcome.backend,
             parameters=parameters,
             n_communities=int(np.count_nonzero(sizes)),
+            _names={},
             _state=outcome.state,
             _length=outcome.description_length,
             _label=renamed(backend, outcome.label, ranks_by_size(sizes, first).astype(np.int32)),

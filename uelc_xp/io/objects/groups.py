@@ -115,7 +115,7 @@ def hif_of(data: Any) -> Mapping[str, Any] | None:
     """Of one of XGI's objects, or of a dict that is HIF already."""
     if type(data).__module__.startswith("xgi.core"):
         data = sys.modules["xgi"].to_hif_dict(data)
-    return data if isinstance(data, Mapping) and isinstance(data.get("incidences"), list) else None
+    return data if type(data) is dict and isinstance(data.get("incidences"), list) else None
 
 
 def _values(entry: Mapping[str, Any]) -> dict[str, Any]:

@@ -18,7 +18,8 @@ from .frames import is_instance
 
 def layers_in(data: Any, is_asked: bool) -> dict[Hashable, Any] | None:
     """By key, if these are networks, and not the pairs or the neighbours of one."""
-    if not isinstance(data, Mapping | list | tuple) or not data:
+    is_links = sp.issparse(data) or type(data).__name__.endswith("EdgeView")  # which are dicts too
+    if is_links or not isinstance(data, Mapping | list | tuple) or not data:
         return None
     first = next(iter(data.values() if isinstance(data, Mapping) else data))
     if not (_is_network(first) or _lists_pairs(first)):

@@ -7,11 +7,10 @@ from ...kernels.constants import CLOSURE_UNIT, LEAST_SAVING, MOST_OFFERED
 from ...kernels.partitions import Statistics, take_statistics
 from ...kernels.portable.covers import exact_sums
 from ...kernels.portable.ranges import look_up
-from ...kernels.portable.tallies import label_statistics, row_best, tally
+from ...kernels.portable.tallies import row_best, tally
 from .constants import CONSTANTS
-from .louvain import Louvain
 from .model import State
-from .moves import Step, relabelled, shorter
+from .moves import Step, relabelled
 
 
 def merge_pairs(step: Step) -> Step:
@@ -66,22 +65,3 @@ def _siblings(state: State) -> tuple[Indices, Indices, Floats]:
         * xp.minimum(state.links.closure[first], state.links.closure[second])
     )
     return first, second, saved + math.log(2 / CONSTANTS.evenness[0]) - xp.log(1.0 * counts[first])
-
-
-def merge_groups(step: Step, seed: int) -> Step:
-    """Modularity groups the communities, since the scraps of a large one gain only all together."""
-    state, backend, graph = step.state, step.state.model.backend, step.state.tie_graph
-    louvain = Louvain(backend, graph, seed, float(backend.xp.sum(graph.stats.volume)))
-    each = louvain.apart(state.component, len(state.model.volume))
-    groups = each.merge_supernodes(each.graph, resolution=1.0)
-    (component := backend.xp.empty(groups.count, dtype=backend.xp.int32))[groups.label] = (
-        state.component
-    )
-    unions = state.score(label_statistics(backend, graph, groups.label, groups.count), component)
-    apart = exact_sums(
-        backend, state.score(graph.stats, state.component), groups.label, groups.count
-    )
-    label = state.count + groups.label[state.cover.community]
-    merges = (unions > apart + LEAST_SAVING)[label - state.count]
-    merged = relabelled(step, backend.xp.where(merges, label, state.cover.community))
-    return merged._replace(state=shorter(state, merged.state))

@@ -74,6 +74,15 @@ class Ladder:
                 last = rung.partition
                 yield rung
 
+    def finer_rungs(self) -> Iterator[Rung]:
+        """From the resolution 1 up, for as long as they are well short of the likeliest cover."""
+        rung = next(self.rungs(), self.first)
+        for power in range(2, int(self.louvain.total).bit_length(), 2):
+            if CONSTANTS.levels_apart * rung.partition.count >= self._start.count:
+                return
+            yield rung
+            rung = self._judged(self.louvain.improve(self._start, 2.0**power))
+
     @lazy
     def default(self) -> State:
         """A rung's community replaces what is below it, if it has more merit than that."""
@@ -143,6 +152,10 @@ class Ladder:
             found = louvain.improve(louvain.of_labels(parts), 1.0)
         elif found.count >= last.count:
             return None
+        return self._judged(found)
+
+    def _judged(self, found: Partition) -> Rung:
+        backend = self.louvain.backend
         patches = backend.segment_sum(1.0 * self._are_patches, found.label, found.count)
         rung = self._rung(found, (2 * patches > found.stats.nodes)[found.label])
         both = zip(rung[2:], self.first[2:], strict=True)

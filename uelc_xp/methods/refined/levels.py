@@ -84,7 +84,7 @@ class Levels:
         return offers
 
     def _coarser(self) -> Iterator[tuple[Indices, int]]:
-        """Labels of the nodes, with their counts: the default's near rivals, and then groups."""
+        """The nodes' labels, with their counts: the default's near rivals, groups, and others."""
         ladder, backend = self.ladder, self.ladder.louvain.backend
         if ladder.default is not ladder.likeliest:
             rungs = [(float(backend.repeatable_sum(r.support)), r) for r in ladder.rungs()]
@@ -94,6 +94,8 @@ class Levels:
                     yield backend.xp.where(is_open, partition.label, -1), partition.count
         for groups in supported_groups(ladder.likeliest, ladder.seed, self._are_apart):
             yield groups.label[ladder.likeliest.main], groups.count
+        for partition, is_open, *_ in ladder.finer_rungs():
+            yield backend.xp.where(is_open, partition.label, -1), partition.count
 
     @lazy
     def _likeliest(self) -> Division:

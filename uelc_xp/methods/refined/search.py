@@ -5,7 +5,7 @@ from itertools import count
 from ...backends.arrays import Floats, Mask
 from ...kernels.constants import LEAST_SAVING
 from ..problem import Report
-from .aggregation import merge_groups, merge_pairs
+from .aggregation import merge_pairs
 from .constants import CONSTANTS
 from .model import Model, State
 from .moves import Step, drop_communities, move_nodes, shorter
@@ -29,7 +29,7 @@ def _rounds(step: Step, awake: Mask, seed: int, report: Report) -> State:
     for turn in count():
         report("searching", turn / (turn + 2))
         salt = (seed * 2**10 + 4 * turn) % 2**50
-        step = merge_groups(merge_pairs(merge_pairs(move_nodes(step, salt))), salt)
+        step = merge_pairs(merge_pairs(move_nodes(step, salt)))
         if is_fluid:  # then nodes take longer to find the new communities
             step = move_nodes(step, salt + 2)
         step = drop_communities(move_nodes(step, salt + 1))
