@@ -11,7 +11,7 @@ import uelc_xp as ux
 
 from . import data, report
 
-SEED, DRAWS, SHARES = 20270101, 45, (0.1, 0.5, 1.0)
+SEED, DRAWS, SHARES = 20270102, 45, (0.1, 0.5, 1.0)
 
 
 def _can_be_overlaid(row):

@@ -284,3 +284,40 @@ def test_progress_shows_on_a_terminal_and_ctrl_c_is_clean(tmp_path):
     assert process.returncode == 130
     assert b"Traceback" not in shown
     assert [path.name for path in tmp_path.iterdir()] == ["a.txt"]
+
+
+def test_from_scores_to_named_complexes(uelc):
+    ux.example_files()
+    status, output, _ = uelc(
+        "detect proteins.txt --min-weight 700 --attributes proteins.gaf --ontology complexes.obo "
+        "--enrichment terms.csv --overlaps shared.csv -o a.uelc "
+        "--plot one.svg --plot-kind community"
+    )
+    assert (status, "SAGA complex: " in output) == (0, True)
+    assert "SAGA complex" in set(pd.read_csv("terms.csv")["name"]) & set(ux.load("a.uelc").names)
+    assert pd.read_csv("shared.csv").query("node == 'TRA1'")["name"].str.contains("SAGA").any()
+    assert uelc("detect a.uelc --min-weight 900")[0] == 1
+    assert "no community 99" in uelc("detect a.uelc --plot a.png --community 99")[2]
+
+
+def test_layers_time_and_groups(uelc):
+    ux.example_files()
+    line = (
+        "detect contacts.csv --layers time --window 1h --events e.csv --plot a.png --plot-kind flow"
+    )
+    assert "7 layers" in uelc(line)[1]
+    assert {"paused", "resumed", "merged"} < set(pd.read_csv("e.csv")["event"])
+    assert uelc("detect office.csv --layers 3 -o out.csv -q")[0] == 0
+    assert pd.read_csv("out.csv")["layer"].value_counts().to_dict() == (
+        pd.read_csv("office.csv")["kind"].value_counts().to_dict()
+    )
+    assert uelc("detect papers.csv --groups Authors --group-labels g.csv")[0] == 0
+    assert pd.read_csv("g.csv")["community"].value_counts().tolist() == [30, 30, 30]
+    assert "needs a network with layers" in uelc("detect links.csv --events e.csv")[2]
+
+
+def test_the_examples_replace_no_other_file(tmp_path):
+    (tmp_path / "papers.csv").write_text("mine")
+    with pytest.raises(FileExistsError, match="another file"):
+        ux.example_files(tmp_path)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]

@@ -1,10 +1,12 @@
 import re
 from contextlib import ExitStack
+from importlib.resources import files
 from xml.etree import ElementTree
 
 import matplotlib.image
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
@@ -19,6 +21,7 @@ pytestmark = pytest.mark.skipif(PROGRAM is None, reason="needs the program chrom
 
 NOVEL = ux.link_communities(nx.les_miserables_graph())
 COUNT, SIZES = NOVEL.n_communities, list(map(len, NOVEL.communities()))
+EXAMPLES = files("uelc_xp.examples")
 ATTACK = "</script><img src=x onerror=alert(1)>"
 
 
@@ -210,6 +213,88 @@ def test_sorting_and_filtering(explore):
     assert sorted(int(row[1]) for row in rows(page, "Communities")) == large
 
 
+def discs_of(page):
+    """For each community: its colour, its place, and whether it is drawn in full."""
+    read = "c => [c.dataset.community, ['fill', 'cx', 'cy', 'opacity'].map(k => c.getAttribute(k))]"
+    settled(page)
+    return dict(page.locator("circle[data-community]").evaluate_all(f"all => all.map({read})"))
+
+
+def downloaded(page, name):
+    with page.expect_download() as saving:
+        page.get_by_role("group", name="Download").get_by_role("button", name=name).click()
+    return pd.read_csv(saving.value.path())
+
+
+def test_time_is_stepped_through_with_the_same_colours_and_places(explore):
+    found = ux.link_communities(EXAMPLES / "contacts.csv", layers="time", window="1h")
+    merged = discs_of(page := explore(found))
+    for number, key in enumerate(found.layers):
+        page.keyboard.press(".") if number % 2 else page.click("#later")
+        expect(page.locator("#layer")).to_have_value(str(number))
+        sizes, discs = list(map(len, found.layer(key).communities())), discs_of(page)
+        assert {c: own[:3] for c, own in discs.items()} == {c: x[:3] for c, x in merged.items()}
+        assert [discs[str(c)][3] == "1" for c in range(len(sizes))] == list(map(bool, sizes))
+        assert sorted(int(row[1]) for row in rows(page, "Communities")) == sorted(
+            filter(None, sizes)
+        )
+    find(page, "A01")
+    assert len(rows(page, "Layers")) == 7
+    links = found.layer(key).to_networkx()["A01"]
+    assert {row[0] for row in rows(page, "Links")} == set(links)
+    page.select_option("#layer", label="2026-03-02 10:00")
+    open_community_by_address(page, paused := found.communities_of("C01").popitem()[0], 2)
+    expect(page.locator(".notice")).to_have_text("It does not live in this layer.")
+    page.click("#earlier")
+    assert {row[0] for row in rows(page, "Members")} == found.communities()[paused]
+
+
+def open_community_by_address(page, community, layer):
+    page.evaluate(f"location.hash = 'layer={layer}&community={community}'")
+    expect(page.locator("#panel h2")).to_contain_text(f"#{community}")
+
+
+def test_a_layers_page_opens_on_it(explore):
+    lunch = ux.link_communities(EXAMPLES / "office.csv", layers="kind").layer("lunch")
+    expect((page := explore(lunch)).locator("#panel h2")).to_have_text("3 communities")
+    links = downloaded(page, "links")
+    assert (len(links), set(links["layer"])) == (lunch.graph.n_links, {"lunch"})
+
+
+def test_groups_are_no_members(explore):
+    found = ux.link_communities(EXAMPLES / "papers.csv", groups="Authors")
+    open_community(page := explore(found), 0)
+    assert {row[0] for row in rows(page, "Members")} == found.communities()[0]
+    assert page.locator("rect[data-node]").count() == 30
+
+
+def test_the_nodes_in_several_communities_are_listed_and_lead_to_their_view(explore):
+    found = ux.link_communities(EXAMPLES / "proteins.txt", min_weight=700).named({1: "SAGA"})
+    page, table = explore(found), found.to_frame("overlaps")
+    page.click("summary:has-text('Nodes in several')")
+    listed = {row[0]: float(row[1]) for row in rows(page, "Nodes in several communities")}
+    assert listed == pytest.approx(dict(zip(table.node, table.clarity, strict=True)), abs=0.06)
+    assert list(listed.values()) == sorted(listed.values(), reverse=True)
+    page.get_by_role("button", name="TRA1", exact=True).click()
+    assert {number(row[0]) for row in rows(page, "Shares")} == set(found.communities_of("TRA1"))
+    expect(page.locator("#legend")).to_contain_text("#1 SAGA")
+
+
+def test_the_tables_are_downloaded_and_text_stays_text(explore):
+    network = nx.relabel_nodes(nx.les_miserables_graph(), {"Valjean": '=A1,"é"'})
+    page = explore(found := ux.link_communities(network))
+    for ours, theirs, columns in (
+        ("communities", "communities", ["community", "nodes", "links", "shared_nodes"]),
+        ("members", "nodes", ["node", "community"]),
+        ("overlaps", "overlaps", ["node", "community", "links"]),
+    ):
+        expected = found.to_frame(theirs)[columns].replace('=A1,"é"', '\'=A1,"é"')
+        assert sorted(downloaded(page, ours)[columns].to_numpy().tolist()) == sorted(
+            expected.to_numpy().tolist()
+        )
+    assert (downloaded(page, "links")["community"] < 0).sum() == found.bridges.sum()
+
+
 def test_attributes_and_what_is_typical(explore):
     club = nx.karate_club_graph()
     nx.set_node_attributes(club, {node: f"Member{node:02}" for node in club}, "display name")
@@ -292,7 +377,7 @@ def test_the_keyboard_alone_will_do(explore):
     expect(page.locator("#panel h2:focus")).to_have_text("MmeHucheloup")
     page.keyboard.press("Escape")
     expect(page.locator("#panel h2:focus")).to_have_text(f"{COUNT} communities")
-    for _ in range(9):
+    for _ in range(10):
         page.keyboard.press("Tab")
     page.keyboard.press("Enter")
     expect(page.locator("#panel h2:focus")).to_contain_text("Community #0")

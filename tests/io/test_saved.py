@@ -131,6 +131,17 @@ def test_versions_4_and_5_open_for_good(monkeypatch, name, length):
     assert found.recut(resolution=1).communities() == found.communities()
 
 
+def test_version_6_opens_for_good():
+    """These files were written when layers, groups and names were added. Never write them again."""
+    found = ux.load(KEPT / "version-6-layers.uelc")
+    assert (found.layers, found.names[0]) == (("work", "lunch"), "first")
+    assert found.layer("work").communities() == [set("abcdef"), set(), set(), set("pqrstu")]
+    assert found.layer("lunch").communities() == [set(), set("abcpqr"), set("defstu"), set()]
+    found = ux.load(KEPT / "version-6-groups.uelc")
+    assert found.communities() == [set("abcd"), set("pqrs")]
+    assert found.row_labels.tolist() == [0] * 8 + [1] * 8
+
+
 @pytest.mark.parametrize(
     ("member", "change"),
     [
@@ -160,7 +171,7 @@ def npy(array):
 @pytest.mark.parametrize(
     ("member", "change", "cause"),
     [
-        ("header.json", lambda old: json.dumps({**json.loads(old), "version": 6}), "upgrade"),
+        ("header.json", lambda old: json.dumps({**json.loads(old), "version": 7}), "upgrade"),
         ("header.json", lambda old: "[]", "damaged"),
         ("labels.npy", lambda old: old[:-8], "damaged"),
         ("labels.npy", lambda old: npy(np.array([print], object)), "pickled"),

@@ -136,6 +136,8 @@ def name_communities(
         # A name should hide few nodes, and lie nearer to its own than to any others.
         gaps = np.maximum(np.abs(places[:, None] - points) - half, 0).sum(axis=2)
         costs = (gaps == 0).sum(axis=1) + (gaps[:, main != community] < 0.05).sum(axis=1)
+        nearest = np.linalg.norm(places[:, None] - points, axis=2).argmin(axis=1)
+        costs += len(points) * (main[nearest] != community)
         for place in places[np.argsort(costs + gaps[:, main == community].min(1), kind="stable")]:
             label.set_position(place)
             if not (extent := label.get_window_extent().padded(3)).count_overlaps(taken):

@@ -41,8 +41,9 @@ def community_map(found: LinkCommunities, /, *, ax: Any = None, largest: int = 6
     >>> len(community_map(found).patches)
     2
     """
-    count = min(whole_number("largest", largest, 1), checked(found).n_communities)
-    cover = found._belongs[:, :count]
+    present = np.flatnonzero(checked(found)._belongs.sum(axis=0)).tolist()  # a layer lacks some
+    shown = present[: whole_number("largest", largest, 1)]
+    cover, count = found._belongs[:, shown], len(shown)
     sizes, every_tie = cover.sum(axis=0), shared_nodes(cover)
     pairs, weights, closeness = strongest(every_tie)
     radii = np.sqrt(sizes / sizes.sum()) * min(0.45, 0.15 * count**0.5)
@@ -52,19 +53,18 @@ def community_map(found: LinkCommunities, /, *, ax: Any = None, largest: int = 6
     widths = 0.4 + 5 * weights / weights.max(initial=1)
     ax.add_collection(collections.LineCollection(points[pairs], colors="0.65", linewidths=widths))
     circle = need("matplotlib.patches", "a picture").Circle
-    for c in range(count):
-        ax.add_patch(circle(points[c], radii[c], facecolor=colour(c), edgecolor="white", zorder=3))
-    title = f"The {count} largest of {found.n_communities:,} communities; lines are shared nodes"
+    for c, point, radius in zip(shown, points, radii, strict=True):
+        ax.add_patch(circle(point, radius, facecolor=colour(c), edgecolor="white", zorder=3))
+    title = f"The {count} largest of {len(present):,} communities; lines are shared nodes"
     if len(pairs) < len(every_tie.pairs):
         title += (
             f"\nOnly each one's {KEPT_TIES} strongest ties are drawn: "
             f"{len(pairs):,} of {len(every_tie.pairs):,}"
         )
     frame(ax, np.vstack([points - radii[:, None], points + radii[:, None]]), title)
-    heads = [members[0] for members in found._namesakes[:count]]
-    place_labels(
-        ax, points, radii, {c: name_of(found, c, heads.count(heads[c])) for c in range(count)}
-    )
+    heads = [found._namesakes[c][0] for c in shown]
+    names = (name_of(found, c, heads.count(head)) for c, head in zip(shown, heads, strict=True))
+    place_labels(ax, points, radii, dict(enumerate(names)))
     return ax
 
 

@@ -277,10 +277,12 @@ class Communities(Members):
         covers = (call(warn) for call in calls) if client is None else spread(client, calls, set())
         with progress_bar(progress) as report:
             sure = agreement(self._belongs, reported(covers, runs, "resampling", report))
-        volumes = self.graph.degrees @ self._belongs
-        ranked = with_ties_broken(sure.communities, self._own_links.sum(axis=0), volumes)
+        ranked = with_ties_broken(sure.communities, self._own_links.sum(axis=0), self._volumes())
         vars(self)["_confidence"] = sure = replace(sure, communities=ranked, _seed=seed)
         return sure
+
+    def _volumes(self) -> NDArray[Any]:
+        return np.asarray(self.graph.degrees @ self._belongs)
 
     def save(self, path: str | os.PathLike[str], /) -> None:
         """Write the whole result, with its graph, tree, levels and confidence, for `load`.

@@ -65,6 +65,9 @@ class LayeredCommunities(LinkCommunities):
     def _all_links(self) -> sp.csr_array:
         return self._counts_of(slice(None))
 
+    def _volumes(self) -> NDArray[Any]:
+        return np.asarray(self._all_links.sum(axis=1) @ self._belongs)
+
     def _counts_of(self, links: Any) -> sp.csr_array:
         pairs = self.graph.pairs[self.graph._layer_links.link[links]]
         return link_counts(

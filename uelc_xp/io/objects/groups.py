@@ -52,8 +52,11 @@ def members_in(cells: Sequence[Any]) -> list[list[Any]]:
     """Each cell is a collection, or text with one of `_MARKS` between the names."""
     texts = [cell for cell in cells if isinstance(cell, str)]
     mark = next((m for m in _MARKS if any(re.search(m, text) for text in texts)), ";")
-    if mark == _MARKS[2] and any(re.search(rf"\w \S+{_MARKS[3]}", text) for text in texts):
-        mark = rf",?(?:{mark})|{_MARKS[3]}"  # as in "Ann Lee, Bo Ek and Cy Ng"
+    if mark == _MARKS[2]:
+        # In BibTeX's "Ek, Bo and Lee, Ann" the last name has a comma; in "Ann, Bo and Cy" not.
+        lists = [re.split(mark, text.removesuffix(" and others")) for text in texts]
+        votes = [1 - 2 * ("," in x[-1]) for x in lists if x[1:] and re.search(_MARKS[3], x[0])]
+        mark = rf",?(?:{mark})|{_MARKS[3]}" if sum(votes) > 0 else mark
 
     def members(cell: Any) -> Iterable[Any]:
         if not isinstance(cell, str):
@@ -115,7 +118,7 @@ def hif_of(data: Any) -> Mapping[str, Any] | None:
     """Of one of XGI's objects, or of a dict that is HIF already."""
     if type(data).__module__.startswith("xgi.core"):
         data = sys.modules["xgi"].to_hif_dict(data)
-    return data if type(data) is dict and isinstance(data.get("incidences"), list) else None
+    return data if isinstance(data, dict) and isinstance(data.get("incidences"), list) else None
 
 
 def _values(entry: Mapping[str, Any]) -> dict[str, Any]:

@@ -13,7 +13,14 @@ from ...graph.remarks import Remarks
 from ...graph.weights import may_be_negative
 from ..guessing import Ends, Sample, ends_of
 from ..guessing.cells import MISSING, TOTALS, stands_for_no_name
-from ..guessing.columns import Column, are_two_kinds, asked_ends, columns_note, position_of
+from ..guessing.columns import (
+    Column,
+    are_two_kinds,
+    asked_ends,
+    columns_note,
+    position_of,
+    surely_named_ends,
+)
 from ..guessing.fused import question_columns
 from ..guessing.joined import kind_column, split_ends
 from ..guessing.layers import Multilayer, multilayer_of, note_on_links_between
@@ -82,11 +89,12 @@ def _layer_columns(frame: Frame, columns: Sequence[Column] | None, remarks: Rema
         if width < 3 or not frame.names[column]:
             raise ValueError("the layers need a column of their own, beside the two ends")
         found = found if found.layers[:1] == (column,) else Multilayer((column,))
-    if columns and set(ends := asked_ends(columns, frame.header, width)) & set(found.layers):
+    ends = asked_ends(columns, frame.header, width) if columns else None
+    if set(ends or surely_named_ends(frame.names) or ()) & set(found.layers):
         if asked is not None:
             raise ValueError("the column of the layers is one of the link's ends; name another")
         return _NO_LAYERS
-    return found._replace(ends=ends) if columns and found.ends else found
+    return found._replace(ends=ends) if ends and found.ends else found
 
 
 def _sampled(frame: Frame, size: int) -> Any:
