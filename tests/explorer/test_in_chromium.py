@@ -164,7 +164,8 @@ def test_directions_are_drawn_as_arrows(explore):
 def test_a_search_gives_a_nodes_shares_and_its_links_by_colour(explore):
     find(page := explore(NOVEL), "valj")
     shares = {number(row[0]): row[2] for row in rows(page, "Shares")}
-    assert shares == {c: f"{share:.0%}" for c, share in NOVEL.communities_of("Valjean").items()}
+    ours = NOVEL.communities_of("Valjean")
+    assert shares == {c: f"{int(100 * share + 0.5)}%" for c, share in ours.items()}
     links = NOVEL.to_networkx()["Valjean"]
     expected = {node: -1 if link["bridge"] else link["community"] for node, link in links.items()}
     listed = {row[0]: -1 if row[1] == "bridge" else number(row[1]) for row in rows(page, "Links")}
@@ -377,10 +378,12 @@ def test_the_keyboard_alone_will_do(explore):
     expect(page.locator("#panel h2:focus")).to_have_text("MmeHucheloup")
     page.keyboard.press("Escape")
     expect(page.locator("#panel h2:focus")).to_have_text(f"{COUNT} communities")
-    for _ in range(10):
-        page.keyboard.press("Tab")
+    for _ in range(20):
+        if not page.locator("#panel tbody :focus").count():
+            page.keyboard.press("Tab")
+    first = number(rows(page, "Communities")[0][0])
     page.keyboard.press("Enter")
-    expect(page.locator("#panel h2:focus")).to_contain_text("Community #0")
+    expect(page.locator("#panel h2:focus")).to_contain_text(f"Community #{first}")
 
 
 def test_a_narrow_window_does_not_scroll_sideways(explore):

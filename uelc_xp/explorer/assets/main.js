@@ -49,12 +49,12 @@ async function show(next) {
   byId("colouring").parentElement.hidden = !isMap;
   byId("level").value = level.number;
   byId("layer").value = next.layer ?? "";
-  const { nodes, links } = level.counted ?? network.counts;
+  const counts = level.counted ?? network.counts;
   const overlap = network.overlaps
     ? `; ${counted(level.overlapping, "node is", "nodes are")} in more than one`
     : "";
   byId("counts").textContent =
-    `${counted(nodes, "node")} and ${counted(links, "link")} in ${countedCommunities(level.alive().length)}${overlap}`;
+    `${counted(counts.nodes, "node")} and ${counted(counts.links, "link")} in ${countedCommunities(level.alive().length)}${overlap}`;
   refill(byId("panel"), view.panel);
   byId("panel").scrollTop = 0;
   stage(view.scene);
