@@ -95,3 +95,19 @@ def test_a_node_that_is_fully_in_two_comes_before_one_that_is_partly():
     table = ux.link_communities([*cliques(groups), *links]).to_frame("overlaps")
     assert table["node"].tolist() == ["fully", "fully", "partly", "partly"]
     assert ux.link_communities(cliques(groups)).to_frame("overlaps").empty
+
+
+def test_annotations_find_the_proteins_by_the_names_of_strings_info_file():
+    ids = {name: f"4932.Y{k:03}W" for k, name in enumerate(FOUND.nodes)}
+    links = [(ids[u], ids[v]) for u, v in FOUND.edges]
+    info = {"preferred_name": {id: name for name, id in ids.items()}}
+    found = ux.link_communities(links, weight=FOUND.graph.weights, attributes=info)
+    for annotations in (EXAMPLES / "proteins.gaf", {"TAF": [n for n in ids if "TAF" in n]}):
+        assert found.enrichment(annotations).equals(FOUND.enrichment(annotations))
+
+
+def test_a_name_that_two_nodes_share_finds_neither():
+    names = {"symbol": {k: f"g{max(k, 1)}" for k in range(10)}}
+    graph = ux.as_graph(cliques([range(5), range(5, 10)]), attributes=names)
+    graph = ux.as_graph(graph, attributes={"size": {f"g{k}": k for k in range(1, 10)}})
+    np.testing.assert_equal(graph.node_attributes["size"], [np.nan, np.nan, *range(2, 10)])

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -23,6 +23,7 @@ class NodeIndex:
     nodes: Names
     sides: NDArray[np.int8] | None = None
     titles: tuple[str, ...] = ()  # of the two sides' columns
+    aliases: dict[Hashable, int] = field(default_factory=dict)  # by identity
 
     @cached_property
     def own_ids(self) -> list[dict[Hashable, int]]:
@@ -73,7 +74,9 @@ class NodeIndex:
         with suppress(TypeError):  # a list is no name
             if not isinstance(name, bool) and (place := self._by_name.get(name)) is not None:
                 return place
-        return -1 if name is None else self._by_identity.get(identity(name), -1)
+        if name is None:
+            return -1
+        return self._by_identity.get(key := identity(name), self.aliases.get(key, -1))
 
     @cached_property
     def _by_name(self) -> dict[Hashable, int]:

@@ -15,7 +15,7 @@ from ..graph.attributes import Attributes, listed
 from ..graph.remarks import Remarks
 from ..graph.terms import terms_in
 from ..io.guessing.signs import with_remarks
-from ..io.readers.node_tables import node_attributes, tell_of_matches
+from ..io.readers.node_tables import index_with_aliases, node_attributes, tell_of_matches
 from ..io.readers.ontology import Ontology, read_ontology
 from .covers import as_matrix
 
@@ -115,7 +115,7 @@ def _of_sets(graph: Graph, sets: Mapping[Any, Collection[Any]], remarks: Remarks
     for term, nodes in sets.items():
         if isinstance(nodes, str | bytes) or not isinstance(nodes, Collection):
             raise TypeError(f"each term needs a set of nodes, but {term!r} has {nodes!r:.40}")
-    places = graph._index.places(names := list(chain(*sets.values())))
+    places = index_with_aliases(graph).places(names := list(chain(*sets.values())))
     strangers = [names[k] for k in np.flatnonzero(places < 0)]
     tell_of_matches(graph, len(np.unique(places[places >= 0])), strangers, remarks)
     holders = as_matrix(places, list(map(len, sets.values())), graph.n_nodes)

@@ -55,7 +55,7 @@ function mapScene(level, choice) {
     "Each disc is a community, sized by its members.",
     !colouring.nameOf &&
       !isNumber(level.namesakesOf(0)[0]) &&
-      "It is named after the best-connected of them.",
+      "Unless it was given a name, it is named after the best-connected of them.",
     !colouring.nameOf &&
       Object.keys(level.terms).length > 0 &&
       "If it is clearly rich in a term, that comes first.",

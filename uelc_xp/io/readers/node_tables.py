@@ -3,7 +3,9 @@
 import json
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
 from io import IOBase
 from itertools import chain, compress
 from typing import Any, TypeAlias
@@ -13,7 +15,7 @@ import numpy as np
 from ...graph.attributes import Attributes, as_words, distinct_names, of_values
 from ...graph.core import Graph, without_attributes
 from ...graph.index import NodeIndex
-from ...graph.names import is_missing, words_of
+from ...graph.names import identity, is_missing, words_of
 from ...graph.remarks import Remarks
 from ...graph.terms import terms_in
 from ..guessing.cells import MISSING, MOST_TITLE_ROWS, of_text
@@ -44,7 +46,7 @@ def with_attributes(graph: Graph, attributes: bool | NodeTable) -> Graph:
 
 def node_attributes(graph: Graph, table: NodeTable, remarks: Remarks) -> Attributes:
     """The column that names most nodes holds their names. A node's rows make a list."""
-    index = graph._index
+    index = index_with_aliases(graph)
     columns = affirmed(_columns(table, index), remarks.notes)
     if len(columns) < 2:
         raise ValueError("attributes needs a column of the nodes' names, and another beside it")
@@ -76,6 +78,18 @@ def node_attributes(graph: Graph, table: NodeTable, remarks: Remarks) -> Attribu
     others = [c for k, c in enumerate(columns) if k not in used and c[0] not in ("", _ROW_NUMBER)]
     arrays = (_by_node(values, holders, graph.n_nodes) for _, values in others)
     return dict(zip(distinct_names([name for name, _ in others]), arrays, strict=True))
+
+
+def index_with_aliases(graph: Graph) -> NodeIndex:
+    """An attribute such as STRING's preferred_name finds a node too, if no other has that name."""
+    claims = defaultdict[Hashable, set[int]](set)
+    for title, values in graph.node_attributes.items():
+        if values.dtype == object and _NAMING.intersection(words_of(title)):
+            named = [(identity(x), k) for k, x in enumerate(values) if isinstance(x, str)]
+            for name, place in named * (2 * len(dict(named)) > len(named)):  # and no categories
+                claims[name].add(place)
+    aliases = {name: min(places) for name, places in claims.items() if len(places) == 1}
+    return replace(graph._index, aliases=aliases) if aliases else graph._index
 
 
 def _n_known(names: Any, index: NodeIndex) -> int:
