@@ -152,7 +152,7 @@ def main():
     report.target("the caller's peak", most[2] / needed, at_most=0.2)
     report.target("the highest peak of a worker", most[3] / needed, at_most=0.4)
     if {1, 2} <= set(runs):
-        report.target("the speed of two workers, over one's", runs[1][0] / runs[2][0], at_least=1.4)
+        report.target("the speed of two workers, over one's", runs[1][0] / runs[2][0], at_least=1.5)
         report.target("their time, over two local threads'", runs[2][0] / local, at_most=1.6)
 
 

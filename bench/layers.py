@@ -40,9 +40,8 @@ def infomap(network):
     for layer, links in enumerate(network.links):
         for u, v in links.tolist():
             search.add_multilayer_intra_link(layer, u, v)
-    search.run()
     labels = np.zeros_like(network.labels)
-    for state in search.nodes:
+    for state in search.run().nodes(states=True):
         labels[state.layer_id, state.node_id] = state.module_id
     return _of_labels(network, labels)
 

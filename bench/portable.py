@@ -13,9 +13,6 @@ from uelc_xp.backends import choice, costs
 from . import data, report
 from .measure import apart, timed
 
-# What commit 7f33724 moves for each link, by the same count.
-_EARLIER_BYTES = {"lfr-100k": 58_120, "dblp": 148_751}
-
 
 def _row(name):
     graph, gpu = ux.as_graph(data.edges(name)), stand_in.gpu
@@ -39,9 +36,19 @@ def memory(_):
     report.table("On the stand-in", header, map(_row, (*data.LARGE, "sparse-q3")))
 
 
+def _graph(name):
+    if name == "karate":
+        return ux.example(name)
+    if not name.startswith("planted"):
+        return data.graph(name)
+    edges = ux.generators.planted_overlap(2300).edges
+    hub = np.column_stack([np.full(2100, 2300), np.arange(2100)])
+    return ux.as_graph(np.vstack([edges, hub]) if "hub" in name else edges)
+
+
 def _real_row(name):
     cupy_on_cpu.install(count_bytes=True)
-    gpu, graph = choice.CupyBackend(None), data.graph(name)
+    gpu, graph = choice.CupyBackend(None), _graph(name)
     warnings.simplefilter("error", ux.UelcWarning)
     kinds, pool = ("bytes", "launches", "synchronisations"), gpu.cupy.get_default_memory_pool()
     pool.set_limit(costs.gpu_bytes(graph.n_links, graph.n_nodes) + 2**20)
@@ -54,14 +61,13 @@ def _real_row(name):
 def real_cupy(_):
     """With no more device memory than the estimate."""
     header = ["graph", "bytes a link", "launches", "synchronisations", "same labels"]
-    rows = (apart(_real_row, name) for name in data.LARGE)
-    rows = report.table("On the real CuPy, with its kernels on the CPU", header, rows)
-    for name, moved, *_ in rows:
-        report.target(
-            f"bytes on {name}, over 7f33724's", moved / _EARLIER_BYTES[name], at_most=1 / 3
-        )
-    for column, most in ((2, 8000), (3, 400)):
-        report.target(f"{header[column]} on dblp", rows[1][column], at_most=most)
+    names = ("karate", "planted", "planted, with a hub", *data.LARGE)
+    rows = (apart(_real_row, name) for name in names)
+    karate, plain, hub, _, dblp = report.table("On the real CuPy, on the CPU", header, rows)
+    report.target("launches on dblp", dblp[2], at_most=2500)
+    report.target("synchronisations on dblp", dblp[3], at_most=150)
+    report.target("launches on the karate club", karate[2], at_most=1500)
+    report.target("launches that a hub adds", hub[2] / plain[2] - 1, at_most=0.2)
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ from .paper.rivals import lfr
 
 SEEDS = (0, 1, 2)
 _TEXTBOOK = ("abx cdx", "abxy cdxy", "abcxy defxy", "abcdwxyz efghwxyz", "abcd defg ghij")
-_LEAST = {"crowded": 0.97, "LFR": 0.98, "weighted LFR": 0.98}
+_LEAST = {"crowded": 0.975, "LFR": 0.985, "weighted LFR": 0.98}
 
 
 def _runs(name, **options):

@@ -46,7 +46,7 @@ def huge(options):
     runs = [apart(_run, size, options.backend, True) for size in (10, 100, 10)]
     _table(runs)
     report.target("growth of the time", 2 * runs[1][1] / (runs[0][1] + runs[2][1]), at_most=13)
-    report.target("bytes a link", runs[1][2] / runs[1][0], at_most=150)
+    report.target("bytes a link", runs[1][2] / runs[1][0], at_most=131)
 
 
 if __name__ == "__main__":

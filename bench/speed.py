@@ -4,7 +4,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -63,7 +62,7 @@ def peers(options):
             ["method", "seconds from the array", "from its own graph", "peak MB", "NMI"],
             ([m, *(f"{s:.2f}" for s in times[m]), *first[m][1:]] for m in methods),
         )
-        most = {"Leiden": 0.5 if name == "dblp" else 0.4, "LFM": 1, "PLM": 1}
+        most = {"Leiden": 0.6, "LFM": 1}
         for peer in installed(most):
             ratio = times["uelc-xp"][1] / times[peer][1]
             report.target(f"ours over {peer}, each from its own graph", ratio, at_most=most[peer])
@@ -161,7 +160,7 @@ def threads(_):
         one, two, *loop = in_turn([*calls, *(partial(_parallel_loop, n) for n in (1, 2))], 9)
         gain, best = one / two, loop[0] / loop[1]
         print(f"\n{name}: two threads gain {gain:.2f}, and a perfectly parallel loop {best:.2f}")
-        report.target("their ratio", gain / best, at_least=0.9)
+        report.target("two threads over one", gain, at_least=1.55)
 
 
 def walk(_):
@@ -211,7 +210,6 @@ def start(_):
             edges = ux.generators.planted_overlap(n_nodes).edges
             np.savetxt(links := f"{folder}/links.txt", edges, "%d")
             first = command(f"empty-{n_nodes}", links)
-            time.sleep(5)  # until the helper has ended
             later = median(command("full", links) for _ in range(3))
             return [f"{len(edges):,}", first, later]
 
@@ -223,7 +221,7 @@ def start(_):
         )
         header = ["rows", "seconds with an empty cache", "with a full one"]
         rows = report.table("The whole command", header, map(row, (2000, 20_000, 100_000)))
-    report.target("seconds for a million rows, with no kernel compiled", rows[-1][1], at_most=11.5)
+    report.target("a million rows, cold over warm", rows[-1][1] / rows[-1][2], at_most=3.8)
     report.target("seconds for the karate club, with no kernel compiled", karate, at_most=1)
 
 

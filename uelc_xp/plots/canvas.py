@@ -138,7 +138,9 @@ def name_communities(
         costs = (gaps == 0).sum(axis=1) + (gaps[:, main != community] < 0.05).sum(axis=1)
         nearest = np.linalg.norm(places[:, None] - points, axis=2).argmin(axis=1)
         costs += len(points) * (main[nearest] != community)
-        for place in places[np.argsort(costs + gaps[:, main == community].min(1), kind="stable")]:
+        order = np.lexsort((np.linalg.norm(places - (x, y), axis=1), costs))
+        hides_them = (gaps[:, main == community] == 0).mean(axis=1) > 0.8
+        for place in places[order[~hides_them[order]]]:
             label.set_position(place)
             if not (extent := label.get_window_extent().padded(3)).count_overlaps(taken):
                 taken.append(extent)

@@ -52,7 +52,7 @@ def say(
     In a space that sets in sooner, since there any large region leaks little.
     """
     share = louvain.backend.xp.minimum(share, largest)
-    return 1 - louvain.backend.xp.pow(share, 2 - spatial)
+    return 1 - share ** (2 - spatial)
 
 
 def mean_support(louvain: Louvain, graph: SubgraphBatch, partition: Partition) -> float:
