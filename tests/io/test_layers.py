@@ -132,6 +132,8 @@ HOURS = [datetime(2024, 1, 31, 9), datetime(2024, 1, 31, 10), datetime(2024, 2, 
             TIMES.strftime(form)
             for form in ("%Y-%m-%dT%H:%M:%SZ", "%d.%m.%Y %H:%M", "%m/%d/%Y %I:%M %p")
         ),
+        *(TIMES.strftime(form) for form in ("%d %b %Y %H:%M", "%d-%b-%Y %H:%M", "%B %d, %Y %H:%M")),
+        ((TIMES - pd.Timestamp("1899-12-30")) / pd.Timedelta(days=1)).round(6),
         *((TIMES - pd.Timestamp(0)) // pd.Timedelta(1, unit) for unit in ("s", "ms")),
     ],
 )
@@ -162,6 +164,7 @@ def test_numbers_and_text_as_keys():
         (TIMES, 5, "holds dates"),
         (TIMES, "1s", "1,258,261 windows, and the limit is 10,000"),
         (range(10_001), None, "10,001 layers, and the limit is 10,000"),
+        ([45000.5, 45400.25], "1min", "a spreadsheet's days"),
         ([2020, 2021], "1y", "look like years"),
         (["01/02/2024", "03/04/2024"], "1d", "the day or the month first"),
         (["2024-01-01", "Monday"], "1d", "'Monday', which is no date"),

@@ -142,3 +142,10 @@ def test_hif_keeps_attributes_weights_and_what_is_isolated():
 def test_a_mistake_is_named(data, options, cause):
     with pytest.raises(ValueError, match=cause):
         ux.as_graph(data, **options)
+
+
+def test_empty_rows_of_a_file_are_no_groups():
+    text = "Title,Authors\nOne,a; b\n,\nTwo,b; c\n,\n"
+    graph = ux.read_graph(io.StringIO(text), groups="Authors")
+    assert groups_in(graph) == [["a", "b"], ["b", "c"]]
+    assert graph.node_attributes["Title"][graph.groups].tolist() == ["One", "Two"]

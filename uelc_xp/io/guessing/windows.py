@@ -29,6 +29,9 @@ _UNITS = {
 _LENGTH = {word: length for words, length in _UNITS.items() for word in words.split()}
 _MONDAY = np.datetime64("1970-01-05", "us")
 _LOCAL_DATE = re.compile(r"(\d\d?)([./-])(\d\d?)\2(\d{4})\b,?(.*)")
+_SPREADSHEET_DAYS = 20_000, 60_000  # 1954 to 2064
+_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_NAMED_MONTH = re.compile(r"(?i)(\d\d?)?[ .-]*([a-z]{3})[a-z]*[ .-]+(?:(\d\d?),? )?(\d{4})\b,?(.*)")
 _WHAT_A_WINDOW_IS = 'window must be a number, or a duration such as "15min", "1h", "1d" or "1month"'
 
 
@@ -54,11 +57,12 @@ def checked_window(window: Any) -> tuple[float, bool]:
 def windows_of(values: NDArray[Any], window: Any, name: str) -> tuple[list[Hashable], NDArray[Any]]:
     """Where each window that has a value starts, and each value's place among them.
 
-    Hours start on the hour, and weeks on a Monday. With a duration, numbers are Unix times.
+    Hours start on the hour, and weeks on a Monday. With a duration, numbers are Unix times,
+    or the days that a spreadsheet counts.
     """
     (length, is_duration), times = checked_window(window), _times(values, name)
     if times.dtype.kind != "M" and is_duration:
-        times = _of_unix_times(times, name)
+        times = _dates_of_numbers(times, length, name)
     if times.dtype.kind != "M":
         step = int(length) if length % 1 == 0 else length
         # A time that is the start of a window stays in it, as 0.3 does with 0.1.
@@ -85,8 +89,17 @@ def windows_of(values: NDArray[Any], window: Any, name: str) -> tuple[list[Hasha
     return keys.tolist(), place
 
 
-def _of_unix_times(times: NDArray[Any], name: str) -> NDArray[Any]:
+def _dates_of_numbers(times: NDArray[Any], length: float, name: str) -> NDArray[Any]:
     low, high = times.min(), times.max()
+    if _SPREADSHEET_DAYS[0] < low <= high < _SPREADSHEET_DAYS[1]:
+        if length < 0 or high - low < length:  # as seconds, they would not fill one window
+            seconds = np.round(times * 86_400.0).astype("timedelta64[s]")
+            return np.asarray(np.datetime64("1899-12-30", "us") + seconds)
+        if (times % 1).any():
+            raise ValueError(
+                f"{name!r} runs from {low} to {high}, which may be seconds or a spreadsheet's "
+                "days; give the window as a number, or write dates as 2024-01-31"
+            )
     if 1900 <= low <= high <= 2100 or 19e6 <= low <= high <= 21e6:
         raise ValueError(
             f"{name!r} runs from {low} to {high}, which look like years or dates and not seconds; "
@@ -130,6 +143,8 @@ def _date(value: Any, day_first: bool, name: str) -> datetime.datetime:
     if found := _LOCAL_DATE.fullmatch(text):
         day, month = (found[1], found[3]) if day_first else (found[3], found[1])
         text = f"{found[4]}-{month}-{day}{found[5]}"
+    elif (found := _NAMED_MONTH.fullmatch(text)) and (month := found[2].lower()) in _MONTHS:
+        text = f"{found[4]}-{_MONTHS.index(month) + 1}-{found[1] or found[3] or 1}{found[5]}"
     text = re.sub(r"(?<![\d.])\d(?![\d.])", r"0\g<0>", text.replace("/", "-"))
     text = "1970-01-01 " * bool(re.match(r"\d\d:", text)) + text + "-01" * (len(text) == 7)
     try:
