@@ -67,8 +67,7 @@ def test_the_levels_stay_in_the_object():
 
 
 def test_some_cells_are_grouped_again_as_in_scanpy():
-    import scanpy as sc
-
+    sc = pytest.importorskip("scanpy")
     (adata := cells()).obs["kind"] = np.array(["x", "y", "y"])[TYPES]
     adata.obs["kind"] = adata.obs["kind"].astype("category")
     given = {"restrict_to": ("kind", ["y"]), "adjacency": adata.obsp["connectivities"]}

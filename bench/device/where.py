@@ -25,7 +25,7 @@ _TITLES = {
 
 
 def where(stage):
-    sizes = {"generated": 3000} if stage.rehearse else {"generated": 10**6, "large": 10**7}
+    sizes = {"generated": 1000} if stage.rehearse else {"generated": 10**6, "large": 10**7}
     networks = {name: partial(_generated, size) for name, size in sizes.items()}
     networks["with a hub"] = partial(_with_a_hub, 0 if stage.rehearse else 10**6)
     for path in [] if stage.rehearse else graphs.public("scored/dblp.edges.gz"):

@@ -71,7 +71,7 @@ cupy_on_cpu.install()
 import networkx as nx, uelc_xp as ux
 from uelc_xp.cli import main
 
-assert main(["doctor", "--links", "10000"]) == 0
+assert main(["doctor", "--links", "5000"]) == 0
 compiled = cupy_on_cpu.count("kernels")
 for graph in (nx.relaxed_caveman_graph(90, 9, 0.2, seed=0), nx.barabasi_albert_graph(900, 3, 0)):
     for find in (ux.link_communities, ux.node_communities):

@@ -137,6 +137,8 @@ def _every_option(place: dict[str, Any]) -> tuple[bool, str]:
         return nmi(cpu.labels, gpu.labels)
 
     runs = list(product((link_communities, node_communities), graphs, options))
+    noise = as_graph(planted_overlap(100, sizes=(100, 100), overlap=0, mixing=0).edges)
+    runs.append((link_communities, noise, {}))  # the search then tries its further starts
     least = min(agreement(*run) for run in runs)
     for graph in graphs:
         walk(graph, source=tuple(graph.edges[0]), **place)

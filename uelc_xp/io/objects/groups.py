@@ -122,7 +122,8 @@ def hif_of(data: Any) -> Mapping[str, Any] | None:
     """Of one of XGI's objects, or of a dict that is HIF already."""
     if type(data).__module__.startswith("xgi.core"):
         data = sys.modules["xgi"].to_hif_dict(data)
-    return data if isinstance(data, dict) and isinstance(data.get("incidences"), list) else None
+    is_plain = isinstance(data, dict) and not hasattr(data, "nnz")  # a sparse matrix can be a dict
+    return data if is_plain and isinstance(data.get("incidences"), list) else None
 
 
 def _values(entry: Mapping[str, Any]) -> dict[str, Any]:
