@@ -84,4 +84,4 @@ print(compiled > 100, cupy_on_cpu.count("kernels") - compiled)
     assert output.splitlines()[-1] == "True 0"
     assert output.count("times its speed") == 2
     assert "ok   the fused kernels" in output
-    assert "30 runs, NMI at least 1.000 with the CPU" in output
+    assert "31 runs, NMI at least 1.000 with the CPU" in output

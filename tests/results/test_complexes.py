@@ -110,4 +110,4 @@ def test_a_name_that_two_nodes_share_finds_neither():
     names = {"symbol": {k: f"g{max(k, 1)}" for k in range(10)}}
     graph = ux.as_graph(cliques([range(5), range(5, 10)]), attributes=names)
     graph = ux.as_graph(graph, attributes={"size": {f"g{k}": k for k in range(1, 10)}})
-    np.testing.assert_equal(graph.node_attributes["size"], [np.nan, np.nan, *range(2, 10)])
+    assert graph.node_attributes["size"].tolist() == [None, None, *range(2, 10)]

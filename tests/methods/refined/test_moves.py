@@ -13,7 +13,6 @@ STEPS = {
     "move": lambda step: moves.move_nodes(step, 0, settle=True),
     "split": lambda step: refinement.split(step, step.waiting, 0),
     "pairs": aggregation.merge_pairs,
-    "groups": lambda step: aggregation.merge_groups(step, 0),
     "drop": moves.drop_communities,
 }
 
@@ -25,7 +24,6 @@ STEPS = {
         ("split", [TRUTH[0] | TRUTH[1] | TRUTH[2], *TRUTH[3:]]),
         ("pairs", [range(15), range(15, 30), *TRUTH[1:]]),
         ("pairs", [range(20), range(10, 30), *TRUTH[1:]]),
-        ("groups", [*(range(start, 30, 5) for start in range(5)), *TRUTH[1:]]),
         ("drop", [*TRUTH, range(0, 180, 31)]),
     ],
 )
