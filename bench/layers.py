@@ -12,7 +12,7 @@ from . import data, report
 from .families.layers import LAYERED, school
 from .measure import load_kernels, timed
 
-SEED, DRAWS = 20270103, 10
+SEED, DRAWS = 20270101, 10
 
 
 def ours(network):
