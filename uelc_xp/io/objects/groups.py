@@ -46,8 +46,8 @@ def from_group_table(frame: Frame, weight: Any, remarks: Remarks) -> Graph:
     described = {name: frame.attribute(k) for k, name in enumerate(names) if name and k != column}
     members = members_in(frame.values(column))
     if frame.separator:  # a file's empty rows are no groups
-        rows = zip(members, *map(listed, described.values()), strict=True)
-        kept = [k for k, (own, *rest) in enumerate(rows) if own or not all(map(is_missing, rest))]
+        both = zip(members, *map(listed, described.values()), strict=True)
+        kept = [k for k, (own, *rest) in enumerate(both) if own or not all(map(is_missing, rest))]
         members, described = [members[k] for k in kept], {n: x[kept] for n, x in described.items()}
     return graph_of_groups(members, remarks, None, described, weight, bool(frame.separator))
 

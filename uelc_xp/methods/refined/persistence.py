@@ -6,6 +6,8 @@ leaks, and for a union of unrelated groups, which is not crossed. The idea of a 
 lifetime of a walk is from Delvenne, Yaliraki and Barahona (2010).
 """
 
+from typing import cast
+
 from ...backends.arrays import Floats
 from ...kernels.partitions import Partition
 from ...kernels.portable.covers import fixed
@@ -52,7 +54,7 @@ def say(
     In a space that sets in sooner, since there any large region leaks little.
     """
     share = louvain.backend.xp.minimum(share, largest)
-    return 1 - share ** (2 - spatial)
+    return cast(Floats, 1 - share ** (2 - spatial))
 
 
 def mean_support(louvain: Louvain, graph: SubgraphBatch, partition: Partition) -> float:
