@@ -86,9 +86,7 @@ def test_the_command_from_folder_to_folder(client, tmp_path, capsys, three_slice
     arguments, before = ["detect", str(links), "--nodes"], tasks_done(client)
     assert main([*arguments, f"{tmp_path}/here.csv", "-o", f"{tmp_path}/here.parquet"]) == 0
     here = capsys.readouterr().out.splitlines()
-    monkeypatch.setattr(
-        "uelc_xp.cluster.stored.inputs.graph_for", lambda *_, **__: pytest.fail("fetched")
-    )
+    monkeypatch.setattr("uelc_xp.io.inputs.from_file", lambda *_, **__: pytest.fail("fetched"))
     outputs = [f"{tmp_path}/there.csv", "-o", f"{tmp_path}/labels/"]
     assert main([*arguments, *outputs, "--scheduler", client.scheduler.address]) == 0
     there = capsys.readouterr().out.splitlines()
