@@ -265,10 +265,10 @@ class Graph:
 
 
 def kind_words(graph: Graph) -> list[str]:
+    n_groups = 0 if graph.groups is None else len(graph.groups)
     kinds = {
         "two-mode": graph.sides is not None and graph.groups is None,
-        f"{np.count_nonzero(~graph._is_member):,} of the nodes are groups": graph.groups
-        is not None,
+        f"{n_groups:,} of the nodes are groups": graph.groups is not None,
         "directed": graph.directed,
         "weighted": graph._is_weighted,
         f"{len(graph.layers):,} layer{'s' * (len(graph.layers) > 1)}": graph.layers,
@@ -285,10 +285,14 @@ def row_weights(graph: Graph) -> NDArray[np.float64] | None:
     return np.where(links < 0, 0.0, shares[links])
 
 
+def _ends_of_keys(keys: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+    return keys >> 32, (keys >> 1) & (2**31 - 1)
+
+
 def row_ends(graph: Graph) -> tuple[Codes, Codes]:
     """Those of every row. A row whose ends were not kept is a self-loop of the node -1."""
     keys = graph._row_keys
-    low, high, turned = keys >> 32, (keys >> 1) & (2**31 - 1), (keys & 1) == 1
+    (low, high), turned = _ends_of_keys(keys), (keys & 1) == 1
     ends = np.where(keys < 0, -2 - keys, [np.where(turned, high, low), np.where(turned, low, high)])
     u, v = ends.astype(np.int32)
     return u, v
@@ -301,7 +305,7 @@ def layer_of(graph: Graph, number: int) -> tuple[Graph, NDArray[Any], NDArray[An
     own = np.flatnonzero(links.layer == number)
     nodes, pairs = np.unique(graph.pairs[links.link[own]], return_inverse=True)
     keys, weights = graph._row_keys[rows], row_weights(graph)
-    low, high = (np.searchsorted(nodes, x) for x in (keys >> 32, (keys >> 1) & (2**31 - 1)))
+    low, high = (np.searchsorted(nodes, x) for x in _ends_of_keys(keys))
     groups = None if graph.groups is None else graph.groups[np.isin(graph.groups, nodes)]
     part = replace(
         graph,
