@@ -47,7 +47,7 @@ STEPS = {
     "weights": [(method, "weight_classes", lambda *_: None)],
     "setting universal hubs aside": _constant(core, universal=2.0),
     "moving nodes": [_skipped("move_nodes")],
-    "merging pairs": [_skipped("merge_pairs")],
+    "merging": [_skipped("merge_communities")],
     "dropping": [_skipped("drop_communities")],
     "splitting": [_skipped("split")],
     "adding": [_skipped("add_communities")],

@@ -17,7 +17,7 @@ from uelc_xp.backends.numpy_backend import NumpyBackend
 from uelc_xp.backends.self_check import first_fault
 from uelc_xp.execution import placement
 from uelc_xp.guards import InvariantError
-from uelc_xp.kernels.portable import subgraphs
+from uelc_xp.kernels.portable import moves, subgraphs
 from uelc_xp.methods import deep_tree
 from uelc_xp.methods.refined import count
 from uelc_xp.methods.refined.method import Search
@@ -219,7 +219,7 @@ def test_bad_input_is_not_put_down_to_the_device(gpu):
             lambda **where: ux.spectral_gap(NOVEL, **where),
             "largest eigenvalue is 1",
         ),
-        ("cupy.add.at", lambda x: x + (x.dtype.kind == "f"), labels, "volume of its nodes"),
+        ("cupy.add.at", lambda x: x + (x.dtype.kind == "f"), labels, "values are finite"),
     ],
 )
 def test_a_wrong_number_after_the_self_check(gpu, call, spoil, run, invariant):
@@ -228,6 +228,18 @@ def test_a_wrong_number_after_the_self_check(gpu, call, spoil, run, invariant):
 
 
 @pytest.mark.slow
+def test_a_wrong_label_in_a_sweep(gpu, monkeypatch):
+    move = moves.move
+
+    def astray(backend, own, partition, moved, *rest):
+        move(backend, own, partition, moved, *rest)
+        if backend.name == "cupy":
+            partition.label[moved] = 0
+
+    monkeypatch.setattr(moves, "move", astray)
+    assert_survived(labels, "volume of its nodes")
+
+
 def test_a_loop_that_is_stuck_ends(gpu, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(CupyBackend, "minimum_at", lambda *_: None)
@@ -240,13 +252,13 @@ def test_a_loop_that_is_stuck_ends(gpu, monkeypatch):
 
 @pytest.mark.slow
 def test_merges_that_do_not_happen_end(gpu, monkeypatch):
-    best_moves = count.best_moves
+    best_merges = count.best_merges
 
     def no_target(backend, *rest):
-        target, *gains = best_moves(backend, *rest)
+        target, *gains = best_merges(backend, *rest)
         return (target * 0 + (2**31 - 1) if backend.name == "cupy" else target), *gains
 
-    monkeypatch.setattr(count, "best_moves", no_target)
+    monkeypatch.setattr(count, "best_merges", no_target)
     assert_survived(lambda **where: labels(n_communities=2, **where), "merging communities must")
 
 

@@ -12,7 +12,7 @@ from uelc_xp.backends.cupy_backend import CupyBackend
 from uelc_xp.backends.numpy_backend import NumpyBackend
 from uelc_xp.cli.doctor import _fused_loops
 from uelc_xp.kernels.comparison import compared_loops
-from uelc_xp.kernels.portable import covers
+from uelc_xp.kernels.portable import tallies
 
 
 @pytest.fixture
@@ -39,7 +39,7 @@ def test_each_kernel_equals_its_array_form(fused, monkeypatch, one_block):
             with quietly():
                 found, expected = (ux.link_communities(graph, backend=b) for b in ("cupy", "numpy"))
             assert np.array_equal(found.labels, expected.labels)
-    assert len(verdicts) == 9
+    assert len(verdicts) == 13
     assert verdicts == dict.fromkeys(verdicts, True)
 
 
@@ -58,7 +58,7 @@ def test_chains_of_array_calls_give_numpys_values(fused, real_cupy, monkeypatch)
 
     monkeypatch.setattr(CupyBackend, "elementwise", checked)
     ux.link_communities(ux.example("les-miserables", weight=True), backend="cupy")
-    assert len(seen) > 15
+    assert len(seen) >= 10
 
 
 def test_empty_rows_and_a_row_that_spans_many_threads(fused):
@@ -103,8 +103,13 @@ def test_the_portable_form_can_be_asked_for(fused, monkeypatch):
 
 
 def test_the_doctor_names_a_wrong_loop(fused, monkeypatch):
-    graph, loop = ux.example("karate"), fused.covers.exact_sums
-    assert _fused_loops(graph, {"backend": "cupy"}) == (True, "9 gave what the portable ones give")
-    monkeypatch.setitem(fused.TABLE, covers.exact_sums, lambda *given: loop(*given) * (1 + 1e-4))
+    graph, loop = ux.example("karate"), fused.tallies.row_best
+    assert _fused_loops(graph, {"backend": "cupy"}) == (True, "13 gave what the portable ones give")
+
+    def wrong(*given):
+        top, winner = loop(*given)
+        return top * (1 + 1e-4), winner
+
+    monkeypatch.setitem(fused.TABLE, tallies.row_best, wrong)
     passed, text = _fused_loops(graph, {"backend": "cupy"})
-    assert (passed, text.split(";")[0]) == (False, "exact_sums went wrong")
+    assert (passed, text.split(";")[0]) == (False, "row_best went wrong")

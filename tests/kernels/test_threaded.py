@@ -3,10 +3,13 @@
 import copy
 import dataclasses
 import os
+import shutil
 import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -22,11 +25,13 @@ from tests.shapes import clustered_graphs, hierarchy, maybe_weighted, small_grap
 from uelc_xp.backends.base import Backend
 from uelc_xp.backends.numpy_backend import NumpyBackend
 from uelc_xp.backends.threaded_backend import ThreadedBackend
+from uelc_xp.kernels.covers import Choices
 from uelc_xp.kernels.dispatch import array_form
 from uelc_xp.kernels.partitions import AggregateGraph
 from uelc_xp.kernels.portable.walks import neighbour_sums
 from uelc_xp.kernels.subgraphs import SubgraphBatch
 from uelc_xp.kernels.threaded import TABLE
+from uelc_xp.methods.refined import core
 
 
 def arrays_in(value):
@@ -34,6 +39,8 @@ def arrays_in(value):
         order = np.lexsort((value.indices, np.repeat(np.arange(value.n_supernodes), value.degrees)))
         weight = None if value.weight is None else value.weight[order]
         value = (value.indptr, value.indices[order], weight, value.stats)
+    elif isinstance(value, Choices):
+        value = np.sort(value.keys), value.movers
     elif dataclasses.is_dataclass(value):
         value = tuple(getattr(value, field.name) for field in dataclasses.fields(value))
     if isinstance(value, tuple):
@@ -89,6 +96,7 @@ def test_each_kernel_equals_its_array_form(threaded, monkeypatch):
     for name in ("elementwise", "mapped"):
         pair = (getattr(Backend, name), getattr(ThreadedBackend, name))
         monkeypatch.setattr(ThreadedBackend, name, checked(name, *pair))
+    monkeypatch.setattr(core, "CONSTANTS", dataclasses.replace(core.CONSTANTS, cached_nodes=250))
     for graph in samples():
         assert all(len(found.tree) for found in run_all(graph))
     assert len(ux.link_communities(hierarchy(4, 4, 15, (12, 9, 1))).levels) == 2
@@ -151,6 +159,25 @@ def test_two_callers_at_once(threaded):
     with ThreadPoolExecutor(2) as pool:
         first, second = pool.map(ux.link_communities, [planted().edges] * 2)
     assert np.array_equal(first.labels, second.labels)
+
+
+@pytest.mark.slow
+def test_a_changed_formula_is_not_taken_from_the_cache(tmp_path):
+    unwanted = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(Path(ux.__file__).parent, tmp_path / "uelc_xp", ignore=unwanted)
+    script = """
+import numpy as np
+from uelc_xp.kernels.choice import cpu_backend
+from uelc_xp.kernels.portable.covers import exact_sums
+
+with cpu_backend(1, 1) as backend:
+    print(*exact_sums(backend, np.array([0.25]), np.array([0]), 1))
+"""
+    run = partial(subprocess.check_output, [sys.executable, "-c", script], cwd=tmp_path, text=True)
+    assert run() == "0.25\n"
+    with (tmp_path / "uelc_xp/kernels/constants.py").open("a") as constants:
+        constants.write("FIXED_POINT = 1.0\n")
+    assert run() == "0.0\n"
 
 
 @pytest.mark.slow

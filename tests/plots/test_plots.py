@@ -79,7 +79,7 @@ def test_around_shows_the_neighbours_alone(ax):
     near = nx.ego_graph(FOUND.to_networkx(), "Cosette")
     assert {text.get_text() for text in ax.texts} == set(near)
     assert len(ax.collections[0].get_segments()) == near.number_of_edges()
-    communities = ", ".join(map(str, sorted(FOUND.communities_of("Cosette"))))
+    communities = ", ".join(map(str, FOUND.communities_of("Cosette")))
     assert ax.get_title() == f"Cosette: 11 neighbours; in communities {communities}"
 
 

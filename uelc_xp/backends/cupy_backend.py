@@ -72,7 +72,7 @@ def count_devices() -> int:
 class CupyBackend(Backend):
     """One GPU. Making one raises `BackendError` unless the device passes the self-check."""
 
-    name = "cupy"
+    name, wraps_indices = "cupy", True
     smallest_part = 2**22  # on less, launching a kernel takes longer than running it
 
     def __init__(self, device: int | None) -> None:

@@ -21,6 +21,8 @@ class ArrayLibrary(ABC):
     smallest_part = 2**16
     # Whether chains of array calls are compiled into one.
     fuses = False
+    # Whether an index that is out of range raises no error.
+    wraps_indices = False
 
     @abstractmethod
     def upload(self, array: NDArray[Any]) -> Array: ...

@@ -8,7 +8,6 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import pairwise
-from operator import call
 from typing import Any, TypeVar
 
 import numpy as np
@@ -24,9 +23,11 @@ _LONGEST_TASK = 100_000_000
 
 
 class Pool:
+    """The caller is one of the threads."""
+
     def __init__(self, threads: int) -> None:
         self.threads = threads
-        self._executor = ThreadPoolExecutor(threads, thread_name_prefix="uelc")
+        self._executor = ThreadPoolExecutor(max(threads - 1, 1), thread_name_prefix="uelc")
 
     def close(self) -> None:
         self._executor.shutdown(cancel_futures=True)
@@ -34,7 +35,10 @@ class Pool:
     def run(self, tasks: Sequence[Callable[[], Result]]) -> list[Result]:
         if min(len(tasks), self.threads) < 2:
             return [task() for task in tasks]
-        return list(self._executor.map(call, tasks))
+        futures = [self._executor.submit(task) for task in tasks[1:]]
+        own = {0: tasks[0]()}
+        own |= {n: tasks[n]() for n, future in enumerate(futures, 1) if future.cancel()}
+        return [own[n] if n in own else futures[n - 1].result() for n in range(len(tasks))]
 
     def shares(
         self, work_before: Offsets, per_thread: int, longest: int = _LONGEST_TASK
@@ -52,29 +56,30 @@ class Pool:
     def over(
         self,
         work_before: Offsets,
-        kernel: Callable[..., object],
+        kernel: Callable[..., Result],
         *args: Any,
         per_thread: int = 4,
         longest: int = _LONGEST_TASK,
-    ) -> None:
+    ) -> list[Result]:
         """Call ``kernel(*args, low, high)`` on ranges that together cover all items."""
         shares = self.shares(work_before, per_thread, longest)
-        self.run([partial(kernel, *args, *share) for share in shares])
+        return self.run([partial(kernel, *args, *share) for share in shares])
 
     def split(
         self,
         count: int,
-        kernel: Callable[..., object],
+        kernel: Callable[..., Result],
         *args: Any,
         work_each: int = 1,
         per_thread: int = 4,
-    ) -> None:
+    ) -> list[Result]:
         """Like `over`, for `count` items of equal work."""
         parts = min(per_thread * self.threads, count * work_each // _WORTH_SHARING)
         if parts < 2 or self.threads == 1:
-            kernel(*args, 0, count)
-        else:
-            self.run([partial(kernel, *args, *cut) for cut in pairwise(self._cuts(count, parts))])
+            return [kernel(*args, 0, count)]
+        return self.run(
+            [partial(kernel, *args, *cut) for cut in pairwise(self._cuts(count, parts))]
+        )
 
     def _cuts(self, total: int, count: int) -> list[int]:
         """With several tasks a thread, later ones are shorter, so the threads end together."""

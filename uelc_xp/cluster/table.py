@@ -9,7 +9,7 @@ from typing import Any
 
 from ..backends.base import Backend
 from ..backends.numpy_backend import NumpyBackend
-from ..kernels.covers import Groups, Shared
+from ..kernels.covers import Choices, Groups, Shared
 from ..kernels.dispatch import array_form
 from ..kernels.portable import (
     communities,
@@ -58,7 +58,7 @@ def _step(kernel: Kernel, merges: Any, **options: Any) -> tuple[Kernel, Kernel]:
 
 
 _ONE_STEP = (
-    _step(communities.induced_subgraphs, BATCH),
+    _step(communities.labelled_subgraphs, BATCH),
     _step(communities.with_neighbours, MOST),
     _step(covers.shared_communities, Shared(KEPT, SUM, SUM, SUM)),
     _step(array_labels.no_labels, KEPT),
@@ -67,14 +67,12 @@ _ONE_STEP = (
     _step(array_labels.renamed, KEPT),
     _step(array_labels.of_stubs, KEPT),
     _step(array_labels.with_links_of, KEPT),
-    _step(memberships.choose_memberships, JOINED),
-    _step(moves.tossed, (KEPT, KEPT), on_host=True, waits=False),
+    _step(memberships.choose_memberships, Choices(JOINED, MOST)),
     _step(moves.movers, (JOINED, JOINED), waits=False),
     _step(moves.links_of_movers, (JOINED, JOINED, MOST), waits=False),
     _step(subgraphs.count_stubs, SUM),
     _step(subgraphs.with_stubs, BATCH),
     _step(subgraphs.regroup, BATCH),
-    _step(tallies.plurality, MOST),
     _step(tallies.cut_weights, (SUM, SAME, SAME)),
     _step(triangles.closed_by, KEPT),
     _step(walks.neighbour_sums, SUM),
@@ -100,19 +98,17 @@ _ONE_STEP = (
     _step(distribution.widest_gaps, MOST, on_host=True),
     _step(distribution.first_beyond, LEAST, on_host=True),
     _step(division.members_of_labels, JOINED),
-    _step(division.labelled_subgraphs, BATCH),
     _step(division.shared_labels, KEPT),
     _step(groups.bridges_between, SUM),
     _step(labels.labelled_bridges, KEPT),
     _step(bridges.closure_of_bridges, SUM),
     _step(louvain.in_float64, KEPT),
-    _step(louvain.scaled_rows, (KEPT, SUM)),
     _step(model.is_bridge, KEPT),
     _step(groups_of_links, Groups(KEPT, KEPT, SUM)),
     _step(personas.numbered_personas, KEPT),
     _step(personas.rows_by_persona, BATCH),
     _step(starts.links_beyond_zero, SUM),
-    _step(ties.ties_of_rows, JOINED),
+    _step(ties.repeated_ties, JOINED),
     _step(weights.classified, KEPT, on_host=True),
     _step(weights.rank_products, KEPT),
     _step(weights.inverse_roots, KEPT),

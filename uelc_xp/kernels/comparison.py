@@ -13,6 +13,8 @@ from ..backends.arrays import Array
 from ..backends.base import Backend
 from .choice import gpu_loops
 from .constants import FIXED_POINT
+from .covers import Choices
+from .partitions import AggregateGraph
 
 
 @contextmanager
@@ -26,7 +28,7 @@ def compared_loops() -> Iterator[dict[str, bool | None]]:
         plain.fuses, plain.kernels = False, {}
         copies = copy.deepcopy(given) if name == "swept" else given  # it uses them up
         expected, found = kernel(plain, *copies), loops[kernel](backend, *given)
-        ours, theirs = (list(_arrays(x)) for x in (found, expected))
+        ours, theirs = (list(_arrays(backend, x)) for x in (found, expected))
         agree = all(a is b or _agree(backend, a, b) for a, b in zip(ours, theirs, strict=True))
         verdicts[name] = agree and verdicts[name] is not False
         return found
@@ -38,12 +40,19 @@ def compared_loops() -> Iterator[dict[str, bool | None]]:
         table.update(loops)
 
 
-def _arrays(value: Any) -> Iterator[Array]:
-    if is_dataclass(value):
+def _arrays(backend: Backend, value: Any) -> Iterator[Array]:
+    """Sorted, where they may come in any order."""
+    if isinstance(value, Choices):
+        value = backend.in_order(value.keys), value.movers
+    elif isinstance(value, AggregateGraph) and value.weight is not None:
+        near = backend.segment_ids(value.indptr, len(value.indices))
+        order = backend.stable_order(backend.pair_keys(near, value.indices))
+        value = value.indptr, value.indices[order], value.weight[order], value.stats
+    elif is_dataclass(value):
         value = tuple(getattr(value, field.name) for field in fields(value))
     if isinstance(value, tuple):
         for part in value:
-            yield from _arrays(part)
+            yield from _arrays(backend, part)
     else:
         yield value
 

@@ -12,8 +12,6 @@ TIE_TOLERANCE = 1e-10
 LEAST_GAIN = 1e-7
 # A description must shorten by this many nats, likewise.
 LEAST_SAVING = 1e-3
-# Moves that are made in batches can go round in circles, so Louvain's get this many sweeps.
-MOST_SWEEPS = 8
 
 # The walk across triangles: the degree of the filter that damps its faster modes,
 PERSONA_STEPS = 8

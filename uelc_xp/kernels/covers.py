@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..backends.arrays import Counts, Floats, Indices, Offsets
+from ..backends.arrays import Counts, Floats, Indices, Keys, Mask, Offsets
 
 
 class Cover(NamedTuple):
@@ -50,23 +50,25 @@ class Personas(NamedTuple):
 
     indptr: Offsets
     community: Indices
-    volume: Floats  # per persona, like the next: its part of the node's links
+    share: Floats  # per persona, like the next: its part of the node's links
     lift: Floats  # ln(that share, over the share that the node leaves to the background)
     strength: Floats  # per node, like the next: its links
-    stray: Floats  # those of them that the background is expected to make
+    stray: Floats  # the share of them that the background is expected to make
 
 
 class Terms(NamedTuple):
-    """For each community. The last five are those of its component."""
-
-    volume: Floats
+    volume: Floats  # per community, like the next four
     size: Floats
     cohesion: Floats  # the share of its volume that it makes itself
+    log_stray: Floats  # ln(1 - that)
     price: Floats  # in nats, of a further persona for one of its nodes
+    logs: Floats  # ln(n + 0.1) for every number of nodes, since a look-up is quicker
+    component: Indices  # per node; the rest are per component
     evenness: Floats  # in nats, for each factor of e by which a persona is under an even share
     background: Floats  # the stray links of all nodes
-    personas: Floats
+    log_personas: Floats
     density: Floats  # of the bridges
+    miss: Floats  # ln(1 - that)
     is_simple: Floats  # 1 if each link counts once, and 0 if they have weights
 
 
@@ -85,7 +87,5 @@ class Rules(NamedTuple):
 
 
 class Choices(NamedTuple):
-    """The nodes that want other communities than they have, with an entry for each they want."""
-
-    node: Indices
-    community: Indices
+    keys: Keys  # the `pair_keys` of each mover and each community that it wants, in any order
+    movers: Mask  # per node: whether it wants other communities than it has

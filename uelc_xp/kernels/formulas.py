@@ -1,63 +1,78 @@
-"""The arithmetic of a node's choice, written once for arrays, for Numba and for ``cupyx.jit``."""
+"""The arithmetic of a node's choice of communities, and of a supernode's move."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
-
-from .constants import FIXED_POINT, LEAST_EXCESS
-
-Formula = Callable[..., Any]
+from .constants import LEAST_EXCESS
+from .scalars import Value, exp, larger, log, on_grid, smaller, unfused, vectorized_part, wide
 
 
-class Formulas(NamedTuple):
-    on_grid: Formula
-    pull: Formula
-    naming: Formula
-    made: Formula
-    evidence: Formula
-    alone: Formula
-    price: Formula
+@vectorized_part
+def pull(links: Value, lifts: Value, volume: Value, background: Value) -> Value:
+    """How much likelier the community is than the background to draw these far ends."""
+    return exp(lifts / larger(links, 1e-9)) * background / larger(volume, 1e-3)
 
 
-def formulas(
-    compiled: Callable[[Formula], Formula],
-    exp: Formula, log: Formula, log1p: Formula, rint: Formula, larger: Formula, smaller: Formula,
-) -> Formulas:  # fmt: skip
-    """In a language with these functions."""
+@vectorized_part
+def naming(
+    links: Value, size: Value, logs: Value,
+    log_personas: Value, density: Value, miss: Value, is_simple: Value,
+) -> Value:  # fmt: skip
+    """The cost of naming the community, less what is saved since no member is drawn twice."""
+    strangers, members = larger(size - links, 0.0), wide(size)
+    inside = links + strangers * (logs[wide(strangers)] - logs[members])
+    saved = inside + links * miss - size * (miss + density)
+    return log_personas - logs[members + 1] - is_simple * saved
 
-    def rounded(value: Any) -> Any:
-        return rint(value * FIXED_POINT) * (1 / FIXED_POINT)
 
-    on_grid = compiled(rounded)
+@vectorized_part
+def made(links: Value, expected: Value) -> Value:
+    return on_grid(larger(links - expected, LEAST_EXCESS * links))
 
-    def pull(links: Any, lifts: Any, volume: Any, background: Any) -> Any:
-        """How much likelier the community is than the background to draw these far ends."""
-        return exp(lifts / larger(links, 1e-9)) * background / larger(volume, 1e-3)
 
-    def naming(links: Any, size: Any, personas: Any, density: Any, is_simple: Any) -> Any:
-        """The cost of naming the community, less what is saved since no member is drawn twice."""
-        strangers, miss = larger(size - links, 0.0), log1p(-density)
-        inside = links + strangers * log((strangers + 0.1) / (size + 0.1))
-        saved = inside + links * miss - size * (miss + density)
-        return log(personas / (size + 1)) - is_simple * saved
+@vectorized_part
+def evidence(links: Value, expected: Value, cost: Value) -> Value:
+    """That so many links are no Poisson count of stray ones."""
+    seen = larger(links, 1e-9)
+    usual = smaller(expected, (1 - LEAST_EXCESS) * seen)
+    return on_grid(seen * log(seen / usual) - seen + usual - cost)
 
-    def made(links: Any, expected: Any) -> Any:
-        return on_grid(larger(links - expected, LEAST_EXCESS * links))
 
-    def evidence(links: Any, expected: Any, cost: Any) -> Any:
-        """That so many links are no Poisson count of stray ones."""
-        seen = larger(links, 1e-9)
-        usual = smaller(expected, (1 - LEAST_EXCESS) * seen)
-        return on_grid(seen * log(seen / usual) - seen + usual - cost)
+@vectorized_part
+def alone(
+    links: Value, strength: Value, cohesion: Value, log_stray: Value, drawn: Value, cost: Value
+) -> Value:
+    """The log-likelihood of a node's links if this were its only community."""
+    inside = links * log(1 + drawn * cohesion / (1 - cohesion))
+    return on_grid(strength * log_stray + inside - cost)
 
-    def alone(links: Any, strength: Any, cohesion: Any, drawn: Any, cost: Any) -> Any:
-        """The log-likelihood of a node's links if this were its only community."""
-        inside = links * log1p(drawn * cohesion / (1 - cohesion))
-        return on_grid(strength * log1p(-cohesion) + inside - cost)
 
-    def price(own: Any, total: Any, lives: Any, usual: Any, evenness: Any) -> Any:
-        """Of a further persona that has made `own` of the node's `total` links."""
-        shortfall = larger(total / (lives * larger(own, 1e-9)), 1.0)
-        return on_grid(usual - log(lives) + evenness * log(shortfall))
+@vectorized_part
+def price(own: Value, total: Value, lives: Value, usual: Value, evenness: Value) -> Value:
+    """Of a further persona that has made `own` of the node's `total` links."""
+    shortfall = larger(total / (lives * larger(own, 1e-9)), 1.0)
+    return on_grid(usual - log(lives * evenness) + evenness * log(shortfall))
 
-    others: list[Formula] = [pull, naming, made, evidence, alone, price]
-    return Formulas(on_grid, *map(compiled, others))
+
+@vectorized_part
+def appeal(links: Value, volume: Value, mass: Value, rate: Value, is_modularity: bool) -> Value:
+    """Of a label to a supernode. The likelihood's own gain would take two logarithms for each."""
+    if is_modularity:
+        return links - unfused(volume * (mass * rate))
+    return links * links / (volume + mass)
+
+
+@vectorized_part
+def score(inner: Value, volume: Value, rate: Value, is_modularity: bool) -> Value:
+    """Modularity; or twice the log-likelihood that a set's own rate gains on the background's."""
+    expected = larger(volume * volume * rate, 1e-200)
+    if is_modularity:
+        return inner - expected
+    links = larger(inner, expected)
+    return unfused(links * log(links / expected)) - links + expected
+
+
+@vectorized_part
+def gain(
+    inner: Value, volume: Value, links: Value, mass: Value, rate: Value, is_modularity: bool
+) -> Value:
+    """In the score of a set that gets so many more inner stubs, and so much more volume."""
+    before = score(inner, volume, rate, is_modularity)
+    return score(inner + links, volume + mass, rate, is_modularity) - before

@@ -54,9 +54,9 @@ class AggregateGraph:
 class Score(NamedTuple):
     """The parameters of the score in `methods.refined.louvain`."""
 
-    total: float  # the volume of the whole graph
-    mixing: float  # the background's rate, as a share of a random graph's
-    resolution: float  # unless it is 0, the score is modularity at this resolution
+    part: Indices  # per supernode: the unlinked part of the graph that it is in
+    rate: Floats  # per part: a set expects this times the square of its volume within itself
+    is_modularity: bool
 
 
 @dataclass(frozen=True)

@@ -122,7 +122,7 @@ def test_the_length_of_communities_with_ties():
     state = step_of(hierarchy(3, 3, 15, (10, 4, 0.5)), np.arange(135).reshape(9, 15).tolist()).state
     paying = state.ties.saving > 0
     pairs = set(zip(state.ties.near[paying].tolist(), state.ties.far[paying].tolist(), strict=True))
-    assert pairs == {(a, b) for a in range(9) for b in range(9) if a != b and a // 3 == b // 3}
+    assert pairs == {(a, b) for a in range(9) for b in range(9) if a < b and a // 3 == b // 3}
     assert_as_the_loops(state)
 
 

@@ -10,9 +10,9 @@ from .fits import blocks, groups_in, step_of
 
 GRAPH, TRUTH = blocks(6, 30, 0.6, 0.03)
 STEPS = {
-    "move": lambda step: moves.move_nodes(step, 0, settle=True),
+    "move": lambda step: moves.move_nodes(step, settle=True),
     "split": lambda step: refinement.split(step, step.waiting, 0),
-    "pairs": aggregation.merge_pairs,
+    "pairs": aggregation.merge_communities,
     "drop": moves.drop_communities,
 }
 
@@ -46,6 +46,18 @@ def test_the_bridges_give_the_communities_that_are_missing(resolution):
     step = step_of(cliques(rows + columns), rows)
     after = refinement.add_communities(step, step.waiting, 0, resolution).state
     assert groups_in(after) == sorted(rows + columns, key=sorted)
+
+
+def test_every_waiting_node_has_its_turn():
+    step = step_of(GRAPH, [{node for node in range(180) if node % 30 > 23}, *TRUTH])
+    once = moves.move_nodes(step, 0, settle=True)
+    assert groups_in(once.state) != TRUTH
+    assert groups_in(moves.move_nodes(once, 1, settle=True).state) == TRUTH
+
+
+def test_one_merge_joins_more_than_a_pair():
+    step = step_of(GRAPH, [range(10), range(10, 20), range(20, 30), *TRUTH[1:]])
+    assert groups_in(aggregation.merge_communities(step).state) == TRUTH
 
 
 def test_only_what_is_awake_is_split():

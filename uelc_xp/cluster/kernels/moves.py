@@ -25,10 +25,10 @@ def swept(
 ) -> Partition:
     for salt in salts:
         gone: list[Indices] = []
-        for half in portable.tossed(backend, graph.indptr, unsettled, salt):
-            moves = portable.movers(backend, graph, half, partition, score, alone_from)
+        for turn in ((salt, 0), (salt, 1)):
+            moves = portable.movers(backend, graph, partition, score, turn, unsettled, alone_from)
             links = portable.links_of_movers(backend, graph, partition.label, *moves)
-            state = _after(backend, graph.stats, (partition, unsettled), half, moves, links)
+            state = _after(backend, graph.stats, (partition, unsettled), turn, moves, links)
             (partition, unsettled), gone = state, [*gone, moves[0]]
         if _total_length(backend, *gone) <= few:
             break
@@ -40,13 +40,13 @@ def _after(
     backend: Backend,
     own: Statistics,
     state: tuple[Partition, Mask],
-    half: Indices,
+    turn: tuple[int, int],
     moves: tuple[Indices, Indices],
     links: tuple[Floats, Floats, Mask],
 ) -> tuple[Partition, Mask]:
     partition, unsettled = deepcopy(state)
     portable.move(backend, own, partition, *moves, links[:2])
-    unsettled[half] = False
+    unsettled &= ~portable.have_turn(backend, len(unsettled), turn)
     return partition, unsettled | links[2]
 
 

@@ -9,13 +9,28 @@ from collections.abc import Callable
 from typing import Any
 
 from .. import portable
-from . import communities, components, covers, memberships, moves, triangles, walks
+from ..scalars import evaluated
+from . import (
+    communities,
+    components,
+    covers,
+    memberships,
+    moves,
+    scalars,
+    tallies,
+    triangles,
+    walks,
+)
 
 TABLE: dict[Callable[..., Any], Callable[..., Any]] = {
-    portable.communities.induced_subgraphs: communities.induced_subgraphs,
+    portable.communities.labelled_subgraphs: communities.labelled_subgraphs,
     portable.communities.with_neighbours: communities.with_neighbours,
     portable.subgraphs.lowest_connected: components.lowest_connected,
-    portable.covers.exact_sums: covers.exact_sums,
+    portable.covers.numbered_cover: covers.numbered_cover,
+    portable.tallies.row_best: tallies.row_best,
+    portable.tallies.aggregate: tallies.aggregate,
+    portable.subgraphs.regroup: communities.regroup,
+    evaluated: scalars.evaluated,
     portable.covers.shared_communities: covers.shared_communities,
     portable.memberships.choose_memberships: memberships.choose_memberships,
     portable.triangles.closed_by: triangles.closed_by,

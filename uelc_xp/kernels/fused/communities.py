@@ -3,7 +3,9 @@
 from ...backends.arrays import Array, Indices, Mask
 from ...backends.base import Backend
 from ..covers import Cover
-from ..subgraphs import SubgraphBatch
+from ..portable.communities import with_columns_of
+from ..portable.subgraphs import regrouping
+from ..subgraphs import Rows, SubgraphBatch
 from .jit import (
     WARP,
     last_up_to,
@@ -19,21 +21,26 @@ from .jit import (
 )
 
 
-def induced_subgraphs(backend: Backend, graph: SubgraphBatch, members: Cover) -> SubgraphBatch:
-    """One launch counts each member's stubs, and a second writes them."""
+def labelled_subgraphs(
+    backend: Backend, graph: SubgraphBatch, members: Cover, label: Indices
+) -> SubgraphBatch:
+    """One launch counts each member's stubs, and a second writes them. No `label` keeps all."""
     xp, count = backend.xp, members.community.shape[0]
     degrees, none = xp.zeros(count, dtype=xp.int32), members.community[:0]
-    launch(_find_stubs, WARP * count, graph.rows, members, degrees, none, none)
+    launch(_find_stubs, WARP * count, graph.rows, label, members, degrees, none, none)
     total = backend.read((indptr := backend.offsets(degrees))[-1])
     indices, stubs = (xp.empty(total, dtype=xp.int32) for _ in range(2))
     if total:
-        launch(_find_stubs, WARP * count, graph.rows, members, indptr, indices, stubs)
-    return SubgraphBatch(members.indptr, indptr, indices, stubs, None, members.community)
+        launch(_find_stubs, WARP * count, graph.rows, label, members, indptr, indices, stubs)
+    return with_columns_of(backend, graph, members, Rows(indptr, indices), stubs)
+
+
+regroup = regrouping(labelled_subgraphs)
 
 
 @rawkernel
 def _find_stubs(
-    indptr: Array, indices: Array, starts: Array, nodes: Array,
+    indptr: Array, indices: Array, label: Array, starts: Array, nodes: Array,
     places: Array, far: Array, stubs: Array,
 ) -> None:  # fmt: skip
     """Without room for stubs, their counts go to `places`."""
@@ -49,7 +56,7 @@ def _find_stubs(
             elif step < degree and degree <= size:
                 stub = indptr[node] + step
                 other = place_in_row(starts, nodes, subgraph, indices[stub])
-            is_inside = other >= 0 and stub >= 0
+            is_inside = other >= 0 and stub >= 0 and (len(label) == 0 or label[stub] == subgraph)
             after = place + warp_running_sum(wide(is_inside))
             if is_inside and len(stubs) > 0:
                 far[after - 1], stubs[after - 1] = other, stub
@@ -58,15 +65,16 @@ def _find_stubs(
             places[member] = place
 
 
-def with_neighbours(backend: Backend, graph: SubgraphBatch, nodes: Indices) -> Mask:
+def with_neighbours(backend: Backend, graph: SubgraphBatch, nodes: Mask) -> Mask:
     marks = backend.xp.zeros(graph.n_local, dtype=backend.xp.bool)
-    launch(_mark, WARP * nodes.shape[0], graph.rows, nodes, marks)
+    launch(_mark, WARP * graph.n_local, graph.rows, nodes, marks)
     return marks
 
 
 @rawkernel
 def _mark(indptr: Array, indices: Array, nodes: Array, marks: Array) -> None:
-    for row in range(own_warp(), len(nodes), n_warps()):
-        marks[nodes[row]] = True
-        for stub in range(indptr[nodes[row]] + own_lane(), indptr[nodes[row] + 1], WARP):
-            marks[indices[stub]] = True
+    for node in range(own_warp(), len(nodes), n_warps()):
+        if nodes[node]:
+            marks[node] = True
+            for stub in range(indptr[node] + own_lane(), indptr[node + 1], WARP):
+                marks[indices[stub]] = True

@@ -3,29 +3,49 @@
 import cupy
 from cupyx import jit
 
-from ...backends.arrays import Array, Floats, Indices, Weights
+from ...backends.arrays import Array, Floats, Indices, Keys, Weights
 from ...backends.base import Backend
 from ..constants import LIKE_SIZE
 from ..covers import Cover, Links, Shared
 from .jit import add_by_warp, last_up_to, launch, on_grid, own_lane, place_in_row, rawkernel, wide
 
 
-def exact_sums(backend: Backend, values: Floats, groups: Indices, n_groups: int) -> Floats:
-    sums = backend.xp.zeros(n_groups, dtype=backend.xp.float64)
-    launch(_add_to_groups, values.shape[0] // 4, values, groups, sums)
-    return sums
+def numbered_cover(
+    backend: Backend, keys: Keys, part: Indices, bound: int
+) -> tuple[Cover, Indices, Floats, Indices]:
+    """One scan numbers the keys that stay, and after them the labels that are used."""
+    xp, marks = backend.xp, backend.xp.zeros(len(keys) + bound, dtype=backend.xp.bool)
+    launch(_mark_keys, len(keys), keys, marks)
+    count, both = backend.download((before := backend.offsets(marks))[len(keys) :: bound]).tolist()
+    indptr, (community, node) = (
+        xp.zeros(len(part) + 1, dtype="int32"),
+        xp.empty((2, count), dtype="int32"),
+    )
+    found = node, xp.zeros(both - count, dtype=xp.float64), xp.empty(both - count, dtype=xp.int32)
+    launch(_number, len(keys), keys, before, part, indptr, community, found)
+    return Cover(indptr, community), *found
 
 
 @rawkernel
-def _add_to_groups(values: Array, groups: Array, sums: Array) -> None:
-    total, group = 0.0, wide(0)
-    for k in range(jit.grid(1), len(values), jit.gridsize(1)):
-        if groups[k] != group:
-            if total != 0:
-                jit.atomic_add(sums, group, total)
-            total, group = 0.0, wide(groups[k])
-        total += on_grid(values[k])
-    add_by_warp(sums, group, total)
+def _mark_keys(keys: Array, marks: Array) -> None:
+    for k in range(jit.grid(1), len(keys), jit.gridsize(1)):
+        if keys[k] >= 0 and (k == 0 or keys[k] != keys[k - 1]):
+            marks[k], marks[len(keys) + (keys[k] & (2**31 - 1))] = True, True
+
+
+@rawkernel
+def _number(
+    keys: Array, before: Array, part: Array,
+    indptr: Array, community: Array, node: Array, size: Array, own: Array,
+) -> None:  # fmt: skip
+    for first in range(jit.grid(1) - own_lane(), len(keys), jit.gridsize(1)):
+        k, c, members = first + own_lane(), wide(0), 0.0
+        if k < len(keys) and before[k + 1] > before[k]:
+            u, members = keys[k] >> 31, 1.0
+            c = wide(before[len(keys) + (keys[k] & (2**31 - 1))] - len(node))
+            node[before[k]], community[before[k]], own[c] = u, c, part[u]
+            jit.atomic_max(indptr, u + 1, before[k + 1])
+        add_by_warp(size, c, members)
 
 
 def shared_communities(

@@ -9,7 +9,7 @@ from cupyx import jit
 
 from ...backends.arrays import Array
 from ...errors import silenced
-from ..formulas import formulas
+from .. import scalars
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -31,8 +31,20 @@ def rawkernel_part(function: Function) -> Function:
         return cast(Function, jit.rawkernel(mode="numpy", device=True)(function))
 
 
-FORMULAS = formulas(rawkernel_part, cupy.exp, cupy.log, cupy.log1p, cupy.rint, max, min)
-on_grid = FORMULAS.on_grid
+@rawkernel_part
+def _either(condition: Array, first: Array, second: Array) -> Array:
+    return first if condition else second
+
+
+@rawkernel_part
+def unfused(product: Array) -> Array:
+    return max(product, np.float32(-3e38))
+
+
+CUDA = scalars.Language(
+    rawkernel_part, (cupy.exp, cupy.log, cupy.rint, max, min, _either, wide, unfused)
+)
+on_grid = CUDA(scalars.on_grid)
 
 
 def n_blocks(threads: int) -> int:
@@ -118,12 +130,6 @@ def slot_of(keys: Array, first: Array, size: Array, key: Array) -> Array:
         slot = slot + 1 if slot + 1 < size else wide(0)
         there = jit.atomic_cas(keys, first + slot, -1, key)
     return first + slot
-
-
-@rawkernel_part
-def rounded(product: Array) -> Array:
-    """A GPU would fuse a bare product with the next sum, and so round otherwise than a CPU."""
-    return max(product, np.float32(-3e38))
 
 
 @rawkernel_part

@@ -5,11 +5,12 @@ from cupyx import jit
 
 from ...backends.arrays import Array, Indices, Weights
 from ...backends.base import Backend
+from .. import formulas
 from ..constants import MOST_OFFERED
 from ..covers import Choices, Links, Personas, Rules, Terms, Ties
 from .jit import (
     BLOCK,
-    FORMULAS,
+    CUDA,
     WARP,
     launch,
     n_blocks,
@@ -26,7 +27,8 @@ from .jit import (
     wide,
 )
 
-_, pull, naming, made, evidence, alone, price = FORMULAS
+pull, naming, made = CUDA(formulas.pull), CUDA(formulas.naming), CUDA(formulas.made)
+evidence, alone, price = CUDA(formulas.evidence), CUDA(formulas.alone), CUDA(formulas.price)
 # The rows of the table. The first four are sums over the links that go to a community.
 _LINKS, _LIFTS, _CLAIMS, _CLOSURE, _PULL, _NAMING, _EVIDENCE, _ALONE, _MADE, _ROWS = range(10)
 _NEVER = -1e300
@@ -45,9 +47,9 @@ def choose_memberships(
     wanted, count = xp.empty(rows.indices.shape[0], dtype=xp.int64), xp.zeros(1, dtype=xp.int32)
     weight = xp.empty(0, dtype=xp.float32) if weight is None else weight
     known = rows, weight, nodes, personas, terms, ties, rules
-    launch(_choose, threads, known, table, wanted, count)
-    keys = backend.in_order(wanted[: backend.read(count[0])])
-    return Choices(xp.astype(keys >> 31, xp.int32), xp.astype(keys & (2**31 - 1), xp.int32))
+    movers = xp.zeros(len(personas.strength), dtype=xp.bool)
+    launch(_choose, threads, known, table, wanted, count, movers)
+    return Choices(wanted[: backend.read(count[0])].copy(), movers)
 
 
 @rawkernel
@@ -75,17 +77,20 @@ def _source(starts: Array, node: Array, far: Array) -> Array:
 @rawkernel
 def _choose(
     indptr: Array, indices: Array, closure: Array, weight: Array, nodes: Array,
-    starts: Array, community: Array, own_volume: Array, lift: Array, strength: Array, stray: Array,
-    volume: Array, members: Array, cohesion: Array, prices: Array, evenness: Array,
-    background: Array, personas: Array, density: Array, is_simple: Array,
+    starts: Array, community: Array, share: Array, lift: Array, strength: Array, stray: Array,
+    volume: Array, members: Array, cohesion: Array, log_stray: Array, prices: Array, logs: Array,
+    component: Array, evenness: Array, background: Array, log_personas: Array,
+    density: Array, miss: Array, is_simple: Array,
     tie_starts: Array, tied: Array, excess: Array,
     overlaps: Array, per_closure: Array, margin: Array,
     firsts: Array, sizes: Array, keys: Array, table: Array, wanted: Array, count: Array,
+    movers: Array,
 ) -> None:  # fmt: skip
     first = wide(firsts[own_warp()])
     for row in range(own_warp(), len(nodes), n_warps()):
         node, size = nodes[row], wide(sizes[row])
         low, high, own_top, home = first + own_lane(), first + size, _NEVER, wide(2**31 - 1)
+        p, strays = component[node], stray[node] * strength[node]
         if size == 0:
             continue
         for slot in range(low, high, WARP):
@@ -126,13 +131,16 @@ def _choose(
                 if table[_CLAIMS, slot] <= 1 and 2 * links <= most:
                     continue
                 own = place_in_row(starts, community, node, c)
-                others = volume[c] - (own_volume[own] if own >= 0 else 0.0)
-                drawn = pull(links, table[_LIFTS, slot], others, background[c])
-                cost = naming(links, members[c] - (own >= 0), personas[c], density[c], is_simple[c])
+                others = volume[c] - (share[own] * strength[node] if own >= 0 else 0.0)
+                drawn, n = (
+                    pull(links, table[_LIFTS, slot], others, background[p]),
+                    members[c] - (own >= 0),
+                )
+                cost = naming(links, n, logs, log_personas[p], density[p], miss[p], is_simple[p])
                 if is_claim == 0:
-                    table[_EVIDENCE, slot] = evidence(links, stray[node] / drawn, cost)
+                    table[_EVIDENCE, slot] = evidence(links, strays / drawn, cost)
                     continue
-                nats = alone(links, strength[node], cohesion[c], drawn, cost)
+                nats = alone(links, strength[node], cohesion[c], log_stray[c], drawn, cost)
                 table[_PULL, slot], table[_NAMING, slot], table[_ALONE, slot] = drawn, cost, nats
                 if nats > own_top or (nats == own_top and c < home):
                     own_top, home = nats, wide(c)
@@ -145,7 +153,7 @@ def _choose(
                 c, links = keys[slot], table[_LINKS, slot]
                 if c == home or table[_CLAIMS, slot] > 1:
                     tie = place_in_row(tie_starts, tied, home, c)
-                    expected = stray[node] / table[_PULL, slot] * (excess[tie] if tie >= 0 else 1.0)
+                    expected = strays / table[_PULL, slot] * (excess[tie] if tie >= 0 else 1.0)
                     table[_EVIDENCE, slot] = evidence(links, expected, table[_NAMING, slot])
                     if c == home or table[_EVIDENCE, slot] > 0:
                         table[_MADE, slot] = made(links, expected)
@@ -156,13 +164,14 @@ def _choose(
             c = keys[slot]
             is_chosen = c == home or (overlaps and table[_ALONE, slot] > top - margin)
             if table[_MADE, slot] > 0 and not is_chosen:
-                cost = price(table[_MADE, slot], total, lives, prices[home], evenness[c])
+                cost = price(table[_MADE, slot], total, lives, prices[home], evenness[p])
                 cost += per_closure * min(table[_CLOSURE, slot], bound)
                 is_chosen = table[_EVIDENCE, slot] > cost
             table[_MADE, slot] = is_chosen
             if is_chosen:  # a new community counts for more than all that are held
                 kept += wide(1) if place_in_row(starts, community, node, c) >= 0 else wide(2**31)
         if warp_sum(kept) != starts[node + 1] - starts[node]:
+            movers[node] = True
             for slot in range(low, high, WARP):
                 if table[_MADE, slot] > 0:
                     wanted[jit.atomic_add(count, 0, 1)] = wide(node) << 31 | keys[slot]

@@ -1,15 +1,16 @@
 """The loop form of `portable.moves.swept`. A warp tallies one row's labels in a hash table."""
 
-import cupy
 import numpy as np
 from cupyx import jit
 
 from ...backends.arrays import Array, Mask
 from ...backends.base import GOLDEN, MIX_1, MIX_2, Backend
+from .. import formulas
 from ..constants import LEAST_GAIN
 from ..partitions import AggregateGraph, Partition, Score
 from .jit import (
     BLOCK,
+    CUDA,
     WARP,
     launch,
     n_warps,
@@ -17,19 +18,18 @@ from .jit import (
     own_warp,
     rawkernel,
     rawkernel_part,
-    rounded,
     slot_of,
+    unfused,
     warp_max,
     warp_sum,
     warp_winner,
     wide,
 )
 
+_appeal, _score, _gain = CUDA(formulas.appeal), CUDA(formulas.score), CUDA(formulas.gain)
 _GOLDEN, _MIX_1, _MIX_2 = map(np.uint64, (GOLDEN, MIX_1, MIX_2))
 # Each half of a sweep has two steps: its supernodes choose, and then they move.
 _STEPS = 4
-# The host asks whether to go on only after so many sweeps. The steps of a needless one do nothing.
-_SWEEPS_AT_ONCE = 4
 # One block takes a step on so many stubs in about the time of a launch, and needs none between.
 _FOR_ONE_BLOCK = 4096
 # A table of so many slots lies in the block's shared memory.
@@ -50,16 +50,14 @@ def swept(
     rows = graph.rows, graph.stats.volume[:0] if graph.weight is None else graph.weight, graph.stats
     table = xp.empty(2 * n_stubs, dtype=xp.int32), xp.empty(2 * n_stubs, dtype=xp.float64)
     labels = partition.label, xp.empty_like(partition.label)
-    marks, n_moved = (unsettled, xp.empty_like(unsettled)), xp.zeros(len(salts), dtype=xp.int32)
-    rules = tuple(map(float, score)), np.uint64(salts[0]), alone_from, float(few)
-    given = rows, partition.stats, rules, table, labels, marks, n_moved
+    rules = score, np.uint64(salts[0]), alone_from, float(few)
+    n_moved, n_steps = xp.zeros(len(salts), dtype=xp.int32), _STEPS * len(salts)
+    given = rows, partition.stats, rules, table, labels, unsettled, n_moved
+    # The steps of a needless sweep do nothing, so the host need not wait to learn of it.
     if n_stubs + count <= _FOR_ONE_BLOCK:
-        launch(_sweep, 1, given, 0, _STEPS * len(salts))
-        return partition
-    for number in range(len(salts)):
-        if number and not number % _SWEEPS_AT_ONCE and backend.read(n_moved[number - 1]) <= few:
-            break
-        for step in range(_STEPS * number, _STEPS * (number + 1)):
+        launch(_sweep, 1, given, 0, n_steps)
+    else:
+        for step in range(n_steps):
             launch(_sweep, WARP * count, given, step, step + 1)
     return partition
 
@@ -68,8 +66,8 @@ def swept(
 def _sweep(
     indptr: Array, indices: Array, weight: Array, own_inner: Array, own_volume: Array, own: Array,
     inner: Array, volume: Array, nodes: Array,
-    total: Array, mixing: Array, resolution: Array, salt: Array, alone_from: Array, few: Array,
-    labels: Array, links: Array, before: Array, between: Array, marks: Array, waiting: Array,
+    part: Array, rates: Array, is_modularity: Array, salt: Array, alone_from: Array, few: Array,
+    labels: Array, links: Array, before: Array, between: Array, marks: Array,
     n_moved: Array, first_step: Array, last_step: Array,
 ) -> None:  # fmt: skip
     """Only a single block may take several steps."""
@@ -96,27 +94,26 @@ def _sweep(
                         _add(inner, volume, nodes, now[mover], within + gained, mass, own[mover])
                         moved += 1
                 continue
-            is_waiting, chosen = marks[mover] if half == 0 else waiting[mover], wide(home)
-            is_due = is_waiting and _coin(mover, salt + np.uint64(number)) == half
-            if is_due and begin < end:
+            chosen = wide(home)
+            if marks[mover] and _coin(mover, salt + np.uint64(number)) == half and begin < end:
                 size, first = 2 * (end - begin), wide(jit.threadIdx.x // WARP * _NEAR_SLOTS)
                 spare = alone_from + mover if alone_from > 0 else wide(-1)
                 if size <= _NEAR_SLOTS:
                     _tally(near_labels, near_links, first, size, indices, weight, old, begin)
                     chosen = _choose(
                         near_labels, near_links, first, size, home, spare, within, mass,
-                        inner, volume, total, mixing, resolution,
+                        inner, volume, rates[part[mover]], is_modularity,
                     )  # fmt: skip
                 else:
                     _tally(labels, links, 2 * begin, size, indices, weight, old, begin)
                     chosen = _choose(
                         labels, links, 2 * begin, size, home, spare, within, mass,
-                        inner, volume, total, mixing, resolution,
+                        inner, volume, rates[part[mover]], is_modularity,
                     )  # fmt: skip
                 if is_first:  # after the tally, so the whole warp has read it
                     marks[mover] = False
             if is_first:
-                now[mover], waiting[mover] = chosen, is_waiting
+                now[mover] = chosen
         if moved > 0:
             jit.atomic_add(n_moved, number, moved)
         jit.syncthreads()
@@ -150,41 +147,29 @@ def _tally(
 def _choose(
     labels: Array, links: Array, first: Array, size: Array,
     home: Array, spare: Array, within: Array, mass: Array,
-    inner: Array, volume: Array, total: Array, mixing: Array, resolution: Array,
+    inner: Array, volume: Array, rate: Array, is_modularity: Array,
 ) -> Array:  # fmt: skip
     own_top, best = -np.inf, wide(2**31 - 1)
     home_links = links[slot_of(labels, first, size, home)]
     for slot in range(first + own_lane(), first + size, WARP):
         c = labels[slot]
         if c >= 0 and c != home:
-            e, v = inner[c], volume[c]
-            gain = _score(e + (within + 2 * links[slot]), v + mass, total, mixing, resolution)
-            gain -= _score(e, v, total, mixing, resolution)
-            if gain > own_top or (gain == own_top and c < best):
-                own_top, best = gain, wide(c)
-    top = warp_max(own_top)
-    best, e, v = warp_winner(own_top, top, best), inner[home], volume[home]
-    gain = _score(e - (within + 2 * home_links), v - mass, total, mixing, resolution)
-    gain -= _score(e, v, total, mixing, resolution)
-    alone = _score(within, mass, total, mixing, resolution)
-    join, stay = top - alone, -gain - alone
+            own = _appeal(links[slot], volume[c], mass, rate, is_modularity)
+            if own > own_top or (own == own_top and c < best):
+                own_top, best = own, wide(c)
+    top, alone = warp_max(own_top), _score(within, mass, rate, is_modularity)
+    best, join, lost = warp_winner(own_top, top, best), top, -(within + 2 * home_links)
+    if top > -np.inf:
+        brought = within + 2 * links[slot_of(labels, first, size, np.int32(best))]
+        join = _gain(inner[best], volume[best], brought, mass, rate, is_modularity) - alone
+    stay = -_gain(inner[home], volume[home], lost, -mass, rate, is_modularity) - alone
     if home_links + within <= 0:
         stay = -np.inf
     if within <= 0 and top == -np.inf:
         stay = np.inf
     if spare >= 0 and join <= 0:
         best, join = spare, 0.0
-    return best if join > stay + rounded(LEAST_GAIN * mass) else wide(home)
-
-
-@rawkernel_part
-def _score(inner: Array, volume: Array, total: Array, mixing: Array, resolution: Array) -> Array:
-    if resolution != 0:
-        return inner - rounded(volume * volume * (resolution / total))
-    volume = max(volume, 1e-100)
-    expected = rounded(volume * volume * (mixing / total))
-    inner = max(inner, expected)
-    return rounded(inner * cupy.log(inner / expected)) - inner + expected
+    return best if join > stay + unfused(LEAST_GAIN * mass) else wide(home)
 
 
 @rawkernel_part

@@ -5,7 +5,7 @@ from cupyx import jit
 
 from ...backends.arrays import Array, Counts, Floats, SparseMatrix
 from ...backends.base import Backend
-from .jit import launch, rawkernel, rounded
+from .jit import launch, rawkernel, unfused
 
 
 def chebyshev_steps(
@@ -27,5 +27,5 @@ def _recur(
     for node in range(jit.grid(1), len(around), jit.gridsize(1)):
         if steps[node] > done:
             value = np.float32(current[node])
-            ahead = rounded(np.float32(around[node]) * gain[node])
-            current[node], previous[node] = ahead + (rounded(value * shift) - previous[node]), value
+            ahead = unfused(np.float32(around[node]) * gain[node])
+            current[node], previous[node] = ahead + (unfused(value * shift) - previous[node]), value

@@ -4,13 +4,15 @@ from ...backends.arrays import Indices, Mask
 from ...backends.base import Backend
 from ..covers import Cover
 from ..dispatch import kernel
-from ..subgraphs import SubgraphBatch
+from ..subgraphs import Rows, SubgraphBatch
 from .ranges import look_up, row_ranges, segment_keys
 
 
 @kernel
-def induced_subgraphs(backend: Backend, graph: SubgraphBatch, members: Cover) -> SubgraphBatch:
-    """A subgraph for each rising run of `members`. Its `link` holds stubs of the whole graph.
+def labelled_subgraphs(
+    backend: Backend, graph: SubgraphBatch, members: Cover, label: Indices
+) -> SubgraphBatch:
+    """A subgraph for each rising run of `members`, with the stubs that have its `label`.
 
     A hub looks a small subgraph's members up, in place of going through all its own links.
     """
@@ -32,15 +34,23 @@ def induced_subgraphs(backend: Backend, graph: SubgraphBatch, members: Cover) ->
         place, inside[k] = look_up(backend, member_keys, subgraph[row[k]], graph.indices[stub[k]])
         far[k] = xp.astype(place, xp.int32)
         k = backend.where_true(inside)
+        k = k[backend.where_true(label[stub[k]] == subgraph[row[k]])]
         parts.append((row[k], far[k], stub[k]))
     row, indices, stubs = (xp.concat(list(column)) for column in zip(*parts, strict=True))
     indptr = backend.offsets(backend.segment_count(row, nodes.shape[0]))
-    return SubgraphBatch(starts, indptr, indices, stubs, None, nodes)
+    return with_columns_of(backend, graph, members, Rows(indptr, indices), stubs)
+
+
+def with_columns_of(
+    backend: Backend, graph: SubgraphBatch, members: Cover, rows: Rows, stubs: Indices
+) -> SubgraphBatch:
+    link, weight = backend.take(graph.link, stubs), graph.weight
+    weight = None if weight is None else backend.take(weight, stubs)
+    return SubgraphBatch(members.indptr, *rows, link, weight, members.community)
 
 
 @kernel
-def with_neighbours(backend: Backend, graph: SubgraphBatch, nodes: Indices) -> Mask:
-    marks = backend.xp.zeros(graph.n_local, dtype=backend.xp.bool)
-    marks[nodes] = True
-    marks[graph.indices[backend.expand(graph.indptr[nodes], graph.degrees[nodes])[1]]] = True
+def with_neighbours(backend: Backend, graph: SubgraphBatch, nodes: Mask) -> Mask:
+    marks, listed = backend.xp.asarray(nodes, copy=True), backend.where_true(nodes)
+    marks[graph.indices[backend.expand(graph.indptr[listed], graph.degrees[listed])[1]]] = True
     return marks

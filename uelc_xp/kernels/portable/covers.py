@@ -5,6 +5,7 @@ from ...backends.base import Backend
 from ..constants import FIXED_POINT, LIKE_SIZE
 from ..covers import Cover, Links, Shared
 from ..dispatch import elementwise, kernel
+from ..scalars import By, Value, vectorized
 from .ranges import look_up, row_ranges, segment_keys, stubs_of
 from .tallies import row_best
 
@@ -15,9 +16,16 @@ def fixed(backend: Backend, values: Floats) -> Floats:
     return backend.xp.round(values * FIXED_POINT) * (1 / FIXED_POINT)
 
 
-@kernel
 def exact_sums(backend: Backend, values: Floats, groups: Indices, n_groups: int) -> Floats:
-    return backend.segment_sum(fixed(backend, values), groups, n_groups)
+    xp = backend.xp
+    by = By(xp.astype(groups, xp.int32, copy=False), n_groups)
+    sums: Floats = _summed(backend, by, xp.astype(values, xp.float64, copy=False))
+    return sums
+
+
+@vectorized(sums=1)
+def _summed(k: Value, values: Floats) -> Value:
+    return values[k]
 
 
 def cover_of(backend: Backend, row: Indices, column: Indices, n_rows: int) -> Cover:
@@ -30,6 +38,22 @@ def cover_of(backend: Backend, row: Indices, column: Indices, n_rows: int) -> Co
 @elementwise
 def _second_of_pair(backend: Backend, keys: Keys) -> Indices:
     return backend.xp.astype(keys & (2**31 - 1), backend.xp.int32)
+
+
+@kernel
+def numbered_cover(
+    backend: Backend, keys: Keys, part: Indices, bound: int
+) -> tuple[Cover, Indices, Floats, Indices]:
+    """From rising `pair_keys` of nodes and labels. Repeats, negative keys and unused labels go.
+
+    Also each persona's node, each community's size, and the `part` that its nodes have.
+    """
+    xp, keys = backend.xp, keys[backend.where_true(backend.run_starts(keys) & (keys >= 0))]
+    node, label = xp.astype(keys >> 31, xp.int32), _second_of_pair(backend, keys)
+    number, used = backend.numbered((size := backend.segment_count(label, bound)) > 0)
+    cover = Cover(backend.offsets(backend.segment_count(node, len(part))), number[label])
+    (own := xp.empty(len(used), dtype=xp.int32))[cover.community] = part[node]
+    return cover, node, 1.0 * size[used], own
 
 
 @kernel

@@ -3,72 +3,16 @@
 import math
 from collections.abc import Sequence
 
-from ...backends.arrays import Floats, Indices, Mask, Offsets
+from ...backends.arrays import Floats, Indices, Mask
 from ...backends.base import Backend
+from .. import formulas
 from ..constants import LEAST_GAIN
 from ..dispatch import kernel
+from ..formulas import appeal, gain
 from ..partitions import AggregateGraph, Partition, Score, Statistics, take_statistics
+from ..scalars import on_arrays
 from .ranges import with_links
 from .tallies import row_best, tally
-
-
-def community_scores(backend: Backend, stats: Statistics, score: Score) -> Floats:
-    """Twice the log-likelihood that a community's own rate of links gains on the background's."""
-    xp = backend.xp
-    if score.resolution:
-        return stats.inner - stats.volume * stats.volume * (score.resolution / score.total)
-    volume = xp.maximum(stats.volume, 1e-100)
-    expected = volume * volume * (score.mixing / score.total)
-    inner = xp.maximum(stats.inner, expected)
-    return inner * xp.log(inner / expected) - inner + expected
-
-
-@kernel
-def best_moves(
-    backend: Backend, graph: AggregateGraph, supernodes: Indices, partition: Partition, score: Score
-) -> tuple[Indices, Floats, Floats]:
-    """For each listed supernode: the best other label next to it, and two gains in score.
-
-    The first is from joining that label (-inf if there is none) and the second from
-    staying, both compared with being alone. A supernode without links within itself cannot be
-    alone: staying gains it -inf if it has no link to its label, and inf if that has no rival.
-    """
-    xp, count = backend.xp, supernodes.shape[0]
-    row, stubs = backend.expand(graph.indptr[supernodes], graph.degrees[supernodes])
-    weight = None if graph.weight is None else graph.weight[stubs]
-    near = tally(backend, row, partition.label[graph.indices[stubs]], weight, partition.count)
-    own, own_inner = partition.label[supernodes], graph.stats.inner[supernodes]
-    at_home = near.label == own[near.row]
-    home_links = backend.segment_sum(near.total * at_home, near.row, count)
-    rivals = backend.where_true(~at_home)
-    row, label = near.row[rivals], near.label[rivals]
-
-    # Joining and leaving are scored together, since each call is a launch on a GPU.
-    size, places = rivals.shape[0], xp.concat([row, xp.arange(count, dtype=xp.int32)])
-    sign = xp.where(xp.arange(size + count) < size, 1.0, -1.0)
-    labels = xp.concat([label, own])
-
-    def stacked(of_label: Floats, lone: Floats, change: Floats) -> Floats:
-        before = of_label[labels]
-        return xp.concat([before, before + sign * change, lone])
-
-    def summed(of_label: Floats, of_supernode: Floats) -> Floats:
-        lone = of_supernode[supernodes]
-        return stacked(of_label, lone, lone[places])
-
-    between = 2 * xp.concat([near.total[rivals], home_links])
-    inner = stacked(partition.stats.inner, own_inner, own_inner[places] + between)
-    volume = summed(partition.stats.volume, graph.stats.volume)
-    scores = community_scores(backend, Statistics(inner, volume, volume), score)
-    gain, alone = scores[size + count : -count] - scores[: size + count], scores[-count:]
-    join, target = row_best(backend, row, gain[:size], label, count)
-    stay = -gain[size:] - alone
-    stay = xp.where(home_links + own_inner > 0, stay, -math.inf)
-    return (
-        target,
-        join - alone,
-        xp.where((join > -math.inf) | (own_inner > 0), stay, math.inf),
-    )
 
 
 @kernel
@@ -82,70 +26,65 @@ def swept(
     alone_from: int,
     few: float,
 ) -> Partition:
-    """After a `sweep` for each salt, or until at most `few` move. It uses its arguments up."""
+    """After a sweep for each salt, or until at most `few` move. It uses its arguments up.
+
+    A random half of the unsettled supernodes moves at a time: if all did, neighbours would trade
+    places for ever. Unless `alone_from` is 0, supernode s may go to the empty label
+    ``alone_from + s``.
+    """
     for salt in salts:
-        if sweep(backend, graph, partition, score, salt, unsettled, alone_from) <= few:
+        n_moved = 0
+        for turn in ((salt, 0), (salt, 1)):
+            moved, target = movers(backend, graph, partition, score, turn, unsettled, alone_from)
+            unsettled &= ~have_turn(backend, len(unsettled), turn)
+            if moved.shape[0]:
+                *links, marks = links_of_movers(backend, graph, partition.label, moved, target)
+                move(backend, graph.stats, partition, moved, target, links)
+                unsettled |= marks
+                n_moved += moved.shape[0]
+        if n_moved <= few:
             break
     return partition
 
 
-@kernel
-def sweep(
-    backend: Backend,
-    graph: AggregateGraph,
-    partition: Partition,
-    score: Score,
-    salt: int,
-    unsettled: Mask,
-    alone_from: int,
-) -> int:
-    """Move the unsettled supernodes, in place, and return how many went.
-
-    A random half moves at a time: if all did, neighbours would trade places for ever. Unless
-    `alone_from` is 0, supernode s may go to the empty label ``alone_from + s``.
-    """
-    n_moved = 0
-    unsettled &= graph.degrees > 0
-    for supernodes in tossed(backend, graph.indptr, unsettled, salt):
-        unsettled[supernodes] = False
-        moved, target = movers(backend, graph, supernodes, partition, score, alone_from)
-        if moved.shape[0]:
-            *links, marks = links_of_movers(backend, graph, partition.label, moved, target)
-            move(backend, graph.stats, partition, moved, target, links)
-            unsettled |= marks
-            n_moved += moved.shape[0]
-    return n_moved
-
-
-@kernel
-def tossed(
-    backend: Backend, indptr: Offsets, unsettled: Mask, salt: int
-) -> tuple[Indices, Indices]:
-    """The unsettled supernodes that get heads, and the others. One without ties never moves."""
-    waiting = backend.where_true(unsettled)
-    waiting = waiting[with_links(backend, indptr, waiting)]
-    heads = (backend.hashed(waiting, salt) & 1) == 0
-    return waiting[backend.where_true(heads)], waiting[backend.where_true(~heads)]
+def have_turn(backend: Backend, count: int, turn: tuple[int, int]) -> Mask:
+    """A turn is a salt, and the side of the coin that each supernode tosses with it."""
+    coins: Mask = backend.hashed(backend.xp.arange(count), turn[0]) & 1 == turn[1]
+    return coins
 
 
 @kernel
 def movers(
-    backend: Backend,
-    graph: AggregateGraph,
-    supernodes: Indices,
-    partition: Partition,
-    score: Score,
-    alone_from: int,
-) -> tuple[Indices, Indices]:
-    """Those that want another label, and that label."""
-    if not supernodes.shape[0]:
+    backend: Backend, graph: AggregateGraph, partition: Partition, score: Score,
+    turn: tuple[int, int], unsettled: Mask, alone_from: int,
+) -> tuple[Indices, Indices]:  # fmt: skip
+    """Those whose turn it is and that want another label, and that label."""
+    is_due = unsettled & have_turn(backend, len(unsettled), turn) & (graph.degrees > 0)
+    if not (supernodes := backend.xp.astype(backend.where_true(is_due), "int32")).shape[0]:
         return supernodes, partition.label[:0]
-    xp, (target, join, stay) = backend.xp, best_moves(backend, graph, supernodes, partition, score)
+    xp, formula, count = backend.xp, on_arrays(backend.xp), len(supernodes)
+    row, stubs = backend.expand(graph.indptr[supernodes], graph.degrees[supernodes])
+    weight = None if graph.weight is None else graph.weight[stubs]
+    near = tally(backend, row, partition.label[graph.indices[stubs]], weight, partition.count)
+    own, (inner, volume, _) = partition.label[supernodes], partition.stats
+    within, mass, _ = take_statistics(backend, graph.stats, supernodes)
+    rule = score.rate[score.part[supernodes]], score.is_modularity
+    known = near.total, volume[near.label], mass[near.row], rule[0][near.row], rule[1]
+    rivalry = xp.where(near.label == own[near.row], -math.inf, formula(appeal)(*known))
+    top, target = row_best(backend, near.row, rivalry, near.label, count)
+    home, links = (
+        backend.segment_sum(near.total * (near.label == x[near.row]), near.row, count)
+        for x in (own, target)
+    )
+    # Both are compared with being alone, which a supernode without inner links cannot be.
+    alone, has_rival = formula(formulas.score)(within, mass, *rule), top > -math.inf
+    join = formula(gain)(inner[target], volume[target], within + 2 * links, mass, *rule) - alone
+    stay = -formula(gain)(inner[own], volume[own], -(within + 2 * home), -mass, *rule) - alone
+    join, stay = xp.where(has_rival, join, -math.inf), xp.where(home + within > 0, stay, -math.inf)
     if alone_from:
-        spare = xp.astype(supernodes + alone_from, xp.int32)
-        target, join = xp.where(join > 0, target, spare), xp.maximum(join, 0.0)
-    gains = join > stay + LEAST_GAIN * graph.stats.volume[supernodes]
-    going = backend.where_true(gains & (target != partition.label[supernodes]))
+        target, join = xp.where(join > 0, target, supernodes + alone_from), xp.maximum(join, 0.0)
+    goes = (join > stay + LEAST_GAIN * mass) & (target != own) & (has_rival | (within > 0))
+    going = backend.where_true(goes)
     return supernodes[going], target[going]
 
 

@@ -1,11 +1,13 @@
 """Build a batch of subgraphs, and rebuild it as they are split."""
 
 import itertools
+from collections.abc import Callable
 from dataclasses import replace
 
 from ...backends.arrays import Array, Counts, Floats, Indices, Mask, Weights
 from ...backends.base import Backend
 from ...guards import countdown, require
+from ..covers import Cover
 from ..dispatch import kernel
 from ..subgraphs import SubgraphBatch
 
@@ -104,12 +106,17 @@ def divide(backend: Backend, batch: SubgraphBatch, side: Mask, chosen: Mask) -> 
     )
 
 
+def members_of(backend: Backend, group: Indices, n_groups: int) -> Cover:
+    """The rows of each group. Those of group -1 are left out."""
+    starts = backend.offsets(backend.segment_count(group := group + 1, n_groups + 1))
+    rows = backend.stable_order(group)[backend.read(starts[1]) :]
+    return Cover(starts[1:] - starts[1], backend.xp.astype(rows, backend.xp.int32))
+
+
 @kernel
 def regroup(backend: Backend, batch: SubgraphBatch, group: Indices, n_groups: int) -> SubgraphBatch:
     """Make a subgraph of each group of rows. Group -1, and links between groups, are dropped."""
-    xp = backend.xp
-    kept = backend.where_true(group >= 0)
-    old_local = kept[backend.stable_order(group[kept])]
+    xp, (node_ptr, old_local) = backend.xp, members_of(backend, group, n_groups)
     n_local = old_local.shape[0]
     new_local = xp.zeros(batch.n_local, dtype=xp.int32)
     new_local[old_local] = xp.arange(n_local, dtype=xp.int32)
@@ -118,13 +125,24 @@ def regroup(backend: Backend, batch: SubgraphBatch, group: Indices, n_groups: in
     inside = backend.where_true(group[batch.indices[stubs]] == group[old_local][row])
     stubs = stubs[inside]
     return SubgraphBatch(
-        node_ptr=backend.offsets(backend.segment_count(group[old_local], n_groups)),
+        node_ptr=node_ptr,
         indptr=backend.offsets(backend.segment_count(row[inside], n_local)),
         indices=new_local[batch.indices[stubs]],
         link=batch.link[stubs],
         weight=None if batch.weight is None else batch.weight[stubs],
         node=batch.node[old_local],
     )
+
+
+def regrouping(labelled_subgraphs: Callable[..., SubgraphBatch]) -> Callable[..., SubgraphBatch]:
+    """The loop form of `regroup` is that of `labelled_subgraphs`, without labels."""
+
+    def loop(backend: Backend, batch: SubgraphBatch, group: Indices, count: int) -> SubgraphBatch:
+        members = members_of(backend, group, count)
+        found = labelled_subgraphs(backend, batch, members, members.community[:0])
+        return replace(found, node=backend.take(batch.node, found.node))
+
+    return loop
 
 
 @kernel

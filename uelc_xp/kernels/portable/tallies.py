@@ -2,11 +2,10 @@
 
 from typing import NamedTuple
 
-from ...backends.arrays import Floats, Indices, Keys, Weights
+from ...backends.arrays import Floats, Indices, Keys, Offsets, Weights
 from ...backends.base import Backend
 from ..dispatch import elementwise, kernel
 from ..partitions import AggregateGraph, Statistics
-from ..subgraphs import Rows
 
 
 class Tally(NamedTuple):
@@ -50,6 +49,7 @@ def _wide_keys(backend: Backend, row: Indices, label: Indices, n_labels: int) ->
     return backend.xp.astype(row, backend.xp.int64) * n_labels + label
 
 
+@kernel
 def row_best(
     backend: Backend, row: Indices, value: Floats, label: Indices, n_rows: int
 ) -> tuple[Floats, Indices]:
@@ -63,14 +63,11 @@ def row_best(
 
 
 @kernel
-def plurality(
-    backend: Backend, rows: Rows, weight: Weights | None, label: Indices, n_labels: int
-) -> Indices:
+def plurality(backend: Backend, indptr: Offsets, label: Indices, n_labels: int) -> Indices:
     """For each node, the label of most of its stubs, where -1 is none."""
-    xp, stubs = backend.xp, backend.where_true(label >= 0)
-    row = backend.segment_ids(rows.indptr, label.shape[0])[stubs]
-    weight, n_rows = None if weight is None else weight[stubs], rows.indptr.shape[0] - 1
-    counts = tally(backend, row, label[stubs], weight, n_labels, n_rows)
+    xp, stubs, n_rows = backend.xp, backend.where_true(label >= 0), len(indptr) - 1
+    row = backend.segment_ids(indptr, len(label))[stubs]
+    counts = tally(backend, row, label[stubs], None, n_labels, n_rows)
     top, best = row_best(backend, counts.row, counts.total, counts.label, n_rows)
     return xp.where(top > 0, best, -1)
 

@@ -3,15 +3,17 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
+from zlib import crc32
 
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils
 
-from ..formulas import formulas
+from ...backends.base import GOLDEN, MIX_1, MIX_2
+from .. import scalars
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -39,17 +41,6 @@ def _prefetch(_context: Any, array: Any, index: Any) -> Any:
 prefetch: Callable[[Any, Any], None] = numba.extending.intrinsic(_prefetch)
 
 
-def _stack_room(_context: Any, size: Any) -> Any:
-    def generate(_context: Any, builder: Any, _signature: Any, _args: Any) -> Any:
-        return cgutils.alloca_once(builder, ir.DoubleType(), size=size.literal_value)
-
-    return numba.types.CPointer(numba.float64)(size), generate
-
-
-# Room for so many float64, until the calling function returns. The number must be a constant.
-on_stack: Callable[[int], Any] = numba.extending.intrinsic(prefer_literal=True)(_stack_room)
-
-
 def flat(pairs: Any) -> Any:
     """The ends of links in one row, read-only: a writable array would be compiled for anew."""
     ends = pairs.reshape(-1).view()
@@ -62,13 +53,22 @@ def flat(pairs: Any) -> Any:
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
+@cache
+def _edition() -> str:
+    """Numba's cache follows a kernel's own file, and not those of the formulas that it calls."""
+    package = Path(__file__).parents[2]
+    files = (*package.glob("kernels/**/*.py"), *package.glob("methods/refined/*.py"))
+    return f"{crc32(b''.join(map(Path.read_bytes, sorted(files)))):08x}"
+
+
 def has_cached_kernels() -> bool:
-    folder = compiled(has_cached_kernels).stats.cache_path  # type: ignore[attr-defined]
-    return folder is not None and any(Path(folder).glob("memberships.*.nbc"))
+    folder = compiled(lambda: None).stats.cache_path  # type: ignore[attr-defined]
+    return folder is not None and any(Path(folder).glob(f"memberships.*{_edition()}*.nbc"))
 
 
 def compiled(function: Function) -> Function:
     """Compile on first call, without the GIL, and cache the code where that is possible."""
+    function.__qualname__ += f"_{_edition()}"
     dispatcher = numba.njit(**_OPTIONS)(function)
     with suppress(RuntimeError):  # no folder for a cache is writable
         dispatcher.enable_caching()
@@ -81,8 +81,30 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(**options)(function))
 
 
-FORMULAS = formulas(inlined, math.exp, math.log, math.log1p, np.rint, max, min)
-on_grid = FORMULAS.on_grid
+def spliced(function: Function) -> Function:
+    """For a subroutine with one caller, so that it is not compiled on its own first."""
+    return cast(Function, numba.njit(inline="always")(function))
+
+
+@inlined
+def _either(condition: bool, first: Any, second: Any) -> Any:
+    return first if condition else second
+
+
+NUMBA = scalars.Language(
+    inlined, (math.exp, math.log, np.rint, max, min, _either, wide, inlined(scalars.unfused))
+)
+on_grid = NUMBA(scalars.on_grid)
+
+
+def or_empty(weight: Any, dtype: type = np.float32) -> Any:
+    """No weights are an empty array, since a None would be compiled for anew."""
+    return np.empty(0, dtype) if weight is None else weight
+
+
+@inlined
+def weight_of(weight: Any, stub: int) -> float:
+    return np.float64(weight[stub]) if len(weight) else 1.0
 
 
 @inlined
@@ -91,12 +113,16 @@ def ahead(indices: Any, place: int) -> Any:
     return at(indices[at(min(place, len(indices) - 1))])
 
 
-def fused(function: Function) -> Function:
-    """A subroutine that may multiply and add with one rounding, and so differ in its last bit."""
-    options = {"no_cpython_wrapper": True, "fastmath": {"contract"}, **_OPTIONS}
-    return cast(Function, numba.njit(**options)(function))
-
-
 def subroutine(function: Function) -> Function:
     """Compile a function that only kernels may call."""
     return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+@inlined
+def hashed(key: int, salt: int) -> int:
+    word = np.uint64
+    state = word(key) * word(GOLDEN) + word(salt)
+    state = (state ^ (state >> word(30))) * word(MIX_1)
+    state = (state ^ (state >> word(27))) * word(MIX_2)
+    mixed: int = wide((state ^ (state >> word(31))) >> word(1))
+    return mixed

@@ -7,9 +7,8 @@ from ...backends.threaded_backend import ThreadedBackend
 from ..constants import CLOSURE_UNIT, LEAST_MODE, NEAR_CLIQUE, PERSONA_STEPS, chebyshev_terms
 from ..covers import Groups, TriangleWalk
 from ..subgraphs import Rows, SubgraphBatch
-from .jit import at, compiled, inlined, subroutine, wide
+from .jit import at, compiled, hashed, inlined, subroutine, wide
 from .triangles import later_step
-from .walks import hashed
 
 # The columns of the scratch arrays, which have a row for each of a node's links.
 _ROOT, _OPEN, _DEGREE, _SIZE, _VOLUME, _CUT, _SIDE_SIZE, _SIDE_VOLUME, _TRIANGLES = range(9)

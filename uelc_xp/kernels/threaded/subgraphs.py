@@ -1,26 +1,14 @@
 """Loop forms of `portable.subgraphs`."""
 
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
-from ...backends.arrays import Counts, Indices, Mask, Offsets, Weights
+from ...backends.arrays import Indices, Mask, Offsets, Weights
 from ...backends.threaded_backend import ThreadedBackend
 from ..subgraphs import SubgraphBatch
-from .jit import AHEAD, ahead, at, compiled, flat, prefetch
-
-
-class _Stubs(NamedTuple):
-    """A batch's rows and links. Weights go apart, since Numba compiles a None away only there."""
-
-    indptr: Offsets
-    indices: Indices
-    link: Indices
-
-
-def _new_weights(old_weight: Weights | None, n_stubs: int) -> Weights | None:
-    return None if old_weight is None else np.empty(n_stubs, np.float32)
+from .common.stubs import Columns, copy_stub
+from .jit import AHEAD, ahead, at, compiled, flat, or_empty, prefetch, wide
 
 
 def whole_graph(
@@ -59,120 +47,55 @@ def _fill_rows(
             link[stub] = position >> 1
 
 
-def regroup(
-    backend: ThreadedBackend, batch: SubgraphBatch, group: Indices, n_groups: int
-) -> SubgraphBatch:
-    order = backend.stable_order(group + 1)
-    node_ptr = backend.offsets(backend.segment_count(group + 1, n_groups + 1))
-    # Dropped local nodes come first, so they get negative numbers.
-    new_local, old_local = backend.inverse(order) - node_ptr[1], order[node_ptr[1] :]
-    node_ptr = node_ptr[1:] - node_ptr[1]
-    degree, inside = np.empty(batch.n_local, np.int32), np.empty(batch.n_stubs, bool)
-    backend.pool.over(batch.indptr, _mark_inner, *batch.rows, group, inside, degree)
+def with_stubs(backend: ThreadedBackend, batch: SubgraphBatch, mask: Mask) -> SubgraphBatch:
+    old, count = (batch.indices, batch.link, or_empty(batch.weight)), backend.count_true(mask)
+    new = tuple(np.empty(count + 1, column.dtype) for column in old)
+    _copy_marked(batch.indptr, old, mask, indptr := np.zeros_like(batch.indptr), new)
+    return _with_columns(batch, indptr, tuple(column[:count] for column in new))
 
-    indptr = backend.offsets(backend.take(degree, old_local))
-    indices, link = np.empty(indptr[-1], np.int32), np.empty(indptr[-1], np.int32)
-    new, weight = _Stubs(indptr, indices, link), _new_weights(batch.weight, len(link))
-    old = (_Stubs(*batch.rows, batch.link), batch.weight)
-    backend.pool.over(batch.indptr, _copy_inner, *old, inside, new_local, new, weight)
-    return SubgraphBatch(node_ptr, *new, weight, backend.take(batch.node, old_local))
+
+def _with_columns(batch: SubgraphBatch, indptr: Offsets, new: Columns) -> SubgraphBatch:
+    weight = None if batch.weight is None else new[2]
+    return SubgraphBatch(batch.node_ptr, indptr, new[0], new[1], weight, batch.node)
 
 
 @compiled
-def _mark_inner(
-    indptr: Offsets,
-    indices: Indices,
-    group: Indices,
-    inside: Mask,
-    degree: Counts,
-    low: int,
-    high: int,
-) -> None:
-    for local in range(low, high):
-        count, own = 0, group[local]
-        for stub in range(at(indptr[local]), at(indptr[local + 1])):
-            prefetch(group, ahead(indices, stub + 4 * AHEAD))
-            inside[stub] = same = group[at(indices[stub])] == own
-            count += same
-        degree[local] = count
-
-
-@compiled
-def _copy_inner(
-    old: _Stubs,
-    weight: Weights | None,
-    inside: Mask,
-    new_local: Indices,
-    new: _Stubs,
-    new_weight: Weights | None,
-    low: int,
-    high: int,
-) -> None:
-    indptr, indices, link = old
-    new_indptr, new_indices, new_link = new
-    for local in range(low, high):
-        soon = new_indptr[at(max(new_local[min(local + AHEAD, high - 1)], 0))]
-        prefetch(new_indices, soon)
-        prefetch(new_link, soon)
-        if new_local[local] >= 0:
-            stub, row = indptr[local], at(new_local[local])
-            target, end = new_indptr[row], new_indptr[row + 1]
-            # A stub that is left out is written too, then overwritten: that saves a branch.
-            while target < end:
-                prefetch(new_local, ahead(indices, stub + 4 * AHEAD))
-                new_indices[at(target)] = new_local[at(indices[at(stub)])]
-                new_link[at(target)] = link[at(stub)]
-                if weight is not None and new_weight is not None:
-                    new_weight[at(target)] = weight[at(stub)]
-                target += inside[at(stub)]
-                stub += 1
+def _copy_marked(indptr: Offsets, old: Columns, mask: Mask, before: Offsets, new: Columns) -> None:
+    count = 0
+    for row in range(at(len(indptr) - 1)):
+        for stub in range(at(indptr[row]), at(indptr[row + 1])):
+            copy_stub(old, stub, new, count, old[0][stub])
+            count += mask[stub]
+        before[row + 1] = count
 
 
 def reordered(backend: ThreadedBackend, graph: SubgraphBatch, order: Indices) -> SubgraphBatch:
-    indptr = backend.offsets(backend.take(graph.degrees, order))
-    indices, link = np.empty_like(graph.indices), np.empty_like(graph.link)
-    old, rank = (_Stubs(*graph.rows, graph.link), graph.weight), backend.inverse(order)
-    weight, middle = (
-        _new_weights(graph.weight, graph.n_stubs),
-        int(indptr.searchsorted(len(link) // 2)),
-    )
+    indptr, rank = backend.offsets(backend.take(graph.degrees, order)), backend.inverse(order)
+    old = graph.indices, graph.link, or_empty(graph.weight)
+    new, middle = tuple(map(np.empty_like, old)), int(indptr.searchsorted(graph.n_stubs // 2))
     # One thread fills the rows from their starts, and another from their ends.
     ways = ((indptr[:-1].copy(), 0, middle, 1), (indptr[1:] - 1, len(order) - 1, middle - 1, -1))
-    backend.pool.run(
-        [
-            partial(_transpose, *old, order, rank, _Stubs(cursor, indices, link), weight, *rows)
-            for cursor, *rows in ways
-        ]
-    )
-    return SubgraphBatch(graph.node_ptr, indptr, indices, link, weight, graph.node)
+    backend.pool.run([partial(_transpose, graph.indptr, old, order, rank, new, *x) for x in ways])
+    return _with_columns(graph, indptr, new)
 
 
 @compiled
 def _transpose(
-    old: _Stubs,
-    weight: Weights | None,
-    order: Indices,
-    rank: Indices,
-    new: _Stubs,
-    new_weight: Weights | None,
-    begin: int,
-    end: int,
-    step: int,
-) -> None:
-    (indptr, indices, link), (cursor, new_indices, new_link), last = old, new, len(order) - 1
+    indptr: Offsets, old: Columns, order: Indices, rank: Indices, new: Columns,
+    cursor: Offsets, begin: int, end: int, step: int,
+) -> None:  # fmt: skip
+    indices, last = old[0], len(order) - 1
     for row in range(begin, end, step):
         prefetch(indptr, order[min(abs(row + 2 * AHEAD * step), last)])
         soon = indptr[order[min(abs(row + AHEAD * step), last)]]
         prefetch(indices, soon)
-        prefetch(link, soon)
+        prefetch(old[1], soon)
         second = indptr[order[min(abs(row + 2 * step), last)]] - indptr[order[row]]
         for stub in range(at(indptr[order[row]]), at(indptr[order[row] + 1])):
             prefetch(rank, ahead(indices, stub + second))
             far = at(rank[at(indices[stub])])
-            target = at(cursor[far])
-            cursor[far], new_indices[target], new_link[target] = target + step, row, link[stub]
-            if weight is not None and new_weight is not None:
-                new_weight[target] = weight[stub]
+            copy_stub(old, stub, new, wide(cursor[far]), row)
+            cursor[far] += step
 
 
 def connected_components(backend: ThreadedBackend, batch: SubgraphBatch) -> Indices:
@@ -180,7 +103,9 @@ def connected_components(backend: ThreadedBackend, batch: SubgraphBatch) -> Indi
     from scipy.sparse.csgraph import connected_components
 
     size = batch.n_local
-    matrix = backend.csr(np.ones(batch.n_stubs), batch.indices, batch.indptr, (size, size))
+    matrix = backend.csr(
+        np.broadcast_to(1.0, batch.n_stubs), batch.indices, batch.indptr, (size, size)
+    )
     count, label = connected_components(matrix, connection="strong")
     backend.minimum_at(
         first := np.full(count, size, np.int32), label, np.arange(size, dtype=np.int32)

@@ -10,13 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...backends.arrays import Array, Counts, Floats, Indices, Offsets, Weights
-from ...backends.base import GOLDEN, MIX_1, MIX_2
 from ...backends.threaded_backend import ThreadedBackend
 from ..constants import GRID, chebyshev_terms
 from ..portable.walks import strengths
 from ..subgraphs import Rows, SubgraphBatch
-from .common.rows import ROWS_AT_ONCE, sum_rows
-from .jit import at, compiled, on_stack, subroutine, wide
+from .jit import at, compiled, inlined, or_empty, wide
 
 # Sums over a subgraph are taken block by block, so that they do not depend on the threads.
 _BLOCK = 2048
@@ -58,21 +56,33 @@ def _plan(
 
 def neighbour_sums(backend: ThreadedBackend, batch: SubgraphBatch, values: Floats) -> Floats:
     sums = np.empty(batch.n_local)
-    backend.pool.over(batch.indptr, _neighbour_sums, batch.rows, batch.weight, values, sums)
+    backend.pool.over(
+        batch.indptr, _neighbour_sums, batch.rows, or_empty(batch.weight), values, sums
+    )
     return sums
 
 
 @compiled
 def _neighbour_sums(
-    rows: Rows, weight: Weights | None, x: Floats, sums: Floats, low: int, high: int
+    rows: Rows, weight: Weights, x: Floats, sums: Floats, low: int, high: int
 ) -> None:
-    for begin in range(low, high, ROWS_AT_ONCE):
-        sum_rows(rows, weight, x, begin, min(begin + ROWS_AT_ONCE, high), sums[begin:])
+    for row in range(at(low), at(high)):
+        sums[row] = _row_sum(rows, weight, x, row)
+
+
+@inlined
+def _row_sum(rows: Rows, weight: Weights, x: Floats, row: int) -> float:
+    """In float64, and in the order of the stubs."""
+    total, stub, end = 0.0, at(rows.indptr[row]), at(rows.indptr[row + 1])
+    while stub < end:
+        value = np.float64(x[at(rows.indices[stub])])
+        total, stub = total + (value * weight[stub] if len(weight) else value), at(stub + 1)
+    return total
 
 
 def diffuse(backend: ThreadedBackend, batch: SubgraphBatch, start: Floats, steps: Counts) -> Floats:
     mass = strengths(backend, batch)
-    rows = (batch.rows, batch.weight, mass)
+    rows = (batch.rows, or_empty(batch.weight), mass)
     values, spare = start.copy(), np.empty_like(start)
     large, small, work_before = _plan(backend, batch, steps)
 
@@ -141,32 +151,29 @@ def _mean_and_scale(sums: Floats, total: float) -> tuple[float, float]:
 @compiled
 def _step_blocks(
     rows: Rows,
-    weight: Weights | None,
+    weight: Weights,
     mass: Weights,
     step: _Step,
     sums: Floats,
     low: int,
     high: int,
 ) -> None:
-    (x, y, mean, scale, first, last), around = step, on_stack(ROWS_AT_ONCE)
+    x, y, mean, scale, first, last = step
     for block in range(low, high):
         weighted = squares = 0.0
         start = first + block * _BLOCK
-        for begin in range(start, min(start + _BLOCK, last), ROWS_AT_ONCE):
-            end = min(begin + ROWS_AT_ONCE, last)
-            sum_rows(rows, weight, x, begin, end, around)
-            for local in range(at(begin), at(end)):
-                mixed = 0.5 * (x[local] + around[at(local - begin)] / mass[local])
-                y[local] = value = np.rint((mixed - mean) * scale)
-                weighted += mass[local] * value
-                squares += value * value
+        for local in range(at(start), at(min(start + _BLOCK, last))):
+            mixed = 0.5 * (x[local] + _row_sum(rows, weight, x, local) / mass[local])
+            y[local] = value = np.rint((mixed - mean) * scale)
+            weighted += mass[local] * value
+            squares += value * value
         sums[block, 0], sums[block, 1] = weighted, squares
 
 
 @compiled
 def _diffuse_subgraphs(
     rows: Rows,
-    weight: Weights | None,
+    weight: Weights,
     mass: Weights,
     node_ptr: Offsets,
     subgraphs: Indices,
@@ -194,7 +201,7 @@ def chebyshev_filter(
     slope, shift = chebyshev_terms(cutoff)
     mass = strengths(backend, batch)
     gain, spare, values = np.empty_like(start), np.empty_like(start), np.zeros_like(start)
-    rows = (batch.rows, batch.weight, _Filter(slope, np.float32(shift), mass, gain))
+    rows = (batch.rows, or_empty(batch.weight), _Filter(slope, np.float32(shift), mass, gain))
     large, small, work_before = _plan(backend, batch, np.where(steps > 0, steps, -1))
     subgraphs = (batch.node_ptr, small, steps)
     backend.pool.over(work_before, _filter_subgraphs, *rows, *subgraphs, (start, values, spare))
@@ -240,7 +247,7 @@ def _prime(
 @compiled
 def _recur(
     rows: Rows,
-    weight: Weights | None,
+    weight: Weights,
     terms: _Filter,
     x: Floats,
     y: Floats,
@@ -248,19 +255,15 @@ def _recur(
     low: int,
     high: int,
 ) -> None:
-    gain, shift, around = terms.gain, terms.shift, on_stack(ROWS_AT_ONCE)
-    for begin in range(first + low, first + high, ROWS_AT_ONCE):
-        end = min(begin + ROWS_AT_ONCE, first + high)
-        sum_rows(rows, weight, x, begin, end, around)
-        for local in range(at(begin), at(end)):
-            ahead = np.float32(around[at(local - begin)]) * gain[local]
-            y[local] = ahead + (x[local] * shift - y[local])
+    for local in range(at(first + low), at(first + high)):
+        ahead = np.float32(_row_sum(rows, weight, x, local)) * terms.gain[local]
+        y[local] = ahead + (x[local] * terms.shift - y[local])
 
 
 @compiled
 def _filter_subgraphs(
     rows: Rows,
-    weight: Weights | None,
+    weight: Weights,
     terms: _Filter,
     node_ptr: Offsets,
     subgraphs: Indices,
@@ -279,13 +282,3 @@ def _filter_subgraphs(
             _recur(rows, weight, terms, x, y, first, wide(0), last - first)
             x, y = y, x
         _centre(x, values, mass, first, last)
-
-
-@subroutine
-def hashed(key: int, salt: int) -> int:
-    word = np.uint64
-    state = word(key) * word(GOLDEN) + word(salt)
-    state = (state ^ (state >> word(30))) * word(MIX_1)
-    state = (state ^ (state >> word(27))) * word(MIX_2)
-    mixed: int = wide((state ^ (state >> word(31))) >> word(1))
-    return mixed

@@ -1,67 +1,102 @@
 """Merges, which are decided on the graph of the communities."""
 
-import math
-
 from ...backends.arrays import Floats, Indices
 from ...kernels.constants import CLOSURE_UNIT, LEAST_SAVING, MOST_OFFERED
-from ...kernels.partitions import Statistics, take_statistics
 from ...kernels.portable.covers import exact_sums
-from ...kernels.portable.ranges import look_up
 from ...kernels.portable.tallies import row_best, tally
+from ...kernels.scalars import Value, either, log, smaller, vectorized
 from .constants import CONSTANTS
+from .lengths import community_score
 from .model import State
 from .moves import Step, relabelled
 
 
-def merge_pairs(step: Step) -> Step:
-    """Two communities merge if that saves, and neither would save more with another."""
+def merge_communities(step: Step) -> Step:
+    """Two merge if each would save most with the other. A smaller one follows its choice of them.
+
+    Those that are left then choose among each other.
+    """
     state, backend, xp = step.state, step.state.model.backend, step.state.model.backend.xp
-    ties, count, stats = state.ties, state.count, state.fit.stats
-    first, second, reunion = _siblings(state)
-    community, listed = state.cover.community, first.shape[0]
-    ends = xp.concat([community[first], ties.near]), xp.concat([community[second], ties.far])
-    if not ends[0].shape[0]:
+    near, far, saving = _savings(state)
+    if not (good := backend.where_true(saving > LEAST_SAVING)).shape[0]:
         return step
-    near, far, _, place = tally(backend, *ends, None, count, count)
-    shared = backend.segment_count(place[:listed], near.shape[0])
-    keys = xp.concat([backend.pair_keys(ties.near, ties.far), xp.full(1, 2**62, dtype=xp.int64)])
-    tie, is_tied = look_up(backend, keys, near, far)
-    bridges, lost = (xp.concat([x, xp.zeros(1)])[tie] * is_tied for x in (ties.weight, ties.saving))
-    a, b = take_statistics(backend, stats, near), take_statistics(backend, stats, far)
-    union = Statistics(
-        a.inner + b.inner + 2 * bridges, a.volume + b.volume, a.nodes + b.nodes - shared
-    )
-    alone = state.score(stats, state.component)
-    saving = state.score(union, state.component[near]) - alone[near] - alone[far] - lost
-    saving = saving + exact_sums(backend, reunion, place[:listed], near.shape[0])
-    good = backend.where_true(saving > LEAST_SAVING)
     near, far, saving = near[good], far[good], saving[good]
-    both_ways = xp.concat([near, far]), xp.concat([saving, saving]), xp.concat([far, near])
-    partner, own = row_best(backend, *both_ways, count)[1], xp.arange(count, dtype=xp.int32)
-    partner = xp.where(partner < count, partner, own)
-    label = xp.where(partner[partner] == own, xp.minimum(partner, own), own)
-    return relabelled(step, label[community])
+    near, far, saving = (xp.concat(x) for x in ([near, far], [far, near], [saving, saving]))
+    own = xp.arange(state.count, dtype=xp.int32)
+    most, choice = row_best(backend, near, saving, far, state.count)
+    label, are_done = _merged(backend, len(own), own, xp.where(most > 0, choice, own), state.size)
+    saving = xp.where(are_done[near] | are_done[far], 0.0, saving)
+    most, choice = row_best(backend, near, saving, far, state.count)
+    choice = xp.where(most > 0, choice, own)
+    label = xp.where(choice[choice] == own, xp.minimum(choice, label), label)
+    return relabelled(step, backend.take(label, state.cover.community))
+
+
+@vectorized("int32", "bool")
+def _merged(k: Value, own: Indices, choice: Indices, size: Floats) -> Value:
+    c, chosen = own[k], choice[k]
+    its_choice = choice[chosen]
+    goes = (choice[its_choice] == chosen) & (its_choice != chosen)
+    goes = goes & ((its_choice == c) | (size[chosen] >= size[k]))
+    return either(goes, smaller(chosen, its_choice), c), goes
+
+
+def _savings(state: State) -> tuple[Indices, Indices, Floats]:
+    """The pairs that share nodes or are tied, and the nats that each would save as one."""
+    model, backend, xp = state.model, state.model.backend, state.model.backend.xp
+    ties, count, fit = state.ties, state.count, state.fit
+    first, second, reunion = _siblings(state)
+    ends = xp.concat([first, ties.near]), xp.concat([second, ties.far])
+    near, far, _, place = tally(backend, *ends, None, count, count)
+    size, of_siblings, of_ties = len(near), place[: len(first)], place[len(first) :]
+    bridges, saved = (
+        xp.zeros(size, dtype=xp.float64),
+        exact_sums(backend, reunion, of_siblings, size),
+    )
+    bridges[of_ties] = ties.weight
+    saved[of_ties] -= ties.saving
+    pairs = near, far, backend.segment_count(of_siblings, size), bridges, saved
+    known = state.component, *fit.stats, fit.mixing / model.volume, fit.n_personas
+    return near, far, _as_one(backend, size, *pairs, *known, fit.n_communities, model.is_simple)
+
+
+@vectorized("float64")
+def _as_one(
+    k: Value, near: Indices, far: Indices, shared: Indices, bridges: Floats, saved: Floats,
+    part: Indices, inner: Floats, volume: Floats, size: Floats,
+    rate: Floats, personas: Floats, among: Floats, is_simple: Floats,
+) -> Value:  # fmt: skip
+    a, b, p = near[k], far[k], part[near[k]]
+    r, n, c, s = rate[p], personas[p], among[p], is_simple[p]
+    stubs, nodes = inner[a] + inner[b] + 2 * bridges[k], size[a] + size[b] - shared[k]
+    return (
+        community_score(stubs, volume[a] + volume[b], nodes, r, n, c, s)
+        - community_score(inner[a], volume[a], size[a], r, n, c, s)
+        - community_score(inner[b], volume[b], size[b], r, n, c, s)
+        + saved[k]
+    )
 
 
 def _siblings(state: State) -> tuple[Indices, Indices, Floats]:
-    """Each two personas of one node, and the nats that it would save if they were one."""
-    backend, xp, counts = (
-        state.model.backend,
-        state.model.backend.xp,
-        state.cover.counts[state.node],
+    """For each two personas of one node: their communities, and what it would save as one."""
+    backend, xp, (indptr, community) = state.model.backend, state.model.backend.xp, state.cover
+    following = xp.arange(1, len(community) + 1, dtype=xp.int32)
+    later = backend.take(indptr[1:] * (state.counts <= MOST_OFFERED), state.node) - following
+    first, second = backend.expand(following, xp.maximum(later, 0))
+    known = community, state.node, state.counts, state.fit.share, *state.links[1:3]
+    prices = CONSTANTS.closure * CLOSURE_UNIT, CONSTANTS.evenness[0]
+    found: tuple[Indices, Indices, Floats] = _reunions(
+        backend, len(first), first, second, *known, *prices
     )
-    first, second = backend.expand(
-        state.cover.indptr[state.node], counts * (counts <= MOST_OFFERED)
-    )
-    first, second = (x[backend.where_true(first < second)] for x in (first, second))
-    share, links = state.fit.share, state.links.weight
-    both = share[first] + share[second]
-    saved = links[first] * xp.log(both / share[first]) + links[second] * xp.log(
-        both / share[second]
-    )
-    saved += (
-        CONSTANTS.closure
-        * CLOSURE_UNIT
-        * xp.minimum(state.links.closure[first], state.links.closure[second])
-    )
-    return first, second, saved + math.log(2 / CONSTANTS.evenness[0]) - xp.log(1.0 * counts[first])
+    return found
+
+
+@vectorized("int32", "int32", "float64")
+def _reunions(
+    k: Value, first: Indices, second: Indices, community: Indices, node: Indices, counts: Indices,
+    share: Floats, links: Floats, closure: Floats, per_closure: float, evenness: float,
+) -> Value:  # fmt: skip
+    a, b = first[k], second[k]
+    both, price = share[a] + share[b], log(2 / (evenness * counts[node[a]]))
+    saved = links[a] * log(both / share[a]) + links[b] * log(both / share[b])
+    return community[a], community[b], saved + price + per_closure * smaller(closure[a], closure[b])

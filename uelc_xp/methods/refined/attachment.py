@@ -73,7 +73,7 @@ def with_every_node(
 def main_communities(
     backend: Backend, graph: SubgraphBatch, by_link: Indices, count: int
 ) -> Indices:
-    return plurality(backend, graph.rows, None, backend.take(by_link, graph.link), count)
+    return plurality(backend, graph.indptr, backend.take(by_link, graph.link), count)
 
 
 @kernel

@@ -21,7 +21,7 @@ class Bridges:
     def have_structure(self) -> Mask:
         """Whether they lie in ties, or close triangles. Those of a background do neither."""
         state, ties = self.state, self.state.ties
-        tied = state.model.sums(ties.weight * (ties.saving > 0), state.component[ties.near])
+        tied = 2 * state.model.sums(ties.weight * (ties.saving > 0), state.component[ties.near])
         is_closed = self._per_bridge(self._closure) > CONSTANTS.least_closure
         return is_closed | (self._per_bridge(tied) > CONSTANTS.least_tied) | (self.spatial > 0)
 
@@ -60,7 +60,8 @@ class Bridges:
 
     @lazy
     def _mean_closure(self) -> Floats:
-        return self._closure / (2.0 * self.state.bridges.link_counts + 1)
+        model = self.state.model
+        return self._closure / (model.sums(1.0 * self.state.n_bridges, model.component) + 1)
 
     @lazy
     def _closure(self) -> Floats:
@@ -73,7 +74,7 @@ class Bridges:
 
     def _per_bridge(self, total: Floats) -> Floats:
         """A component with few bridges is judged by those of the others."""
-        bridges, xp = self.state.n_bridges, self.state.model.backend.xp
+        bridges, xp = self.state.fit.n_bridges, self.state.model.backend.xp
         usual = xp.sum(total) / (xp.sum(bridges) + CONSTANTS.imagined_bridges)
         return (total + CONSTANTS.imagined_bridges * usual) / (bridges + CONSTANTS.imagined_bridges)
 

@@ -39,13 +39,21 @@ class Constants:
     # THE SEARCH
     # The search goes on while a round adds this share to what has been saved,
     tolerance: float = 0.02
+    # and so many nats a link on top,
+    least_progress: float = 0.015
     # in components that have this share of the links or of the components.
     least_importance: float = 0.05
     # Communities that save under so many nats a link may be mere traces of others.
     faint: float = 0.5
     # With over so many personas a node, scraps may share nodes in place of having bridges.
     crowded: float = 1.15
-    # Louvain's moves end once no more than this share of the nodes make one.
+    # Of so many nodes one rests in each move, or the sides of a two-mode graph would trade places.
+    one_rests_in: int = 4
+    # Louvain's moves can go round in circles, so they get this many sweeps by modularity,
+    sweeps: int = 8
+    # and this many for the small groups that only begin a search.
+    rough_sweeps: int = 4
+    # They end sooner once no more than this share of the nodes make one.
     few_movers: float = 0.01
     # A newborn community has yet to grow, so it may fall short by this many nats a node.
     slack: float = 2.0
@@ -53,6 +61,8 @@ class Constants:
     tie_margin: float = 1.5
     # After a change, a community is searched again once this share of its links have changed.
     changed_share: float = 0.1
+    # With more nodes than a processor's cache holds, it pays to put neighbours side by side.
+    cached_nodes: int = 2**17
 
     # THE LEVELS
     # A community is half persistent if it is crossed at so many times its conductance.

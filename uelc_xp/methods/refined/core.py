@@ -2,13 +2,12 @@
 
 The degrees are given, so two kinds of node say nothing about communities: a leaf, and a universal
 hub, which is linked to nearly all of a sparse component. Both follow their neighbours afterwards.
-The nodes of a component, and of a rough partition within it, lie side by side, so that
-most links stay in the cache.
+The nodes of a component lie side by side, and in a large graph those of a rough partition too.
 """
 
 from dataclasses import replace
 
-from ...backends.arrays import Indices, Mask
+from ...backends.arrays import Floats, Indices, Mask
 from ...backends.base import Backend
 from ...kernels.portable.subgraphs import connected_components, regroup, reordered
 from ...kernels.portable.walks import neighbour_sums
@@ -21,31 +20,36 @@ from .louvain import louvain_on
 def core_of(problem: Problem) -> tuple[SubgraphBatch | None, Indices]:
     """The core, with a subgraph for each component, and the universal hubs. A star has no core."""
     backend, xp = problem.backend, problem.backend.xp
-    graph = _without_leaves(backend, replace(problem.batch, weight=None))
+    graph = replace(problem.batch, weight=None)
     problem.release_batch()
-    if not graph.n_stubs:
-        return None, graph.node
-    root = connected_components(backend, graph)
+    root, degrees = connected_components(backend, graph), _without_leaves(backend, graph)
     size, volume = (
-        backend.segment_sum(x, root, graph.n_local)[root]
-        for x in (xp.ones_like(root), graph.degrees)
+        backend.segment_sum(x, root, graph.n_local)[root] for x in (1.0 * (degrees > 0), degrees)
     )
-    is_hub = (graph.degrees >= CONSTANTS.universal * (size - 1)) & (
-        graph.degrees > 2 * (volume / size)
-    )
+    is_hub = (degrees >= CONSTANTS.universal * (size - 1)) & (degrees * size > 2 * volume)
     if (hubs := graph.node[backend.where_true(is_hub)]).shape[0]:
-        if not (graph := _without_leaves(backend, induced(backend, graph, ~is_hub))).n_stubs:
+        if not (graph := induced(backend, graph, (degrees > 0) & ~is_hub)).n_stubs:
             return None, hubs
-        root = connected_components(backend, graph)
+        root, degrees = connected_components(backend, graph), _without_leaves(backend, graph)
+    number = backend.offsets(backend.segment_sum(degrees, root, graph.n_local) > 0)
+    if not (count := int(number[-1])):
+        return None, hubs
+    if count > 1 or backend.count_true(degrees == 0):
+        graph = regroup(backend, graph, xp.where(degrees > 0, number[root], -1), count)
+    return _in_order(backend, graph) if graph.n_local > CONSTANTS.cached_nodes else graph, hubs
 
-    number = backend.offsets(root == xp.arange(graph.n_local, dtype=xp.int32))
-    louvain = louvain_on(backend, graph, 0).apart(number[root], int(number[-1]))
-    rough = louvain.rough_partition(0.0)
-    order = backend.stable_order(xp.astype(root, xp.int64) * rough.count + rough.label)
-    order = xp.astype(order, xp.int32)
-    starts = backend.offsets(backend.segment_count(number[root], int(number[-1])))
-    graph = replace(reordered(backend, graph, order), node=graph.node[order], node_ptr=starts)
-    return graph, hubs
+
+def _without_leaves(backend: Backend, graph: SubgraphBatch) -> Floats:
+    """The degrees that are left."""
+    stays = 1.0 * (graph.degrees > 1)
+    return stays * neighbour_sums(backend, graph, stays)
+
+
+def _in_order(backend: Backend, graph: SubgraphBatch) -> SubgraphBatch:
+    rough = louvain_on(backend, graph, 0).rough_partition(0.0).label
+    component = backend.segment_ids(graph.node_ptr, graph.n_local)
+    order = backend.xp.astype(backend.stable_order(backend.pair_keys(component, rough)), "int32")
+    return replace(reordered(backend, graph, order), node=graph.node[order])
 
 
 def induced(
@@ -57,7 +61,3 @@ def induced(
         return graph
     linked = neighbour_sums(backend, graph, xp.astype(kept, xp.float64)) > 0
     return regroup(backend, graph, xp.astype(kept & linked, xp.int32) - 1, 1)
-
-
-def _without_leaves(backend: Backend, graph: SubgraphBatch) -> SubgraphBatch:
-    return induced(backend, graph, graph.degrees > 1) if graph.n_stubs else graph

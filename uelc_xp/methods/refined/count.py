@@ -4,16 +4,19 @@ As Clauset, Newman and Moore (2004) do for modularity, it makes the merges that 
 the planted-partition score of `louvain.py`.
 """
 
+from typing import cast
+
 from ...backends.arrays import Floats, Indices
 from ...backends.base import Backend
 from ...errors import InputError
 from ...guards import countdown
+from ...kernels import formulas
 from ...kernels.dispatch import kernel
 from ...kernels.partitions import AggregateGraph, Partition, Score
 from ...kernels.portable.labels import renamed
-from ...kernels.portable.moves import best_moves
 from ...kernels.portable.subgraphs import connected_components, lowest_connected
-from ...kernels.portable.tallies import aggregate
+from ...kernels.portable.tallies import aggregate, row_best
+from ...kernels.scalars import on_arrays
 from .division import Division, of_partition
 from .louvain import Louvain
 
@@ -72,7 +75,7 @@ def merged_down(louvain: Louvain, partition: Partition, wanted: int) -> Partitio
         if count <= wanted and not hollow.shape[0]:
             return Partition(label, supernodes.stats)
         own = xp.arange(count, dtype=xp.int32)
-        score = louvain.score(supernodes.stats, 0.0)
+        score = louvain.score(Partition(label, supernodes.stats), 0.0)
         target, gain = best_merges(backend, supernodes, score)
         movers = hollow
         if not movers.shape[0]:
@@ -87,9 +90,13 @@ def merged_down(louvain: Louvain, partition: Partition, wanted: int) -> Partitio
 def best_merges(
     backend: Backend, supernodes: AggregateGraph, score: Score
 ) -> tuple[Indices, Floats]:
-    xp, own = backend.xp, backend.xp.arange(supernodes.n_supernodes, dtype=backend.xp.int32)
-    apart = Partition(own, supernodes.stats)
-    return best_moves(backend, supernodes, xp.astype(own, xp.int64), apart, score)[:2]
+    """In a graph of one part: the neighbour with which each would gain most, and that gain."""
+    (inner, volume, _), far, count = supernodes.stats, supernodes.indices, supernodes.n_supernodes
+    near, formula = backend.segment_ids(supernodes.indptr, len(far)), on_arrays(backend.xp)
+    links = inner[near] + 2 * cast(Floats, supernodes.weight)
+    gains = formula(formulas.gain)(inner[far], volume[far], links, volume[near], score.rate, False)
+    top, target = row_best(backend, near, gains, far, count)
+    return target, top - formula(formulas.score)(inner, volume, score.rate, False)
 
 
 def _joined(

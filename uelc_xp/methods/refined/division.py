@@ -1,12 +1,11 @@
 """What the search ends with, and what each coarser or finer scale is."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ...backends.arrays import Indices
 from ...backends.base import Backend
-from ...kernels.covers import Cover
 from ...kernels.dispatch import kernel
-from ...kernels.portable.communities import induced_subgraphs
+from ...kernels.portable.communities import labelled_subgraphs
 from ...kernels.portable.covers import cover_of
 from ...kernels.portable.labels import label_count, of_stubs
 from ...kernels.portable.subgraphs import stubs_where
@@ -39,23 +38,6 @@ def members_of_labels(
     node, stubs = stubs_where(backend, graph, label >= 0)
     starts, node = cover_of(backend, backend.take(label, stubs), node, count)
     return backend.segment_ids(starts, node.shape[0]), node
-
-
-@kernel
-def labelled_subgraphs(
-    backend: Backend, graph: SubgraphBatch, members: Cover, label: Indices
-) -> SubgraphBatch:
-    """Each community's members, with the stubs that have its `label`."""
-    batch = induced_subgraphs(backend, graph, members)
-    own = backend.take(label, batch.link) == backend.segment_ids(batch.stub_ptr, batch.n_stubs)
-    stubs = backend.take(batch.link, kept := backend.where_true(own))
-    return replace(
-        batch,
-        indptr=backend.offsets(own)[batch.indptr],
-        indices=backend.take(batch.indices, kept),
-        link=backend.take(graph.link, stubs),
-        weight=None if graph.weight is None else graph.weight[stubs],
-    )
 
 
 def of_partition(backend: Backend, graph: SubgraphBatch, label: Indices, count: int) -> Division:

@@ -22,8 +22,8 @@ def supported_groups(
     state: State, seed: int, are_apart: Callable[[int, int], bool]
 ) -> Iterator[Partition]:
     """The best first. Each is judged between the nearest ones that came before it."""
-    backend, graph = state.model.backend, state.tie_graph
-    louvain = Louvain(backend, graph, seed, float(backend.xp.sum(graph.stats.volume)))
+    backend, graph = state.model.backend, state.tie_graph()
+    louvain = Louvain.on(backend, graph, seed)
     rungs = [Partition(backend.xp.arange(state.count, dtype=backend.xp.int32), graph.stats)]
     for step in range(2 * state.count.bit_length(), -2 * int(louvain.total).bit_length(), -1):
         if not backend.count_true(rungs[-1].stats.inner < rungs[-1].stats.volume):

@@ -41,10 +41,10 @@ class Ladder:
         """A component that is one community has no say in the scale of the others."""
         state, model = self.likeliest, self.likeliest.model
         louvain = louvain_on(model.backend, self.graph, self.seed)
-        is_divided = state.n_communities > 1
+        is_divided = state.fit.n_communities > 1
         volume = fixed(model.backend, louvain.graph.stats.volume * self.reach)
         total = model.backend.xp.sum(volume * is_divided[model.component])
-        return replace(louvain, total=float(total) or louvain.total)
+        return replace(louvain, totals=model.backend.xp.where(total > 0, total, louvain.totals))
 
     @lazy
     def _shares(self) -> Floats:
@@ -115,10 +115,10 @@ class Ladder:
         community, own = state.cover.community, label[state.node]
         held = tally(backend, community, own + 1, state.links.weight + 1, int(xp.max(label)) + 2)
         followed = row_best(backend, held.row, held.total, held.label, state.count)[1] - 1
-        own = xp.where((state.cover.counts[state.node] == 1) & (own >= 0), own, followed[community])
+        own = xp.where((state.counts[state.node] == 1) & (own >= 0), own, followed[community])
         coarse = state.relabelled(xp.where(own >= 0, state.count + own, community))
-        step = move_nodes(Step(coarse, label >= 0), self.seed, settle=True)
-        return move_nodes(drop_communities(step, only_tiny=True), self.seed + 1, settle=True).state
+        step = move_nodes(Step(coarse, label >= 0), settle=True)
+        return move_nodes(drop_communities(step, only_tiny=True), settle=True).state
 
     @lazy
     def _bridges(self) -> Bridges:
@@ -131,9 +131,9 @@ class Ladder:
     @lazy
     def _are_patches(self) -> Mask:
         """Per node: whether its community leaks by bridges, where those are no mere background."""
-        state, stats = self.likeliest, self.likeliest.tie_graph.stats
-        is_open = self._bridges.have_structure[state.component]
-        is_patch = ((stats.volume > stats.inner) & is_open)[state.main]
+        state, backend = self.likeliest, self.louvain.backend
+        leaks = backend.segment_sum(state.n_bridges, state.main, state.count) > 0
+        is_patch = (leaks & self._bridges.have_structure[state.component])[state.main]
         if not self.louvain.backend.count_true(is_patch):
             return is_patch
         strength = self.louvain.graph.stats.volume

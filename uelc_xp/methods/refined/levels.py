@@ -24,11 +24,15 @@ class Levels:
     whole: Callable[[], SubgraphBatch]  # with any weights
     divide: Callable[[State], Division]
     merge: Callable[[Division, int], Division]  # down to a count
-    n_components: int
+    count_components: Callable[[], int]
 
     @lazy
     def default(self) -> Division:
         return self.divide(self.ladder.default)
+
+    @lazy
+    def n_components(self) -> int:
+        return self.count_components()
 
     def at(self, resolution: float) -> Division:
         """With `resolution` times the default's communities; above 1, as nearly as there is."""

@@ -6,17 +6,20 @@ They are proposals: the start of the search, births, groups to merge, and other 
 """
 
 from dataclasses import dataclass, replace
+from typing import Self
 
 from ...backends.arrays import Floats, Indices, Mask
 from ...backends.base import Backend
-from ...kernels.constants import FIXED_POINT, MOST_SWEEPS
+from ...kernels.constants import FIXED_POINT
 from ...kernels.dispatch import elementwise, kernel
 from ...kernels.partitions import AggregateGraph, Partition, Score, Statistics, take_statistics
-from ...kernels.portable.covers import fixed
+from ...kernels.portable.covers import exact_sums
 from ...kernels.portable.moves import swept
 from ...kernels.portable.tallies import aggregate, label_statistics
 from ...kernels.portable.walks import strengths
+from ...kernels.scalars import By, Value, larger, smaller, vectorized
 from ...kernels.subgraphs import SubgraphBatch
+from ...lazy import lazy
 from .constants import CONSTANTS
 
 
@@ -25,25 +28,22 @@ class Louvain:
     backend: Backend
     graph: AggregateGraph
     seed: int
-    total: float  # the volume of the whole graph
-    copies: int = 1  # how many separate graphs of that volume are searched at once
+    totals: Floats  # the volume of each part that is searched as a graph of its own
+    part: Indices  # per supernode
 
-    def apart(self, part: Indices, count: int) -> "Louvain":
-        """With each of `count` unlinked parts as a graph of its own: all get the same volume."""
-        if count == 1:
-            return self
-        backend, xp, graph = self.backend, self.backend.xp, self.graph
-        volume = backend.segment_sum(graph.stats.volume, part, count)
-        total = 2.0**16
-        factor = (total / xp.maximum(volume, 1e-9))[part]
-        (weight, cut), inner = (
-            scaled_rows(backend, graph, factor),
-            fixed(backend, graph.stats.inner * factor),
-        )
-        graph = replace(
-            graph, weight=weight, stats=Statistics(inner, inner + cut, graph.stats.nodes)
-        )
-        return Louvain(backend, graph, self.seed, total, backend.count_true(volume > 0))
+    @classmethod
+    def on(cls, backend: Backend, graph: AggregateGraph, seed: int) -> Self:
+        xp, totals = backend.xp, backend.xp.reshape(backend.xp.sum(graph.stats.volume), (1,))
+        return cls(backend, graph, seed, totals, xp.zeros(graph.n_supernodes, dtype=xp.int32))
+
+    @lazy
+    def total(self) -> float:
+        return float(self.backend.xp.sum(self.totals))
+
+    def apart(self, part: Indices, count: int) -> Self:
+        """With each of `count` unlinked parts as a graph of its own."""
+        totals = exact_sums(self.backend, self.graph.stats.volume, part, count)
+        return replace(self, totals=self.backend.xp.maximum(totals, 1 / FIXED_POINT), part=part)
 
     def partition(self, resolution: float) -> Partition:
         return self.improve(self.rough_partition(resolution), resolution)
@@ -58,9 +58,22 @@ class Louvain:
         return replace(self, seed=self.seed + 1).move_nodes(merged, resolution)
 
     def merged(self, partition: Partition, resolution: float) -> Partition:
-        supernodes = aggregate(self.backend, self.graph, partition.label, partition.count)
-        merged = self.merge_supernodes(supernodes, resolution)
-        return replace(merged, label=self.backend.take(merged.label, partition.label))
+        """Whole communities move as nodes do, then groups of them, and so on."""
+        backend, xp, graph = self.backend, self.backend.xp, self.graph
+        score, grouped, group = self.score(partition, resolution), partition, None
+        while True:  # each round that goes on has fewer supernodes
+            graph = aggregate(backend, graph, grouped.label, count := grouped.count)
+            score = score._replace(part=per_label(backend, score.part, grouped))
+            own, columns = (
+                xp.arange(count, dtype=xp.int32),
+                xp.zeros((3, 2 * count), dtype="float64"),
+            )
+            columns[:, :count] = xp.stack(graph.stats)
+            stats = Statistics(columns[0], columns[1], columns[2])
+            grouped = self._move(graph, Partition(own, stats), score, count)
+            group = grouped.label if group is None else backend.take(grouped.label, group)
+            if count - grouped.count <= CONSTANTS.few_movers * count:
+                return Partition(backend.take(group, partition.label), grouped.stats)
 
     def of_labels(self, label: Indices) -> Partition:
         """Labels that no node has are left out."""
@@ -69,67 +82,64 @@ class Louvain:
         label = backend.take(used, label)
         return Partition(label, label_statistics(backend, self.graph, label, int(used[-1])))
 
-    def score(self, stats: Statistics, resolution: float) -> Score:
+    def score(self, partition: Partition, resolution: float) -> Score:
         """The background's rate is the stubs between communities, over a random graph's share."""
+        backend, totals = self.backend, self.totals
         if resolution:
-            return Score(self.total, 1.0, resolution)
-        backend, stubs = self.backend, self.copies * self.total
-        sums = [backend.xp.sum(stats.inner), backend.repeatable_sum(stats.volume * stats.volume)]
-        within, squares = backend.download(backend.xp.stack(sums))
-        mixing = (max(stubs - within, 0) + 1) / (max(stubs - squares / self.total, 0) + 1)
-        return Score(self.total, float(f"{min(mixing, 1):.3g}"), resolution)
+            return Score(self.part, resolution / totals, True)
+        by = By(per_label(backend, self.part, partition), len(totals))
+        sums = _within(backend, by, by.group, *partition.stats[:2], totals)
+        return Score(self.part, _background_rates(backend, len(totals), *sums, totals), False)
 
-    def move_nodes(
-        self, partition: Partition, resolution: float, waiting: Mask | None = None
-    ) -> Partition:
-        """All, or those that are `waiting` and then the neighbours of any that move."""
-        xp, score = self.backend.xp, self.score(partition.stats, resolution)
+    def move_nodes(self, partition: Partition, resolution: float) -> Partition:
+        xp, score = self.backend.xp, self.score(partition, resolution)
         label, *columns = (xp.asarray(x, copy=True) for x in (partition.label, *partition.stats))
-        waiting = label >= 0 if waiting is None else waiting
-        return self._move(self.graph, Partition(label, Statistics(*columns)), score, waiting, 0)
-
-    def merge_supernodes(self, supernodes: AggregateGraph, resolution: float) -> Partition:
-        """Whole communities move as nodes do, then groups of them, and so on."""
-        xp, count = self.backend.xp, supernodes.n_supernodes
-        score = self.score(supernodes.stats, resolution)
-        group: Indices = xp.arange(count, dtype=xp.int32)
-        while True:  # each round that goes on has fewer supernodes
-            own = xp.arange(count, dtype=xp.int32)
-            stats = Statistics(*(xp.zeros(2 * count, dtype=xp.float64) for _ in supernodes.stats))
-            for column, alone in zip(stats, supernodes.stats, strict=True):
-                column[:count] = alone
-            grouped = self._move(supernodes, Partition(own, stats), score, own >= 0, count)
-            group = grouped.label[group]
-            if count - grouped.count <= CONSTANTS.few_movers * count:
-                return Partition(group, grouped.stats)
-            count = grouped.count
-            supernodes = aggregate(self.backend, supernodes, grouped.label, count)
+        return self._move(self.graph, Partition(label, Statistics(*columns)), score, 0)
 
     def _move(
-        self,
-        graph: AggregateGraph,
-        partition: Partition,
-        score: Score,
-        waiting: Mask,
-        alone_from: int,
+        self, graph: AggregateGraph, partition: Partition, score: Score, alone_from: int
     ) -> Partition:
         """Sweep until few supernodes move. See `swept` for the arguments."""
-        backend, few = self.backend, CONSTANTS.few_movers * graph.n_supernodes
-        salts = range(first := self.seed * MOST_SWEEPS % 2**62, first + MOST_SWEEPS)
-        partition = swept(backend, graph, partition, score, salts, waiting, alone_from, few)
-        _check_statistics(backend, graph, partition)
+        backend, xp, few = self.backend, self.backend.xp, CONSTANTS.few_movers * graph.n_supernodes
+        sweeps = CONSTANTS.sweeps if score.is_modularity else CONSTANTS.rough_sweeps
+        salts = range(first := self.seed * CONSTANTS.sweeps % 2**62, first + sweeps)
+        everyone = xp.ones(graph.n_supernodes, dtype=xp.bool)
+        partition = swept(backend, graph, partition, score, salts, everyone, alone_from, few)
+        if backend.wraps_indices and not alone_from:
+            _check_statistics(backend, graph, partition)
         number, used = backend.numbered(partition.stats.nodes > 0.5)
         stats = take_statistics(backend, partition.stats, used)
         return Partition(backend.take(number, partition.label), stats)
 
 
+def per_label(backend: Backend, of_members: Indices, partition: Partition) -> Indices:
+    """A value that all the members of a label share."""
+    found: Indices = backend.xp.empty(partition.count, dtype=of_members.dtype)
+    found[partition.label] = of_members
+    return found
+
+
+@vectorized(sums=2)
+def _within(k: Value, part: Indices, inner: Floats, volume: Floats, totals: Floats) -> Value:
+    return inner[k], volume[k] * volume[k] / totals[part[k]]
+
+
+@vectorized("float64")
+def _background_rates(k: Value, inner: Floats, by_chance: Floats, totals: Floats) -> Value:
+    mixing = (larger(totals[k] - inner[k], 0.0) + 1) / (larger(totals[k] - by_chance[k], 0.0) + 1)
+    return smaller(mixing, 1.0) / totals[k]
+
+
 def louvain_on(backend: Backend, graph: SubgraphBatch, seed: int) -> Louvain:
     """The graph's weights, if it has some, must be multiples of 1/FIXED_POINT."""
+    return Louvain.on(backend, nodes_of(backend, graph), seed)
+
+
+def nodes_of(backend: Backend, graph: SubgraphBatch) -> AggregateGraph:
     xp, volume = backend.xp, strengths(backend, graph)
     weight = None if graph.weight is None else in_float64(backend, graph.weight)
     stats = Statistics(xp.zeros_like(volume), volume, xp.ones_like(volume))
-    nodes = AggregateGraph(graph.indptr, graph.indices, weight, stats)
-    return Louvain(backend, nodes, seed, float(xp.sum(volume)))
+    return AggregateGraph(graph.indptr, graph.indices, weight, stats)
 
 
 def louvain_on_each(backend: Backend, batch: SubgraphBatch, seed: int) -> Louvain:
@@ -143,28 +153,12 @@ def in_float64(backend: Backend, weight: Floats) -> Floats:
     return backend.xp.astype(weight, backend.xp.float64)
 
 
-@kernel
-def scaled_rows(backend: Backend, graph: AggregateGraph, factor: Floats) -> tuple[Floats, Floats]:
-    """The weights and the volumes, with a factor for each row."""
-    row = backend.segment_ids(graph.indptr, graph.indices.shape[0])
-    weight = backend.take(factor, row)
-    weight = weight if graph.weight is None else weight * graph.weight
-    weight = backend.xp.maximum(fixed(backend, weight), 1 / FIXED_POINT)
-    return weight, backend.segment_sum(weight, row, graph.n_supernodes)
-
-
 def _check_statistics(backend: Backend, graph: AggregateGraph, partition: Partition) -> None:
-    """A GPU wraps an index that is out of range, so a wrong label would go unnoticed."""
-    xp, (inner, volume, _) = backend.xp, partition.stats
-    label = _nearest_label(backend, partition.label, partition.count - 1)
-    held = backend.segment_sum(graph.stats.volume, label, partition.count)
-    fits = xp.all(label == partition.label) & xp.all(_agree(backend, held, volume, inner))
+    """A wrong label would go unnoticed."""
+    label, (inner, volume, _) = partition.label, partition.stats
+    held = backend.segment_sum(graph.stats.volume, label % partition.count, partition.count)
+    fits = backend.xp.all(_agree(backend, held, volume, inner))
     backend.require_soon(fits, "each community has the volume of its nodes")
-
-
-@elementwise
-def _nearest_label(backend: Backend, label: Indices, last: int) -> Indices:
-    return backend.xp.maximum(backend.xp.minimum(label, last), 0)
 
 
 @elementwise

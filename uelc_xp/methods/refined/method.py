@@ -123,10 +123,13 @@ class Search:
 
     @property
     def _levels(self) -> Levels:
+        known = self._divided, self._merged, self._count_components
+        return Levels(self._ladder, lambda: self._weighted, *known)
+
+    def _count_components(self) -> int:
         backend = self.problem.backend
         root = connected_components(backend, self._whole)
-        count = backend.count_true(root == backend.xp.arange(root.shape[0], dtype=root.dtype))
-        return Levels(self._ladder, lambda: self._weighted, self._divided, self._merged, count)
+        return backend.count_true(root == backend.xp.arange(root.shape[0], dtype=root.dtype))
 
     @lazy
     def _likeliest(self) -> Division:
@@ -142,8 +145,8 @@ class Search:
         """A node that is tied between two communities joins both."""
         model, backend = state.model, self.problem.backend
         if model.overlaps:
-            step = Step(state, model.graph.degrees - state.bridges.degrees < 2)
-            state = move_nodes(step, self.seed, settle=True, margin=CONSTANTS.tie_margin).state
+            step = Step(state, model.graph.degrees - state.n_bridges < 2)
+            state = move_nodes(step, settle=True, margin=CONSTANTS.tie_margin).state
         labels = link_labels(state, self.problem.pairs, connected)
         return with_hubs(backend, self._whole, self._core[1], *labels)
 
@@ -175,8 +178,8 @@ class Search:
         cover = cover_of(model.backend, members.node, community, self.problem.n_nodes)
         step = Step(state_on_core(model, cover), model.component >= 0)
         if not connected:
-            step = Step(move_nodes(step, self.seed).state, step.waiting)
-        settled = self._division(move_nodes(step, self.seed, settle=True).state, connected)
+            step = Step(move_nodes(step).state, step.waiting)
+        settled = self._division(move_nodes(step, settle=True).state, connected)
         return settled if settled.count == division.count else division
 
     def _as_labels(self, division: Division) -> Labels:

@@ -8,25 +8,25 @@ makes a share α of that itself, and leaves the rest to the background. So u and
 links, as in Ball, Karrer and Newman (2011). Everything is fitted from the cover alone.
 """
 
-import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from ...backends.arrays import Floats, Indices, Mask
+from ...backends.arrays import Counts, Floats, Indices, Keys, Mask
 from ...backends.base import Backend
-from ...kernels.constants import CLOSURE_UNIT
 from ...kernels.covers import Cover, Links, Personas, Shared, Terms
-from ...kernels.dispatch import elementwise, kernel
+from ...kernels.dispatch import kernel
 from ...kernels.partitions import AggregateGraph, Statistics
-from ...kernels.portable.covers import cover_of, exact_sums, fixed, shared_communities
+from ...kernels.portable.communities import labelled_subgraphs
+from ...kernels.portable.covers import exact_sums, numbered_cover, shared_communities
 from ...kernels.portable.subgraphs import with_stubs
 from ...kernels.portable.tallies import aggregate, row_best
 from ...kernels.portable.walks import strengths
+from ...kernels.scalars import By
 from ...kernels.subgraphs import SubgraphBatch
 from ...lazy import lazy
+from . import fitting, lengths
 from .constants import CONSTANTS
-from .division import labelled_subgraphs
-from .louvain import louvain_on
+from .louvain import nodes_of
 from .ties import TieList, strong_ties
 
 
@@ -61,6 +61,15 @@ class Model:
         named = self.sums(self.strength * log(self.strength), self.component)
         return self.volume / 2 * (log(self.volume) + 1) - named
 
+    @lazy
+    def turn_to_rest(self) -> Indices:
+        draws = self.backend.hashed(self.graph.node, 0) % CONSTANTS.one_rests_in
+        return self.backend.xp.astype(draws, self.backend.xp.uint8)
+
+    @lazy
+    def logs(self) -> Floats:
+        return self.backend.xp.log(self.backend.xp.arange(self.graph.n_local + 2) + 0.1)
+
     def whole(self) -> "State":
         """Each component as one community."""
         return self.state_of(self.backend.xp.arange(self.graph.n_local), self.component)
@@ -74,20 +83,46 @@ class Model:
 
     def state_of(self, node: Indices, label: Indices) -> "State":
         """Every node must have a label, and no label may span two components."""
-        backend = self.backend
-        number = backend.offsets(backend.segment_count(label, int(backend.xp.max(label)) + 1) > 0)
-        cover = cover_of(backend, node, backend.take(number, label), self.graph.n_local)
-        return State(self, cover, int(number[-1]))
+        bound = self.backend.read(self.backend.xp.max(label)) + 1
+        return self.state_of_keys(self.backend.pair_keys(node, label), bound)
+
+    def state_of_keys(self, keys: Keys, bound: int) -> "State":
+        """From `pair_keys` of nodes and labels below the `bound`. Negative ones are left out."""
+        keys = self.backend.in_order(keys)
+        return State(self, *numbered_cover(self.backend, keys, self.component, bound))
 
 
 class Fit(NamedTuple):
     share: Floats  # s, per persona
     stray: Floats  # β, per node
-    stats: Statistics  # per community, like the next two: its inner stubs, V and its size
+    stats: Statistics  # per community, like the next three: its inner stubs, V and its size
     reach: Floats  # V without the part that a link's first end has
     cohesion: Floats  # α
-    background: Floats  # B, per component, like the next
+    log_stray: Floats  # ln(1 - α)
+    background: Floats  # B, per component, like the rest
+    n_personas: Floats
+    n_communities: Floats
+    n_bridges: Floats  # in stubs
     mixing: Floats  # the bridges, over those of a random graph
+    density: Floats  # the bridges, over the pairs that share no community
+    miss: Floats  # ln(1 - that)
+
+
+class MainNodes(NamedTuple):
+    """Per community, sums over the nodes that have it as their main one."""
+
+    nodes: Floats
+    personas: Floats
+    strays: Floats
+    spread: Floats
+
+
+class Overlaps(NamedTuple):
+    sums: tuple[Floats, ...]  # per community, like the next two: see `lengths.of_personas`
+    rate: Floats
+    price: Floats
+    evenness: Floats  # per component, like the next
+    log_evenness: Floats
 
 
 @dataclass(frozen=True)
@@ -96,33 +131,30 @@ class State:
 
     model: Model
     cover: Cover
-    count: int
+    node: Indices  # of each persona
+    size: Floats  # of each community, like the next
+    component: Indices
+
+    @property
+    def count(self) -> int:
+        return len(self.size)
 
     @lazy
-    def node(self) -> Indices:
-        """Of each persona."""
-        return self.model.backend.segment_ids(self.cover.indptr, self.cover.community.shape[0])
+    def counts(self) -> Counts:
+        """Each node's personas."""
+        return self.cover.counts
 
-    @lazy
-    def component(self) -> Indices:
-        """Of each community."""
-        found: Indices = self.model.backend.xp.empty(self.count, dtype=self.node.dtype)
-        found[self.cover.community] = self.model.backend.take(self.model.component, self.node)
-        return found
+    @property
+    def by_node(self) -> By:
+        return By(self.node, self.model.graph.n_local)
 
-    @lazy
-    def size(self) -> Floats:
-        return 1.0 * self.model.backend.segment_count(self.cover.community, self.count)
+    @property
+    def by_community(self) -> By:
+        return By(self.cover.community, self.count)
 
-    @lazy
-    def n_personas(self) -> Floats:
-        """Per component."""
-        return self.model.sums(self.size, self.component)
-
-    @lazy
-    def n_communities(self) -> Floats:
-        """Per component."""
-        return 1.0 * self.model.backend.segment_count(self.component, len(self.model.volume))
+    @property
+    def by_component(self) -> By:
+        return By(self.component, self.model.graph.n_subgraphs)
 
     @lazy
     def links(self) -> Shared:
@@ -132,15 +164,24 @@ class State:
         )
 
     @lazy
-    def main(self) -> Indices:
-        """Each node's community with most of its links."""
-        known = self.node, self.links.weight, self.cover.community, self.model.graph.n_local
-        return row_best(self.model.backend, *known)[1]
+    def _main_persona(self) -> Indices:
+        backend, n_nodes = self.model.backend, self.model.graph.n_local
+        own = backend.xp.arange(len(self.node), dtype=backend.xp.int32)
+        return row_best(backend, self.node, self.links.weight, own, n_nodes)[1]
 
     @lazy
+    def main(self) -> Indices:
+        """Each node's community with most of its links."""
+        return self.model.backend.take(self.cover.community, self._main_persona)
+
     def bridges(self) -> SubgraphBatch:
         backend = self.model.backend
         return with_stubs(backend, self.model.graph, is_bridge(backend, self.links.label))
+
+    @lazy
+    def n_bridges(self) -> Counts:
+        """Of each node."""
+        return self.bridges().degrees
 
     def subgraphs(self) -> tuple[SubgraphBatch, Indices]:
         """Each community's links, among its personas; and which persona each of those rows is."""
@@ -150,7 +191,7 @@ class State:
         return labelled_subgraphs(backend, graph, members, self.links.label), order
 
     def sums(self, of_persona: Floats) -> Floats:
-        return exact_sums(self.model.backend, of_persona, self.cover.community, self.count)
+        return exact_sums(self.model.backend, of_persona, *self.by_community)
 
     def bare(self) -> "State":
         """With its length, and without the memory that working that out took."""
@@ -163,225 +204,110 @@ class State:
 
     @lazy
     def fit(self) -> Fit:
-        """By moments: a community's links are its own, and those that the background sends it."""
-        model, backend, node, links = self.model, self.model.backend, self.node, self.links.weight
-        xp, take, n_nodes = backend.xp, backend.take, model.graph.n_local
-        links = links + CONSTANTS.imagined_links
-        share = links / take(exact_sums(backend, links, node, n_nodes), node)
-        own = share * take(model.strength, node)
-        inner, volume = self.sums(self.links.weight), self.sums(own) + 1e-9
-        reach = xp.maximum(
-            volume - self.sums(own * own / take(volume, self.cover.community)), volume / 2
+        model, backend, node, part = self.model, self.model.backend, self.node, self.component
+        (indptr, community), links, strength = self.cover, self.links.weight, model.strength
+        of_node, nodes = exact_sums(backend, links, *self.by_node), model.graph.node_counts
+        known = node, indptr, links, of_node, strength, CONSTANTS.imagined_links
+        share, inner, volume, squares = fitting.shares(backend, self.by_community, *known)
+        own, by = (part, inner, volume), self.by_component
+        reach, by_chance, usual, within, personas, count, apart = fitting.chance_links(
+            backend, by, *own, squares, self.size, model.volume, nodes
         )
-        by_chance = volume * reach / model.volume[self.component]
-        cut, usual = (model.volume - model.sums(x, self.component) for x in (inner, by_chance))
-        mixing = xp.minimum((cut + 1) / xp.maximum(usual + 1, 1.0), 1.0)
-        expected = mixing[self.component] * by_chance
-        for _ in range(2):
-            cohesion = _cohesion(backend, inner, expected, volume)
-            stray = exact_sums(
-                backend, share * take(1 - cohesion, self.cover.community), node, n_nodes
-            )
-            background = model.sums(strays := stray * model.strength, model.component)
-            of_all, strays = background[self.component], take(strays, node)
-            to_itself = self.sums(strays * strays / take(of_all, self.cover.community))
-            expected = self.sums(strays) ** 2 / of_all - to_itself
-        stats = Statistics(inner, volume, self.size)
-        return Fit(share, stray, stats, reach, cohesion, background, mixing)
+        rates = fitting.bridge_rates(
+            backend, by.n_groups, model.volume, usual, within, apart, nodes
+        )
+        cohesion, background = fitting.rough_cohesions(backend, by, *own, by_chance, rates[1])
+        stray = fitting.stray_shares(backend, self.by_node, community, share, cohesion)
+        strays = fitting.stray_links(backend, self.by_community, node, stray, strength)
+        cohesion, log_stray, background = fitting.cohesions(backend, by, *own, *strays, background)
+        stray = fitting.stray_shares(backend, self.by_node, community, share, cohesion)
+        of_communities = Statistics(inner, volume, self.size), reach, cohesion, log_stray
+        return Fit(share, stray, *of_communities, background, personas, count, *rates)
 
     @lazy
     def personas(self) -> Personas:
-        backend, fit, strength = self.model.backend, self.fit, self.model.strength
-        lift = _log_ratio(backend, fit.share, backend.take(fit.stray, self.node))
-        volume = fit.share * backend.take(strength, self.node)
-        return Personas(*self.cover, volume, lift, strength, fit.stray * strength)
+        fit = self.fit
+        lift = fitting.lifts(self.model.backend, len(self.node), self.node, fit.share, fit.stray)
+        return Personas(*self.cover, fit.share, lift, self.model.strength, fit.stray)
 
     @lazy
+    def _main_nodes(self) -> MainNodes:
+        known = self.counts, self.fit.stray, self.model.strength
+        return MainNodes(
+            *fitting.of_main_nodes(self.model.backend, By(self.main, self.count), *known)
+        )
+
     def tie_graph(self) -> AggregateGraph:
         """The communities, tied by the bridges between the nodes that have them as their main."""
         backend, inner = self.model.backend, self.fit.stats.inner
-        graph = aggregate(
-            backend, louvain_on(backend, self.bridges, 0).graph, self.main, self.count
-        )
+        graph = aggregate(backend, nodes_of(backend, self.bridges()), self.main, self.count)
         return replace(graph, stats=Statistics(inner, inner + graph.stats.volume, self.size))
 
     @lazy
     def ties(self) -> TieList:
-        backend = self.model.backend
-        strays = exact_sums(backend, self.personas.stray, self.main, self.count)
-        price = backend.xp.log(self.n_communities)
-        known = strays, self.fit.background[self.component], price[self.component]
-        return strong_ties(backend, self.tie_graph, *known)
+        known = self._main_nodes.strays, self.component, self.fit.background, self.fit.n_communities
+        return strong_ties(self.model.backend, self.tie_graph(), *known)
 
     @lazy
-    def overlap_rate(self) -> Floats:
-        """Per community: the chance that one of its nodes has yet another persona."""
-        model, backend, imagined = self.model, self.model.backend, CONSTANTS.imagined_members
-        nodes = backend.segment_count(self.main, self.count)
-        personas = backend.segment_sum(self.cover.counts, self.main, self.count)
-        usual = ((self.n_personas - model.graph.node_counts + 1) / (self.n_personas + 2))[
-            self.component
-        ]
-        return (personas - nodes + imagined * usual) / (personas + imagined)
-
-    @lazy
-    def bridge_density(self) -> Floats:
-        """Per component: the bridges, over the pairs that share no community."""
-        model, xp, nodes = self.model, self.model.backend.xp, 1.0 * self.model.graph.node_counts
-        inside = xp.minimum(self.size / nodes[self.component], 0.999) ** 2
-        pairs = nodes * nodes * xp.exp(model.sums(xp.log1p(-inside), self.component))
-        return xp.minimum(self.n_bridges / (pairs + 1), 0.99)
-
-    @lazy
-    def shortfalls(self) -> Floats:
-        """Per community: by how many factors of e its personas are under an even share."""
-        backend, xp = self.model.backend, self.model.backend.xp
-        even = backend.take(self.cover.counts, self.node) * self.fit.share
-        return -self.sums(xp.log(xp.minimum(even, 1.0)))
-
-    @lazy
-    def evenness(self) -> Floats:
-        """Per component: the rate of the exponential distribution that those follow."""
-        model, xp, (least, most) = self.model, self.model.backend.xp, CONSTANTS.evenness
-        further = self.n_personas - model.graph.node_counts + CONSTANTS.imagined_members
-        short = model.sums(self.shortfalls, self.component) + CONSTANTS.imagined_members / least
-        return xp.minimum(xp.maximum(further / short, least), most)
-
-    def terms(self, overlap_rate: Floats, evenness: Floats) -> Terms:
-        """With this rate for each community, and this evenness for each component."""
-        price = -self.model.backend.xp.log(overlap_rate * evenness[self.component])
-        own = self.fit.stats.volume, self.size, self.fit.cohesion, price
-        shared = evenness, self.fit.background, self.n_personas, self.bridge_density
-        return Terms(*own, *(x[self.component] for x in (*shared, self.model.is_simple)))
-
-    @lazy
-    def gains(self) -> Floats:
-        """Per community: the nats that it saves on its links, against the background."""
-        xp, fit, inner = self.model.backend.xp, self.fit, self.fit.stats.inner
-        lift = xp.exp(
-            2
-            * self.sums(self.links.weight * self.personas.lift + self.links.choices / 2)
-            / (inner + 1e-9)
+    def overlaps(self) -> Overlaps:
+        backend, fit, nodes = self.model.backend, self.fit, self.model.graph.node_counts
+        known = self.node, self.cover.community, self.counts, self._main_persona
+        sums = lengths.of_personas(
+            backend, self.by_community, *known, *self.personas[2:4], *self.links[1:]
         )
-        odds = fit.cohesion * fit.background[self.component] / fit.reach * lift
-        # A link that is split between two communities still fills a pair in each.
-        pairs = inner + self.sums(self.links.choices) / math.log(2)
-        dense = saturation(self.model.backend, density(self.model.backend, pairs, self.size))
-        return inner / 2 * (xp.log1p(odds) + dense * self.model.is_simple[self.component])
+        own, imagined = (self.component, *self._main_nodes[:2], sums[2]), CONSTANTS.imagined_members
+        *rates, short = lengths.overlap_rates(
+            backend, self.by_component, *own, nodes, fit.n_personas, imagined
+        )
+        usual = short, fit.n_personas, nodes, imagined, *CONSTANTS.evenness
+        return Overlaps(sums, *rates, *lengths.evennesses(backend, len(short), *usual))
+
+    def terms(self, price: Floats, evenness: Floats) -> Terms:
+        """With this price for each community, and this evenness for each component."""
+        fit, model = self.fit, self.model
+        own = fit.stats.volume, self.size, fit.cohesion, fit.log_stray, price
+        shared = (
+            evenness,
+            fit.background,
+            model.backend.xp.log(fit.n_personas),
+            fit.density,
+            fit.miss,
+        )
+        return Terms(*own, model.logs, model.component, *shared, model.is_simple)
 
     @lazy
-    def costs(self) -> Floats:
-        inner = self.fit.stats.inner
-        known = self.n_personas[self.component], self.n_communities[self.component]
-        return community_cost(self.model.backend, inner, self.size, *known)
+    def _of_communities(self) -> tuple[Floats, Floats]:
+        fit, overlaps, (nodes, personas, _, spread) = self.fit, self.overlaps, self._main_nodes
+        own = self.component, *fit.stats, fit.reach, fit.cohesion, *overlaps.sums
+        main = nodes, personas, spread, overlaps.rate, overlaps.price
+        shared = fit.background, fit.n_personas, fit.n_communities, *overlaps[3:]
+        rules = self.model.is_simple, CONSTANTS.closure, self.model.overlaps
+        found: tuple[Floats, Floats] = lengths.of_communities(
+            self.model.backend, self.by_component, *own, *main, *shared, *rules
+        )
+        return found
+
+    @lazy
+    def worth(self) -> Floats:
+        """Per community: about how much longer the description would be without it."""
+        known = self.node, self.counts, self.main, self.component
+        prices = self.overlaps.price, self.overlaps.log_evenness
+        further: Floats = lengths.overlap_prices(
+            self.model.backend, self.by_community, *known, *prices
+        )
+        return self._of_communities[0] - further
 
     @lazy
     def lengths(self) -> Floats:
         """The description length of each component, in nats."""
-        model, xp, fit, ties = self.model, self.model.backend.xp, self.fit, self.ties
-        spread = model.sums(model.strength * xp.log(fit.stray), model.component)
-        spread = spread + model.volume / 2 * xp.log(model.volume / fit.background)
-        bridges, part = self.n_bridges / 2 + 1e-9, self.component[ties.near]
-        excess = model.sums((ties.weight - ties.expected) * (ties.saving > 0) / 2, part)
-        # The bridges that ties account for leave the background thinner.
-        rest = xp.maximum(bridges - excess, 1e-9)
-        tied = model.sums(ties.saving / 2, part) + excess + rest * xp.log(rest / bridges)
-        dense = bridges * saturation(model.backend, self.bridge_density) * model.is_simple
-        cover = model.sums(self.costs - self.gains, self.component) + self._overlap_costs
-        return fixed(model.backend, model.plain_length + cover - spread - tied - dense)
-
-    @lazy
-    def n_bridges(self) -> Floats:
-        """Per component, in stubs."""
-        inner = self.model.sums(self.fit.stats.inner, self.component)
-        return self.model.backend.xp.maximum(self.model.volume - inner, 0.0)
-
-    @lazy
-    def persona_costs(self) -> Floats:
-        """Per community: for shortfalls, and for the closure that binds its further personas."""
-        backend, xp = self.model.backend, self.model.backend.xp
-        closure, is_main = (
-            self.links.closure,
-            self.cover.community == backend.take(self.main, self.node),
-        )
-        of_main = exact_sums(backend, closure * is_main, self.node, self.model.graph.n_local)
-        bound = xp.minimum(closure, backend.take(of_main, self.node)) * ~is_main * CLOSURE_UNIT
-        uneven = self.evenness[self.component] * self.shortfalls
-        return uneven + CONSTANTS.closure * self.sums(bound)
-
-    @property
-    def _overlap_costs(self) -> Floats:
-        """For how many personas each node has, in any order, and for their shares."""
-        model, backend, xp = self.model, self.model.backend, self.model.backend.xp
-        rate = backend.take(self.overlap_rate, self.main)
-        evenness = backend.take(self.evenness, model.component)
-        counts = -xp.log1p(-rate) - (self.cover.counts - 1) * xp.log(rate * evenness)
-        place = xp.arange(self.node.shape[0]) - backend.take(self.cover.indptr, self.node)
-        shares = model.sums(self.persona_costs - self.sums(xp.log(place + 1.0)), self.component)
-        return (shares + model.sums(counts, model.component)) * model.overlaps
-
-    def score(self, stats: Statistics, component: Indices) -> Floats:
-        """What some would-be communities save, from their statistics alone, at this background."""
-        model, rate = self.model, self.fit.mixing / self.model.volume
-        known = (
-            values[component]
-            for values in (rate, self.n_personas, self.n_communities, model.is_simple)
-        )
-        return community_score(model.backend, *stats, *known)
+        model, backend, fit, ties = self.model, self.model.backend, self.fit, self.ties
+        by = By(backend.take(self.component, ties.near), model.graph.n_subgraphs)
+        own = model.plain_length, self._of_communities[1], *lengths.of_ties(backend, by, *ties[2:])
+        shared = model.volume, fit.background, fit.n_bridges, fit.density, model.is_simple
+        found: Floats = lengths.of_components(backend, by.n_groups, *own, *shared)
+        return found
 
 
 @kernel
 def is_bridge(_: Backend, label: Indices) -> Mask:
     return label < 0
-
-
-@elementwise
-def _cohesion(backend: Backend, inner: Floats, expected: Floats, volume: Floats) -> Floats:
-    xp = backend.xp
-    return fixed(backend, xp.minimum(xp.maximum((inner - expected) / (volume + 1), 1e-3), 1 - 1e-3))
-
-
-@elementwise
-def _log_ratio(backend: Backend, first: Floats, second: Floats) -> Floats:
-    return fixed(backend, backend.xp.log(first / second))
-
-
-@elementwise
-def density(backend: Backend, inner: Floats, size: Floats) -> Floats:
-    return backend.xp.minimum(inner / (size * (size - 1) + 1e-9), 0.999)
-
-
-@elementwise
-def saturation(backend: Backend, density: Floats) -> Floats:
-    """The nats a link that are saved, since a pair is linked once at most. A clique saves one."""
-    xp, density = backend.xp, backend.xp.maximum(density, 1e-9)
-    return 1 + (1 - density) * xp.log1p(-density) / density
-
-
-@elementwise
-def community_cost(
-    backend: Backend, inner: Floats, size: Floats, personas: Floats, among: Floats
-) -> Floats:
-    """Its members by Stirling's formula, its size and cohesion, less its place among the others."""
-    log = backend.xp.log
-    members = size * log(personas / backend.xp.maximum(size, 1.0)) - log(2 * math.pi * size + 1) / 2
-    return (
-        members
-        + log(size + 1)
-        + log(1 + inner / 2) / 2
-        - log(backend.xp.minimum(personas / (size + 1), among))
-    )
-
-
-@elementwise
-def community_score(
-    backend: Backend, inner: Floats, volume: Floats, size: Floats,
-    rate: Floats, personas: Floats, among: Floats, is_simple: Floats,
-) -> Floats:  # fmt: skip
-    """The background sends it `rate` times the square of its volume."""
-    xp = backend.xp
-    expected = volume * volume * xp.maximum(size - 1, 1.0) / xp.maximum(size, 1.0) * rate + 1e-12
-    links = xp.maximum(inner, expected)
-    dense = saturation(backend, density(backend, inner, size)) * is_simple
-    gain = (links * xp.log(links / expected) + (links - expected) * (dense - 1)) / 2
-    return fixed(backend, gain - community_cost(backend, inner, size, personas, among))

@@ -1,14 +1,16 @@
 """Nodes move between communities, and weak communities go. Many changes are made at once."""
 
+import math
 from typing import NamedTuple
 
-from ...backends.arrays import Indices, Mask
+from ...backends.arrays import Floats, Indices, Mask
 from ...backends.base import Backend
 from ...kernels.constants import CLOSURE_UNIT, LEAST_SAVING
 from ...kernels.covers import Rules, Ties
 from ...kernels.portable.communities import with_neighbours
 from ...kernels.portable.covers import fixed
 from ...kernels.portable.memberships import choose_memberships
+from ...kernels.scalars import Value, either, vectorized, wide
 from .constants import CONSTANTS
 from .model import State
 
@@ -18,58 +20,70 @@ class Step(NamedTuple):
     waiting: Mask  # the nodes that may want other communities
 
 
-def move_nodes(step: Step, seed: int, settle: bool = False, margin: float = 0.0) -> Step:
-    """A random half of the waiting nodes choose at a time, or neighbours would trade places.
+def move_nodes(
+    step: Step, turn: int | None = None, settle: bool = False, margin: float = 0.0
+) -> Step:
+    """The waiting nodes choose, all at once. In each `turn` some others rest, and go on waiting.
 
     Overlaps need each other to pay, so until they `settle` they are cheap, and ties do not count.
     """
     (state, waiting), model = step, step.state.model
     backend, xp, graph = model.backend, model.backend.xp, model.graph
+    resting = xp.zeros_like(waiting)
+    if turn is not None:
+        resting = waiting & (model.turn_to_rest == turn % CONSTANTS.one_rests_in)
+    if not (nodes := xp.astype(backend.where_true(waiting ^ resting), xp.int32)).shape[0]:
+        return step
+    if settle:
+        terms = state.terms(state.overlaps.price, state.overlaps.evenness)
+        ties = state.ties.as_rows(backend, state.count)
+    else:
+        price = xp.full(state.count, math.log(2), dtype=xp.float64)
+        terms = state.terms(price, xp.full_like(model.volume, CONSTANTS.evenness[0]))
+        ties = _no_ties(backend, state.count)
     rules = Rules(model.overlaps, CONSTANTS.closure * CLOSURE_UNIT, margin)
-    heads = backend.hashed(graph.node, seed * 64 % 2**63) & 1
-    for half in (0, 1):
-        nodes = xp.astype(backend.where_true(is_due := waiting & (heads == half)), xp.int32)
-        if not nodes.shape[0]:
-            continue
-        if settle:
-            terms = state.terms(state.overlap_rate, state.evenness)
-            ties = state.ties.as_rows(backend, state.count)
-        else:
-            terms = state.terms(0 * state.size + 1 / 2, 0 * model.volume + CONSTANTS.evenness[0])
-            ties = _no_ties(backend, state.count)
-        known = state.personas, terms, ties, rules
-        node, community = choose_memberships(backend, model.links, graph.weight, nodes, *known)
-        waiting = waiting & ~is_due
-        if node.shape[0]:
-            is_known = xp.all((community >= 0) & (community < state.count))
-            backend.require_soon(is_known, "nodes choose among the communities")
-            movers = _marks(backend, node, graph.n_local)
-            kept = backend.where_true(~backend.take(movers, state.node))
-            old = state.node[kept], state.cover.community[kept]
-            state = model.state_of(xp.concat([old[0], node]), xp.concat([old[1], community]))
-            waiting |= with_neighbours(backend, graph, node)
-    return Step(state, waiting)
+    known = state.personas, terms, ties, rules
+    keys, movers = choose_memberships(backend, model.links, graph.weight, nodes, *known)
+    if not keys.shape[0]:
+        return Step(state, resting)
+    stay = _keys_of_others(backend, len(state.node), state.node, state.cover.community, movers)
+    moved = model.state_of_keys(xp.concat([stay, keys]), state.count)
+    return Step(moved, resting | with_neighbours(backend, graph, movers))
+
+
+@vectorized("int64")
+def _keys_of_others(k: Value, node: Indices, community: Indices, movers: Mask) -> Value:
+    return either(movers[node[k]], -1, wide(node[k]) << 31 | community[k])
 
 
 def drop_communities(step: Step, only_tiny: bool = False) -> Step:
     """Those that cost more than they save. The nodes that are left without one share the *rest*."""
-    state, backend, xp = step.state, step.state.model.backend, step.state.model.backend.xp
+    state, model, backend = step.state, step.state.model, step.state.model.backend
     goes = state.size < CONSTANTS.smallest_community
     if not only_tiny:
-        made = state.fit.cohesion * state.fit.stats.volume / 2
-        counts = state.cover.counts[state.node]
-        rate = state.overlap_rate * state.evenness[state.component]
-        price = -xp.log(rate[state.main[state.node]] * counts)
-        overlaps = state.sums(price * (counts > 1)) + state.persona_costs
-        goes |= fixed(backend, state.gains - made - state.costs - overlaps) < 0
-    lost = backend.take(goes, state.cover.community)
-    if not backend.count_true(lost):
+        goes |= fixed(backend, state.worth) < 0
+    if not backend.count_true(goes):
         return step
-    has_other = backend.segment_sum(1.0 * ~lost, state.node, state.model.graph.n_local) > 0
-    label = xp.where(lost, state.count + state.model.component[state.node], state.cover.community)
-    kept = backend.where_true(~(lost & has_other[state.node]))
-    waiting = step.waiting | _marks(backend, state.node[backend.where_true(lost)], len(has_other))
-    return Step(state.model.state_of(state.node[kept], label[kept]), waiting)
+    lost = _lost_personas(backend, state.by_node, state.cover.community, goes)
+    known = state.node, state.cover.community, goes, lost, state.counts, model.component
+    keys = _keys_after_loss(backend, len(state.node), *known, state.count)
+    dropped = model.state_of_keys(keys, state.count + model.graph.n_subgraphs)
+    return Step(dropped, step.waiting | (lost > 0))
+
+
+@vectorized(sums=1)
+def _lost_personas(k: Value, community: Indices, goes: Mask) -> Value:
+    return 1.0 * goes[community[k]]
+
+
+@vectorized("int64")
+def _keys_after_loss(
+    k: Value, node: Indices, community: Indices, goes: Mask, lost: Floats, counts: Indices,
+    part: Indices, count: int,
+) -> Value:  # fmt: skip
+    u = node[k]
+    rest = either(lost[u] < counts[u], -1, wide(part[u]) + count)
+    return wide(u) << 31 | either(goes[community[k]], rest, wide(community[k]))
 
 
 def shorter(state: State, other: State) -> State:
@@ -92,16 +106,11 @@ def shorter(state: State, other: State) -> State:
 
 def relabelled(step: Step, label: Indices) -> Step:
     state, backend = step.state, step.state.model.backend
-    if not (changed := state.node[backend.where_true(label != state.cover.community)]).shape[0]:
+    if not (changed := backend.where_true(label != state.cover.community)).shape[0]:
         return step
-    waiting = step.waiting | with_neighbours(backend, state.model.graph, changed)
+    (movers := backend.xp.zeros_like(step.waiting))[backend.take(state.node, changed)] = True
+    waiting = step.waiting | with_neighbours(backend, state.model.graph, movers)
     return Step(state.relabelled(label), waiting)
-
-
-def _marks(backend: Backend, nodes: Indices, count: int) -> Mask:
-    marks: Mask = backend.xp.zeros(count, dtype=backend.xp.bool)
-    marks[nodes] = True
-    return marks
 
 
 def _no_ties(backend: Backend, count: int) -> Ties:

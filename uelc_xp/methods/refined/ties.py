@@ -11,12 +11,13 @@ from ...backends.base import Backend
 from ...kernels.covers import Ties
 from ...kernels.dispatch import kernel
 from ...kernels.partitions import AggregateGraph
-from ...kernels.portable.covers import fixed
 from ...kernels.portable.tallies import row_best
+from ...kernels.scalars import Value, larger, log, on_grid, smaller, vectorized
+from .lengths import surprise
 
 
 class TieList(NamedTuple):
-    """Those that pay, from both ends, and each community's strongest; in the order of the pairs."""
+    """Those that pay, and each community's strongest. A pair is listed once."""
 
     near: Indices
     far: Indices
@@ -24,34 +25,54 @@ class TieList(NamedTuple):
     expected: Floats
     saving: Floats  # in nats, or 0
 
-    def only(self, places: Indices) -> "TieList":
-        return TieList._make(column[places] for column in self)
+    def only(self, backend: Backend, places: Indices) -> "TieList":
+        return TieList._make(backend.take(column, places) for column in self)
 
     def as_rows(self, backend: Backend, count: int) -> Ties:
-        near, far, weight, expected, _ = self.only(backend.where_true(self.saving > 0))
-        return Ties(backend.offsets(backend.segment_count(near, count)), far, weight / expected)
+        """Those that pay, from both ends."""
+        xp, paying = backend.xp, backend.where_true(self.saving > 0)
+        near, far, excess = (x[paying] for x in (self.near, self.far, self.weight / self.expected))
+        near, far, excess = (xp.concat(x) for x in ([near, far], [far, near], [excess, excess]))
+        order = backend.stable_order(backend.pair_keys(near, far))
+        return Ties(backend.offsets(backend.segment_count(near, count)), far[order], excess[order])
 
 
 def strong_ties(
-    backend: Backend, graph: AggregateGraph, strays: Floats, background: Floats, price: Floats
-) -> TieList:
-    """The last three are per community: its stray links, its component's, and a tie's price."""
-    ties = ties_of_rows(backend, graph, strays, background, price)
-    return ties.only(backend.stable_order(backend.pair_keys(ties.near, ties.far)))
+    backend: Backend, graph: AggregateGraph,
+    strays: Floats, part: Indices, background: Floats, among: Floats,
+) -> TieList:  # fmt: skip
+    """From each community's stray links and component, and each component's B and communities."""
+    near, far, weight = repeated_ties(backend, graph)
+    known = near, far, weight, strays, part, background, among
+    expected, strength, saving = _savings(backend, len(near), *known)
+    strongest = row_best(backend, near, strength, far, graph.n_supernodes)[1]
+    kept = backend.where_true(_are_listed(backend, len(near), near, far, saving, strongest))
+    return TieList(near, far, weight, expected, saving).only(backend, kept)
 
 
 @kernel
-def ties_of_rows(
-    backend: Backend, graph: AggregateGraph, strays: Floats, background: Floats, price: Floats
-) -> TieList:
-    xp, far, weight = backend.xp, graph.indices, graph.weight
-    assert weight is not None
-    several = backend.where_true(weight > 1)
-    near = backend.segment_ids(graph.indptr, len(far))[several]
-    far, weight = far[several], weight[several]
-    expected = xp.minimum(strays[near] * strays[far] / background[near], weight)
-    surprise = fixed(backend, weight * xp.log(weight / expected) - weight + expected)
-    saving = xp.maximum(fixed(backend, surprise - price[near] - xp.log1p(weight) / 2), 0.0)
-    strongest = row_best(backend, near, surprise, far, graph.n_supernodes)[1]
-    kept = backend.where_true((saving > 0) | (far == strongest[near]))
-    return TieList(near, far, weight, expected, saving).only(kept)
+def repeated_ties(backend: Backend, graph: AggregateGraph) -> tuple[Indices, Indices, Floats]:
+    """The ends and weights of those that weigh more than one link."""
+    assert graph.weight is not None
+    several = backend.where_true(graph.weight > 1)
+    columns = backend.segment_ids(graph.indptr, len(graph.indices)), graph.indices, graph.weight
+    near, far, weight = (backend.take(column, several) for column in columns)
+    return near, far, weight
+
+
+@vectorized("float64", "float64", "float64")
+def _savings(
+    k: Value, near: Indices, far: Indices, weight: Floats,
+    strays: Floats, part: Indices, background: Floats, among: Floats,
+) -> Value:  # fmt: skip
+    seen, p = weight[k], part[near[k]]
+    expected = smaller(strays[near[k]] * strays[far[k]] / background[p], seen)
+    strength = on_grid(surprise(seen, expected) - seen + expected)
+    price = log(among[p] * among[p] * (1 + seen)) / 2
+    return expected, strength, larger(on_grid(strength - price), 0.0)
+
+
+@vectorized("bool")
+def _are_listed(k: Value, near: Indices, far: Indices, saving: Floats, strongest: Indices) -> Value:
+    a, b = near[k], far[k]
+    return (a < b) & ((saving[k] > 0) | (strongest[a] == b) | (strongest[b] == a))

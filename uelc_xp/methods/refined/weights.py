@@ -12,11 +12,13 @@ from ...kernels.portable.covers import exact_sums, fixed
 from ...kernels.portable.labels import reconciled
 from ...kernels.portable.tallies import tally
 from ...kernels.portable.walks import strengths
+from ...kernels.scalars import on_arrays
 from ...kernels.subgraphs import SubgraphBatch
 from ..problem import Problem, extreme_weights
 from .constants import CONSTANTS
 from .distribution import at_ranks, before_clear_gaps, distribution, standard_deviation
-from .louvain import louvain_on, louvain_on_each
+from .lengths import surprise
+from .louvain import louvain_on_each, per_label
 
 # Weights are multiples of one over this, so that their sums are exact.
 _GRID = 2**12
@@ -85,18 +87,13 @@ def with_telling_weights(backend: Backend, graph: SubgraphBatch) -> tuple[Subgra
 
 def _saving(backend: Backend, graph: SubgraphBatch) -> Floats:
     """For each component: the nats that modularity's partition saves on its links."""
-    xp, part = backend.xp, backend.segment_ids(graph.node_ptr, graph.n_local)
-    found = louvain_on(backend, graph, 0).of_labels(
-        louvain_on_each(backend, graph, 0).partition(1.0).label
-    )
-    (component := xp.empty(found.count, dtype=xp.int32))[found.label] = part
+    xp, louvain = backend.xp, louvain_on_each(backend, graph, 0)
+    component = per_label(backend, louvain.part, found := louvain.partition(1.0))
 
     def total(values: Floats) -> Floats:
         return exact_sums(backend, values, component, graph.n_subgraphs)
 
-    def nats(seen: Floats, expected: Floats) -> Floats:
-        return seen * xp.log(xp.maximum(seen, 1e-9) / xp.maximum(expected, 1e-9))
-
+    nats = on_arrays(xp)(surprise)
     (inner, volume, size), whole = found.stats, total(found.stats.volume)
     expected = volume * volume / whole[component]
     gain = total(nats(inner, expected)) + nats(whole - total(inner), whole - total(expected))
