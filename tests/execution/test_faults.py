@@ -234,7 +234,7 @@ def test_a_wrong_label_in_a_sweep(gpu, monkeypatch):
     def astray(backend, own, partition, moved, *rest):
         move(backend, own, partition, moved, *rest)
         if backend.name == "cupy":
-            partition.label[moved] = 0
+            partition.label[moved[:1]] = partition.label[moved[-1:]]
 
     monkeypatch.setattr(moves, "move", astray)
     assert_survived(labels, "volume of its nodes")

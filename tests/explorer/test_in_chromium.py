@@ -270,7 +270,7 @@ def test_groups_are_no_members(explore):
 
 
 def test_the_nodes_in_several_communities_are_listed_and_lead_to_their_view(explore):
-    found = ux.link_communities(EXAMPLES / "proteins.txt", min_weight=700).named({1: "SAGA"})
+    found = ux.link_communities(EXAMPLES / "proteins.txt", min_weight=700).named({0: "SAGA"})
     page, table = explore(found), found.to_frame("overlaps")
     page.click("summary:has-text('Nodes in several')")
     listed = {row[0]: float(row[1]) for row in rows(page, "Nodes in several communities")}
@@ -278,7 +278,7 @@ def test_the_nodes_in_several_communities_are_listed_and_lead_to_their_view(expl
     assert list(listed.values()) == sorted(listed.values(), reverse=True)
     page.get_by_role("button", name="TRA1", exact=True).click()
     assert {number(row[0]) for row in rows(page, "Shares")} == set(found.communities_of("TRA1"))
-    expect(page.locator("#legend")).to_contain_text("#1 SAGA")
+    expect(page.locator("#legend")).to_contain_text("#0 SAGA")
 
 
 def test_the_tables_are_downloaded_and_text_stays_text(explore):

@@ -24,7 +24,8 @@ def choose_memberships(
     """
     xp, cover, n_stubs = backend.xp, Cover(*personas[:2]), rows.indices.shape[0]
     degrees = xp.astype(rows.indptr[1:] - rows.indptr[:-1], xp.int64)
-    offers = int(xp.sum(xp.minimum(cover.counts, MOST_OFFERED) * degrees)) + n_stubs
+    # An offer takes several times the memory of other work.
+    offers = 5 * (int(xp.sum(xp.minimum(cover.counts, MOST_OFFERED) * degrees)) + n_stubs)
     keys = segment_keys(backend, *cover), segment_keys(backend, *ties[:2])
     nodes = nodes[backend.where_true(degrees[nodes] > 0)]
     parts = [xp.zeros(0, dtype=xp.int64)] + [

@@ -82,7 +82,7 @@ def _keys_after_loss(
     part: Indices, count: int,
 ) -> Value:  # fmt: skip
     u = node[k]
-    rest = either(lost[u] < counts[u], -1, wide(part[u]) + count)
+    rest = either(lost[u] + 0.5 < counts[u], -1, wide(part[u]) + count)
     return wide(u) << 31 | either(goes[community[k]], rest, wide(community[k]))
 
 
