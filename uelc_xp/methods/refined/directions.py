@@ -17,9 +17,11 @@ from ...kernels.covers import Cover
 from ...kernels.dispatch import kernel
 from ...kernels.portable.covers import fixed
 from ...kernels.portable.labels import label_count, no_labels, without_gaps
+from ...kernels.scalars import on_arrays
 from ...options import Items, Settings
 from ..problem import Labels, Problem, Report, Start, with_weights
 from .distribution import at_ranks, distribution
+from .lengths import surprise
 from .louvain import louvain_on
 from .method import Search
 
@@ -225,9 +227,8 @@ def _rough_length(roles: Problem, view: View) -> float:
 
 
 def _nats(backend: Backend, seen: Floats, expected: Floats) -> float:
-    xp = backend.xp
-    ratio = xp.maximum(seen, 1e-9) / xp.maximum(expected, 1e-9)
-    return float(xp.sum(fixed(backend, seen * xp.log(ratio))))
+    nats = on_arrays(backend.xp)(surprise)(seen, expected)
+    return float(backend.xp.sum(fixed(backend, nats)))
 
 
 def _seen_cover(roles: Problem, view: View, cover: Cover) -> Cover:

@@ -15,7 +15,7 @@ from ...kernels.subgraphs import SubgraphBatch
 from ...lazy import lazy
 from .bridges import Bridges
 from .constants import CONSTANTS
-from .louvain import Louvain, louvain_on
+from .louvain import Louvain, louvain_on, per_label
 from .model import State
 from .moves import Step, drop_communities, move_nodes
 from .persistence import persistence, say
@@ -164,7 +164,7 @@ class Ladder:
     def _rung(self, partition: Partition, is_open: Mask, largest: float = 1.0) -> Rung:
         """In a space a mere patch is fairly persistent, and more so if it is flat or large."""
         louvain, label = self.louvain, partition.label
-        (spatial := louvain.backend.xp.empty_like(partition.stats.volume))[label] = self._spatial
+        spatial = per_label(louvain.backend, self._spatial, partition)
         share = exact_sums(louvain.backend, self._shares, label, partition.count) / louvain.total
         weight = say(louvain, share, largest, spatial)[label] * louvain.graph.stats.volume
         own = persistence(louvain, self.graph, partition, spatial)[label]

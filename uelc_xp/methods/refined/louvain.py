@@ -8,7 +8,7 @@ They are proposals: the start of the search, births, groups to merge, and other 
 from dataclasses import dataclass, replace
 from typing import Self
 
-from ...backends.arrays import Floats, Indices, Mask
+from ...backends.arrays import Array, Floats, Indices, Mask
 from ...backends.base import Backend
 from ...kernels.constants import FIXED_POINT
 from ...kernels.dispatch import elementwise, kernel
@@ -105,16 +105,16 @@ class Louvain:
         salts = range(first := self.seed * CONSTANTS.sweeps % 2**62, first + sweeps)
         everyone = xp.ones(graph.n_supernodes, dtype=xp.bool)
         partition = swept(backend, graph, partition, score, salts, everyone, alone_from, few)
-        if backend.wraps_indices and not alone_from:
+        if backend.wraps_indices:
             _check_statistics(backend, graph, partition)
         number, used = backend.numbered(partition.stats.nodes > 0.5)
         stats = take_statistics(backend, partition.stats, used)
         return Partition(backend.take(number, partition.label), stats)
 
 
-def per_label(backend: Backend, of_members: Indices, partition: Partition) -> Indices:
+def per_label(backend: Backend, of_members: Array, partition: Partition) -> Array:
     """A value that all the members of a label share."""
-    found: Indices = backend.xp.empty(partition.count, dtype=of_members.dtype)
+    found = backend.xp.empty(partition.count, dtype=of_members.dtype)
     found[partition.label] = of_members
     return found
 
@@ -155,9 +155,9 @@ def in_float64(backend: Backend, weight: Floats) -> Floats:
 
 def _check_statistics(backend: Backend, graph: AggregateGraph, partition: Partition) -> None:
     """A wrong label would go unnoticed."""
-    label, (inner, volume, _) = partition.label, partition.stats
-    held = backend.segment_sum(graph.stats.volume, label % partition.count, partition.count)
-    fits = backend.xp.all(_agree(backend, held, volume, inner))
+    xp, (inner, volume, _), label = backend.xp, partition.stats, partition.label % partition.count
+    held = backend.segment_sum(graph.stats.volume, label, partition.count)
+    fits = xp.all(label == partition.label) & xp.all(_agree(backend, held, volume, inner))
     backend.require_soon(fits, "each community has the volume of its nodes")
 
 
