@@ -1,6 +1,7 @@
 """The public functions: those that find communities, and those on the walk itself."""
 
 from collections.abc import Hashable, Mapping
+from dataclasses import asdict
 from typing import Any, TypeAlias, Unpack
 
 from .backends.arrays import Array, SparseMatrix
@@ -32,7 +33,7 @@ from .options import (
 )
 from .progress import progress_bar
 from .results import LinkCommunities, NodeCommunities
-from .results.base import Found, parameters_of
+from .results.base import Found
 from .results.changes import numbered_as
 from .results.sliced import kind_for
 from .results.starts import Init, start_of
@@ -213,7 +214,7 @@ def bipartition(
     graph = _papers_graph(graph, reading)
     link = None if source is None else _source_link(graph, source)
     outcome = jobs.bisect(graph, link, settings, request)
-    parameters = {**parameters_of(settings), "method": "bipartition", "source_link": link}
+    parameters = {**asdict(settings), "method": "bipartition", "source_link": link}
     return kind_for(LinkCommunities, graph)._of(graph, outcome, parameters)._made_with(request)
 
 
@@ -384,7 +385,7 @@ def _find(
             "the paper's density rule refused the first split, as it does on most graphs; "
             'the default method, "refined", does not have that fault'
         )
-    found = kind_for(kind, graph)._of(graph, outcome, parameters_of(settings))
+    found = kind_for(kind, graph)._of(graph, outcome, asdict(settings))
     return (numbered_as(found, init) if isinstance(init, kind) else found)._made_with(request)
 
 

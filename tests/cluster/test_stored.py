@@ -138,7 +138,7 @@ def test_nodes_starts_and_confidence(tmp_path):
 
 def test_slices_may_have_more_links_than_one_machine(tmp_path, monkeypatch):
     folder, expected = stored(CAVES, tmp_path / "links"), ux.link_communities(CAVES)
-    for module in ("graph.core", "cluster.stored.reading"):
+    for module in ("graph.building", "cluster.stored.reading"):
         monkeypatch.setattr(f"uelc_xp.{module}.MAX_LINKS", 100)
     with pytest.raises(ValueError, match="100 links or nodes at most; a Dask cluster"):
         ux.read_graph(folder)

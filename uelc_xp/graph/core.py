@@ -1,9 +1,9 @@
-"""The canonical form of a network, and how rows of links become one."""
+"""The canonical form of a network."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
-from typing import Any, ClassVar, NamedTuple, Self
+from functools import cached_property
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,12 +13,10 @@ from .attributes import Attributes, first_rows, per_link
 from .index import NodeIndex
 from .layers import LayerLinks, Layers
 from .names import Codes, Names
-from .weights import check_weights, may_be_negative, real_weights, summed_weights
+from .weights import summed_weights
 
-# Each link is stored from both ends, under 32-bit indices.
-MAX_LINKS = 2**30 - 1
 # Rows are worked on this many at a time, so that intermediate arrays stay in cache.
-_CHUNK = 2**15
+CHUNK = 2**15
 DIRECTED_NOTE = "the input is directed; directions are ignored"
 
 
@@ -285,47 +283,17 @@ def row_weights(graph: Graph) -> NDArray[np.float64] | None:
     return np.where(links < 0, 0.0, shares[links])
 
 
-def _ends_of_keys(keys: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+def ends_of_keys(keys: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
     return keys >> 32, (keys >> 1) & (2**31 - 1)
 
 
 def row_ends(graph: Graph) -> tuple[Codes, Codes]:
     """Those of every row. A row whose ends were not kept is a self-loop of the node -1."""
     keys = graph._row_keys
-    (low, high), turned = _ends_of_keys(keys), (keys & 1) == 1
+    (low, high), turned = ends_of_keys(keys), (keys & 1) == 1
     ends = np.where(keys < 0, -2 - keys, [np.where(turned, high, low), np.where(turned, low, high)])
     u, v = ends.astype(np.int32)
     return u, v
-
-
-def layer_of(graph: Graph, number: int) -> tuple[Graph, NDArray[Any], NDArray[Any]]:
-    """As a plain graph, with the places of its nodes here and of its links among all layers'."""
-    assert graph._layers is not None
-    links, rows = graph._layer_links, np.flatnonzero(graph._layers.of_row == number)
-    own = np.flatnonzero(links.layer == number)
-    nodes, pairs = np.unique(graph.pairs[links.link[own]], return_inverse=True)
-    keys, weights = graph._row_keys[rows], row_weights(graph)
-    low, high = (np.searchsorted(nodes, x) for x in _ends_of_keys(keys))
-    groups = None if graph.groups is None else graph.groups[np.isin(graph.groups, nodes)]
-    part = replace(
-        graph,
-        nodes=graph.nodes[nodes],
-        pairs=pairs.astype(np.int32),
-        weights=None if links.weights is None else links.weights[own],
-        report=InputReport(rows=len(rows), repeats=len(rows) - len(own)),
-        sides=None if graph.sides is None else graph.sides[nodes],
-        groups=None if groups is None else np.searchsorted(nodes, groups).astype(np.int32),
-        node_attributes={name: values[nodes] for name, values in graph.node_attributes.items()},
-        _layers=None,
-        _row_keys=low << 32 | high << 1 | keys & 1,
-        _row_weights=None if weights is None else weights[rows],
-        _row_attributes=partial(_of_rows, graph._row_attributes, rows),
-    )
-    return part, nodes, own
-
-
-def _of_rows(attributes: Callable[[], Attributes], rows: NDArray[Any]) -> Attributes:
-    return {name: values[rows] for name, values in attributes().items()}
 
 
 def without_attributes(graph: Graph) -> Graph:
@@ -335,103 +303,9 @@ def without_attributes(graph: Graph) -> Graph:
 def link_keys(u: Codes, v: Codes) -> NDArray[np.int64]:
     """One sortable integer a row: smaller end, larger end, and a last bit for direction."""
     keys = np.empty(len(u), np.int64)
-    for start in range(0, len(u), _CHUNK):
-        rows = slice(start, start + _CHUNK)
+    for start in range(0, len(u), CHUNK):
+        rows = slice(start, start + CHUNK)
         a, b = np.ascontiguousarray(u[rows]), np.ascontiguousarray(v[rows])
         np.left_shift(np.minimum(a, b), 32, out=keys[rows], dtype=np.int64)
         keys[rows] |= np.maximum(a, b) * 2 + (a > b)
     return keys
-
-
-def build_graph(
-    nodes: Names,
-    u: Codes,
-    v: Codes,
-    weights: object = None,
-    notes: Sequence[str] = (),
-    node_attributes: Attributes | None = None,
-    row_attributes: Callable[[], Attributes] = dict,
-    *,
-    is_ordered: bool = True,
-) -> Graph:
-    """Make a `Graph` of rows whose ends are positions among canonically ordered names."""
-    if max(len(u), len(nodes)) > MAX_LINKS:
-        raise ValueError(
-            f"a graph may have {MAX_LINKS:,} links or nodes at most; a Dask cluster takes more "
-            "links, if it reads them from a folder of Parquet files"
-        )
-    row_keys, loops = link_keys(u, v), np.flatnonzero(u == v)
-    row_keys[loops], n_left_out = -2 - u[loops], len(loops)
-    if n_left_out == len(u):
-        cause = "holds only self-loops or rows with one name" if n_left_out else "is empty"
-        raise ValueError(f"the graph {cause}: at least one link between two nodes is needed")
-    row_weights = None if weights is None else real_weights(weights, len(u), "row")
-    if row_weights is not None:
-        negative = np.flatnonzero((row_weights < 0) & (row_weights > -np.inf))
-        if len(negative) and may_be_negative(u, v) and (row_weights[u != v] > 0).any():
-            notes = [*notes, f"negative weights, which were taken for no links: {len(negative):,}"]
-            n_left_out += int(np.count_nonzero(row_keys[negative] >= 0))
-            row_keys[negative], row_weights[negative] = -1, 0.0
-        check_weights(row_weights, nodes, u, v)
-
-    pairs, n_directed = _distinct_links(np.sort(row_keys)[n_left_out:])
-    of_row = None
-    if row_weights is not None:
-        of_row = places_in(link_keys(pairs[:, 0], pairs[:, 1]), row_keys[row_keys >= 0] & ~1)
-    links = DistinctLinks(pairs, len(u) - n_left_out, n_directed, of_row)
-    graph = graph_of_links(nodes, row_keys, row_weights, links)
-    return replace(
-        graph,
-        report=replace(graph.report, notes=tuple(notes)),
-        _is_ordered=is_ordered,
-        node_attributes=node_attributes or {},
-        _row_attributes=row_attributes,
-    )
-
-
-class DistinctLinks(NamedTuple):
-    """What sorting makes of the rows that are links."""
-
-    pairs: Codes
-    n_rows: int
-    n_directed: int  # of the links, if those in opposite directions counted twice
-    of_row: NDArray[Any] | None  # each such row's link, if there are weights
-
-
-def graph_of_links(
-    nodes: Names,
-    row_keys: NDArray[np.int64],
-    row_weights: NDArray[np.float64] | None,
-    links: DistinctLinks,
-) -> Graph:
-    pairs, summed = links.pairs, None
-    if row_weights is not None and links.of_row is not None:
-        summed = summed_weights(links.of_row, row_weights[row_keys >= 0], len(pairs))
-        check_weights(summed, nodes, *pairs.T)
-    report = InputReport(
-        rows=len(row_keys),
-        self_loops=int(np.count_nonzero(row_keys < -1)),
-        repeats=links.n_rows - links.n_directed,
-        reversed=links.n_directed - len(pairs),
-    )
-    return Graph(
-        nodes=nodes,
-        pairs=pairs,
-        weights=summed,
-        report=report,
-        _row_keys=row_keys,
-        _row_weights=row_weights if len(pairs) < len(row_keys) else None,
-    )
-
-
-def _distinct_links(keys: NDArray[np.int64]) -> tuple[Codes, int]:
-    """Write the distinct links over their sorted keys. Also counts them with direction."""
-    pairs, n_links, n_directed, last = keys.view(np.int32).reshape(-1, 2), 0, 0, -1
-    for start in range(0, len(keys), _CHUNK):
-        chunk = keys[start : start + _CHUNK]
-        change = chunk ^ np.concatenate([[last], chunk[:-1]])
-        last, links = chunk[-1], chunk[change.view(np.uint64) > 1]
-        rows = pairs[n_links : n_links + len(links)]
-        rows[:, 0], rows[:, 1] = links >> 32, (links >> 1) & (2**31 - 1)
-        n_links, n_directed = n_links + len(links), n_directed + int(np.count_nonzero(change))
-    return pairs[:n_links] if n_links > 0.9 * len(keys) else pairs[:n_links].copy(), n_directed

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from ..backends.lookup import places_in
 from .attributes import Attributes, distinct_names, of_values
-from .core import DIRECTED_NOTE, Graph, build_graph, row_ends, row_weights
+from .building import build_graph
+from .core import DIRECTED_NOTE, Graph, row_ends, row_weights
 from .index import SIDE_MARKS
 from .names import Codes, Names, identity, name_text, number_objects
 from .remarks import Remarks

@@ -2,7 +2,7 @@
 
 import copy
 import os
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property, partial
 from typing import Any, Self, TypeVar, cast
@@ -19,7 +19,7 @@ from ..execution.counts import warn_of_small_components
 from ..execution.outcome import Outcome
 from ..execution.resampling import rerun, resamples
 from ..graph import Graph
-from ..graph.core import layer_of
+from ..graph.one_layer import layer_of
 from ..io.saved import write_saved
 from ..kernels.covers import Cover
 from ..methods.problem import Start
@@ -39,26 +39,12 @@ from ..walks.tree import SortedTree
 from .confidence import Confidence, agreement, best_of_rows, with_ties_broken
 from .enrichment import leading_terms
 from .members import Members
-from .tree import Tree
-
-
-class _TreeOnFirstUse:
-    """A field that takes a `Tree`, or a function that grows one when it is first read."""
-
-    def __get__(self, found: Any, kind: type | None = None) -> Tree:
-        if found is None:
-            raise AttributeError("tree")  # which tells the dataclass that there is no default
-        if callable(tree := vars(found)["tree"]):
-            vars(found)["tree"] = tree = Tree(**vars(tree()))
-        return cast(Tree, tree)
-
-    def __set__(self, found: Any, tree: Tree | Callable[[], SortedTree]) -> None:
-        vars(found)["tree"] = tree
+from .tree import Tree, TreeOnFirstUse
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Communities(Members):
-    tree: Tree = cast(Tree, _TreeOnFirstUse())  # noqa: RUF009
+    tree: Tree = cast(Tree, TreeOnFirstUse())  # noqa: RUF009
     backend: str
     parameters: dict[str, Any]
     _state: Cover | None = None  # what the search ended with
@@ -371,7 +357,7 @@ class Communities(Members):
 
     def _beside(self, outcome: Outcome, settings: Settings, request: Request) -> Self:
         """Another refined result for this graph and seed. If this is one too, they share a tree."""
-        found = self._of(self.graph, outcome, parameters_of(settings))
+        found = self._of(self.graph, outcome, asdict(settings))
         if self.parameters["method"] == "refined":
             vars(found)["tree"] = vars(self)["tree"]
         return found._made_with(request)
@@ -442,10 +428,6 @@ def linked_cover(graph: Graph, belongs: sp.csr_array) -> Cover:
     """From nodes by communities, for the nodes that have links."""
     rows = belongs[graph.degrees > 0].sorted_indices()
     return Cover(rows.indptr, rows.indices)
-
-
-def parameters_of(settings: Settings) -> dict[str, Any]:
-    return asdict(settings)
 
 
 def tree_of(outcome: Outcome) -> Tree:

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from ..execution.outcome import Outcome
 from ..graph import Graph
 from ..graph.attributes import Attributes, first_rows, per_link
-from ..graph.core import layer_of
 from ..graph.layers import Layers
+from ..graph.one_layer import layer_of
 from .confidence import best_of_rows
 from .labels import largest_first, link_counts
 from .links import LinkCommunities, as_shares

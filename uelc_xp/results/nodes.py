@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..execution.outcome import Outcome
 from ..graph import Graph
-from ..graph.core import layer_of
+from ..graph.one_layer import layer_of
 from ..options import Items
 from . import convert
 from .base import Communities

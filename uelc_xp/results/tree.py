@@ -1,12 +1,15 @@
 """The tree of splits."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..options import whole_number
+from ..walks.tree import SortedTree
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -131,3 +134,17 @@ class Tree:
         if whole_number("piece", piece, 0) >= len(self):
             raise ValueError(f"there is no piece {piece}; the tree has 0 to {len(self) - 1}")
         return int(piece)
+
+
+class TreeOnFirstUse:
+    """A field that takes a `Tree`, or a function that grows one when it is first read."""
+
+    def __get__(self, found: Any, kind: type | None = None) -> Tree:
+        if found is None:
+            raise AttributeError("tree")  # which tells the dataclass that there is no default
+        if callable(tree := vars(found)["tree"]):
+            vars(found)["tree"] = tree = Tree(**vars(tree()))
+        return cast(Tree, tree)
+
+    def __set__(self, found: Any, tree: Tree | Callable[[], SortedTree]) -> None:
+        vars(found)["tree"] = tree

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from ...backends.arrays import Array, Counts, Indices, Keys, Mask
 from ...backends.base import Backend
-from ...graph.core import DIRECTED_NOTE, MAX_LINKS, Graph, InputReport, link_keys
+from ...graph.building import MAX_LINKS
+from ...graph.core import DIRECTED_NOTE, Graph, InputReport, link_keys
 from ...graph.kinds import Sides, marked_apart, sides_of, with_own_ids
 from ...graph.names import Codes, Names
 from ...graph.remarks import Remarks

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...graph.attributes import of_records
-from ...graph.core import Graph, build_graph
+from ...graph.building import build_graph
+from ...graph.core import Graph
 from ...graph.names import number_arrays, number_integers, number_names, number_objects
 from ...graph.remarks import Remarks
 from ..guessing import Grid, is_adjacency

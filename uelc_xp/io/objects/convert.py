@@ -12,7 +12,8 @@ from ...backends.choice import GPU_FROM_LINKS, Request, gpu_backend
 from ...errors import BackendError, brief
 from ...graph import GraphLike, Weight
 from ...graph.attributes import in_node_order, of_values
-from ...graph.core import DIRECTED_NOTE, Graph, build_graph
+from ...graph.building import build_graph
+from ...graph.core import DIRECTED_NOTE, Graph
 from ...graph.kinds import of_asked_kind, with_asked_weights, with_own_ids
 from ...graph.names import number_objects
 from ...graph.remarks import Remarks

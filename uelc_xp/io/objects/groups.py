@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from ...graph.attributes import Attributes, distinct_names, listed, of_records, of_values
-from ...graph.core import Graph, build_graph
+from ...graph.building import build_graph
+from ...graph.core import Graph
 from ...graph.kinds import sides_of
 from ...graph.names import identity, is_missing, number_names, number_objects
 from ...graph.remarks import Remarks

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from ...graph.core import DIRECTED_NOTE, MAX_LINKS, Graph, build_graph
+from ...graph.building import MAX_LINKS, build_graph
+from ...graph.core import DIRECTED_NOTE, Graph
 from ...graph.kinds import marked_apart, sides_of, two_colouring
 from ...graph.names import Codes, Names, identity, number_names
 from ...graph.remarks import Remarks

@@ -6,7 +6,8 @@ import numpy as np
 
 from ...backends.arrays import Array, Indices, Keys
 from ...backends.base import Backend
-from ...graph.core import MAX_LINKS, DistinctLinks, Graph, graph_of_links
+from ...graph.building import MAX_LINKS, DistinctLinks, graph_of_links
+from ...graph.core import Graph
 from ...graph.remarks import Remarks
 from ...graph.weights import real_weights
 from ..guessing.fused import question_columns

@@ -8,7 +8,8 @@ import scipy.sparse as sp
 
 from ...errors import brief, need
 from ...graph.attributes import Attributes, distinct_names, in_node_order, of_values
-from ...graph.core import Graph, build_graph
+from ...graph.building import build_graph
+from ...graph.core import Graph
 from ...graph.names import Codes, Names, number_objects
 from .convert import on_host
 from .frames import Frame, as_frame, is_instance

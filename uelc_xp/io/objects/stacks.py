@@ -9,7 +9,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from ...graph.attributes import Attributes, distinct_names, listed, of_values
-from ...graph.core import Graph, build_graph, row_ends, row_weights
+from ...graph.building import build_graph
+from ...graph.core import Graph, row_ends, row_weights
 from ...graph.kinds import with_sides
 from ...graph.names import number_names
 from ...graph.remarks import Remarks

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...graph.attributes import Attributes, distinct_names
-from ...graph.core import Graph, build_graph
+from ...graph.building import build_graph
+from ...graph.core import Graph
 from ...graph.names import Codes, Names, number_integers, number_names, number_objects, one_spelling
 from ...graph.remarks import Remarks
 from ...graph.weights import may_be_negative

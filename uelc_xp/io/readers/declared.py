@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...graph.attributes import Attributes, in_node_order, of_records, of_values
-from ...graph.core import DIRECTED_NOTE, Graph, build_graph
+from ...graph.building import build_graph
+from ...graph.core import DIRECTED_NOTE, Graph
 from ...graph.names import identity, number_text
 from ..guessing.cells import of_text
 from ..guessing.weights import taken_weights

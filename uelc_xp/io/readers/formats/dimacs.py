@@ -4,7 +4,8 @@ from array import array
 
 import numpy as np
 
-from ....graph.core import DIRECTED_NOTE, Graph, build_graph
+from ....graph.building import build_graph
+from ....graph.core import DIRECTED_NOTE, Graph
 from ..reading import Reading, check_count, declared_nodes, lines_of, weights_on_lines, whole
 
 # Comments, and what some problems say of single nodes or of themselves.

@@ -10,7 +10,8 @@ import numpy as np
 import scipy.io
 import scipy.sparse as sp
 
-from ....graph.core import DIRECTED_NOTE, Graph, build_graph
+from ....graph.building import build_graph
+from ....graph.core import DIRECTED_NOTE, Graph
 from ..matrices import from_numbers
 from ..reading import Reading, declared_nodes, whole
 

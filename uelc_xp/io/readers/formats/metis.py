@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ....graph.core import Graph, build_graph, link_keys
+from ....graph.building import build_graph
+from ....graph.core import Graph, link_keys
 from ..reading import Reading, declared_nodes, weights_on_lines, whole
 
 _WAY_OUT = "if this is not a METIS file, name its format"

@@ -8,7 +8,8 @@ from itertools import takewhile
 import numpy as np
 
 from ....graph.attributes import Attributes, distinct_names, in_node_order
-from ....graph.core import DIRECTED_NOTE, Graph, build_graph
+from ....graph.building import build_graph
+from ....graph.core import DIRECTED_NOTE, Graph
 from ....graph.kinds import sides_of, with_sides
 from ....graph.names import identity, number_text
 from ...guessing.cells import entry, is_number, of_text

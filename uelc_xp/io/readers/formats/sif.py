@@ -1,6 +1,7 @@
 """Cytoscape's SIF: a node, the kind of link, and one or more nodes; or a node alone."""
 
-from ....graph.core import Graph, build_graph
+from ....graph.building import build_graph
+from ....graph.core import Graph
 from ....graph.names import number_text
 from ...guessing.cells import text_of
 from ..reading import Reading

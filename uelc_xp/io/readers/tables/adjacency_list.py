@@ -4,7 +4,8 @@ import re
 from collections import Counter
 from itertools import pairwise
 
-from ....graph.core import Graph, build_graph
+from ....graph.building import build_graph
+from ....graph.core import Graph
 from ....graph.names import number_text, words_of
 from ...guessing.cells import text_of
 from ...guessing.columns import named_ends
