@@ -38,3 +38,13 @@ def test_a_mask_is_numbered(cupy, flags, repeats):
     before, places = CupyBackend(None).numbered(cupy.asarray(mask))
     assert before.get().tolist() == [0, *np.cumsum(mask)]
     assert places.get().tolist() == [k for k, flag in enumerate(mask) if flag]
+
+
+@given(index=st.lists(st.integers(0, 4), max_size=12), kind=st.sampled_from([np.int32, np.int64]))
+def test_columns_of_any_types_are_taken_at_once(cupy, index, kind):
+    columns = np.arange(5) / 3, np.arange(5, dtype=np.int32) ** 2, np.arange(5) % 2 > 0
+    uploaded = list(map(cupy.asarray, columns))
+    taken = CupyBackend(None).take_each(uploaded, cupy.asarray(np.array(index, kind)))
+    assert [(x.dtype, x.get().tolist()) for x in taken] == [
+        (x.dtype, [x[k] for k in index]) for x in columns
+    ]

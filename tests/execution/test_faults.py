@@ -219,7 +219,7 @@ def test_bad_input_is_not_put_down_to_the_device(gpu):
             lambda **where: ux.spectral_gap(NOVEL, **where),
             "largest eigenvalue is 1",
         ),
-        ("cupy.add.at", lambda x: x + (x.dtype.kind == "f"), labels, "values are finite"),
+        ("cupy.add.at", lambda x: x + (x.dtype.kind == "f"), labels, "volume of its nodes"),
     ],
 )
 def test_a_wrong_number_after_the_self_check(gpu, call, spoil, run, invariant):

@@ -37,12 +37,23 @@ def test_loading_and_then_compiling_wait_until_they_would_have_paid(tmp_path):
 
 
 @pytest.mark.slow
+def test_the_formulas_wait_for_far_more_links_than_the_loops(tmp_path):
+    script = """
+        from uelc_xp.kernels import choice, scalars
+        for links in (1_000_000, 9_000_000):
+            with choice.cpu_backend(links, 1) as backend:
+                print(bool(backend.kernels), scalars.evaluated in backend.kernels)
+    """
+    assert in_new_process(script, tmp_path) == ["True", "False", "True", "True"]
+
+
+@pytest.mark.slow
 def test_a_middling_job_uses_the_kernels_that_are_in_the_cache():
     ux.link_communities(ux.example("karate"))
     script = """
-        from uelc_xp.kernels import choice
+        from uelc_xp.kernels import choice, scalars
         with choice.cpu_backend(10_000, 1) as backend:
-            print(bool(backend.kernels))
+            print(scalars.evaluated in backend.kernels)
     """
     assert in_new_process(script) == ["True"]
 

@@ -31,7 +31,6 @@ from uelc_xp.kernels.partitions import AggregateGraph
 from uelc_xp.kernels.portable.walks import neighbour_sums
 from uelc_xp.kernels.subgraphs import SubgraphBatch
 from uelc_xp.kernels.threaded import TABLE
-from uelc_xp.methods.refined import core
 
 
 def arrays_in(value):
@@ -96,7 +95,6 @@ def test_each_kernel_equals_its_array_form(threaded, monkeypatch):
     for name in ("elementwise", "mapped"):
         pair = (getattr(Backend, name), getattr(ThreadedBackend, name))
         monkeypatch.setattr(ThreadedBackend, name, checked(name, *pair))
-    monkeypatch.setattr(core, "CONSTANTS", dataclasses.replace(core.CONSTANTS, cached_nodes=250))
     for graph in samples():
         assert all(len(found.tree) for found in run_all(graph))
     assert len(ux.link_communities(hierarchy(4, 4, 15, (12, 9, 1))).levels) == 2

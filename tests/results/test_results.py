@@ -34,7 +34,7 @@ def test_the_views_of_the_cover_agree():
 
 def test_shares_are_of_the_links_within_communities():
     network, table = FOUND.to_networkx(), FOUND.to_frame("nodes")
-    assert any(link["bridge"] for link in network["Javert"].values())
+    assert any(link["bridge"] for v in FOUND.overlapping_nodes for link in network[v].values())
     for node in network:
         own = Counter(link["community"] for link in network[node].values() if not link["bridge"])
         assert FOUND.communities_of(node) == {c: count / own.total() for c, count in own.items()}

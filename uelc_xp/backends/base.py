@@ -5,10 +5,8 @@ from types import MappingProxyType
 from typing import Any
 
 from .arrays import Array, Computed, Counts, Floats, Indices, Keys, Mask, Offsets, SparseMatrix
+from .hashing import split_mix
 from .library import ArrayLibrary
-
-# SplitMix64's increment and multipliers.
-GOLDEN, MIX_1, MIX_2 = 0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB
 
 
 class Backend(ArrayLibrary):
@@ -108,8 +106,5 @@ def _pair_key(backend: Backend, first: Indices, second: Indices) -> Keys:
 
 
 def _split_mix(backend: Backend, keys: Keys, salt: Keys) -> Keys:
-    xp, word = backend.xp, backend.xp.uint64
-    state = xp.astype(keys, word) * word(GOLDEN) + salt
-    state = (state ^ (state >> word(30))) * word(MIX_1)
-    state = (state ^ (state >> word(27))) * word(MIX_2)
-    return xp.astype((state ^ (state >> word(31))) >> word(1), xp.int64)
+    xp = backend.xp
+    return xp.astype(split_mix(xp.astype(keys, xp.uint64), salt), xp.int64)

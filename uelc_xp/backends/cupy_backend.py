@@ -1,7 +1,7 @@
 """CuPy, on one GPU."""
 
 import importlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from typing import Any, cast
@@ -187,6 +187,11 @@ class CupyBackend(Backend):
         _place_lister(self.cupy)(mask, before[:-1], places)
         return before, places
 
+    def take_each(self, columns: Sequence[Array], index: Indices) -> Sequence[Computed]:
+        if not self.fuses:
+            return super().take_each(columns, index)
+        return cast(Sequence[Computed], _taker(self.cupy, len(columns))(index, *columns))
+
     def segment_count(self, groups: Indices, n_groups: int) -> Counts:
         counts = self.cupy.zeros(n_groups, np.int32)
         self.add_at(counts, groups, self._one)
@@ -262,6 +267,14 @@ def _segment_lister(cupy: Any) -> Any:
 def _place_lister(cupy: Any) -> Any:
     code = "if (is_true) places[before] = i"
     return cupy.ElementwiseKernel("bool is_true, int32 before", "raw int64 places", code, "places")
+
+
+@cache
+def _taker(cupy: Any, count: int) -> Any:
+    kinds = "ABCDEFGH"[:count]
+    given, taken = (", ".join(map(form.format, kinds)) for form in ("raw {0} all{0}", "{0} own{0}"))
+    code = "; ".join(map("own{0} = all{0}[place]".format, kinds))
+    return cupy.ElementwiseKernel(f"T place, {given}", taken, code, "take_each")
 
 
 def _in_float_order(_: Backend, bits: Array) -> Array:

@@ -2,7 +2,7 @@
 
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, cast
 
@@ -94,3 +94,6 @@ class ArrayLibrary(ABC):
 
     def take(self, values: Array, index: Indices) -> Computed:
         return self.mapped(values.__getitem__, index)
+
+    def take_each(self, columns: Sequence[Array], index: Indices) -> Sequence[Computed]:
+        return [self.take(column, index) for column in columns]

@@ -1,5 +1,6 @@
 """The command ``uelc``."""
 
+import gc
 import io
 import logging
 import os
@@ -21,6 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     options = parser().parse_args(argv)
+    gc.set_threshold(100_000)  # imports and the compiler make millions of objects that stay
     try:
         with (
             warnings.catch_warnings(),

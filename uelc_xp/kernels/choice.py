@@ -15,6 +15,7 @@ from ..backends.forms import asked_form
 from ..backends.numpy_backend import NumpyBackend
 from ..backends.threaded_backend import ThreadedBackend
 from ..errors import SlowKernelWarning, brief, warn
+from .scalars import evaluated
 
 Table = dict[Callable[..., Any], Callable[..., Any]]
 
@@ -22,12 +23,15 @@ Table = dict[Callable[..., Any], Callable[..., Any]]
 _LINKS_TO_LOAD = 10_000
 # Compiling is done once for all later runs, so it need only take about twice as long as they would.
 _LINKS_TO_COMPILE = 150_000
+# The formulas take a third of the compiler's time, and save only a sixth of a job's.
+_LINKS_TO_COMPILE_FORMULAS = 10_000_000
 
 
 @dataclass
 class _Process:
     links: int = 0  # of all its jobs on the CPU
     has_loops: bool = False
+    has_formulas: bool = False
 
 
 _process = _Process()
@@ -54,8 +58,14 @@ def _cpu_loops() -> Table:
         trouble = f"Numba does not load ({error}), so this runs slowly"
         warn(f"{trouble}; run: pip install -U numba", SlowKernelWarning)
         return {}
-    _process.has_loops = is_due or jit.has_cached_kernels()
-    return TABLE if _process.has_loops else {}
+    _process.has_loops = is_due or jit.is_cached("memberships")
+    is_due = form == "compiled" or _process.links >= _LINKS_TO_COMPILE_FORMULAS
+    _process.has_formulas = is_due or _process.has_formulas or jit.is_cached("scalars")
+    if not _process.has_loops:
+        return {}
+    return {
+        own: loop for own, loop in TABLE.items() if own is not evaluated or _process.has_formulas
+    }
 
 
 def gpu_with_kernels(

@@ -18,7 +18,7 @@ class Statistics(NamedTuple):
 
 
 def take_statistics(backend: Backend, stats: Statistics, index: Indices) -> Statistics:
-    return Statistics(*(backend.take(column, index) for column in stats))
+    return Statistics(*backend.take_each(stats, index))
 
 
 @dataclass(frozen=True)

@@ -48,7 +48,7 @@ def community(
     --------
     >>> import uelc_xp as ux
     >>> community(ux.link_communities(ux.example("les-miserables")), 4).get_title()
-    'Community 4: 11 members, 4 of them in others too'
+    'Community 4: 13 members, 6 of them in others too'
     """
     if whole_number("number", number, 0) >= checked(found).n_communities:
         raise ValueError(f"there is no community {number}; they are 0 to {found.n_communities - 1}")

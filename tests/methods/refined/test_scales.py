@@ -1,5 +1,7 @@
 """`resolution`, the default scale, and levels."""
 
+from importlib.resources import files
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -79,10 +81,18 @@ def test_nodes_move_again_at_a_coarser_level():
     assert coarse.labels[-1] == coarse.labels[160] != coarse.labels[0]
 
 
-@pytest.mark.xfail(strict=True, reason="47 proteins overlap")
 def test_protein_complexes_overlap(data):
     found = ux.link_communities(data / "real/yeast-collins-w.edges.gz", weight=True)
     assert len(found.overlapping_nodes) > 50
+
+
+def test_complexes_that_share_several_subunits_are_found_at_any_seed():
+    """Such subunits close triangles with each other, and look like the border of a patch."""
+    graph = ux.read_graph(files("uelc_xp.examples") / "proteins.txt", min_weight=700)
+    for seed in range(24):
+        found = ux.link_communities(graph, seed=seed)
+        assert found.n_communities in (8, 9)
+        assert len(found.overlapping_nodes) > 18
 
 
 def test_the_political_blogs(data):

@@ -14,15 +14,10 @@ from ..merging import KEPT, SAME
 
 
 def swept(
-    backend: Backend,
-    graph: AggregateGraph,
-    partition: Partition,
-    score: Score,
-    salts: range,
-    unsettled: Mask,
-    alone_from: int,
-    few: float,
-) -> Partition:
+    backend: Backend, graph: AggregateGraph, partition: Partition, score: Score,
+    salts: range, alone_from: int, few: float,
+) -> Partition:  # fmt: skip
+    unsettled: Mask = backend.xp.ones(len(graph.stats.volume), dtype=backend.xp.bool)
     for salt in salts:
         gone: list[Indices] = []
         for turn in ((salt, 0), (salt, 1)):

@@ -3,8 +3,9 @@
 import numpy as np
 from cupyx import jit
 
-from ...backends.arrays import Array, Mask
-from ...backends.base import GOLDEN, MIX_1, MIX_2, Backend
+from ...backends.arrays import Array
+from ...backends.base import Backend
+from ...backends.hashing import split_mix
 from .. import formulas
 from ..constants import LEAST_GAIN
 from ..partitions import AggregateGraph, Partition, Score
@@ -27,7 +28,7 @@ from .jit import (
 )
 
 _appeal, _score, _gain = CUDA(formulas.appeal), CUDA(formulas.score), CUDA(formulas.gain)
-_GOLDEN, _MIX_1, _MIX_2 = map(np.uint64, (GOLDEN, MIX_1, MIX_2))
+_split_mix = rawkernel_part(split_mix)
 # Each half of a sweep has two steps: its supernodes choose, and then they move.
 _STEPS = 4
 # One block takes a step on so many stubs in about the time of a launch, and needs none between.
@@ -37,22 +38,16 @@ _NEAR_SLOTS = 256
 
 
 def swept(
-    backend: Backend,
-    graph: AggregateGraph,
-    partition: Partition,
-    score: Score,
-    salts: range,
-    unsettled: Mask,
-    alone_from: int,
-    few: float,
-) -> Partition:
+    backend: Backend, graph: AggregateGraph, partition: Partition, score: Score,
+    salts: range, alone_from: int, few: float,
+) -> Partition:  # fmt: skip
     xp, count, n_stubs = backend.xp, graph.n_supernodes, graph.indices.shape[0]
     rows = graph.rows, graph.stats.volume[:0] if graph.weight is None else graph.weight, graph.stats
     table = xp.empty(2 * n_stubs, dtype=xp.int32), xp.empty(2 * n_stubs, dtype=xp.float64)
     labels = partition.label, xp.empty_like(partition.label)
     rules = score, np.uint64(salts[0]), alone_from, float(few)
     n_moved, n_steps = xp.zeros(len(salts), dtype=xp.int32), _STEPS * len(salts)
-    given = rows, partition.stats, rules, table, labels, unsettled, n_moved
+    given = rows, partition.stats, rules, table, labels, xp.ones(count, dtype=xp.bool), n_moved
     # The steps of a needless sweep do nothing, so the host need not wait to learn of it.
     if n_stubs + count <= _FOR_ONE_BLOCK:
         launch(_sweep, 1, given, 0, n_steps)
@@ -95,7 +90,8 @@ def _sweep(
                         moved += 1
                 continue
             chosen = wide(home)
-            if marks[mover] and _coin(mover, salt + np.uint64(number)) == half and begin < end:
+            coin = wide(_split_mix(np.uint64(mover), salt + np.uint64(number))) & 1
+            if marks[mover] and coin == half and begin < end:
                 size, first = 2 * (end - begin), wide(jit.threadIdx.x // WARP * _NEAR_SLOTS)
                 spare = alone_from + mover if alone_from > 0 else wide(-1)
                 if size <= _NEAR_SLOTS:
@@ -117,15 +113,6 @@ def _sweep(
         if moved > 0:
             jit.atomic_add(n_moved, number, moved)
         jit.syncthreads()
-
-
-@rawkernel_part
-def _coin(key: Array, salt: Array) -> Array:
-    """The last bit of `Backend.hashed`."""
-    state = np.uint64(key) * _GOLDEN + salt
-    state = (state ^ (state >> np.uint64(30))) * _MIX_1
-    state = (state ^ (state >> np.uint64(27))) * _MIX_2
-    return wide((state ^ (state >> np.uint64(31))) >> np.uint64(1)) & 1
 
 
 @rawkernel_part

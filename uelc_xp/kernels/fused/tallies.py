@@ -4,11 +4,12 @@ import numpy as np
 from cupyx import jit
 
 from ...backends.arrays import Array, Floats, Indices
-from ...backends.base import GOLDEN, Backend
+from ...backends.base import Backend
+from ...backends.hashing import GOLDEN
 from ..partitions import AggregateGraph, Statistics
 from .jit import add_by_warp, last_up_to, launch, own_lane, rawkernel, rawkernel_part, wide
 
-_GOLDEN, _SIGN = np.uint64(GOLDEN), np.uint64(2**63)
+_SIGN = np.uint64(2**63)
 _LOWEST = np.float64(-np.inf).view(np.uint64)
 
 
@@ -83,7 +84,7 @@ def _enter_ties(
             near = wide(label[last_up_to(indptr, 0, len(indptr), k)])
             if label[indices[k]] != near:
                 key = np.uint64(near << 31 | label[indices[k]])  # never 0, which is a free slot
-                slot = wide((key * _GOLDEN >> np.uint64(20)) % np.uint64(len(keys)))
+                slot = wide((key * GOLDEN >> np.uint64(20)) % np.uint64(len(keys)))
                 there = jit.atomic_cas(keys, slot, 0, key)
                 while there != np.uint64(0) and there != key:
                     slot = slot + 1 if slot + 1 < len(keys) else wide(0)

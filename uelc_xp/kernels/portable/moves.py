@@ -17,21 +17,16 @@ from .tallies import row_best, tally
 
 @kernel
 def swept(
-    backend: Backend,
-    graph: AggregateGraph,
-    partition: Partition,
-    score: Score,
-    salts: range,
-    unsettled: Mask,
-    alone_from: int,
-    few: float,
-) -> Partition:
+    backend: Backend, graph: AggregateGraph, partition: Partition, score: Score,
+    salts: range, alone_from: int, few: float,
+) -> Partition:  # fmt: skip
     """After a sweep for each salt, or until at most `few` move. It uses its arguments up.
 
     A random half of the unsettled supernodes moves at a time: if all did, neighbours would trade
     places for ever. Unless `alone_from` is 0, supernode s may go to the empty label
     ``alone_from + s``.
     """
+    unsettled = backend.xp.ones(len(graph.stats.volume), dtype=backend.xp.bool)
     for salt in salts:
         n_moved = 0
         for turn in ((salt, 0), (salt, 1)):

@@ -55,13 +55,14 @@ def _steps(
     most: int,
 ) -> Indices:
     """The pairs of stubs between which the walk can step, in order."""
-    xp, keys = backend.xp, []
-    for number in range(most):
-        found = backend.where_true(closed >> number & 1 > 0)
-        first, own = graph.indptr[near[found]], stubs[found]
-        other = first + later_link(backend, own - first, graph.degrees[near[found]], number, most)
-        keys.append(backend.pair_keys(xp.minimum(own, other), xp.maximum(own, other)))
-    pairs = backend.distinct(xp.concat(keys))
+    xp = backend.xp
+    bits = backend.where_true(
+        xp.reshape(closed[:, None] >> xp.arange(most, dtype=xp.uint8) & 1, (-1,))
+    )
+    near, own = backend.take_each((near, stubs), bits // most)
+    first, degree = backend.take_each((graph.indptr, graph.degrees), near)
+    other = first + later_link(backend, own - first, degree, xp.astype(bits % most, xp.int32), most)
+    pairs = backend.distinct(backend.pair_keys(xp.minimum(own, other), xp.maximum(own, other)))
     return xp.astype(xp.stack([pairs >> 31, pairs & (2**31 - 1)], axis=1), xp.int32)
 
 

@@ -8,7 +8,9 @@ from .ranges import look_up, row_ranges, segment_keys, stubs_of
 
 
 @elementwise
-def later_link(backend: Backend, place: Indices, degree: Counts, number: int, most: int) -> Indices:
+def later_link(
+    backend: Backend, place: Indices, degree: Counts, number: Indices | int, most: int
+) -> Indices:
     """Round a node's row: first the next ones, and at a hub then ever farther, up to half way."""
     step = backend.xp.maximum((degree >> (most - number)) * (2 * number >= most), number + 1)
     return (place + step) % degree

@@ -60,7 +60,7 @@ def _gather(
                 )
                 far = local[at(indices[stub])]
                 is_own = not len(label) or label[stub] == subgraph
-                copy_stub(old, stub, new, used, far)
+                copy_stub(old, stub, new, used, wide(far))
                 used += is_own & (far == step if is_hub else far >= first)
             degree[member] = used - before
     return used

@@ -9,7 +9,20 @@ from ...backends.threaded_backend import ThreadedBackend
 from ..constants import FIXED_POINT, LIKE_SIZE
 from ..covers import Cover, Links, Shared
 from .common.search import place_of
-from .jit import AHEAD, ahead, at, compiled, inlined, on_grid, or_empty, prefetch, weight_of, wide
+from .jit import (
+    AHEAD,
+    ahead,
+    at,
+    compiled,
+    inlined,
+    larger,
+    on_grid,
+    or_empty,
+    prefetch,
+    smaller,
+    weight_of,
+    wide,
+)
 
 # The columns of a node's table. Links are counted in whole numbers, which add up sooner.
 _COMMUNITY, _LINKS, _CLOSURE, _SHARED = range(4)
@@ -84,7 +97,7 @@ def _find_shared(
             far, each = at(indices[stub]), weight_of(weight, stub)
             # Most far ends have few personas, of which one at most is shared. That takes no branch.
             a, b, c = slot[firsts[far, 0]], slot[firsts[far, 1]], slot[firsts[far, 2]]
-            row = max(a, b, c)
+            row = larger(larger(a, b), c)
             if (a + b + c + firsts[far, 3]) != row:
                 begin, end = wide(starts[far]), wide(starts[far + 1])
                 count = _list_shared(community, begin, end, slot, table, held)
@@ -113,7 +126,7 @@ def _abridge(cover: Cover, none: int, firsts: Indices, low: int, high: int) -> N
     for node in range(at(low), at(high)):
         begin, end = cover.indptr[node], cover.indptr[node + 1]
         for k in range(3):
-            c = cover.community[at(min(begin + k, end - 1))]
+            c = cover.community[at(smaller(begin + k, end - 1))]
             firsts[node, k] = c + (none - c) * (begin + k >= end)
         firsts[node, 3] = end - begin > 3
 

@@ -1,6 +1,7 @@
 """How kernels are compiled."""
 
 import math
+import operator
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -12,7 +13,7 @@ import numba
 import numpy as np
 from llvmlite import ir
 
-from ...backends.base import GOLDEN, MIX_1, MIX_2
+from ...backends.hashing import split_mix
 from .. import scalars
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -41,6 +42,23 @@ def _prefetch(_context: Any, array: Any, index: Any) -> Any:
 prefetch: Callable[[Any, Any], None] = numba.extending.intrinsic(_prefetch)
 
 
+def _chooser(holds: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
+    def typed(typing: Any, first: Any, second: Any) -> Any:
+        kind = typing.unify_types(*map(numba.types.unliteral, (first, second)))
+
+        def generate(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+            test = context.get_function(holds, numba.boolean(kind, kind))
+            return builder.select(test(builder, args), *args)
+
+        return kind(kind, kind), generate
+
+    return cast(Callable[[Any, Any], Any], numba.extending.intrinsic(typed))
+
+
+# Numba would compile `max` and `min` as functions, once for each pair of types.
+larger, smaller = _chooser(operator.gt), _chooser(operator.lt)
+
+
 def flat(pairs: Any) -> Any:
     """The ends of links in one row, read-only: a writable array would be compiled for anew."""
     ends = pairs.reshape(-1).view()
@@ -57,13 +75,14 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_n
 def _edition() -> str:
     """Numba's cache follows a kernel's own file, and not those of the formulas that it calls."""
     package = Path(__file__).parents[2]
-    files = (*package.glob("kernels/**/*.py"), *package.glob("methods/refined/*.py"))
+    sources = "backends/hashing.py", "kernels/**/*.py", "methods/refined/*.py"
+    files = (file for pattern in sources for file in package.glob(pattern))
     return f"{crc32(b''.join(map(Path.read_bytes, sorted(files)))):08x}"
 
 
-def has_cached_kernels() -> bool:
+def is_cached(module: str) -> bool:
     folder = compiled(lambda: None).stats.cache_path  # type: ignore[attr-defined]
-    return folder is not None and any(Path(folder).glob(f"memberships.*{_edition()}*.nbc"))
+    return folder is not None and any(Path(folder).glob(f"{module}.*{_edition()}*.nbc"))
 
 
 def compiled(function: Function) -> Function:
@@ -92,7 +111,7 @@ def _either(condition: bool, first: Any, second: Any) -> Any:
 
 
 NUMBA = scalars.Language(
-    inlined, (math.exp, math.log, np.rint, max, min, _either, wide, inlined(scalars.unfused))
+    inlined, (math.exp, math.log, np.rint, larger, smaller, _either, wide, inlined(scalars.unfused))
 )
 on_grid = NUMBA(scalars.on_grid)
 
@@ -110,7 +129,7 @@ def weight_of(weight: Any, stub: int) -> float:
 @inlined
 def ahead(indices: Any, place: int) -> Any:
     """The index that a loop will meet at a later place, or the last one."""
-    return at(indices[at(min(place, len(indices) - 1))])
+    return at(indices[at(smaller(place, len(indices) - 1))])
 
 
 def subroutine(function: Function) -> Function:
@@ -118,11 +137,10 @@ def subroutine(function: Function) -> Function:
     return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
+_split_mix = inlined(split_mix)
+
+
 @inlined
 def hashed(key: int, salt: int) -> int:
-    word = np.uint64
-    state = word(key) * word(GOLDEN) + word(salt)
-    state = (state ^ (state >> word(30))) * word(MIX_1)
-    state = (state ^ (state >> word(27))) * word(MIX_2)
-    mixed: int = wide((state ^ (state >> word(31))) >> word(1))
+    mixed: int = wide(_split_mix(np.uint64(key), np.uint64(salt)))
     return mixed

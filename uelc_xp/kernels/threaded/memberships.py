@@ -11,7 +11,20 @@ from .. import formulas
 from ..constants import MOST_OFFERED
 from ..covers import Choices, Links, Personas, Rules, Terms, Ties
 from .common.search import place_of
-from .jit import AHEAD, NUMBA, ahead, at, compiled, inlined, or_empty, prefetch, weight_of, wide
+from .jit import (
+    AHEAD,
+    NUMBA,
+    ahead,
+    at,
+    compiled,
+    inlined,
+    larger,
+    or_empty,
+    prefetch,
+    smaller,
+    weight_of,
+    wide,
+)
 
 pull, naming, made = NUMBA(formulas.pull), NUMBA(formulas.naming), NUMBA(formulas.made)
 evidence, alone, price = NUMBA(formulas.evidence), NUMBA(formulas.alone), NUMBA(formulas.price)
@@ -79,7 +92,7 @@ def _choose(
                 drawn, cost = judged[k, _PULL], judged[k, _NAMING]
                 nats = alone(links, strength, terms.cohesion[c], terms.log_stray[c], drawn, cost)
                 is_best = (nats > top) | ((nats == top) & (c < home))
-                top, home, judged[k, _ALONE] = max(nats, top), wide(c) if is_best else home, nats
+                top, home, judged[k, _ALONE] = larger(nats, top), wide(c) if is_best else home, nats
         total, lives = 0.0, 0
         for k in range(at(count)):
             c, judged[k, _MADE] = at(candidates[k]), 0.0
@@ -96,7 +109,7 @@ def _choose(
             if (judged[k, _MADE] > 0) > is_chosen:
                 usual, evenness = terms.price[at(home)], terms.evenness[part]
                 cost = price(judged[k, _MADE], total, 1.0 * lives, usual, evenness)
-                cost += rules.closure * min(table[c, _CLOSURE], bound)
+                cost += rules.closure * smaller(table[c, _CLOSURE], bound)
                 is_chosen = judged[k, _EVIDENCE] > cost
             if is_chosen:
                 keys[used] = wide(node) << 31 | wide(c)
@@ -158,7 +171,7 @@ def _add_offers(
 def _keep_candidates(table: Floats, candidates: Indices, seen: int) -> int:
     most, count = 0.0, 0
     for k in range(at(seen)):
-        most = max(most, table[at(candidates[k]), _LINKS])
+        most = larger(most, table[at(candidates[k]), _LINKS])
     for k in range(at(seen)):
         candidates[at(count)] = c = at(candidates[k])
         stays = (table[c, _CLAIMS] > 1) | (2 * table[c, _LINKS] > most)
@@ -182,7 +195,7 @@ def _keep_best_offers(community: Indices, table: Floats, offers: Indices, listed
         offer, stub = wide(offers[k, _PERSONA]), wide(offers[k, _STUB])
         count, top = count + ((stub != last) & (top > 0)), top * (stub == last)
         promise = table[at(community[at(offer)]), _PROMISE]
-        best, top, last = best + (offer - best) * (promise > top), max(promise, top), stub
+        best, top, last = best + (offer - best) * (promise > top), larger(promise, top), stub
         offers[at(count), _PERSONA], offers[at(count), _STUB] = best, stub
     return count + (top > 0)
 

@@ -10,7 +10,20 @@ from .. import formulas
 from ..constants import LEAST_GAIN
 from ..partitions import AggregateGraph, Partition, Score
 from ..portable.ranges import with_links
-from .jit import AHEAD, NUMBA, ahead, at, compiled, hashed, or_empty, prefetch, weight_of, wide
+from .jit import (
+    AHEAD,
+    NUMBA,
+    ahead,
+    at,
+    compiled,
+    hashed,
+    larger,
+    or_empty,
+    prefetch,
+    smaller,
+    weight_of,
+    wide,
+)
 
 _appeal, _score, _gain = NUMBA(formulas.appeal), NUMBA(formulas.score), NUMBA(formulas.gain)
 _CACHED = 2**16
@@ -61,9 +74,11 @@ def _fields(graph: AggregateGraph) -> Graph:
 
 def swept(
     backend: ThreadedBackend, graph: AggregateGraph, partition: Partition, score: Score,
-    salts: range, unsettled: Mask, alone_from: int, few: float,
+    salts: range, alone_from: int, few: float,
 ) -> Partition:  # fmt: skip
-    sweeps = _Sweeps(backend, graph, partition, score, unsettled, alone_from)
+    sweeps = _Sweeps(
+        backend, graph, partition, score, np.ones(graph.n_supernodes, bool), alone_from
+    )
     for salt in salts:
         if sweeps.move(sweeps.choose(salt, 0)) + sweeps.move(sweeps.choose(salt, 1)) <= few:
             break
@@ -108,11 +123,11 @@ def _choose(
         due += (indptr[mover] < indptr[mover + 1]) > waits
     for row in range(low, due):
         mover = at(listed[at(row)])
-        prefetch(indices, indptr[at(listed[at(min(row + AHEAD, due - 1))])])
+        prefetch(indices, indptr[at(listed[at(smaller(row + AHEAD, due - 1))])])
         begin, end, own, count = indptr[mover], indptr[mover + 1], at(label[mover]), 0
         # Beyond the cache: the labels around the supernode after next, and those around the next.
-        second = indptr[at(listed[at(min(row + 2, due - 1))])] - begin
-        first = indptr[at(listed[at(min(row + 1, due - 1))])] - begin
+        second = indptr[at(listed[at(smaller(row + 2, due - 1))])] - begin
+        first = indptr[at(listed[at(smaller(row + 1, due - 1))])] - begin
         for stub in range(at(begin), at(end)):
             if len(label) > _CACHED:
                 prefetch(label, ahead(indices, stub + second))
@@ -130,7 +145,7 @@ def _choose(
             c = near[k]
             appeal = _appeal(tally[c], volume[c], mass, rate, is_modularity)
             better = (appeal > top) | ((appeal == top) & (c < best))
-            top, best = max(appeal, top), best + (c - best) * better
+            top, best = larger(appeal, top), best + (c - best) * better
             links, tally[c] = links + (tally[c] - links) * better, 0.0
         alone, join, stay = _score(within, mass, rate, is_modularity), -np.inf, -np.inf
         if count:

@@ -7,7 +7,7 @@ from ...backends.threaded_backend import ThreadedBackend
 from ..constants import CLOSURE_UNIT, LEAST_MODE, NEAR_CLIQUE, PERSONA_STEPS, chebyshev_terms
 from ..covers import Groups, TriangleWalk
 from ..subgraphs import Rows, SubgraphBatch
-from .jit import at, compiled, hashed, inlined, subroutine, wide
+from .jit import at, compiled, hashed, inlined, larger, smaller, subroutine, wide
 from .triangles import later_step
 
 # The columns of the scratch arrays, which have a row for each of a node's links.
@@ -50,7 +50,7 @@ def _divide(
             counts[k, _OPEN], counts[k, _TRIANGLES] = 1, 0
             name = wide(names[node]) << 31 | names[at(rows.indices[at(first + k)])]
             mode[k, _START] = np.float32(hashed(name, wide(0)) >> 39) / np.float32(2**24)
-        for number in range(min(walk.compared, degree // 2)):
+        for number in range(smaller(walk.compared, degree // 2)):
             step = later_step(degree, number, walk.compared)
             for k in range(at(degree - step * (2 * step == degree))):
                 other, is_closed = (
@@ -74,10 +74,10 @@ def _divide(
         for k in range(degree):
             counts[k, _OPEN] = personas
             personas += counts[k, _SIZE] > 1 or k == largest
-        compared, usual = min(max(degree - 1, 1), 2 * walk.compared), chance[node]
+        compared, usual = smaller(larger(degree - 1, 1), 2 * walk.compared), chance[node]
         for k in range(degree):
             root = at(counts[k, _ROOT])
-            closure = max(counts[k, _TRIANGLES] / compared - usual, 0.0) / (
+            closure = larger(counts[k, _TRIANGLES] / compared - usual, 0.0) / (
                 1 + CLOSURE_UNIT - usual
             )
             found.closure[first + k] = closure * closure * (root == largest) / CLOSURE_UNIT
@@ -97,7 +97,7 @@ def _components(steps: Indices, used: int, counts: Indices, degree: int) -> int:
         counts[at(steps[k, 0]), _DEGREE] += 1
         counts[at(steps[k, 1]), _DEGREE] += 1
         a, b = _root(counts, wide(steps[k, 0])), _root(counts, wide(steps[k, 1]))
-        counts[at(max(a, b)), _ROOT] = min(a, b)
+        counts[at(larger(a, b)), _ROOT] = smaller(a, b)
     for k in range(at(degree)):
         if counts[k, _OPEN]:
             counts[k, _ROOT] = root = at(counts[at(counts[k, _ROOT]), _ROOT])
@@ -143,7 +143,7 @@ def _slowest_mode(
             sums[a] += mode[b, _NOW]
             sums[b] += mode[a, _NOW]
         for k in range(at(degree)):
-            ahead = np.float32(sums[k]) * np.float32(terms[0] / max(counts[k, _DEGREE], 1))
+            ahead = np.float32(sums[k]) * np.float32(terms[0] / larger(counts[k, _DEGREE], 1))
             ahead += mode[k, _NOW] * np.float32(terms[1]) - mode[k, _BEFORE]
             mode[k, _BEFORE], mode[k, _NOW], sums[k] = mode[k, _NOW], ahead, 0.0
     _centre(counts, degree, mode, sums)
@@ -156,7 +156,7 @@ def _centre(counts: Indices, degree: int, mode: Floats, sums: Floats) -> None:
         sums[at(counts[k, _ROOT])] += counts[k, _DEGREE] * np.float64(mode[k, _NOW])
     for k in range(at(degree)):
         root = at(counts[k, _ROOT])
-        mode[k, _NOW] = mode[k, _NOW] - sums[root] / max(counts[root, _VOLUME], 1)
+        mode[k, _NOW] = mode[k, _NOW] - sums[root] / larger(counts[root, _VOLUME], 1)
 
 
 @subroutine
@@ -174,8 +174,8 @@ def _cut(steps: Indices, used: int, counts: Indices, degree: int, mode: Floats, 
     for k in range(at(degree)):
         root = at(counts[k, _ROOT])
         size, volume = counts[root, _SIDE_SIZE], counts[root, _SIDE_VOLUME]
-        is_apart = counts[root, _CUT] < leak * min(volume, counts[root, _VOLUME] - volume)
-        counts[k, _OPEN] &= is_apart & (min(size, counts[root, _SIZE] - size) > 1)
+        is_apart = counts[root, _CUT] < leak * smaller(volume, counts[root, _VOLUME] - volume)
+        counts[k, _OPEN] &= is_apart & (smaller(size, counts[root, _SIZE] - size) > 1)
     for k in range(at(used)):
         a, b = at(steps[k, 0]), at(steps[k, 1])
         steps[at(kept), 0], steps[at(kept), 1] = a, b

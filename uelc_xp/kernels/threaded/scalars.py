@@ -31,12 +31,12 @@ def evaluated(
 
 @cache
 def _loop(of: Vectorized) -> Formula:
-    (arrays, call, kept, summed), name = of.loop_parts(), of.formula.__name__
+    arrays, call, kept, summed = of.loop_parts()
+    name = f"{of.formula.__module__.rpartition('.')[2]}_{of.formula.__name__}"
     lines = [call, *(f"{x}[k] = own_{x}" for x in kept)]
     lines += [f"{x}[at(group[k])] += on_grid(own_{x})" for x in summed]
     source = f"def {name}({arrays}, low, high):\n for k in range(at(low), at(high)):\n  "
-    names: dict[str, Any] = {"__name__": of.formula.__module__, "at": at, "on_grid": NUMBA(on_grid)}
+    names: dict[str, Any] = {"__name__": __name__, "at": at, "on_grid": NUMBA(on_grid)}
     names["formula"] = spliced(NUMBA.translated(of.formula))
-    # Numba's cache needs a file, and takes the formula's.
-    exec(compile(source + "; ".join(lines), of.formula.__code__.co_filename, "exec"), names)
+    exec(compile(source + "; ".join(lines), __file__, "exec"), names)  # for the cache
     return compiled(cast(Formula, names[name]))

@@ -8,7 +8,7 @@ from ...backends.arrays import Indices, Mask, Offsets, Weights
 from ...backends.threaded_backend import ThreadedBackend
 from ..subgraphs import SubgraphBatch
 from .common.stubs import Columns, copy_stub
-from .jit import AHEAD, ahead, at, compiled, flat, or_empty, prefetch, wide
+from .jit import AHEAD, ahead, at, compiled, flat, or_empty, prefetch, smaller, wide
 
 
 def whole_graph(
@@ -61,10 +61,10 @@ def _with_columns(batch: SubgraphBatch, indptr: Offsets, new: Columns) -> Subgra
 
 @compiled
 def _copy_marked(indptr: Offsets, old: Columns, mask: Mask, before: Offsets, new: Columns) -> None:
-    count = 0
+    count = wide(0)
     for row in range(at(len(indptr) - 1)):
         for stub in range(at(indptr[row]), at(indptr[row + 1])):
-            copy_stub(old, stub, new, count, old[0][stub])
+            copy_stub(old, stub, new, count, wide(old[0][stub]))
             count += mask[stub]
         before[row + 1] = count
 
@@ -86,11 +86,11 @@ def _transpose(
 ) -> None:  # fmt: skip
     indices, last = old[0], len(order) - 1
     for row in range(begin, end, step):
-        prefetch(indptr, order[min(abs(row + 2 * AHEAD * step), last)])
-        soon = indptr[order[min(abs(row + AHEAD * step), last)]]
+        prefetch(indptr, order[smaller(abs(row + 2 * AHEAD * step), last)])
+        soon = indptr[order[smaller(abs(row + AHEAD * step), last)]]
         prefetch(indices, soon)
         prefetch(old[1], soon)
-        second = indptr[order[min(abs(row + 2 * step), last)]] - indptr[order[row]]
+        second = indptr[order[smaller(abs(row + 2 * step), last)]] - indptr[order[row]]
         for stub in range(at(indptr[order[row]]), at(indptr[order[row] + 1])):
             prefetch(rank, ahead(indices, stub + second))
             far = at(rank[at(indices[stub])])

@@ -9,7 +9,7 @@ from ...backends.arrays import Counts, Floats, Indices, Offsets, Weights
 from ...backends.threaded_backend import ThreadedBackend
 from ..partitions import AggregateGraph, Statistics
 from .common.stubs import closed_up
-from .jit import AHEAD, ahead, at, compiled, or_empty, prefetch, weight_of
+from .jit import AHEAD, ahead, at, compiled, larger, or_empty, prefetch, weight_of
 
 
 def row_best(
@@ -25,7 +25,7 @@ def _row_best(row: Indices, value: Floats, label: Indices, top: Floats, winner: 
     for k in range(at(len(row))):
         highest, best = top[at(row[k])], winner[at(row[k])]
         is_better = (value[k] > highest) | ((value[k] == highest) & (label[k] < best))
-        top[at(row[k])] = max(highest, value[k])
+        top[at(row[k])] = larger(highest, value[k])
         winner[at(row[k])] = best + (label[k] - best) * is_better
 
 

@@ -6,7 +6,7 @@ from ...backends.arrays import Indices, Mask
 from ...backends.threaded_backend import ThreadedBackend
 from ..subgraphs import Rows
 from .common.search import place_of
-from .jit import AHEAD, ahead, at, compiled, inlined, prefetch, wide
+from .jit import AHEAD, ahead, at, compiled, inlined, larger, prefetch, smaller, wide
 
 
 def closed_by(
@@ -38,7 +38,7 @@ def _close(
             degree = last - first
             if degree > 1:
                 own, bits = place_of(indices, first, last, wide(far)), 0
-                for number in range(min(most, degree // 2)):
+                for number in range(smaller(most, degree // 2)):
                     other = own + later_step(degree, number, most)
                     bits |= is_near[at(indices[at(other - degree * (other >= last))])] << number
                 closed[at(own)] |= bits
@@ -48,4 +48,5 @@ def _close(
 
 @inlined
 def later_step(degree: int, number: int, most: int) -> int:
-    return max((degree >> (most - number)) * (2 * number >= most), number + 1)
+    step: int = larger((degree >> (most - number)) * (2 * number >= most), number + 1)
+    return step

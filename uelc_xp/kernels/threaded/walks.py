@@ -14,7 +14,7 @@ from ...backends.threaded_backend import ThreadedBackend
 from ..constants import GRID, chebyshev_terms
 from ..portable.walks import strengths
 from ..subgraphs import Rows, SubgraphBatch
-from .jit import at, compiled, inlined, or_empty, wide
+from .jit import at, compiled, inlined, or_empty, smaller, wide
 
 # Sums over a subgraph are taken block by block, so that they do not depend on the threads.
 _BLOCK = 2048
@@ -162,7 +162,7 @@ def _step_blocks(
     for block in range(low, high):
         weighted = squares = 0.0
         start = first + block * _BLOCK
-        for local in range(at(start), at(min(start + _BLOCK, last))):
+        for local in range(at(start), at(smaller(start + _BLOCK, last))):
             mixed = 0.5 * (x[local] + _row_sum(rows, weight, x, local) / mass[local])
             y[local] = value = np.rint((mixed - mean) * scale)
             weighted += mass[local] * value

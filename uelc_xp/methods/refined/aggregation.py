@@ -20,7 +20,7 @@ def merge_communities(step: Step) -> Step:
     near, far, saving = _savings(state)
     if not (good := backend.where_true(saving > LEAST_SAVING)).shape[0]:
         return step
-    near, far, saving = near[good], far[good], saving[good]
+    near, far, saving = backend.take_each((near, far, saving), good)
     near, far, saving = (xp.concat(x) for x in ([near, far], [far, near], [saving, saving]))
     own = xp.arange(state.count, dtype=xp.int32)
     most, choice = row_best(backend, near, saving, far, state.count)

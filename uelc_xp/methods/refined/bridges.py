@@ -29,20 +29,15 @@ class Bridges:
     def spatial(self) -> Floats:
         """From 0 to 1: how far the component is like points that are linked to their neighbours.
 
-        In a space all places are alike. The degrees are even and small, and the bridges close many
-        triangles, much as the other links do.
+        In a space all places are alike. The degrees are even and small, and even the bridges close
+        triangles.
         """
-        state, graph = self.state, self.state.model.graph
-        inside = state.model.sums(state.sums(state.links.closure), state.component) * CLOSURE_UNIT
-        stubs = 2.0 * graph.link_counts
-        closure = self._mean_closure
+        graph = self.state.model.graph
+        density = 2.0 * graph.link_counts / graph.node_counts / graph.node_counts
         return (
             self.even
-            * self._between(closure, CONSTANTS.spatial_closure)
-            * self._between(closure * stubs / (inside + self._closure + 1), CONSTANTS.spatial_share)
-            * self._between(
-                stubs / graph.node_counts / graph.node_counts, CONSTANTS.spatial_density
-            )
+            * self._between(self._mean_closure, CONSTANTS.spatial_closure)
+            * self._between(density, CONSTANTS.spatial_density)
         )
 
     @lazy

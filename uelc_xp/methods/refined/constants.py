@@ -20,7 +20,7 @@ class Constants:
     # A persona without links keeps the share of this many, so that it can still win some.
     imagined_links: float = 0.1
     # A further persona costs so many nats for each link that triangles bind fully to the main one.
-    closure: float = 12.0
+    closure: float = 6.0
 
     # THE WEIGHTS
     # They fall into this many classes of rank, which are as good as the ranks themselves.
@@ -49,10 +49,8 @@ class Constants:
     crowded: float = 1.15
     # Of so many nodes one rests in each move, or the sides of a two-mode graph would trade places.
     one_rests_in: int = 4
-    # Louvain's moves can go round in circles, so they get this many sweeps by modularity,
+    # Louvain's moves can go round in circles, so they get this many sweeps.
     sweeps: int = 8
-    # and this many for the small groups that only begin a search.
-    rough_sweeps: int = 4
     # They end sooner once no more than this share of the nodes make one.
     few_movers: float = 0.01
     # A newborn community has yet to grow, so it may fall short by this many nats a node.
@@ -61,8 +59,6 @@ class Constants:
     tie_margin: float = 1.5
     # After a change, a community is searched again once this share of its links have changed.
     changed_share: float = 0.1
-    # With more nodes than a processor's cache holds, it pays to put neighbours side by side.
-    cached_nodes: int = 2**17
 
     # THE LEVELS
     # A community is half persistent if it is crossed at so many times its conductance.
@@ -79,8 +75,6 @@ class Constants:
     distinct: float = 0.9
     # A component is not at all, or fully, like a space: by the closure of its bridges,
     spatial_closure: tuple[float, float] = (0.003, 0.006)
-    # by that as a share of all its links' closure,
-    spatial_share: tuple[float, float] = (0.15, 0.35)
     # by its mean degree over the harmonic mean,
     spatial_degrees: tuple[float, float] = (1.4, 1.2)
     # and by its density.

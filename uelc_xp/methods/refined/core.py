@@ -2,7 +2,8 @@
 
 The degrees are given, so two kinds of node say nothing about communities: a leaf, and a universal
 hub, which is linked to nearly all of a sparse component. Both follow their neighbours afterwards.
-The nodes of a component lie side by side, and in a large graph those of a rough partition too.
+The nodes of a component lie side by side, and so do those of a rough partition: a link is compared
+with the next ones in its row, and so meets more of its triangles.
 """
 
 from dataclasses import replace
@@ -36,7 +37,7 @@ def core_of(problem: Problem) -> tuple[SubgraphBatch | None, Indices]:
         return None, hubs
     if count > 1 or backend.count_true(degrees == 0):
         graph = regroup(backend, graph, xp.where(degrees > 0, number[root], -1), count)
-    return _in_order(backend, graph) if graph.n_local > CONSTANTS.cached_nodes else graph, hubs
+    return _in_order(backend, graph), hubs
 
 
 def _without_leaves(backend: Backend, graph: SubgraphBatch) -> Floats:

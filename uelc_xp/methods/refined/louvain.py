@@ -100,11 +100,9 @@ class Louvain:
         self, graph: AggregateGraph, partition: Partition, score: Score, alone_from: int
     ) -> Partition:
         """Sweep until few supernodes move. See `swept` for the arguments."""
-        backend, xp, few = self.backend, self.backend.xp, CONSTANTS.few_movers * graph.n_supernodes
-        sweeps = CONSTANTS.sweeps if score.is_modularity else CONSTANTS.rough_sweeps
-        salts = range(first := self.seed * CONSTANTS.sweeps % 2**62, first + sweeps)
-        everyone = xp.ones(graph.n_supernodes, dtype=xp.bool)
-        partition = swept(backend, graph, partition, score, salts, everyone, alone_from, few)
+        backend, few = self.backend, CONSTANTS.few_movers * graph.n_supernodes
+        salts = range(first := self.seed * CONSTANTS.sweeps % 2**62, first + CONSTANTS.sweeps)
+        partition = swept(backend, graph, partition, score, salts, alone_from, few)
         if backend.wraps_indices:
             _check_statistics(backend, graph, partition)
         number, used = backend.numbered(partition.stats.nodes > 0.5)

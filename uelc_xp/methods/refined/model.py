@@ -18,7 +18,7 @@ from ...kernels.dispatch import kernel
 from ...kernels.partitions import AggregateGraph, Statistics
 from ...kernels.portable.communities import labelled_subgraphs
 from ...kernels.portable.covers import exact_sums, numbered_cover, shared_communities
-from ...kernels.portable.subgraphs import with_stubs
+from ...kernels.portable.subgraphs import count_stubs, with_stubs
 from ...kernels.portable.tallies import aggregate, row_best
 from ...kernels.portable.walks import strengths
 from ...kernels.scalars import By
@@ -181,7 +181,8 @@ class State:
     @lazy
     def n_bridges(self) -> Counts:
         """Of each node."""
-        return self.bridges().degrees
+        backend = self.model.backend
+        return count_stubs(backend, self.model.graph, is_bridge(backend, self.links.label))
 
     def subgraphs(self) -> tuple[SubgraphBatch, Indices]:
         """Each community's links, among its personas; and which persona each of those rows is."""

@@ -21,7 +21,12 @@ class Step(NamedTuple):
 
 
 def move_nodes(
-    step: Step, turn: int | None = None, settle: bool = False, margin: float = 0.0
+    step: Step,
+    turn: int | None = None,
+    *,
+    settle: bool = False,
+    margin: float = 0.0,
+    with_closure: bool = True,
 ) -> Step:
     """The waiting nodes choose, all at once. In each `turn` some others rest, and go on waiting.
 
@@ -41,7 +46,7 @@ def move_nodes(
         price = xp.full(state.count, math.log(2), dtype=xp.float64)
         terms = state.terms(price, xp.full_like(model.volume, CONSTANTS.evenness[0]))
         ties = _no_ties(backend, state.count)
-    rules = Rules(model.overlaps, CONSTANTS.closure * CLOSURE_UNIT, margin)
+    rules = Rules(model.overlaps, with_closure * CONSTANTS.closure * CLOSURE_UNIT, margin)
     known = state.personas, terms, ties, rules
     keys, movers = choose_memberships(backend, model.links, graph.weight, nodes, *known)
     if not keys.shape[0]:

@@ -20,8 +20,8 @@ def search(step: Step, awake: Mask, seed: int, report: Report) -> State:
     step = Step(_with_further_starts(best, awake, seed, report), awake | step.waiting)
     best = step.state.bare()
     step = move_nodes(step, seed, settle=True)
-    step = merge_communities(step)
-    step = drop_communities(step)
+    merged = merge_communities(step)
+    step = drop_communities(merged._replace(state=shorter(step.state, merged.state)))
     while True:
         last, step = step.state.bare(), move_nodes(step, settle=True)
         if not _saves_much(last, step.state):
@@ -38,10 +38,11 @@ def _rounds(step: Step, awake: Mask, seed: int, report: Report) -> State:
     for turn in count():
         report("searching", turn / (turn + 2))
         salt = (seed * 2**10 + 4 * turn) % 2**50
-        step = move_nodes(step, next(turns))
+        # Nodes that are shared together bind each other by triangles, so none would go first.
+        step = move_nodes(step, next(turns), with_closure=False)
         step = merge_communities(step)
         # In a fluid state, nodes take longer to find the new communities.
-        for _ in range(CONSTANTS.one_rests_in if is_fluid else 1):
+        for _ in range(CONSTANTS.one_rests_in if is_fluid else 2):
             step = move_nodes(step, next(turns))
         step = drop_communities(step)
         idle = 0 if last is None or _saves_much(last, step.state) else idle + 1
@@ -69,7 +70,10 @@ def _with_further_starts(best: State, awake: Mask, seed: int, report: Report) ->
             2 * rival.count < best.count and _saves_much(best, rival)
         ):
             best = shorter(best, _rounds(Step(rival, awake), awake, seed + 1, report))
-    if _have_many_links(model, _is_faint(best) & (best.fit.n_communities <= 2)):
+    is_undivided = (_is_faint(best) & (best.fit.n_communities <= 2)) | (
+        _saved(best) <= LEAST_SAVING
+    )
+    if _have_many_links(model, is_undivided):
         best = shorter(best, _rounds(Step(bisected(model, seed), awake), awake, seed + 2, report))
     return best
 

@@ -25,13 +25,10 @@ class TieList(NamedTuple):
     expected: Floats
     saving: Floats  # in nats, or 0
 
-    def only(self, backend: Backend, places: Indices) -> "TieList":
-        return TieList._make(backend.take(column, places) for column in self)
-
     def as_rows(self, backend: Backend, count: int) -> Ties:
         """Those that pay, from both ends."""
         xp, paying = backend.xp, backend.where_true(self.saving > 0)
-        near, far, excess = (x[paying] for x in (self.near, self.far, self.weight / self.expected))
+        near, far, excess = backend.take_each((*self[:2], self.weight / self.expected), paying)
         near, far, excess = (xp.concat(x) for x in ([near, far], [far, near], [excess, excess]))
         order = backend.stable_order(backend.pair_keys(near, far))
         return Ties(backend.offsets(backend.segment_count(near, count)), far[order], excess[order])
@@ -47,7 +44,7 @@ def strong_ties(
     expected, strength, saving = _savings(backend, len(near), *known)
     strongest = row_best(backend, near, strength, far, graph.n_supernodes)[1]
     kept = backend.where_true(_are_listed(backend, len(near), near, far, saving, strongest))
-    return TieList(near, far, weight, expected, saving).only(backend, kept)
+    return TieList(*backend.take_each((near, far, weight, expected, saving), kept))
 
 
 @kernel
@@ -56,7 +53,7 @@ def repeated_ties(backend: Backend, graph: AggregateGraph) -> tuple[Indices, Ind
     assert graph.weight is not None
     several = backend.where_true(graph.weight > 1)
     columns = backend.segment_ids(graph.indptr, len(graph.indices)), graph.indices, graph.weight
-    near, far, weight = (backend.take(column, several) for column in columns)
+    near, far, weight = backend.take_each(columns, several)
     return near, far, weight
 
 
