@@ -39,11 +39,11 @@ def random_links(rng, nodes, density, propensity=None):
     return rng.choice(nodes, (count, 2), p=chances)
 
 
-def _side_by_side(sizes):
+def side_by_side(sizes):
     return np.split(np.arange(np.sum(sizes)), np.cumsum(sizes)[:-1])
 
 
-def _with_background(rng, inside, groups, mixing, about, propensity=None):
+def with_background(rng, inside, groups, mixing, about, propensity=None):
     """A share `mixing` of the links falls without regard to the communities."""
     n, inside = max(map(np.max, groups)) + 1, simple(np.concatenate(inside))
     density = 2 * len(inside) * mixing / (1 - mixing) / n**2
@@ -59,7 +59,7 @@ def blocks(rng):
     sizes = (size * rng.uniform(1, rng.uniform(1, 2.5), count)).astype(int)
     pairs = (ratio * sizes.sum() ** 2 + (1 - ratio) * (sizes**2).sum()) / 2
     density = min(between(rng, 8 / size, 0.8), MOST_LINKS / pairs)
-    groups, outside = _side_by_side(sizes), density * ratio
+    groups, outside = side_by_side(sizes), density * ratio
     links = [random_links(rng, group, 1 - (1 - density) / (1 - outside)) for group in groups]
     edges = simple(np.concatenate([*links, random_links(rng, np.arange(sizes.sum()), outside)]))
     about = f"{count} blocks of about {sizes.mean():.0f}, densities {density:.3f} and {outside:.3f}"
@@ -70,20 +70,20 @@ def sizes(rng):
     smallest, degree = rng.integers(10, 26), between(rng, 8, 25)
     others = between(rng, smallest, smallest * between(rng, 2, 100), rng.integers(8, 50))
     others = others[np.cumsum(others) < 4000].astype(int)
-    groups = _side_by_side([smallest, 100 * smallest, *others])
+    groups = side_by_side([smallest, 100 * smallest, *others])
     inside = [random_links(rng, group, min(degree / len(group), 0.8)) for group in groups]
     about = f"sizes {smallest} to {100 * smallest}, inner degree {degree:.0f}"
-    return _with_background(rng, inside, groups, rng.uniform(0.03, 0.35), about)
+    return with_background(rng, inside, groups, rng.uniform(0.03, 0.35), about)
 
 
 def densities(rng):
     size, count = between(rng, 60, 200), rng.integers(6, 25)
-    groups = _side_by_side((size * rng.uniform(0.7, 1.4, count)).astype(int))
+    groups = side_by_side((size * rng.uniform(0.7, 1.4, count)).astype(int))
     lowest = rng.uniform(min(6 / size, 0.08), 0.09)
     chances = [lowest, 10 * lowest, *between(rng, lowest, 10 * lowest, count - 2)]
     inside = [random_links(rng, *given) for given in zip(groups, chances, strict=True)]
     about = f"sizes about {size:.0f}, densities from {lowest:.3f}"
-    return _with_background(rng, inside, groups, rng.uniform(0.02, 0.3), about)
+    return with_background(rng, inside, groups, rng.uniform(0.02, 0.3), about)
 
 
 def _heavy_tail(rng, n):
@@ -108,7 +108,7 @@ def heavy_tails(rng):
         for g in groups
     ]
     about = f"exponent {exponent:.1f}, inner degree {degree:.0f}, overlap {overlap:.2f}"
-    return _with_background(rng, inside, groups, rng.uniform(0.05, 0.45), about, propensity)
+    return with_background(rng, inside, groups, rng.uniform(0.05, 0.45), about, propensity)
 
 
 def crowded(rng):
@@ -150,10 +150,10 @@ def triangles(rng):
     wiring = rng.choice([_closed_triads, _grown_with_triads, _random_triangles])
     size, degree = between(rng, 60, 600), between(rng, 8, 24)
     count = rng.integers(3, min(4000 / size, 25))
-    groups = _side_by_side((size * rng.uniform(0.6, 1.5, count)).astype(int))
+    groups = side_by_side((size * rng.uniform(0.6, 1.5, count)).astype(int))
     inside = [group[wiring(rng, len(group), degree)] for group in groups]
     about = f"{wiring.__name__.strip('_')}, sizes about {size:.0f}, inner degree {degree:.0f}"
-    network = _with_background(rng, inside, groups, rng.uniform(0.05, 0.35), about)
+    network = with_background(rng, inside, groups, rng.uniform(0.05, 0.35), about)
     degrees = np.bincount(network.edges.ravel(), minlength=len(network.propensity))
     return network._replace(propensity=np.maximum(degrees, 1) / degrees.mean())
 

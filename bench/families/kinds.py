@@ -1,10 +1,18 @@
-"""Families of two-mode, directed and similarity graphs, of points, and of hierarchies."""
+"""Families of two-mode, directed and similarity graphs, of points, complexes and hierarchies."""
 
 import numpy as np
 
 import uelc_xp as ux
 
-from .graphs import MOST_LINKS, Network, between, random_links, simple
+from .graphs import (
+    MOST_LINKS,
+    Network,
+    between,
+    random_links,
+    side_by_side,
+    simple,
+    with_background,
+)
 
 
 def _network(planted, about, **options):
@@ -133,6 +141,19 @@ def curved_points(rng):
     return points(rng, curved=True)
 
 
+def complexes(rng):
+    """Near cliques, of which two or three at a time share up to five subunits."""
+    sizes, density = rng.integers(6, 16, round(between(rng, 6, 60))), rng.uniform(0.7, 0.95)
+    shared = rng.integers(1, 6, round(len(sizes) * rng.uniform(0.4, 1)))
+    parts = side_by_side([*sizes, *shared])
+    groups = parts[: len(sizes)]
+    for subunits in parts[len(sizes) :]:
+        for k in rng.choice(len(sizes), rng.choice([2, 2, 3]), replace=False):
+            groups[k] = np.concatenate([groups[k], subunits])
+    inside = [random_links(rng, group, density) for group in groups]
+    return with_background(rng, inside, groups, rng.uniform(0, 0.08), f"density {density:.2f}")
+
+
 def nothing_of_a_kind(rng):
     network = rng.choice([two_mode, directed, block_signal])(rng, count=1)
     return network._replace(communities=[np.unique(network.edges)])
@@ -153,6 +174,7 @@ KINDS = {
         overlapping_roles,
         lfr_with_hubs,
         lfr_with_six_memberships,
+        complexes,
     )
 }
 
