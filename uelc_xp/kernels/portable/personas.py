@@ -1,10 +1,10 @@
 """The walk across triangles, for all nodes at once in one block-diagonal sparse matrix."""
 
-from ...backends.arrays import Floats, Indices, Keys
+from ...backends.arrays import Counts, Floats, Indices, Keys
 from ...backends.base import Backend
 from ..constants import CLOSURE_UNIT, LEAST_MODE, NEAR_CLIQUE, PERSONA_STEPS
 from ..covers import Groups, TriangleWalk
-from ..dispatch import kernel
+from ..dispatch import elementwise, kernel
 from ..subgraphs import SubgraphBatch
 from .ranges import row_ranges, stubs_of
 from .subgraphs import connected_components, regroup, whole_graph
@@ -42,8 +42,24 @@ def groups_of_links(
         return Groups(before[group] - starts[near], closure, starts[1:] - starts[:-1])
 
     degrees = graph.indptr[1:] - graph.indptr[:-1]
-    parts = map(of_rows, row_ranges(backend, 4 * degrees, graph.n_stubs))
-    return Groups(*(xp.concat(list(column)) for column in zip(*parts, strict=True)))
+    ranges = row_ranges(backend, _work(backend, graph, closed), graph.n_stubs)
+    return Groups(*(xp.concat(list(column)) for column in zip(*map(of_rows, ranges), strict=True)))
+
+
+def _work(backend: Backend, graph: SubgraphBatch, closed: Indices) -> Counts:
+    """The walk's memory grows with its steps, so a graph of few triangles is taken at once."""
+    row = backend.segment_ids(graph.indptr, graph.n_stubs)
+    entries = backend.segment_sum(_entries(backend, closed), row, graph.n_local)
+    return (3 * entries + 7) // 8
+
+
+@elementwise
+def _entries(backend: Backend, closed: Indices) -> Counts:
+    """One for the stub, and one for each of its triangles."""
+    count = backend.xp.astype(closed, backend.xp.int32)
+    for width, mask in ((1, 0x55), (2, 0x33), (4, 0x0F)):
+        count = (count & mask) + (count >> width & mask)
+    return count + 1
 
 
 def _steps(
