@@ -76,20 +76,28 @@ def overlays(_):
     report.target("overlapping NMI, over that of the two searched apart", ratio, at_least=0.9)
 
 
-def words(_):
+def word_network():
+    return ux.read_graph(data.folder() / "graphs" / "word-association.tsv")
+
+
+def both_senses(found):
+    """Of the words with two senses, the share with a community for each."""
     with open(data.folder() / "graphs" / "word-senses.tsv") as lines:
         rows = list(csv.reader(lines, delimiter="\t"))[1:]
+    communities, both = found.communities(), 0
+    for word, *senses in rows:
+        own = (communities[number] for number in found.communities_of(word))
+        held = [[len(nodes.intersection(sense.split())) for sense in senses] for nodes in own]
+        both += all(any(n[k] > 1 and not n[1 - k] for n in held) for k in (0, 1))
+    return both / len(rows)
 
+
+def words(_):
     def figures(found):
-        communities, both = found.communities(), 0
-        for word, *senses in rows:
-            own = (communities[number] for number in found.communities_of(word))
-            held = [[len(nodes.intersection(sense.split())) for sense in senses] for nodes in own]
-            both += all(any(n[k] > 1 and not n[1 - k] for n in held) for k in (0, 1))
         overlap = len(found.overlapping_nodes) / found.graph.n_nodes
-        return found.n_communities, both / len(rows), overlap
+        return found.n_communities, both_senses(found), overlap
 
-    graph = ux.read_graph(data.folder() / "graphs" / "word-association.tsv")
+    graph = word_network()
     runs = [ux.link_communities(graph, seed=seed) for seed in range(11, 16)]
     coarser = [found.recut(resolution=80 / found.n_communities) for found in runs]
     fine, coarse = report.table(

@@ -15,8 +15,9 @@ from uelc_xp.results.confidence import agreement
 
 from . import data, report
 from .ablation import CRITERIA, STEPS, without
-from .families import draw
-from .overlap import SHARES, both_lives, overlay
+from .families import draw, draw_of_a_kind
+from .families.kinds import KINDS
+from .overlap import SHARES, both_lives, both_senses, overlay, word_network
 from .paper.rivals import lfr
 
 SEEDS = (0, 1, 2)
@@ -144,6 +145,8 @@ def steps(_):
     families = [[n for n in names if n not in data.LARGE] for names in data.families().values()]
     small = [name for name, row in data.real_graphs().items() if int(row["links"]) < 30_000]
     overlays = [overlay(np.random.default_rng([2, k]), SHARES[k % 3])[0] for k in range(12)]
+    first, words = list(KINDS).index("complexes"), word_network()
+    complexes = [draw_of_a_kind(2, first + k * len(KINDS)) for k in range(100)]
 
     def row(title, replacements=(), **options):
         def found(graph):
@@ -161,6 +164,8 @@ def steps(_):
             means = [np.mean(list(map(score, names))) for names in families]
             real = data.mean_by_source({name: score(name) for name in small})
             lives = np.mean([both_lives(pair, found(np.vstack(pair))) for pair in overlays])
+            senses = [both_senses(ux.link_communities(words, seed=s, **options)) for s in SEEDS]
+            shared = np.mean([one.score(found(one.graph())) for one in complexes])
         return [
             title,
             np.mean(drawn),
@@ -168,6 +173,8 @@ def steps(_):
             *means,
             real,
             lives,
+            np.mean(senses),
+            shared,
             exact,
         ]
 
@@ -183,6 +190,8 @@ def steps(_):
         *data.families(),
         "real",
         "both lives",
+        "both senses",
+        "complexes",
         "cliques",
     ]
     report.table("What each step adds, in mean overlapping NMI", header, rows())
