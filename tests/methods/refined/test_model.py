@@ -72,6 +72,7 @@ def length_by_loops(stubs, members):
         nats -= inner[c] / 2 * saturation(filled / (size[c] * (size[c] - 1) + 1e-9))
         nats += size[c] * log(personas / size[c]) - log(2 * pi * size[c] + 1) / 2 + log(size[c] + 1)
         nats += log1p(inner[c] / 2) / 2 - log(min(personas / (size[c] + 1), len(members)))
+    nats += log1p(total / 2) / 2 * (len(members) > 1)
     apart = len(k) ** 2 * np.prod([1 - min(s / len(k), 0.999) ** 2 for s in size])
     nats -= len(bridges) / 2 * saturation(min(len(bridges) / (apart + 1), 0.99))
 

@@ -105,6 +105,13 @@ def test_memory_follows_the_links_at_a_hub(form, others, monkeypatch):
     assert peak(1600) < 1.5 * peak(400)
 
 
+@pytest.mark.parametrize("n_nodes", [100, 1000])
+def test_chance_triangles_do_not_divide_a_random_graph(n_nodes):
+    graphs = [nx.random_regular_graph(3, n_nodes, seed) for seed in range(10)]
+    assert sum(any(nx.triangles(graph).values()) for graph in graphs) > 4
+    assert {ux.link_communities(graph).n_communities for graph in graphs} == {1}
+
+
 def test_a_dense_group_in_sparse_noise_leaves_the_noise_whole():
     links = [*nx.gnm_random_graph(800, 2800, seed=1).edges, *cliques([range(14)])]
     noise, clique = ux.link_communities(links).communities()

@@ -130,14 +130,18 @@ def of_ties(k: Value, weight: Floats, expected: Floats, saving: Floats) -> Value
 @vectorized("float64")
 def of_components(
     k: Value, plain: Floats, communities: Floats, tied: Floats, excess: Floats, whole: Floats,
-    background: Floats, stubs: Floats, density: Floats, is_simple: Floats,
+    background: Floats, stubs: Floats, density: Floats, among: Floats, is_simple: Floats,
 ) -> Value:  # fmt: skip
-    """The bridges that ties account for leave the background thinner."""
+    """The bridges that ties account for leave the background thinner.
+
+    Their rate is one more parameter, at Schwarz's price. So a chance triangle divides no noise.
+    """
     bridges = stubs[k] / 2 + 1e-9
     ties = tied[k] + excess[k] + surprise(larger(bridges - excess[k], 1e-9), bridges)
     dense = bridges * saturation(density[k], 1.0) * is_simple[k]
     spread = whole[k] / 2 * log(whole[k] / (background[k] + 1e-9))
-    return on_grid(plain[k] + communities[k] - spread - ties - dense)
+    rate = log(1 + whole[k] / 2) / 2 * (among[k] > 1)
+    return on_grid(plain[k] + communities[k] + rate - spread - ties - dense)
 
 
 @vectorized(sums=1)

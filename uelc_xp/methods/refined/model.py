@@ -304,8 +304,8 @@ class State:
         model, backend, fit, ties = self.model, self.model.backend, self.fit, self.ties
         by = By(backend.take(self.component, ties.near), model.graph.n_subgraphs)
         own = model.plain_length, self._of_communities[1], *lengths.of_ties(backend, by, *ties[2:])
-        shared = model.volume, fit.background, fit.n_bridges, fit.density, model.is_simple
-        found: Floats = lengths.of_components(backend, by.n_groups, *own, *shared)
+        shared = model.volume, fit.background, fit.n_bridges, fit.density, fit.n_communities
+        found: Floats = lengths.of_components(backend, by.n_groups, *own, *shared, model.is_simple)
         return found
 
 
