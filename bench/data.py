@@ -38,6 +38,10 @@ def graph(name):
     return ux.as_graph(edges(name), weight=weight)
 
 
+def word_network(**options):
+    return ux.read_graph(folder() / "graphs" / "word-association.tsv", **options)
+
+
 @cache
 def truth(name):
     with gzip.open(_file(name, "truth"), "rt") as lines:

@@ -11,10 +11,6 @@ from . import data, report
 from .measure import load_kernels, timed
 
 
-def _words(**options):
-    return ux.read_graph(data.folder() / "graphs/word-association.tsv", **options)
-
-
 def _search(page, text):
     page.fill("#search", text)
     page.keyboard.press("Enter")
@@ -39,7 +35,7 @@ def _row(browser, path, graph):
 def pages(_):
     load_kernels()
     graphs = {
-        "words": _words(),
+        "words": data.word_network(),
         "dblp": data.graph("dblp"),
         "generated": ux.as_graph(ux.generators.planted_overlap(1_100_000).edges),
     }
@@ -54,7 +50,7 @@ def pages(_):
 
 def pictures(options):
     (folder := Path(options.out)).mkdir(parents=True, exist_ok=True)
-    graph = _words(attributes=False)
+    graph = data.word_network(attributes=False)
     ux.write(ux.link_communities(graph), path := folder / "Word associations.html")
     with chromium() as browser, opened(browser, path, 1400, 800) as page:
         page.screenshot(path=folder / "explorer-map.png")

@@ -76,10 +76,6 @@ def overlays(_):
     report.target("overlapping NMI, over that of the two searched apart", ratio, at_least=0.9)
 
 
-def word_network():
-    return ux.read_graph(data.folder() / "graphs" / "word-association.tsv")
-
-
 def both_senses(found):
     """Of the words with two senses, the share with a community for each."""
     with open(data.folder() / "graphs" / "word-senses.tsv") as lines:
@@ -97,7 +93,7 @@ def words(_):
         overlap = len(found.overlapping_nodes) / found.graph.n_nodes
         return found.n_communities, both_senses(found), overlap
 
-    graph = word_network()
+    graph = data.word_network()
     runs = [ux.link_communities(graph, seed=seed) for seed in range(11, 16)]
     coarser = [found.recut(resolution=80 / found.n_communities) for found in runs]
     fine, coarse = report.table(

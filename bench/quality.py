@@ -17,7 +17,7 @@ from . import data, report
 from .ablation import CRITERIA, STEPS, without
 from .families import draw, draw_of_a_kind
 from .families.kinds import KINDS
-from .overlap import SHARES, both_lives, both_senses, overlay, word_network
+from .overlap import SHARES, both_lives, both_senses, overlay
 from .paper.rivals import lfr
 
 SEEDS = (0, 1, 2)
@@ -145,7 +145,7 @@ def steps(_):
     families = [[n for n in names if n not in data.LARGE] for names in data.families().values()]
     small = [name for name, row in data.real_graphs().items() if int(row["links"]) < 30_000]
     overlays = [overlay(np.random.default_rng([2, k]), SHARES[k % 3])[0] for k in range(12)]
-    first, words = list(KINDS).index("complexes"), word_network()
+    first, words = list(KINDS).index("complexes"), data.word_network()
     complexes = [draw_of_a_kind(2, first + k * len(KINDS)) for k in range(100)]
 
     def row(title, replacements=(), **options):

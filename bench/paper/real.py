@@ -21,7 +21,7 @@ RUNS = {
 
 def _words():
     if os.environ.get("UELC_DATA"):
-        return ux.read_graph(data.folder() / "graphs/word-association.tsv")
+        return data.word_network()
     print("\nthe word network is skipped: UELC_DATA is not set")
     return None
 

@@ -61,7 +61,7 @@ def _scatter(name):
 
 for _name in ("bool_", "int32", "int64", "uint64", "float32", "float64", "integer"):
     NAMES[_name] = getattr(np, _name)
-for _name in ("abs", "ceil", "exp", "expm1", "isfinite", "log", "log1p", "sqrt"):
+for _name in ("abs", "bitwise_count", "ceil", "exp", "expm1", "isfinite", "log", "log1p", "sqrt"):
     offered(_name, _elementwise(getattr(np, _name)))
 for _name in ("add", "maximum", "minimum", "multiply"):
     offered(_name, _elementwise(getattr(np, _name))).at = _scatter(_name)

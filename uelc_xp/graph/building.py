@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..backends.lookup import places_in
 from .attributes import Attributes
-from .core import CHUNK, Graph, InputReport, link_keys
+from .core import CHUNK, Graph, InputReport, ends_of_keys, link_keys
 from .names import Codes, Names
 from .weights import check_weights, may_be_negative, real_weights, summed_weights
 
@@ -106,6 +106,6 @@ def _distinct_links(keys: NDArray[np.int64]) -> tuple[Codes, int]:
         change = chunk ^ np.concatenate([[last], chunk[:-1]])
         last, links = chunk[-1], chunk[change.view(np.uint64) > 1]
         rows = pairs[n_links : n_links + len(links)]
-        rows[:, 0], rows[:, 1] = links >> 32, (links >> 1) & (2**31 - 1)
+        rows[:, 0], rows[:, 1] = ends_of_keys(links)
         n_links, n_directed = n_links + len(links), n_directed + int(np.count_nonzero(change))
     return pairs[:n_links] if n_links > 0.9 * len(keys) else pairs[:n_links].copy(), n_directed

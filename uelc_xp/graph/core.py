@@ -283,7 +283,8 @@ def row_weights(graph: Graph) -> NDArray[np.float64] | None:
     return np.where(links < 0, 0.0, shares[links])
 
 
-def ends_of_keys(keys: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+def ends_of_keys(keys: Any) -> tuple[Any, Any]:
+    """The smaller and the larger, of `link_keys` on the host or on a device."""
     return keys >> 32, (keys >> 1) & (2**31 - 1)
 
 

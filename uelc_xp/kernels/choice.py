@@ -59,13 +59,13 @@ def _cpu_loops() -> Table:
         warn(f"{trouble}; run: pip install -U numba", SlowKernelWarning)
         return {}
     _process.has_loops = is_due or jit.is_cached("memberships")
-    is_due = form == "compiled" or _process.links >= _LINKS_TO_COMPILE_FORMULAS
-    _process.has_formulas = is_due or _process.has_formulas or jit.is_cached("scalars")
     if not _process.has_loops:
         return {}
-    return {
-        own: loop for own, loop in TABLE.items() if own is not evaluated or _process.has_formulas
-    }
+    are_formulas_due = form == "compiled" or _process.links >= _LINKS_TO_COMPILE_FORMULAS
+    _process.has_formulas = _process.has_formulas or are_formulas_due or jit.is_cached("scalars")
+    if _process.has_formulas:
+        return TABLE
+    return {own: loop for own, loop in TABLE.items() if own is not evaluated}
 
 
 def gpu_with_kernels(

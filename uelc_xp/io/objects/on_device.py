@@ -7,7 +7,7 @@ import numpy as np
 from ...backends.arrays import Array, Indices, Keys
 from ...backends.base import Backend
 from ...graph.building import MAX_LINKS, DistinctLinks, graph_of_links
-from ...graph.core import Graph
+from ...graph.core import Graph, ends_of_keys
 from ...graph.remarks import Remarks
 from ...graph.weights import real_weights
 from ..guessing.fused import question_columns
@@ -54,5 +54,5 @@ def from_device_pairs(gpu: Backend, rows: Array, weight: Any, remarks: Remarks) 
 
 
 def _pairs(gpu: Backend, keys: Keys) -> Indices:
-    ends = keys >> 32, (keys >> 1) & (2**31 - 1)
+    ends = ends_of_keys(keys)
     return gpu.xp.stack([gpu.xp.astype(end, gpu.xp.int32) for end in ends], axis=1)

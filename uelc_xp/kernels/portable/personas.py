@@ -50,16 +50,13 @@ def _work(backend: Backend, graph: SubgraphBatch, closed: Indices) -> Counts:
     """The walk's memory grows with its steps, so a graph of few triangles is taken at once."""
     row = backend.segment_ids(graph.indptr, graph.n_stubs)
     entries = backend.segment_sum(_entries(backend, closed), row, graph.n_local)
-    return (3 * entries + 7) // 8
+    return (3 * entries + 7) // 8  # three triangles a stub fill a small graph's `part_size`
 
 
 @elementwise
 def _entries(backend: Backend, closed: Indices) -> Counts:
     """One for the stub, and one for each of its triangles."""
-    count = backend.xp.astype(closed, backend.xp.int32)
-    for width, mask in ((1, 0x55), (2, 0x33), (4, 0x0F)):
-        count = (count & mask) + (count >> width & mask)
-    return count + 1
+    return backend.xp.astype(backend.xp.bitwise_count(closed), backend.xp.int32) + 1
 
 
 def _steps(

@@ -1,6 +1,6 @@
 """A first row that may be a link or not, as far as the whole graph tells."""
 
-from ....graph.core import Graph
+from ....graph.core import Graph, ends_of_keys
 from ..reading import Reading, check_count
 from .layout import Layout, counts_from_zero
 
@@ -36,9 +36,7 @@ def question_first_row(graph: Graph, layout: Layout, reading: Reading) -> None:
         return
     if (key := graph._row_keys[0]) == -1 or n_rows < (10 if graph.nodes.dtype == object else 5):
         return
-    ends = (
-        [-2 - key] * 2 if key < 0 else [key >> 32, (key >> 1) & (2**31 - 1)][:: 1 - 2 * (key & 1)]
-    )
+    ends = [-2 - key] * 2 if key < 0 else list(ends_of_keys(key))[:: 1 - 2 * (key & 1)]
     source, target = graph.nodes[ends].tolist()
     if graph.nodes.dtype == object:
         # Where most links touch no other, one more means nothing.
